@@ -1,0 +1,53 @@
+package io.keycloakredwire.protocol;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.util.UUID;
+import java.util.concurrent.ThreadLocalRandom;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The end of a handshake that succeeded.
+ *
+ * @param serverSignature after SCRAM, the server's proof in base64
+ */
+public record AuthOk(
+    String sessionId,
+    String username,
+    Role role,
+    @Nullable String tenant,
+    @Nullable String serverSignature) {
+
+  public static AuthOk of(Identity identity, @Nullable String serverSignature) {
+    // The id only names the connection. Nothing accepts it as a credential.
+    ThreadLocalRandom random = ThreadLocalRandom.current();
+    String id = new UUID(random.nextLong(), random.nextLong()).toString();
+    return new AuthOk(id, identity.username(), identity.role(), identity.tenant(), serverSignature);
+  }
+
+  public static AuthOk parse(String payload) throws MalformedException {
+    JsonNode json = Json.parse(payload);
+    return new AuthOk(
+        Json.text(json, "session_id"),
+        Json.text(json, "username"),
+        Role.of(Json.text(json, "role")).orElseThrow(() -> new MalformedException("unknown role")),
+        Json.optionalText(json, "tenant"),
+        Json.optionalText(json, "v"));
+  }
+
+  public String payload() {
+    ObjectNode json =
+        Json.object()
+            .put("session_id", sessionId)
+            .put("username", username)
+            .put("role", role.wireName())
+            .put("features", HelloAck.FEATURES);
+    if (tenant != null) {
+      json.put("tenant", tenant);
+    }
+    if (serverSignature != null) {
+      json.put("v", serverSignature);
+    }
+    return json.toString();
+  }
+}

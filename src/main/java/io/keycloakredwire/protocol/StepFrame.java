@@ -1,0 +1,28 @@
+package io.keycloakredwire.protocol;
+
+import com.fasterxml.jackson.databind.JsonNode;
+
+/** The frames of a handshake, as {@code POST /handshake} names them. */
+public enum StepFrame implements WireName {
+  HELLO(FrameKind.HELLO),
+  HELLO_ACK(FrameKind.HELLO_ACK),
+  AUTH_REQUEST(FrameKind.AUTH_REQUEST),
+  AUTH_RESPONSE(FrameKind.AUTH_RESPONSE),
+  AUTH_OK(FrameKind.AUTH_OK),
+  AUTH_FAIL(FrameKind.AUTH_FAIL);
+
+  private final int kind;
+
+  StepFrame(int kind) {
+    this.kind = kind;
+  }
+
+  public int kind() {
+    return kind;
+  }
+
+  static StepFrame read(JsonNode step) throws MalformedException {
+    return WireName.find(values(), Json.text(step, "frame"))
+        .orElseThrow(() -> new MalformedException("'frame' names no handshake frame"));
+  }
+}

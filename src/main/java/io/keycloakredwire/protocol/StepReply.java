@@ -1,0 +1,58 @@
+package io.keycloakredwire.protocol;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+
+/** The realm's answer to one step: a frame for the client, and what only the engine sees. */
+public sealed interface StepReply {
+  StepFrame frame();
+
+  String payload();
+
+  /** HelloAck or AuthRequest: the client answers, and its answer comes back with this state. */
+  record Next(StepFrame frame, String payload, String state) implements StepReply {}
+
+  /** AuthOk. */
+  record Accepted(String payload, Identity identity, String grant) implements StepReply {
+    @Override
+    public StepFrame frame() {
+      return StepFrame.AUTH_OK;
+    }
+  }
+
+  /** AuthFail. The cause is text, since a newer realm may know more causes than its engine. */
+  record Refused(String payload, String cause) implements StepReply {
+    public Refused(AuthFail fail, WireName cause) {
+      this(fail.payload(), cause.wireName());
+    }
+
+    @Override
+    public StepFrame frame() {
+      return StepFrame.AUTH_FAIL;
+    }
+  }
+
+  static StepReply fromJson(JsonNode json) throws MalformedException {
+    StepFrame frame = StepFrame.read(json);
+    String payload = Json.text(json, "payload");
+    return switch (frame) {
+      case HELLO_ACK, AUTH_REQUEST -> new Next(frame, payload, Json.text(json, "state"));
+      case AUTH_OK ->
+          new Accepted(payload, Identity.fromJson(json.path("identity")), Json.text(json, "grant"));
+      case AUTH_FAIL -> new Refused(payload, Json.text(json, "cause"));
+      case HELLO, AUTH_RESPONSE -> throw new MalformedException("'frame' is a client's frame");
+    };
+  }
+
+  default ObjectNode toJson() {
+    ObjectNode json = Json.object().put("frame", frame().wireName()).put("payload", payload());
+    if (this instanceof Next next) {
+      json.put("state", next.state());
+    } else if (this instanceof Accepted accepted) {
+      json.put("grant", accepted.grant()).set("identity", accepted.identity().toJson());
+    } else if (this instanceof Refused refused) {
+      json.put("cause", refused.cause());
+    }
+    return json;
+  }
+}

@@ -1,0 +1,47 @@
+package io.keycloakredwire.protocol;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.util.Arrays;
+
+/** Turns what a peer sent into text that is safe to work with. */
+public final class Text {
+  private static final int MAX_PRINTABLE = 255;
+
+  private Text() {}
+
+  /** Decodes UTF-8, refusing broken sequences instead of replacing them. */
+  public static String utf8(byte[] bytes) throws MalformedException {
+    String text = new String(bytes, UTF_8);
+    if (text.indexOf(0xFFFD) >= 0 && !Arrays.equals(text.getBytes(UTF_8), bytes)) {
+      throw new MalformedException("the payload is not UTF-8");
+    }
+    return text;
+  }
+
+  /** Without the byte-order mark and the white space that come along with a pasted value. */
+  public static String trimmed(String typed) {
+    return typed.replaceAll("\\A[\\s\\h\\uFEFF\\u200B]+|[\\s\\h\\uFEFF\\u200B]+\\z", "");
+  }
+
+  /** At most 255 characters, with none that could end a log line or steer a terminal. */
+  public static String printable(String text) {
+    StringBuilder safe = new StringBuilder();
+    text.codePoints()
+        .limit(MAX_PRINTABLE)
+        .forEach(c -> safe.appendCodePoint(isControl(c) ? '?' : c));
+    return safe.toString();
+  }
+
+  private static boolean isControl(int codePoint) {
+    return switch (Character.getType(codePoint)) {
+      case Character.CONTROL,
+          Character.FORMAT,
+          Character.SURROGATE,
+          Character.LINE_SEPARATOR,
+          Character.PARAGRAPH_SEPARATOR ->
+          true;
+      default -> false;
+    };
+  }
+}
