@@ -1,0 +1,79 @@
+package io.keycloakredwire.keycloak.access;
+
+import io.keycloakredwire.keycloak.settings.Names;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.keycloak.models.ClientModel;
+import org.keycloak.models.GroupModel;
+import org.keycloak.models.RealmModel;
+import org.keycloak.models.RoleMapperModel;
+import org.keycloak.models.RoleModel;
+import org.keycloak.models.UserModel;
+
+/**
+ * Finds the roles of the client {@code redwire} that a user holds, through groups and composites.
+ */
+final class HeldRoles {
+  private final @Nullable ClientModel client;
+  private final Map<String, Set<String>> byRole = new HashMap<>();
+  private final Map<String, Set<String>> byGroup = new HashMap<>();
+
+  HeldRoles(RealmModel realm) {
+    client = realm.getClientByClientId(Names.REDWIRE);
+  }
+
+  boolean clientIsEnabled() {
+    return client != null && client.isEnabled();
+  }
+
+  Set<String> of(UserModel user) {
+    Set<String> names = mappedTo(user);
+    user.getGroupsStream().forEach(group -> names.addAll(ofGroup(group)));
+    return names;
+  }
+
+  private Set<String> ofGroup(GroupModel group) {
+    Set<String> names = byGroup.get(group.getId());
+    if (names == null) {
+      names = mappedTo(group);
+      byGroup.put(group.getId(), names);
+      if (group.getParentId() != null && group.getParent() != null) {
+        names.addAll(ofGroup(group.getParent()));
+      }
+    }
+    return names;
+  }
+
+  private Set<String> mappedTo(RoleMapperModel holder) {
+    Set<String> names = new HashSet<>();
+    holder
+        .getRoleMappingsStream()
+        .forEach(role -> names.addAll(byRole.computeIfAbsent(role.getId(), id -> within(role))));
+    return names;
+  }
+
+  /** Composites may form a cycle, so this walks them with a list of what it has seen. */
+  private Set<String> within(RoleModel root) {
+    Set<String> names = new HashSet<>();
+    Set<String> seen = new HashSet<>();
+    Deque<RoleModel> open = new ArrayDeque<>(List.of(root));
+    while (client != null && !open.isEmpty()) {
+      RoleModel role = open.pop();
+      if (seen.add(role.getId())) {
+        if (role.isClientRole() && client.getId().equals(role.getContainerId())) {
+          names.add(role.getName());
+        }
+        if (role.isComposite()) {
+          role.getCompositesStream().forEach(open::push);
+        }
+      }
+    }
+    return names;
+  }
+}

@@ -1,0 +1,132 @@
+package io.keycloakredwire.keycloak.access;
+
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.keycloak.common.ClientConnection;
+import org.keycloak.common.util.Time;
+import org.keycloak.models.KeycloakSession;
+import org.keycloak.models.RealmModel;
+import org.keycloak.models.UserLoginFailureModel;
+import org.keycloak.models.UserModel;
+import org.keycloak.models.credential.PasswordCredentialModel;
+import org.keycloak.services.managers.BruteForceProtector;
+
+/** Every use of Keycloak's brute-force protection, whose signatures change within 26.x. */
+public final class Lockout {
+  private static final MethodHandle FAILED = report("failedLogin");
+  private static final MethodHandle SUCCEEDED = report("successfulLogin");
+
+  private final KeycloakSession session;
+  private final RealmModel realm;
+
+  public Lockout(KeycloakSession session, RealmModel realm) {
+    this.session = session;
+    this.realm = realm;
+  }
+
+  /** A permanent lockout disables the user, and leaves this mark to tell it from an admin's act. */
+  static boolean isDisabledByGuesses(UserModel user) {
+    return !user.isEnabled()
+        && BruteForceProtector.DISABLED_BY_PERMANENT_LOCKOUT.equals(
+            user.getFirstAttribute(UserModel.DISABLED_REASON));
+  }
+
+  public boolean isLocked(UserModel user) {
+    if (isDisabledByGuesses(user)) {
+      return true;
+    }
+    // This reads the record itself. Within a login, the protector also reports a user as locked
+    // while another of their logins is under way, which would strip parallel tokens of their role.
+    UserLoginFailureModel failures = failures(user.getId());
+    return failures != null
+        && (Time.currentTime() < failures.getFailedLoginNotBefore()
+            || (realm.isPermanentLockout()
+                && failures.getNumTemporaryLockouts() > realm.getMaxTemporaryLockouts()));
+  }
+
+  /** Keycloak counts the failure on another thread; {@link #lastFailure} shows when it has. */
+  public void failed(UserModel user, String peer) {
+    send(FAILED, user, peer);
+  }
+
+  /** Clears the user's count of failures, if there is one. */
+  public void succeeded(UserModel user, String peer) {
+    UserLoginFailureModel failures = failures(user.getId());
+    if (failures != null && failures.getNumFailures() > 0) {
+      send(SUCCEEDED, user, peer);
+    }
+  }
+
+  /** When the last failure was counted, in milliseconds, or 0. */
+  public long lastFailure(String userId) {
+    UserLoginFailureModel failures = failures(userId);
+    return failures == null ? 0 : failures.getLastFailure();
+  }
+
+  private @Nullable UserLoginFailureModel failures(String userId) {
+    return realm.isBruteForceProtected()
+        ? session.loginFailures().getUserLoginFailure(realm, userId)
+        : null;
+  }
+
+  private void send(MethodHandle report, UserModel user, String peer) {
+    try {
+      BruteForceProtector protector = session.getProvider(BruteForceProtector.class);
+      report.invoke(protector, realm, user, new PeerAddress(peer), session.getContext().getUri());
+    } catch (RuntimeException | Error e) {
+      throw e;
+    } catch (Throwable e) {
+      throw new IllegalStateException(e);
+    }
+  }
+
+  /** The method takes no category in 26.4, and later one category or a set of them. */
+  private static MethodHandle report(String name) {
+    for (java.lang.reflect.Method method : BruteForceProtector.class.getMethods()) {
+      if (method.getName().equals(name)) {
+        try {
+          MethodHandle handle = MethodHandles.publicLookup().unreflect(method);
+          if (method.getParameterCount() == 4) {
+            return handle;
+          }
+          String category = PasswordCredentialModel.TYPE;
+          boolean single = method.getParameterTypes()[4] == String.class;
+          return MethodHandles.insertArguments(handle, 5, single ? category : Set.of(category));
+        } catch (IllegalAccessException e) {
+          throw new IllegalStateException(e);
+        }
+      }
+    }
+    throw new IllegalStateException("This Keycloak has no BruteForceProtector." + name);
+  }
+
+  /** The database client's address, where Keycloak would record the gateway's. */
+  private record PeerAddress(String address) implements ClientConnection {
+    @Override
+    public String getRemoteAddr() {
+      return address;
+    }
+
+    @Override
+    public String getRemoteHost() {
+      return address;
+    }
+
+    @Override
+    public int getRemotePort() {
+      return 0;
+    }
+
+    @Override
+    public String getLocalAddr() {
+      return "";
+    }
+
+    @Override
+    public int getLocalPort() {
+      return 0;
+    }
+  }
+}

@@ -1,0 +1,24 @@
+package io.keycloakredwire.keycloak.access;
+
+import io.keycloakredwire.protocol.Cause;
+import io.keycloakredwire.protocol.Role;
+import org.jspecify.annotations.Nullable;
+import org.keycloak.models.UserModel;
+
+/** What checking a credential showed. The access rule has the last word on a valid one. */
+public sealed interface Proof {
+  /**
+   * The credential is this user's.
+   *
+   * @param tenant the tenant that the client named
+   * @param cap the highest role that the credential gives
+   */
+  record Valid(UserModel user, @Nullable String tenant, Role cap, Basis basis) implements Proof {}
+
+  /** The user, where the credential led to one, is for the event. */
+  record Invalid(Cause cause, @Nullable UserModel user) implements Proof {
+    public Invalid(Cause cause) {
+      this(cause, null);
+    }
+  }
+}

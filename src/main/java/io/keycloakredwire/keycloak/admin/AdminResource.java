@@ -1,0 +1,78 @@
+package io.keycloakredwire.keycloak.admin;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.http.JsonHttp;
+import io.keycloakredwire.keycloak.settings.RealmSettings;
+import io.keycloakredwire.protocol.MalformedException;
+import io.keycloakredwire.protocol.Text;
+import jakarta.ws.rs.GET;
+import jakarta.ws.rs.PUT;
+import jakarta.ws.rs.Path;
+import jakarta.ws.rs.PathParam;
+import jakarta.ws.rs.core.Response;
+import java.io.InputStream;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.keycloak.events.admin.OperationType;
+import org.keycloak.events.admin.ResourceType;
+import org.keycloak.models.UserModel;
+import org.keycloak.services.resources.admin.AdminEventBuilder;
+import org.keycloak.services.resources.admin.fgap.AdminPermissionEvaluator;
+
+/** The routes under {@code /admin/realms/{realm}/redwire}. */
+public final class AdminResource {
+  static final int MAX_BODY_BYTES = 16 * 1024;
+
+  private final RealmContext context;
+  private final AdminPermissionEvaluator permissions;
+  private final AdminEventBuilder events;
+
+  AdminResource(
+      RealmContext context, AdminPermissionEvaluator permissions, AdminEventBuilder events) {
+    this.context = context;
+    this.permissions = permissions;
+    this.events = events;
+  }
+
+  @GET
+  public Response settings() {
+    permissions.realm().requireViewRealm();
+    return JsonHttp.ok(context.settings().toJson());
+  }
+
+  @PUT
+  public Response update(InputStream body) {
+    permissions.realm().requireManageRealm();
+    Map<String, String> changes = new LinkedHashMap<>();
+    for (Map.Entry<String, JsonNode> change : JsonHttp.read(body, MAX_BODY_BYTES).properties()) {
+      if (!change.getValue().isTextual()) {
+        throw JsonHttp.badRequest("'" + Text.printable(change.getKey()) + "' must be a string.");
+      }
+      changes.put(change.getKey(), change.getValue().textValue());
+    }
+    try {
+      RealmSettings settings = RealmSettings.update(context.session(), context.realm(), changes);
+      events
+          .resource(ResourceType.REALM)
+          .operation(OperationType.UPDATE)
+          .resourcePath(context.session().getContext().getUri())
+          .representation(changes)
+          .success();
+      return JsonHttp.ok(settings.toJson());
+    } catch (MalformedException e) {
+      throw JsonHttp.badRequest(e);
+    }
+  }
+
+  @Path("users/{id}")
+  public UserAdminResource user(@PathParam("id") String id) {
+    UserModel user = context.session().users().getUserById(context.realm(), id);
+    if (user == null) {
+      // As in Keycloak's own routes, only someone who may list users learns that an id is free.
+      permissions.users().requireQuery();
+      throw JsonHttp.error(404, "not_found", "No user has this id.");
+    }
+    return new UserAdminResource(context, permissions, user);
+  }
+}

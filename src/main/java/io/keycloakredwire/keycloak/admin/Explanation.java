@@ -1,0 +1,53 @@
+package io.keycloakredwire.keycloak.admin;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.keycloak.access.Access;
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.http.JsonHttp;
+import io.keycloakredwire.keycloak.mtls.CertificateLogin;
+import io.keycloakredwire.keycloak.scram.UserVerifier;
+import io.keycloakredwire.protocol.AuthMethod;
+import io.keycloakredwire.protocol.Cause;
+import io.keycloakredwire.protocol.Json;
+import java.util.EnumSet;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.keycloak.models.UserModel;
+
+/** Which methods work for a user, as whom, and why the others do not. */
+final class Explanation {
+  private Explanation() {}
+
+  static ObjectNode of(RealmContext context, UserModel user, @Nullable String tenant) {
+    ObjectNode json = Json.object().put("username", user.getUsername());
+    Optional<String> problem = context.settings().problem();
+    if (problem.isPresent()) {
+      throw JsonHttp.error(409, "invalid_settings", problem.get());
+    }
+    Access access = context.rule().decide(user, tenant);
+    json.set("identity", access instanceof Access.Granted g ? g.identity().toJson() : null);
+    json.set("tenants", Json.array(context.rule().tenantsOf(user)));
+    ObjectNode methods = json.putObject("methods");
+    for (AuthMethod method : EnumSet.complementOf(EnumSet.of(AuthMethod.ANONYMOUS))) {
+      Optional<Cause> cause = obstacle(context, user, access, method);
+      ObjectNode entry = methods.putObject(method.wireName()).put("works", cause.isEmpty());
+      cause.ifPresent(c -> entry.put("cause", c.wireName()).put("description", c.description()));
+    }
+    return json;
+  }
+
+  private static Optional<Cause> obstacle(
+      RealmContext context, UserModel user, Access access, AuthMethod method) {
+    if (!context.settings().methods().contains(method)) {
+      return Optional.of(Cause.METHOD_DISABLED);
+    }
+    if (access instanceof Access.Refused refused) {
+      return Optional.of(refused.cause());
+    }
+    return switch (method) {
+      case SCRAM -> Optional.ofNullable(UserVerifier.of(context, user).obstacle());
+      case MTLS -> CertificateLogin.obstacle(context, user);
+      case OAUTH_JWT, BEARER, ANONYMOUS -> Optional.empty();
+    };
+  }
+}

@@ -1,0 +1,41 @@
+package io.keycloakredwire.keycloak.credential;
+
+import io.keycloakredwire.keycloak.scram.StoredVerifier;
+import org.keycloak.credential.CredentialModel;
+import org.keycloak.credential.CredentialProvider;
+import org.keycloak.credential.CredentialProviderFactory;
+import org.keycloak.models.KeycloakSession;
+
+/** Registers one credential type. An import drops a credential whose type has no provider. */
+public abstract class StoredCredentialFactory
+    implements CredentialProviderFactory<CredentialProvider<CredentialModel>> {
+  private final String type;
+
+  protected StoredCredentialFactory(String type) {
+    this.type = type;
+  }
+
+  @Override
+  public final String getId() {
+    return type;
+  }
+
+  @Override
+  public final CredentialProvider<CredentialModel> create(KeycloakSession session) {
+    return new StoredCredentialProvider(session, type);
+  }
+
+  /** The verifier of the account password. */
+  public static final class AccountVerifier extends StoredCredentialFactory {
+    public AccountVerifier() {
+      super(StoredVerifier.ACCOUNT);
+    }
+  }
+
+  /** The verifier of a generated database password. */
+  public static final class DatabasePassword extends StoredCredentialFactory {
+    public DatabasePassword() {
+      super(StoredVerifier.DATABASE);
+    }
+  }
+}

@@ -1,0 +1,70 @@
+package io.keycloakredwire.keycloak.handshake;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import io.keycloakredwire.keycloak.access.Proof;
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.http.JsonHttp;
+import io.keycloakredwire.keycloak.token.Login;
+import io.keycloakredwire.keycloak.token.SignedTokens;
+import io.keycloakredwire.protocol.Secret;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+import org.keycloak.models.ClientModel;
+import org.keycloak.models.UserModel;
+import org.keycloak.representations.AccessToken;
+
+/** The service account behind a request from an engine. */
+public record Caller(String clientId, UserModel user) {
+  private static final String SCHEME = "Bearer ";
+
+  /**
+   * An engine sends the same token with every call, and its signature costs more than a SCRAM step.
+   * Only that result is kept, for a second; all else is checked each time.
+   */
+  private static final Cache<String, AccessToken> VERIFIED =
+      Caffeine.newBuilder().maximumSize(1000).expireAfterWrite(Duration.ofSeconds(1)).build();
+
+  /** Throws a 401 or 403 unless a service account that holds the role now sent the request. */
+  public static Caller require(RealmContext context, String role) {
+    if (context.realm().getSslRequired().isRequired(context.session().getContext().getConnection())
+        && !"https".equals(context.session().getContext().getUri().getBaseUri().getScheme())) {
+      throw JsonHttp.error(403, "https_required", "The realm requires HTTPS.");
+    }
+    AccessToken token = verified(context);
+    if (token == null
+        || SignedTokens.problem(context, token).isPresent()
+        || !(Login.of(token).check(context) instanceof Proof.Valid live)
+        || !live.user().isEnabled()) {
+      throw JsonHttp.error(401, "invalid_token", "Send a valid access token of this realm.");
+    }
+    ClientModel client = context.realm().getClientByClientId(token.getIssuedFor());
+    if (!client.getId().equals(live.user().getServiceAccountClientLink())
+        || !client.isServiceAccountsEnabled()
+        || !context.rule().holds(live.user(), role)) {
+      throw JsonHttp.error(
+          403,
+          "insufficient_scope",
+          "This needs a service account with the role '" + role + "' of the client 'redwire'.");
+    }
+    return new Caller(client.getClientId(), live.user());
+  }
+
+  private static @Nullable AccessToken verified(RealmContext context) {
+    String header =
+        context.session().getContext().getRequestHeaders().getHeaderString("Authorization");
+    if (header == null || !header.regionMatches(true, 0, SCHEME, 0, SCHEME.length())) {
+      return null;
+    }
+    Secret token = new Secret(header.substring(SCHEME.length()).strip());
+    String key = context.realm().getId() + token.fingerprint();
+    AccessToken claims = VERIFIED.getIfPresent(key);
+    if (claims == null) {
+      claims = SignedTokens.verify(context, token).orElse(null);
+      if (claims != null) {
+        VERIFIED.put(key, claims);
+      }
+    }
+    return claims;
+  }
+}

@@ -1,0 +1,69 @@
+package io.keycloakredwire.keycloak.handshake;
+
+import io.keycloakredwire.keycloak.access.Basis;
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.protocol.AuthMethod;
+import io.keycloakredwire.protocol.Cause;
+import io.keycloakredwire.protocol.Identity;
+import io.keycloakredwire.protocol.Text;
+import org.jspecify.annotations.Nullable;
+import org.keycloak.events.Details;
+import org.keycloak.events.EventBuilder;
+import org.keycloak.events.EventType;
+import org.keycloak.models.UserModel;
+
+/** Records the end of a handshake as a LOGIN or LOGIN_ERROR event of the realm. */
+final class HandshakeEvent {
+  private final RealmContext context;
+  private final Caller caller;
+  private final String peer;
+  private @Nullable AuthMethod method;
+  private @Nullable String name;
+  private @Nullable UserModel user;
+
+  HandshakeEvent(RealmContext context, Caller caller, String peer) {
+    this.context = context;
+    this.caller = caller;
+    this.peer = peer;
+  }
+
+  void method(AuthMethod method) {
+    this.method = method;
+  }
+
+  /** The name that the client gave, which may be nobody's. */
+  void name(String name) {
+    this.name = name;
+  }
+
+  void user(@Nullable UserModel user) {
+    this.user = user;
+  }
+
+  void accepted(Identity identity, Basis.Kind credential) {
+    name = identity.username();
+    builder()
+        .detail(Details.CREDENTIAL_TYPE, credential.wireName())
+        .detail("role", identity.role().wireName())
+        .detail("tenant", identity.tenant())
+        .success();
+  }
+
+  void refused(Cause cause) {
+    // A refusal commits like any answer, so its event needs no transaction of its own.
+    builder().storeImmediately(false).error(cause.wireName());
+  }
+
+  private EventBuilder builder() {
+    String shown = user == null ? name : user.getUsername();
+    return new EventBuilder(context.realm(), context.session())
+        .event(EventType.LOGIN)
+        .client(caller.clientId())
+        .ipAddress(peer)
+        .user(user == null ? null : user.getId())
+        .detail(Details.AUTH_METHOD, Names.REDWIRE)
+        .detail("redwire_method", method == null ? null : method.wireName())
+        .detail(Details.USERNAME, shown == null ? null : Text.printable(shown));
+  }
+}

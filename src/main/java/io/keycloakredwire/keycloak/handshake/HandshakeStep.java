@@ -1,0 +1,170 @@
+package io.keycloakredwire.keycloak.handshake;
+
+import static java.util.Objects.requireNonNull;
+
+import io.keycloakredwire.keycloak.access.Access;
+import io.keycloakredwire.keycloak.access.Proof;
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.mtls.CertificateLogin;
+import io.keycloakredwire.keycloak.scram.ScramLogin;
+import io.keycloakredwire.keycloak.settings.RealmKey;
+import io.keycloakredwire.keycloak.token.TokenLogin;
+import io.keycloakredwire.protocol.AuthFail;
+import io.keycloakredwire.protocol.AuthMethod;
+import io.keycloakredwire.protocol.AuthOk;
+import io.keycloakredwire.protocol.Cause;
+import io.keycloakredwire.protocol.FrameHeader;
+import io.keycloakredwire.protocol.Hello;
+import io.keycloakredwire.protocol.Identity;
+import io.keycloakredwire.protocol.MalformedException;
+import io.keycloakredwire.protocol.StepFrame;
+import io.keycloakredwire.protocol.StepReply;
+import io.keycloakredwire.protocol.StepRequest;
+import io.keycloakredwire.protocol.scram.ClientFirst;
+import io.keycloakredwire.protocol.scram.ScramExchange;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.keycloak.common.util.Time;
+
+/** Answers one client frame. It ends in AuthOk only through {@link #accept}. */
+final class HandshakeStep {
+  private final RealmContext context;
+  private final RealmKey key;
+  private final StepRequest request;
+  private final String peer;
+  private final HandshakeEvent event;
+
+  HandshakeStep(RealmContext context, RealmKey key, Caller caller, StepRequest request) {
+    this.context = context;
+    this.key = key;
+    this.request = request;
+    this.peer =
+        request.peer() != null
+            ? request.peer()
+            : context.session().getContext().getConnection().getRemoteHost();
+    this.event = new HandshakeEvent(context, caller, peer);
+  }
+
+  StepReply run() {
+    try {
+      if (request.payload().length() > FrameHeader.MAX_HANDSHAKE_FRAME) {
+        throw new MalformedException("a handshake frame may have at most 64 KiB");
+      }
+      return request.frame() == StepFrame.HELLO ? hello() : authResponse();
+    } catch (MalformedException e) {
+      return refuse(Cause.MALFORMED, new AuthFail(String.valueOf(e.getMessage())));
+    }
+  }
+
+  private StepReply hello() throws MalformedException {
+    if (request.state() != null) {
+      throw new MalformedException("expected AuthResponse");
+    }
+    Hello hello = Hello.parse(request.payload());
+    Set<AuthMethod> allowed = context.settings().methods();
+    AuthMethod method = hello.choose(allowed, request.certificate() != null).orElse(null);
+    if (method == null) {
+      return refuse(Cause.NO_SHARED_METHOD, new AuthFail(hello.mismatch(allowed)));
+    }
+    HandshakeState state = HandshakeState.begin(method, Time.currentTimeMillis());
+    return new StepReply.Next(StepFrame.HELLO_ACK, hello.ack(method).payload(), state.seal(key));
+  }
+
+  private StepReply authResponse() throws MalformedException {
+    long now = Time.currentTimeMillis();
+    HandshakeState state;
+    if (request.state() != null) {
+      state = HandshakeState.open(key, request.state()).orElse(null);
+    } else if (request.method() != null) {
+      state = HandshakeState.begin(request.method(), now);
+    } else {
+      throw new MalformedException("expected Hello");
+    }
+    if (state == null) {
+      return deny(Cause.INVALID_STATE);
+    }
+    AuthMethod method = state.method();
+    event.method(method);
+    if (now > state.expires()) {
+      return deny(Cause.EXPIRED_STATE);
+    }
+    if (!context.settings().methods().contains(method)) {
+      return deny(Cause.METHOD_DISABLED);
+    }
+    if (method == AuthMethod.SCRAM && state.scram() == null) {
+      return challenge(state);
+    }
+    if (request.state() != null && !useUp(state)) {
+      return deny(Cause.REPLAYED_STATE);
+    }
+    return switch (method) {
+      case SCRAM -> scramFinal(requireNonNull(state.scram()));
+      case OAUTH_JWT, BEARER -> judge(method, token(method), null);
+      case MTLS -> judge(method, CertificateLogin.check(context, request.certificate()), null);
+      case ANONYMOUS -> accept(method, context.rule().decideAnonymous(), null, null);
+    };
+  }
+
+  /** The mark outlives the state by as long again, in case the nodes' clocks differ. */
+  private boolean useUp(HandshakeState state) {
+    long seconds = 2 * HandshakeState.LIFE.toSeconds();
+    return context.session().singleUseObjects().putIfAbsent("redwire.state." + state.id(), seconds);
+  }
+
+  private StepReply challenge(HandshakeState state) throws MalformedException {
+    ClientFirst first = ClientFirst.parse(request.payload());
+    ScramExchange exchange = new ScramLogin(context, key, first.name()).challenge(first);
+    return new StepReply.Next(
+        StepFrame.AUTH_REQUEST, exchange.serverFirst().message(), state.with(exchange).seal(key));
+  }
+
+  private StepReply scramFinal(ScramExchange exchange) throws MalformedException {
+    String name = exchange.clientFirst().name();
+    event.name(name);
+    ScramLogin login = new ScramLogin(context, key, name);
+    ScramLogin.Result result = login.finish(exchange, request.payload(), peer);
+    StepReply reply = judge(AuthMethod.SCRAM, result.proof(), result.serverSignature());
+    login.conclude(reply instanceof StepReply.Accepted, peer);
+    return reply;
+  }
+
+  private Proof token(AuthMethod method) throws MalformedException {
+    return TokenLogin.check(context, method.token(request.payload()));
+  }
+
+  private StepReply judge(AuthMethod method, Proof proof, @Nullable String serverSignature) {
+    if (proof instanceof Proof.Invalid invalid) {
+      event.user(invalid.user());
+      return deny(invalid.cause());
+    }
+    Proof.Valid valid = (Proof.Valid) proof;
+    event.user(valid.user());
+    return accept(
+        method, context.rule().decide(valid.user(), valid.tenant()), valid, serverSignature);
+  }
+
+  private StepReply accept(
+      AuthMethod method, Access access, Proof.@Nullable Valid proof, @Nullable String signature) {
+    if (access instanceof Access.Refused refused) {
+      return deny(refused.cause());
+    }
+    if (request.refused()) {
+      return deny(Cause.REFUSED_BY_ENGINE);
+    }
+    Identity full = ((Access.Granted) access).identity();
+    Identity identity = proof == null ? full : full.cappedAt(proof.cap());
+    Grant grant = Grant.of(context, method, identity, proof);
+    event.accepted(identity, grant.basis().kind());
+    return new StepReply.Accepted(
+        AuthOk.of(identity, signature).payload(), identity, grant.seal(key));
+  }
+
+  private StepReply deny(Cause cause) {
+    return refuse(cause, AuthFail.DENIED);
+  }
+
+  private StepReply refuse(Cause cause, AuthFail answer) {
+    event.refused(cause);
+    return new StepReply.Refused(answer, cause);
+  }
+}

@@ -1,0 +1,86 @@
+package io.keycloakredwire.keycloak.handshake;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.http.JsonHttp;
+import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.keycloak.settings.RealmKey;
+import io.keycloakredwire.keycloak.settings.RealmSettings;
+import io.keycloakredwire.keycloak.settings.Setting;
+import io.keycloakredwire.protocol.GrantReport;
+import io.keycloakredwire.protocol.Json;
+import io.keycloakredwire.protocol.MalformedException;
+import io.keycloakredwire.protocol.RealmConfiguration;
+import io.keycloakredwire.protocol.StepRequest;
+import jakarta.ws.rs.GET;
+import jakarta.ws.rs.POST;
+import jakarta.ws.rs.Path;
+import jakarta.ws.rs.core.Response;
+import java.io.InputStream;
+import java.util.List;
+
+/** The routes under {@code /realms/{realm}/redwire}. */
+public final class RedWireResource {
+  /** A handshake frame whose every byte needs a six-byte escape, and a certificate. */
+  private static final int MAX_STEP_BYTES = 512 * 1024;
+
+  private static final int MAX_CHECK_BYTES = 4 * 1024 * 1024;
+
+  private final RealmContext context;
+
+  RedWireResource(RealmContext context) {
+    this.context = context;
+  }
+
+  @GET
+  @Path("configuration")
+  public Response configuration() {
+    RealmSettings settings = context.settings();
+    return JsonHttp.ok(
+        new RealmConfiguration(
+                context.issuer(),
+                settings.text(Setting.AUDIENCE),
+                settings.methods(),
+                settings.text(Setting.CLAIM_ROLE),
+                settings.text(Setting.CLAIM_TENANT),
+                Names.CLI_CLIENT)
+            .toJson());
+  }
+
+  @POST
+  @Path("handshake")
+  public Response handshake(InputStream body) {
+    Caller caller = Caller.require(context, Names.HANDSHAKE_ROLE);
+    try {
+      StepRequest request = StepRequest.fromJson(JsonHttp.read(body, MAX_STEP_BYTES));
+      return JsonHttp.ok(new HandshakeStep(context, key(), caller, request).run().toJson());
+    } catch (MalformedException e) {
+      throw JsonHttp.badRequest(e);
+    }
+  }
+
+  @POST
+  @Path("grants/check")
+  public Response checkGrants(InputStream body) {
+    Caller.require(context, Names.HANDSHAKE_ROLE);
+    try {
+      JsonNode request = JsonHttp.read(body, MAX_CHECK_BYTES);
+      List<String> grants = Json.texts(request, "grants");
+      if (grants.size() > GrantReport.MAX_GRANTS) {
+        throw JsonHttp.error(413, "too_large", "One request may check at most 1000 grants.");
+      }
+      boolean partial = request.path("partial").booleanValue();
+      return JsonHttp.ok(new GrantCheck(context, key()).check(grants, partial).toJson());
+    } catch (MalformedException e) {
+      throw JsonHttp.badRequest(e);
+    }
+  }
+
+  private RealmKey key() {
+    return RealmKey.of(context.realm())
+        .orElseThrow(
+            () ->
+                JsonHttp.error(
+                    503, "not_set_up", "The realm has no RedWire key. Run 'redwire setup'."));
+  }
+}

@@ -1,0 +1,51 @@
+package io.keycloakredwire.keycloak.handshake;
+
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.keycloak.settings.Provisioning;
+import org.jspecify.annotations.Nullable;
+import org.keycloak.Config;
+import org.keycloak.models.KeycloakSession;
+import org.keycloak.models.KeycloakSessionFactory;
+import org.keycloak.models.RealmModel;
+import org.keycloak.services.resource.RealmResourceProvider;
+import org.keycloak.services.resource.RealmResourceProviderFactory;
+
+/** Mounts the realm resource, and completes realms that arrive by import. */
+public final class RedWireResourceFactory implements RealmResourceProviderFactory {
+  @Override
+  public String getId() {
+    return Names.REDWIRE;
+  }
+
+  @Override
+  public RealmResourceProvider create(KeycloakSession session) {
+    return new Mount(session);
+  }
+
+  @Override
+  public void init(Config.Scope config) {}
+
+  @Override
+  public void postInit(KeycloakSessionFactory factory) {
+    factory.register(Provisioning::onEvent);
+  }
+
+  @Override
+  public void close() {}
+
+  private record Mount(KeycloakSession session) implements RealmResourceProvider {
+    /** Without a resource Keycloak answers 404, exactly as it does without this JAR. */
+    @Override
+    public @Nullable Object getResource() {
+      RealmModel realm = session.getContext().getRealm();
+      RealmContext context = RealmContext.of(session, realm);
+      return realm.isEnabled() && context.settings().enabled()
+          ? new RedWireResource(context)
+          : null;
+    }
+
+    @Override
+    public void close() {}
+  }
+}

@@ -1,0 +1,18 @@
+package io.keycloakredwire.keycloak.scram;
+
+import org.keycloak.credential.PasswordCredentialProvider;
+import org.keycloak.credential.PasswordCredentialProviderFactory;
+import org.keycloak.models.KeycloakSession;
+
+/** Takes the place of Keycloak's password provider: it has the same id and a higher order. */
+public final class DerivingPasswordProviderFactory extends PasswordCredentialProviderFactory {
+  @Override
+  public PasswordCredentialProvider create(KeycloakSession session) {
+    return new DerivingPasswordProvider(session, super.create(session));
+  }
+
+  @Override
+  public int order() {
+    return super.order() + 1;
+  }
+}

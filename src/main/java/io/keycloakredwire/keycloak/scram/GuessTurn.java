@@ -1,0 +1,90 @@
+package io.keycloakredwire.keycloak.scram;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.keycloakredwire.keycloak.access.Lockout;
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.protocol.Sha256;
+import java.time.Duration;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+import org.keycloak.models.KeycloakSession;
+import org.keycloak.models.RealmModel;
+import org.keycloak.models.utils.KeycloakModelUtils;
+
+/**
+ * Makes guesses at one name take turns, across the cluster.
+ *
+ * <p>Keycloak counts a failure on another thread, so a burst would be judged before any of it was
+ * counted. A wrong guess therefore holds the name's turn until its failure shows. While someone
+ * holds it, a right password queues like a wrong one; otherwise it needs no turn, so a pool's
+ * connections do not wait for each other.
+ */
+final class GuessTurn {
+  /** A node that dies with the turn blocks the name no longer than this. */
+  private static final long HOLD_SECONDS = 5;
+
+  private static final Duration MAX_WAIT = Duration.ofMillis(1500);
+  private static final Duration POLL = Duration.ofMillis(3);
+
+  private final KeycloakSession session;
+  private final String realmId;
+  private final String key;
+
+  GuessTurn(RealmContext context, String who) {
+    this.session = context.session();
+    this.realmId = context.realm().getId();
+    this.key = "redwire.guess." + Sha256.text(Sha256.digest((realmId + who).getBytes(UTF_8)));
+  }
+
+  boolean isTaken() {
+    return session.singleUseObjects().contains(key);
+  }
+
+  /** Waits for the turn, and tells whether it came. */
+  boolean take() {
+    return poll(() -> session.singleUseObjects().putIfAbsent(key, HOLD_SECONDS));
+  }
+
+  void release() {
+    AfterCommit.run(session, this::remove);
+  }
+
+  /** If the failure never shows, the turn is left to expire. */
+  void releaseOnceCounted(String userId, long lastFailureBefore) {
+    AfterCommit.run(
+        session,
+        () -> {
+          if (poll(() -> lastFailure(userId) != lastFailureBefore)) {
+            remove();
+          }
+        });
+  }
+
+  private long lastFailure(String userId) {
+    // A session remembers what it has read, so each look needs a new one.
+    return KeycloakModelUtils.runJobInTransactionWithResult(
+        session.getKeycloakSessionFactory(),
+        own -> {
+          RealmModel realm = own.realms().getRealm(realmId);
+          own.getContext().setRealm(realm);
+          return new Lockout(own, realm).lastFailure(userId);
+        });
+  }
+
+  private void remove() {
+    KeycloakModelUtils.runJobInTransaction(
+        session.getKeycloakSessionFactory(), own -> own.singleUseObjects().remove(key));
+  }
+
+  private static boolean poll(BooleanSupplier done) {
+    long deadline = System.nanoTime() + MAX_WAIT.toNanos();
+    while (!done.getAsBoolean()) {
+      if (System.nanoTime() - deadline > 0) {
+        return false;
+      }
+      LockSupport.parkNanos(POLL.toNanos());
+    }
+    return true;
+  }
+}

@@ -1,0 +1,142 @@
+package io.keycloakredwire.keycloak.scram;
+
+import static java.util.Objects.requireNonNull;
+
+import io.keycloakredwire.keycloak.access.Basis;
+import io.keycloakredwire.keycloak.access.Lockout;
+import io.keycloakredwire.keycloak.access.Proof;
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.settings.RealmKey;
+import io.keycloakredwire.keycloak.settings.Setting;
+import io.keycloakredwire.protocol.Cause;
+import io.keycloakredwire.protocol.MalformedException;
+import io.keycloakredwire.protocol.Role;
+import io.keycloakredwire.protocol.scram.ClientFirst;
+import io.keycloakredwire.protocol.scram.ScramExchange;
+import io.keycloakredwire.protocol.scram.Verifier;
+import java.security.SecureRandom;
+import java.time.Duration;
+import java.util.Locale;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+import org.keycloak.models.UserModel;
+
+/**
+ * Both steps of a SCRAM login. A name without a verifier gets a decoy and goes through the same
+ * steps, and every refusal is held until the same moment, so a client cannot tell them apart.
+ */
+public final class ScramLogin {
+  /** Longer than the work that only some refusals need, such as counting a failure. */
+  private static final Duration REFUSAL_FLOOR = Duration.ofMillis(50);
+
+  private static final SecureRandom RANDOM = new SecureRandom();
+
+  private final long started = System.nanoTime();
+  private final RealmContext context;
+  private final @Nullable String tenant;
+  private final String username;
+  private final @Nullable UserModel user;
+  private final UserVerifier found;
+  private final Verifier verifier;
+
+  /** Looks up a SCRAM name, which is {@code alice} or {@code acme/alice}. */
+  public ScramLogin(RealmContext context, RealmKey key, String name) {
+    this.context = context;
+    int slash = name.indexOf('/');
+    tenant = slash < 0 ? null : name.substring(0, slash);
+    // Keycloak ignores the case of a name, so the decoy has to as well.
+    username = name.substring(slash + 1).toLowerCase(Locale.ROOT);
+    user = find(context, username);
+    found =
+        user == null
+            ? new UserVerifier(null, Cause.USER_NOT_FOUND)
+            : UserVerifier.of(context, user);
+    Verifier decoy =
+        Verifier.decoy(
+            key.derive("salt", username), context.settings().number(Setting.SCRAM_ITERATIONS));
+    verifier = found.stored() == null ? decoy : found.stored().verifier();
+  }
+
+  /** The proof, and for a valid one the server's signature. */
+  public record Result(Proof proof, @Nullable String serverSignature) {}
+
+  public ScramExchange challenge(ClientFirst first) {
+    return ScramExchange.begin(first, verifier, RANDOM);
+  }
+
+  public Result finish(ScramExchange exchange, String payload, String peer)
+      throws MalformedException {
+    String signature = exchange.finish(payload, verifier).orElse(null);
+    if (context.realm().isBruteForceProtected() && !takeTurn(signature != null, peer)) {
+      return refuse(Cause.TOO_MANY_GUESSES);
+    }
+    StoredVerifier stored = found.stored();
+    if (user == null || stored == null) {
+      return refuse(requireNonNull(found.obstacle()));
+    }
+    if (signature == null) {
+      return refuse(Cause.WRONG_PASSWORD);
+    }
+    if (found.obstacle() != null) {
+      return refuse(found.obstacle());
+    }
+    Basis basis = Basis.of(Basis.Kind.PASSWORD, stored.binding());
+    return new Result(new Proof.Valid(user, tenant, Role.ADMIN, basis), signature);
+  }
+
+  /** Call this once the access rule has had its say. */
+  public void conclude(boolean accepted, String peer) {
+    if (!accepted) {
+      long due = started + REFUSAL_FLOOR.toNanos();
+      AfterCommit.run(
+          context.session(),
+          () -> {
+            while (due - System.nanoTime() > 0) {
+              LockSupport.parkNanos(due - System.nanoTime());
+            }
+          });
+    } else if (user != null
+        && found.stored() != null
+        && found.stored().type().equals(StoredVerifier.ACCOUNT)) {
+      // A pool that uses a database password must not wipe out guesses at the account's own.
+      new Lockout(context.session(), context.realm()).succeeded(user, peer);
+    }
+  }
+
+  /** The lockout is first read after this, so it holds every guess that went before. */
+  private boolean takeTurn(boolean right, String peer) {
+    GuessTurn turn = new GuessTurn(context, username);
+    if (right && !turn.isTaken()) {
+      return true;
+    }
+    if (!turn.take()) {
+      return false;
+    }
+    Lockout lockout = new Lockout(context.session(), context.realm());
+    if (!right
+        && user != null
+        && found.stored() != null
+        && user.isEnabled()
+        && !lockout.isLocked(user)) {
+      turn.releaseOnceCounted(user.getId(), lockout.lastFailure(user.getId()));
+      lockout.failed(user, peer);
+    } else {
+      turn.release();
+    }
+    return true;
+  }
+
+  private Result refuse(Cause cause) {
+    return new Result(new Proof.Invalid(cause, user), null);
+  }
+
+  /**
+   * Some databases ignore accents or trailing spaces; each such spelling would get its own turn.
+   */
+  private static @Nullable UserModel find(RealmContext context, String username) {
+    UserModel user = context.session().users().getUserByUsername(context.realm(), username);
+    return user != null && user.getUsername().toLowerCase(Locale.ROOT).equals(username)
+        ? user
+        : null;
+  }
+}

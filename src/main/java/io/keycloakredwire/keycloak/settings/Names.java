@@ -1,0 +1,31 @@
+package io.keycloakredwire.keycloak.settings;
+
+import java.util.Map;
+
+/** The names of what enabling creates. */
+public final class Names {
+  /** The client that holds the roles, the client scope, and the path of both resources. */
+  public static final String REDWIRE = "redwire";
+
+  public static final String GATEWAY_CLIENT = "redwire-gateway";
+  public static final String CLI_CLIENT = "redwire-cli";
+  public static final String MAPPER = "redwire-token-mapper";
+  public static final String HANDSHAKE_ROLE = "handshake";
+  public static final String EXPORT_ROLE = "export-verifiers";
+
+  /** The roles with a meaning of their own. Any other role of the client is a database group. */
+  public static final Map<String, String> ROLES =
+      Map.of(
+          "read",
+          "Connects to the database and reads",
+          "write",
+          "Connects to the database, reads and writes",
+          "admin",
+          "Connects to the database as an administrator",
+          HANDSHAKE_ROLE,
+          "For an engine or gateway: runs handshakes and checks grants",
+          EXPORT_ROLE,
+          "For an engine that runs SCRAM itself: reads verifiers");
+
+  private Names() {}
+}

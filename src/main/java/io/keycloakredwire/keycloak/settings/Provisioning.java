@@ -1,0 +1,115 @@
+package io.keycloakredwire.keycloak.settings;
+
+import java.util.HashMap;
+import java.util.Map;
+import org.keycloak.models.ClientModel;
+import org.keycloak.models.ClientScopeModel;
+import org.keycloak.models.KeycloakSession;
+import org.keycloak.models.ProtocolMapperModel;
+import org.keycloak.models.RealmModel;
+import org.keycloak.models.RoleModel;
+import org.keycloak.models.utils.KeycloakModelUtils;
+import org.keycloak.protocol.oidc.OIDCLoginProtocol;
+import org.keycloak.provider.ProviderEvent;
+import org.keycloak.representations.idm.ClientRepresentation;
+import org.keycloak.services.managers.ClientManager;
+import org.keycloak.services.managers.RealmManager;
+
+/** Creates what an enabled realm needs. What exists already stays as the admin left it. */
+public final class Provisioning {
+  private final KeycloakSession session;
+  private final RealmModel realm;
+
+  public Provisioning(KeycloakSession session, RealmModel realm) {
+    this.session = session;
+    this.realm = realm;
+  }
+
+  /** Completes a realm that was created or imported with RedWire enabled. */
+  public static void onEvent(ProviderEvent event) {
+    if (event instanceof RealmModel.RealmPostCreateEvent created
+        && RealmSettings.of(created.getCreatedRealm()).enabled()) {
+      new Provisioning(created.getKeycloakSession(), created.getCreatedRealm()).createMissing();
+    }
+  }
+
+  public void createMissing() {
+    RealmModel before = session.getContext().getRealm();
+    session.getContext().setRealm(realm);
+    try {
+      RealmKey.createIfMissing(realm);
+      ClientModel roles = rolesClient();
+      ClientScopeModel scope = scope();
+      if (realm.getClientByClientId(Names.GATEWAY_CLIENT) == null) {
+        gatewayClient(roles.getRole(Names.HANDSHAKE_ROLE));
+      }
+      if (realm.getClientByClientId(Names.CLI_CLIENT) == null) {
+        create(CliClient.describe(client(Names.CLI_CLIENT, "RedWire command line")))
+            .addClientScope(scope, true);
+      }
+    } finally {
+      session.getContext().setRealm(before);
+    }
+  }
+
+  private ClientModel rolesClient() {
+    ClientModel client = realm.getClientByClientId(Names.REDWIRE);
+    if (client == null) {
+      ClientRepresentation description = client(Names.REDWIRE, "RedWire database roles");
+      description.setBearerOnly(true);
+      client = create(description);
+    }
+    for (Map.Entry<String, String> role : Names.ROLES.entrySet()) {
+      if (client.getRole(role.getKey()) == null) {
+        client.addRole(role.getKey()).setDescription(role.getValue());
+      }
+    }
+    return client;
+  }
+
+  private ClientScopeModel scope() {
+    ClientScopeModel scope = KeycloakModelUtils.getClientScopeByName(realm, Names.REDWIRE);
+    if (scope == null) {
+      scope = realm.addClientScope(Names.REDWIRE);
+      scope.setProtocol(OIDCLoginProtocol.LOGIN_PROTOCOL);
+      scope.setDescription("Makes access tokens good for the database");
+      scope.setIncludeInTokenScope(true);
+      scope.setDisplayOnConsentScreen(true);
+      scope.setConsentScreenText("Connect to the database as you");
+      ProtocolMapperModel mapper = new ProtocolMapperModel();
+      mapper.setName(Names.REDWIRE);
+      mapper.setProtocol(OIDCLoginProtocol.LOGIN_PROTOCOL);
+      mapper.setProtocolMapper(Names.MAPPER);
+      mapper.setConfig(new HashMap<>());
+      scope.addProtocolMapper(mapper);
+    }
+    return scope;
+  }
+
+  private void gatewayClient(RoleModel handshake) {
+    ClientRepresentation description = client(Names.GATEWAY_CLIENT, "RedWire gateway");
+    description.setServiceAccountsEnabled(true);
+    ClientModel client = create(description);
+    KeycloakModelUtils.generateSecret(client);
+    new ClientManager(new RealmManager(session)).enableServiceAccount(client);
+    session.users().getServiceAccount(client).grantRole(handshake);
+  }
+
+  /** A confidential client with every flow off, whose tokens carry no roles. */
+  private static ClientRepresentation client(String clientId, String name) {
+    ClientRepresentation client = new ClientRepresentation();
+    client.setClientId(clientId);
+    client.setName(name);
+    client.setEnabled(true);
+    client.setProtocol(OIDCLoginProtocol.LOGIN_PROTOCOL);
+    client.setPublicClient(false);
+    client.setStandardFlowEnabled(false);
+    client.setDirectAccessGrantsEnabled(false);
+    client.setFullScopeAllowed(false);
+    return client;
+  }
+
+  private ClientModel create(ClientRepresentation description) {
+    return ClientManager.createClient(session, realm, description);
+  }
+}

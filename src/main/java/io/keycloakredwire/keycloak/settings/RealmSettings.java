@@ -1,0 +1,150 @@
+package io.keycloakredwire.keycloak.settings;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import io.keycloakredwire.protocol.AuthMethod;
+import io.keycloakredwire.protocol.Identity;
+import io.keycloakredwire.protocol.Json;
+import io.keycloakredwire.protocol.MalformedException;
+import io.keycloakredwire.protocol.Text;
+import io.keycloakredwire.protocol.WireName;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.EnumMap;
+import java.util.EnumSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.keycloak.models.KeycloakSession;
+import org.keycloak.models.RealmModel;
+
+/** A realm's settings as they stand now. With one invalid value, the realm lets nobody in. */
+public final class RealmSettings {
+  private static final List<Setting> ALL = List.of(Setting.values());
+
+  /** Keyed by the raw values, so an entry is never stale. */
+  private static final Cache<List<String>, RealmSettings> PARSED =
+      Caffeine.newBuilder().maximumSize(1000).build();
+
+  private final Map<Setting, String> values = new EnumMap<>(Setting.class);
+  private final Set<AuthMethod> methods = EnumSet.noneOf(AuthMethod.class);
+  private final @Nullable String problem;
+
+  private RealmSettings(String realmName, Function<Setting, String> raw) {
+    String found = null;
+    for (Setting setting : ALL) {
+      String value = raw.apply(setting).strip();
+      found = setting.problem(value).orElse(found);
+      values.put(setting, value.isEmpty() ? setting.fallback() : value);
+    }
+    values.replace(Setting.TENANT_NAME, "", realmName);
+    Values.items(text(Setting.METHODS)).forEach(m -> AuthMethod.of(m).ifPresent(methods::add));
+    if (text(Setting.CLAIM_ROLE).equals(text(Setting.CLAIM_TENANT))) {
+      found = "'claim.role' and 'claim.tenant' must differ.";
+    }
+    problem = found;
+  }
+
+  public static RealmSettings of(RealmModel realm) {
+    List<String> key = new ArrayList<>(ALL.size() + 1);
+    for (Setting setting : ALL) {
+      key.add(raw(realm, setting));
+    }
+    key.add(realm.getName());
+    return PARSED.get(key, k -> new RealmSettings(realm.getName(), s -> raw(realm, s)));
+  }
+
+  /**
+   * Merges changes, keyed as the admin resource keys them, and creates what enabling needs. An
+   * empty value restores the default. Nothing is written unless the result is valid.
+   */
+  public static RealmSettings update(
+      KeycloakSession session, RealmModel realm, Map<String, String> changes)
+      throws MalformedException {
+    Map<Setting, String> wanted = new EnumMap<>(Setting.class);
+    for (Map.Entry<String, String> change : changes.entrySet()) {
+      String key = change.getKey();
+      wanted.put(
+          Setting.of(key)
+              .orElseThrow(
+                  () -> new MalformedException("'" + Text.printable(key) + "' is not a setting.")),
+          change.getValue().strip());
+    }
+    // The shown default of a realm whose name is no tenant's must survive a GET and a PUT.
+    if (!Identity.isValidTenant(realm.getName())) {
+      wanted.replace(Setting.TENANT_NAME, realm.getName(), "");
+    }
+    RealmSettings merged =
+        new RealmSettings(realm.getName(), s -> wanted.getOrDefault(s, raw(realm, s)));
+    if (merged.problem != null) {
+      throw new MalformedException(merged.problem);
+    }
+    if (merged.enabled()
+        && merged.tenantSource() == TenantSource.REALM
+        && !Identity.isValidTenant(merged.text(Setting.TENANT_NAME))) {
+      throw new MalformedException("'tenant.name' must be set: the realm's name is no tenant's.");
+    }
+    wanted.forEach(
+        (setting, value) -> {
+          if (value.isEmpty()) {
+            realm.removeAttribute(setting.attribute());
+          } else {
+            realm.setAttribute(setting.attribute(), value);
+          }
+        });
+    if (merged.enabled()) {
+      new Provisioning(session, realm).createMissing();
+    }
+    return merged;
+  }
+
+  private static String raw(RealmModel realm, Setting setting) {
+    return requireNonNullElse(realm.getAttribute(setting.attribute()), "");
+  }
+
+  public boolean enabled() {
+    return problem == null && flag(Setting.ENABLED);
+  }
+
+  /** What is wrong with attributes that were written past the admin resource, if anything. */
+  public Optional<String> problem() {
+    return Optional.ofNullable(problem);
+  }
+
+  public String text(Setting setting) {
+    return requireNonNull(values.get(setting));
+  }
+
+  public boolean flag(Setting setting) {
+    return text(setting).equals("true");
+  }
+
+  public int number(Setting setting) {
+    return Integer.parseInt(text(setting));
+  }
+
+  public Set<AuthMethod> methods() {
+    return Collections.unmodifiableSet(methods);
+  }
+
+  public TenantSource tenantSource() {
+    return WireName.find(TenantSource.values(), text(Setting.TENANT_SOURCE)).orElseThrow();
+  }
+
+  public CertificateName certificateName() {
+    return WireName.find(CertificateName.values(), text(Setting.MTLS_NAME)).orElseThrow();
+  }
+
+  public ObjectNode toJson() {
+    ObjectNode json = Json.object();
+    values.forEach((setting, value) -> json.put(setting.key(), value));
+    return json;
+  }
+}

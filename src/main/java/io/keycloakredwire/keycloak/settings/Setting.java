@@ -1,0 +1,61 @@
+package io.keycloakredwire.keycloak.settings;
+
+import java.util.Arrays;
+import java.util.Optional;
+
+/** Every realm setting: its key, its default and the values that it takes. */
+public enum Setting {
+  ENABLED("enabled", "false", Values.BOOLEAN),
+  METHODS("methods", "scram-sha-256,oauth-jwt,bearer", Values.METHODS),
+  AUDIENCE("audience", "redwire", Values.WORD),
+  TENANT_SOURCE("tenant.source", "realm", Values.oneOf(TenantSource.values())),
+  /** Without a value, the realm's name. */
+  TENANT_NAME("tenant.name", "", Values.TENANT),
+  TENANT_ATTRIBUTE("tenant.attribute", "tenant", Values.WORD),
+  CLAIM_ROLE("claim.role", "role", Values.CLAIM),
+  CLAIM_TENANT("claim.tenant", "tenant", Values.CLAIM),
+  SCRAM_ACCOUNT_PASSWORD("scram.account-password", "false", Values.BOOLEAN),
+  SCRAM_ITERATIONS("scram.iterations", "16384", Values.between(4096, 1_000_000)),
+  KEY_MAX_DAYS("key.max-days", "90", Values.between(1, 3650)),
+  MTLS_NAME("mtls.name", "cn", Values.oneOf(CertificateName.values())),
+  /** Without a value, the certificate's name is a user name. */
+  MTLS_ATTRIBUTE("mtls.attribute", "", Values.WORD);
+
+  private final String key;
+  private final String attribute;
+  private final String fallback;
+
+  @SuppressWarnings("ImmutableEnumChecker") // Its test holds no state.
+  private final Values values;
+
+  Setting(String key, String fallback, Values values) {
+    this.key = key;
+    this.attribute = "redwire." + key;
+    this.fallback = fallback;
+    this.values = values;
+  }
+
+  public static Optional<Setting> of(String key) {
+    return Arrays.stream(values()).filter(setting -> setting.key.equals(key)).findAny();
+  }
+
+  public String key() {
+    return key;
+  }
+
+  /** The realm attribute that holds it. */
+  public String attribute() {
+    return attribute;
+  }
+
+  public String fallback() {
+    return fallback;
+  }
+
+  /** What is wrong with a value, if anything. An empty value means the default. */
+  Optional<String> problem(String value) {
+    return value.isEmpty() || values.test().test(value)
+        ? Optional.empty()
+        : Optional.of("'" + key + "' must be " + values.description() + ".");
+  }
+}

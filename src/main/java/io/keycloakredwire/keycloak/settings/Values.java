@@ -1,0 +1,62 @@
+package io.keycloakredwire.keycloak.settings;
+
+import io.keycloakredwire.protocol.AuthMethod;
+import io.keycloakredwire.protocol.Identity;
+import io.keycloakredwire.protocol.WireName;
+import java.util.Arrays;
+import java.util.Set;
+import java.util.function.Predicate;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** The values that a setting takes, with words for the admin who gave another. */
+record Values(String description, Predicate<String> test) {
+  /** Claims that Keycloak or the mapper writes itself, and that a second value would corrupt. */
+  private static final Set<String> TAKEN_CLAIMS =
+      Set.of(
+          ("iss sub aud exp nbf iat jti typ azp sid scope cnf acr nonce auth_time session_state"
+                  + " at_hash c_hash s_hash realm_access resource_access authorization"
+                  + " allowed-origins trusted-certs name given_name family_name middle_name"
+                  + " nickname preferred_username profile picture website email email_verified"
+                  + " gender birthdate zoneinfo locale phone_number phone_number_verified address"
+                  + " updated_at claims_locales redwire_groups redwire_username")
+              .split(" "));
+
+  static final Values BOOLEAN = new Values("true or false", Set.of("true", "false")::contains);
+  static final Values WORD =
+      new Values(
+          "at most 255 ASCII characters without spaces",
+          Pattern.compile("[!-~]{1,255}").asMatchPredicate());
+  static final Values TENANT =
+      new Values("letters, digits, '_' and '-', from a letter or digit", Identity::isValidTenant);
+  static final Values CLAIM =
+      new Values(
+          "a claim name without spaces that tokens do not use already",
+          WORD.test.and(name -> !TAKEN_CLAIMS.contains(name)));
+  static final Values METHODS =
+      new Values(
+          "a list, with commas, from " + names(AuthMethod.values()),
+          list -> items(list).allMatch(name -> AuthMethod.of(name).isPresent()));
+
+  static Values oneOf(WireName[] constants) {
+    return new Values(
+        "one of " + names(constants), value -> WireName.find(constants, value).isPresent());
+  }
+
+  static Values between(int min, int max) {
+    return new Values(
+        "a whole number from " + min + " to " + max,
+        Pattern.compile("[0-9]{1,9}")
+            .asMatchPredicate()
+            .and(value -> Integer.parseInt(value) >= min && Integer.parseInt(value) <= max));
+  }
+
+  static Stream<String> items(String list) {
+    return Arrays.stream(list.split(",", -1)).map(String::strip);
+  }
+
+  private static String names(WireName[] constants) {
+    return Arrays.stream(constants).map(WireName::wireName).collect(Collectors.joining(", "));
+  }
+}

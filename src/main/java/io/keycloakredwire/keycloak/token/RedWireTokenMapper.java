@@ -1,0 +1,116 @@
+package io.keycloakredwire.keycloak.token;
+
+import io.keycloakredwire.keycloak.access.Access;
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.keycloak.settings.RealmSettings;
+import io.keycloakredwire.keycloak.settings.Setting;
+import io.keycloakredwire.protocol.Identity;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import org.keycloak.models.ClientSessionContext;
+import org.keycloak.models.KeycloakSession;
+import org.keycloak.models.OrganizationModel;
+import org.keycloak.models.ProtocolMapperModel;
+import org.keycloak.models.UserSessionModel;
+import org.keycloak.protocol.oidc.mappers.AbstractOIDCProtocolMapper;
+import org.keycloak.protocol.oidc.mappers.OIDCAccessTokenMapper;
+import org.keycloak.protocol.oidc.mappers.TokenIntrospectionTokenMapper;
+import org.keycloak.provider.ProviderConfigProperty;
+import org.keycloak.representations.AccessToken;
+
+/**
+ * Writes the audience, role, tenant and groups into access tokens, lightweight ones too. It runs
+ * last and owns those claims: what another mapper put there is replaced, or removed for a user who
+ * would be refused.
+ */
+public final class RedWireTokenMapper extends AbstractOIDCProtocolMapper
+    implements OIDCAccessTokenMapper, TokenIntrospectionTokenMapper {
+
+  @Override
+  public String getId() {
+    return Names.MAPPER;
+  }
+
+  @Override
+  public String getDisplayCategory() {
+    return TOKEN_MAPPER_CATEGORY;
+  }
+
+  @Override
+  public String getDisplayType() {
+    return "RedWire identity";
+  }
+
+  @Override
+  public String getHelpText() {
+    return "Adds the database audience, role, tenant and groups, as the RedWire settings say.";
+  }
+
+  @Override
+  public List<ProviderConfigProperty> getConfigProperties() {
+    return List.of();
+  }
+
+  @Override
+  public int getPriority() {
+    return Integer.MAX_VALUE;
+  }
+
+  @Override
+  public AccessToken transformAccessToken(
+      AccessToken token,
+      ProtocolMapperModel model,
+      KeycloakSession session,
+      UserSessionModel login,
+      ClientSessionContext clientSession) {
+    RealmContext context = RealmContext.of(session, login.getRealm());
+    RealmSettings settings = context.settings();
+    if (!settings.enabled()) {
+      return token;
+    }
+    String audience = settings.text(Setting.AUDIENCE);
+    String roleClaim = settings.text(Setting.CLAIM_ROLE);
+    String tenantClaim = settings.text(Setting.CLAIM_TENANT);
+    Map<String, Object> claims = token.getOtherClaims();
+    List.of(roleClaim, tenantClaim, Identity.GROUPS_CLAIM, Identity.USERNAME_CLAIM)
+        .forEach(claims::remove);
+
+    OrganizationModel picked = session.getContext().getOrganization();
+    String tenant =
+        TokenTenant.of(
+            context,
+            login.getUser(),
+            clientSession.getScopeString(true),
+            picked == null ? null : picked.getAlias());
+    if (context.rule().decide(login.getUser(), tenant) instanceof Access.Granted granted) {
+      Identity identity = granted.identity();
+      token.subject(identity.subject());
+      token.addAudience(audience);
+      claims.put(Identity.USERNAME_CLAIM, identity.username());
+      claims.put(Identity.GROUPS_CLAIM, identity.groups());
+      claims.put(roleClaim, identity.role().wireName());
+      if (identity.tenant() != null) {
+        claims.put(tenantClaim, identity.tenant());
+      }
+    } else if (token.hasAudience(audience)) {
+      String[] rest =
+          Arrays.stream(token.getAudience())
+              .filter(a -> !a.equals(audience))
+              .toArray(String[]::new);
+      token.audience(rest.length == 0 ? null : rest);
+    }
+    return token;
+  }
+
+  @Override
+  public AccessToken transformIntrospectionToken(
+      AccessToken token,
+      ProtocolMapperModel model,
+      KeycloakSession session,
+      UserSessionModel login,
+      ClientSessionContext clientSession) {
+    return transformAccessToken(token, model, session, login, clientSession);
+  }
+}
