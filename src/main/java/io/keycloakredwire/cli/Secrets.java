@@ -1,0 +1,51 @@
+package io.keycloakredwire.cli;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.keycloakredwire.client.TextFile;
+import io.keycloakredwire.protocol.Secret;
+import io.keycloakredwire.protocol.Text;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.Optional;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.ParameterException;
+
+/** Reads secrets from the environment. None is ever an argument, which others could see. */
+final class Secrets {
+  private static final int MAX_BYTES = 64 * 1024;
+
+  private Secrets() {}
+
+  /** A key or token from {@code VARIABLE} or the file at {@code VARIABLE_FILE}, trimmed. */
+  static Optional<Secret> find(String variable) throws IOException {
+    return read(variable).map(Text::trimmed).filter(s -> !s.isEmpty()).map(Secret::new);
+  }
+
+  /** The same for a password, whose spaces count. Only line ends at its end are dropped. */
+  static Optional<Secret> findPassword(String variable) throws IOException {
+    return read(variable)
+        .map(text -> text.replaceAll("[\\r\\n]+\\z", ""))
+        .filter(s -> !s.isEmpty())
+        .map(Secret::new);
+  }
+
+  /** As {@link #find}; without one it is wrong usage. */
+  static Secret require(CommandSpec command, String variable, String what) throws IOException {
+    return find(variable)
+        .orElseThrow(
+            () ->
+                new ParameterException(
+                    command.commandLine(),
+                    "Set " + variable + " or " + variable + "_FILE to " + what + "."));
+  }
+
+  private static Optional<String> read(String variable) throws IOException {
+    String value = requireNonNullElse(System.getenv(variable), "");
+    String file = Text.trimmed(requireNonNullElse(System.getenv(variable + "_FILE"), ""));
+    if (!value.isEmpty() && !file.isEmpty()) {
+      throw new IOException("Both " + variable + " and " + variable + "_FILE are set. Keep one.");
+    }
+    return Optional.of(file.isEmpty() ? value : TextFile.read(Path.of(file), MAX_BYTES));
+  }
+}

@@ -1,0 +1,129 @@
+package io.keycloakredwire.client;
+
+import static java.util.Objects.requireNonNull;
+
+import io.keycloakredwire.protocol.Secret;
+import java.io.IOException;
+import java.io.StringReader;
+import java.nio.file.Path;
+import java.security.GeneralSecurityException;
+import java.security.KeyStore;
+import java.security.PrivateKey;
+import java.security.Provider;
+import java.security.cert.CertificateException;
+import java.security.cert.X509Certificate;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import javax.net.ssl.SSLContext;
+import javax.net.ssl.TrustManagerFactory;
+import org.bouncycastle.asn1.pkcs.PrivateKeyInfo;
+import org.bouncycastle.cert.X509CertificateHolder;
+import org.bouncycastle.cert.jcajce.JcaX509CertificateConverter;
+import org.bouncycastle.jce.provider.BouncyCastleProvider;
+import org.bouncycastle.openssl.PEMEncryptedKeyPair;
+import org.bouncycastle.openssl.PEMKeyPair;
+import org.bouncycastle.openssl.PEMParser;
+import org.bouncycastle.openssl.jcajce.JcaPEMKeyConverter;
+import org.bouncycastle.openssl.jcajce.JceOpenSSLPKCS8DecryptorProviderBuilder;
+import org.bouncycastle.openssl.jcajce.JcePEMDecryptorProviderBuilder;
+import org.bouncycastle.operator.OperatorCreationException;
+import org.bouncycastle.pkcs.PKCS8EncryptedPrivateKeyInfo;
+import org.bouncycastle.pkcs.PKCSException;
+import org.jspecify.annotations.Nullable;
+
+/** Reads certificates and private keys from PEM files as people have them. */
+public final class Pem {
+  private static final int MAX_BYTES = 1024 * 1024;
+  private static final Pattern BLOCK =
+      Pattern.compile("-----BEGIN ([A-Z0-9 ]+)-----(.*?)-----END \\1-----", Pattern.DOTALL);
+
+  private Pem() {}
+
+  /** Every certificate in the file, in its order. There is at least one. */
+  public static List<X509Certificate> certificates(Path file) throws IOException {
+    List<X509Certificate> certificates = new ArrayList<>();
+    for (Object block : blocks(file, "CERTIFICATE")) {
+      try {
+        certificates.add(
+            new JcaX509CertificateConverter().getCertificate((X509CertificateHolder) block));
+      } catch (CertificateException | ClassCastException e) {
+        throw new IOException(file + " holds a damaged certificate.", e);
+      }
+    }
+    return certificates;
+  }
+
+  /** The first key in the file: PKCS#1, PKCS#8 or SEC 1, encrypted or not. */
+  public static PrivateKey privateKey(Path file, @Nullable Secret password) throws IOException {
+    Object block = blocks(file, "PRIVATE KEY").get(0);
+    if (block instanceof PEMEncryptedKeyPair || block instanceof PKCS8EncryptedPrivateKeyInfo) {
+      if (password == null) {
+        throw new IOException(file + " is encrypted, and no password for it was given.");
+      }
+      block = decrypt(file, block, password.reveal().toCharArray());
+    }
+    PrivateKeyInfo key =
+        block instanceof PEMKeyPair pair ? pair.getPrivateKeyInfo() : (PrivateKeyInfo) block;
+    return new JcaPEMKeyConverter()
+        .setAlgorithmMapping(org.bouncycastle.asn1.x9.X9ObjectIdentifiers.id_ecPublicKey, "EC")
+        .getPrivateKey(key);
+  }
+
+  /** A TLS context that trusts the certificates in the file, and no others. */
+  public static SSLContext trusting(Path file) throws IOException {
+    try {
+      KeyStore store = KeyStore.getInstance(KeyStore.getDefaultType());
+      store.load(null, null);
+      for (X509Certificate certificate : certificates(file)) {
+        store.setCertificateEntry("ca-" + store.size(), certificate);
+      }
+      TrustManagerFactory trust =
+          TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
+      trust.init(store);
+      SSLContext context = SSLContext.getInstance("TLS");
+      context.init(null, trust.getTrustManagers(), null);
+      return context;
+    } catch (GeneralSecurityException e) {
+      throw new IOException("The certificates in " + file + " cannot be used.", e);
+    }
+  }
+
+  private static Object decrypt(Path file, Object block, char[] password) throws IOException {
+    Provider provider = new BouncyCastleProvider();
+    try {
+      return block instanceof PEMEncryptedKeyPair pair
+          ? pair.decryptKeyPair(
+              new JcePEMDecryptorProviderBuilder().setProvider(provider).build(password))
+          : ((PKCS8EncryptedPrivateKeyInfo) block)
+              .decryptPrivateKeyInfo(
+                  new JceOpenSSLPKCS8DecryptorProviderBuilder()
+                      .setProvider(provider)
+                      .build(password));
+    } catch (IOException | PKCSException | OperatorCreationException e) {
+      throw new IOException("The password does not open the key in " + file + ".", e);
+    }
+  }
+
+  /** The blocks whose label ends as given. Text around them and their line ends do not matter. */
+  private static List<Object> blocks(Path file, String label) throws IOException {
+    List<Object> blocks = new ArrayList<>();
+    Matcher found = BLOCK.matcher(TextFile.read(file, MAX_BYTES));
+    while (found.find()) {
+      if (found.group(1).endsWith(label)) {
+        String block = found.group().lines().map(String::strip).collect(Collectors.joining("\n"));
+        try (PEMParser parser = new PEMParser(new StringReader(block))) {
+          blocks.add(requireNonNull(parser.readObject()));
+        } catch (IOException | RuntimeException e) {
+          throw new IOException(file + " holds a damaged " + found.group(1) + " block.", e);
+        }
+      }
+    }
+    if (blocks.isEmpty()) {
+      throw new IOException(file + " holds no PEM block '" + label + "'.");
+    }
+    return blocks;
+  }
+}

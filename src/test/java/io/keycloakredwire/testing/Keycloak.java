@@ -1,0 +1,89 @@
+package io.keycloakredwire.testing;
+
+import dasniko.testcontainers.keycloak.KeycloakContainer;
+import java.time.Instant;
+import java.util.List;
+
+/** A running Keycloak, and calls to its admin API. */
+public final class Keycloak {
+  public static final String ADMIN = "admin";
+  public static final String ADMIN_PASSWORD = "test-admin-password";
+
+  private static Keycloak shared;
+
+  private final String url;
+  private final String managementUrl;
+  private String token;
+  private Instant tokenDue = Instant.MIN;
+
+  public Keycloak(String url, String managementUrl) {
+    this.url = url;
+    this.managementUrl = managementUrl;
+  }
+
+  /**
+   * The server of this test run, started on first use. {@code -Dkeycloak.url} names one that runs
+   * already, as {@link Distribution#main} leaves it.
+   */
+  public static synchronized Keycloak shared() {
+    if (shared == null) {
+      String running = System.getProperty("keycloak.url");
+      String runner = System.getProperty("keycloak.runner", "local");
+      if (running != null) {
+        shared = new Keycloak(running, System.getProperty("keycloak.management.url"));
+      } else if (runner.equals("docker")) {
+        shared = container();
+      } else {
+        String version = runner.equals("oldest") ? Distribution.OLDEST : Distribution.NEWEST;
+        shared = Distribution.embedded(version).start();
+      }
+    }
+    return shared;
+  }
+
+  private static Keycloak container() {
+    KeycloakContainer container =
+        new KeycloakContainer("quay.io/keycloak/keycloak:" + Distribution.NEWEST)
+            .withAdminUsername(ADMIN)
+            .withAdminPassword(ADMIN_PASSWORD)
+            .withEnabledMetrics()
+            .withFeaturesEnabled("declarative-ui")
+            .withProviderLibsFrom(List.of(Distribution.PROVIDER.toFile()));
+    container.start();
+    return new Keycloak(container.getAuthServerUrl(), container.getMgmtServerUrl());
+  }
+
+  public String url() {
+    return url;
+  }
+
+  public String managementUrl() {
+    return managementUrl;
+  }
+
+  /** A call below {@code /admin/realms}, as the server's admin. */
+  public Http.Answer admin(String method, String path, Object body) {
+    return Http.call(method, url + "/admin/realms" + path, adminToken(), body);
+  }
+
+  public synchronized String adminToken() {
+    if (Instant.now().isAfter(tokenDue)) {
+      token =
+          Http.form(
+                  url + "/realms/master/protocol/openid-connect/token",
+                  "grant_type",
+                  "password",
+                  "client_id",
+                  "admin-cli",
+                  "username",
+                  ADMIN,
+                  "password",
+                  ADMIN_PASSWORD)
+              .ok()
+              .get("access_token")
+              .asText();
+      tokenDue = Instant.now().plusSeconds(20);
+    }
+    return token;
+  }
+}
