@@ -68,7 +68,13 @@ public final class Provisioning {
   }
 
   private ClientScopeModel scope() {
-    ClientScopeModel scope = KeycloakModelUtils.getClientScopeByName(realm, Names.REDWIRE);
+    // Keycloak's own search by name falls back to the client of that name, which exists by now.
+    ClientScopeModel scope =
+        realm
+            .getClientScopesStream()
+            .filter(each -> Names.REDWIRE.equals(each.getName()))
+            .findFirst()
+            .orElse(null);
     if (scope == null) {
       scope = realm.addClientScope(Names.REDWIRE);
       scope.setProtocol(OIDCLoginProtocol.LOGIN_PROTOCOL);
