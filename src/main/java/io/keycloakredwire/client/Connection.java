@@ -1,0 +1,93 @@
+package io.keycloakredwire.client;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.keycloakredwire.protocol.AuthMethod;
+import io.keycloakredwire.protocol.AuthOk;
+import io.keycloakredwire.protocol.Frame;
+import io.keycloakredwire.protocol.FrameHeader;
+import io.keycloakredwire.protocol.FrameKind;
+import io.keycloakredwire.protocol.MalformedException;
+import io.keycloakredwire.protocol.Text;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.time.Duration;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** An authenticated RedWire connection. It runs one statement at a time. */
+public final class Connection implements Closeable {
+  private static final int TEXT_PARAMETER = 4;
+
+  private final FrameStream frames;
+  private final AuthMethod method;
+  private final AuthOk accepted;
+  private final Duration queryTimeout;
+
+  Connection(FrameStream frames, AuthMethod method, AuthOk accepted, Duration queryTimeout) {
+    this.frames = frames;
+    this.method = method;
+    this.accepted = accepted;
+    this.queryTimeout = queryTimeout;
+  }
+
+  /** The user, role and tenant that the server gave this connection. */
+  public AuthOk accepted() {
+    return accepted;
+  }
+
+  public AuthMethod method() {
+    return method;
+  }
+
+  /**
+   * Runs a statement.
+   *
+   * @param parameters the text of {@code $1}, {@code $2} and so on
+   * @throws RefusedException if the server answers with an error
+   */
+  public synchronized Rows query(String sql, String... parameters) throws IOException {
+    long id = frames.nextId();
+    Frame request = Frame.of(FrameKind.QUERY_WITH_PARAMS, 0, id, encode(sql, parameters));
+    Frame answer = frames.exchange(request, FrameHeader.MAX_FRAME, queryTimeout);
+    try {
+      if (answer.kind() == FrameKind.ERROR) {
+        throw new RefusedException("The query failed: " + Text.printable(answer.text()));
+      }
+      if (answer.kind() != FrameKind.RESULT || answer.header().correlationId() != id) {
+        throw new MalformedException("it did not answer the query with its result");
+      }
+      return Rows.parse(answer.payload());
+    } catch (MalformedException e) {
+      throw frames.broken(e);
+    }
+  }
+
+  /** Says Bye where the server still listens, and closes the socket. */
+  @Override
+  public synchronized void close() throws IOException {
+    try (frames) {
+      if (frames.isOpen()) {
+        Frame bye = Frame.of(FrameKind.BYE, frames.nextId(), "");
+        frames.exchange(bye, FrameHeader.MAX_HANDSHAKE_FRAME, Duration.ofSeconds(1));
+      }
+    } catch (IOException closedAlready) {
+      return;
+    }
+  }
+
+  private static byte[] encode(String sql, String[] parameters) throws IOException {
+    byte[] statement = sql.getBytes(UTF_8);
+    List<byte[]> values = Stream.of(parameters).map(text -> text.getBytes(UTF_8)).toList();
+    long size = 8L + statement.length + values.stream().mapToLong(value -> 5L + value.length).sum();
+    if (size > FrameHeader.MAX_FRAME - FrameHeader.BYTES) {
+      throw new IOException("A statement and its parameters may have at most 16 MiB.");
+    }
+    ByteBuffer payload = ByteBuffer.allocate((int) size).order(ByteOrder.LITTLE_ENDIAN);
+    payload.putInt(statement.length).put(statement).putInt(values.size());
+    values.forEach(value -> payload.put((byte) TEXT_PARAMETER).putInt(value.length).put(value));
+    return payload.array();
+  }
+}
