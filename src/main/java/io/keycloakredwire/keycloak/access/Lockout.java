@@ -41,9 +41,16 @@ public final class Lockout {
     // while another of their logins is under way, which would strip parallel tokens of their role.
     UserLoginFailureModel failures = failures(user.getId());
     return failures != null
-        && (Time.currentTime() < failures.getFailedLoginNotBefore()
-            || (realm.isPermanentLockout()
-                && failures.getNumTemporaryLockouts() > realm.getMaxTemporaryLockouts()));
+        && (Time.currentTime() < failures.getFailedLoginNotBefore() || isForGood(failures));
+  }
+
+  /** A guess that waited for its turn holds the user as they were before Keycloak disabled them. */
+  private boolean isForGood(UserLoginFailureModel failures) {
+    int temporary = realm.getMaxTemporaryLockouts();
+    return realm.isPermanentLockout()
+        && (failures.getNumTemporaryLockouts() > temporary
+            || (temporary == 0
+                && failures.getNumFailures() >= Math.max(1, realm.getFailureFactor())));
   }
 
   /** Keycloak counts the failure on another thread; {@link #lastFailure} shows when it has. */
