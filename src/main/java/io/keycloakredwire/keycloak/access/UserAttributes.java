@@ -5,6 +5,7 @@ import java.util.Set;
 import org.keycloak.models.KeycloakSession;
 import org.keycloak.representations.userprofile.config.UPAttribute;
 import org.keycloak.representations.userprofile.config.UPAttributePermissions;
+import org.keycloak.representations.userprofile.config.UPAttributeSelector;
 import org.keycloak.representations.userprofile.config.UPConfig;
 import org.keycloak.userprofile.UserProfileProvider;
 
@@ -22,8 +23,18 @@ public final class UserAttributes {
     }
     UPConfig profile = session.getProvider(UserProfileProvider.class).getConfiguration();
     UPAttribute attribute = profile.getAttribute(name);
+    boolean open =
+        profile.getUnmanagedAttributePolicy() == UPConfig.UnmanagedAttributePolicy.ENABLED;
     if (attribute == null) {
-      return profile.getUnmanagedAttributePolicy() == UPConfig.UnmanagedAttributePolicy.ENABLED;
+      return open;
+    }
+    // In a login without the scopes that select it, Keycloak takes an attribute for unmanaged.
+    UPAttributeSelector selector = attribute.getSelector();
+    if (open
+        && selector != null
+        && selector.getScopes() != null
+        && !selector.getScopes().isEmpty()) {
+      return true;
     }
     UPAttributePermissions permissions = attribute.getPermissions();
     return permissions != null && permissions.getEdit().contains("user");
