@@ -23,6 +23,7 @@ import org.keycloak.protocol.oidc.encode.TokenContextEncoderProvider;
 import org.keycloak.representations.AccessToken;
 import org.keycloak.representations.JsonWebToken;
 import org.keycloak.services.managers.AuthenticationManager;
+import org.keycloak.services.util.UserSessionUtil;
 
 /**
  * The login behind an access token, which may outlive the token. These are the checks of Keycloak's
@@ -54,6 +55,11 @@ public record Login(
         userId,
         Long.parseLong(facts.get(3)),
         Long.parseLong(facts.get(4)));
+  }
+
+  /** The client's not-before at the time that {@link #check} made this basis. */
+  static int clientNotBefore(Basis basis) {
+    return Integer.parseInt(basis.facts().get(5));
   }
 
   /** The user, if the login still lives. */
@@ -119,7 +125,9 @@ public record Login(
     }
     if (type.isAllowLookupOfflineUserSession()) {
       UserSessionModel offline = sessions.getOfflineUserSession(realm, sessionId);
-      if (offline != null && lives(offline, client, type)) {
+      if (offline != null
+          && lives(offline, client, type)
+          && mayStayOffline(context, offline, client)) {
         return offline.getUser();
       }
     }
@@ -137,6 +145,16 @@ public record Login(
     AuthenticatedClientSessionModel part =
         login.getAuthenticatedClientSessionByClient(client.getId());
     return part != null && !predates(part.getStarted());
+  }
+
+  /**
+   * An offline login ends when the user loses the role, or the client the scope, that allows it.
+   */
+  private static boolean mayStayOffline(
+      RealmContext context, UserSessionModel login, ClientModel client) {
+    AuthenticatedClientSessionModel part =
+        login.getAuthenticatedClientSessionByClient(client.getId());
+    return part == null || UserSessionUtil.isOfflineAccessGranted(context.session(), part);
   }
 
   /** A new login can reuse a session's id, and must not revive the old one's tokens. */

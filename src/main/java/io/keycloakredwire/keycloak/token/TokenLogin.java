@@ -54,8 +54,10 @@ public final class TokenLogin {
   public static Optional<Cause> ended(RealmContext context, UserModel user, Basis basis) {
     Proof proof = Login.of(basis, user.getId()).check(context);
     if (proof instanceof Proof.Valid live) {
-      // Only the client's not-before can differ. It may have moved within the token's second.
-      return live.basis().equals(basis) ? Optional.empty() : Optional.of(Cause.NOT_BEFORE);
+      // A push within the token's own second leaves the token valid, yet must end its connections.
+      return Login.clientNotBefore(live.basis()) > Login.clientNotBefore(basis)
+          ? Optional.of(Cause.NOT_BEFORE)
+          : Optional.empty();
     }
     return Optional.of(((Proof.Invalid) proof).cause());
   }
