@@ -19,6 +19,7 @@ import java.util.Base64;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -99,6 +100,10 @@ public final class CertificateLogin {
   }
 
   private static Stream<UserModel> candidates(RealmContext context, String name) {
+    if (name.isBlank() || name.chars().anyMatch(Character::isISOControl)) {
+      // Nobody's name, and PostgreSQL would fail the query over a NUL.
+      return Stream.empty();
+    }
     UserProvider users = context.session().users();
     return attribute(context).isEmpty()
         ? Stream.ofNullable(users.getUserByUsername(context.realm(), name))
@@ -107,8 +112,14 @@ public final class CertificateLogin {
 
   private static boolean isNamed(RealmContext context, UserModel user, String name) {
     return attribute(context).isEmpty()
-        ? user.getUsername().equalsIgnoreCase(name)
+        ? differInCaseAtMost(user.getUsername(), name)
         : user.getAttributeStream(attribute(context)).anyMatch(name::equals);
+  }
+
+  /** Both ways, since a look-alike such as the Kelvin sign folds to a letter one way only. */
+  private static boolean differInCaseAtMost(String one, String other) {
+    return one.toLowerCase(Locale.ROOT).equals(other.toLowerCase(Locale.ROOT))
+        && one.toUpperCase(Locale.ROOT).equals(other.toUpperCase(Locale.ROOT));
   }
 
   private static boolean isEditable(RealmContext context) {
