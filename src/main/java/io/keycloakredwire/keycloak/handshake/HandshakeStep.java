@@ -1,5 +1,6 @@
 package io.keycloakredwire.keycloak.handshake;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import io.keycloakredwire.keycloak.access.Access;
@@ -47,7 +48,7 @@ final class HandshakeStep {
 
   StepReply run() {
     try {
-      if (request.payload().length() > FrameHeader.MAX_HANDSHAKE_FRAME) {
+      if (request.payload().getBytes(UTF_8).length > FrameHeader.MAX_HANDSHAKE_FRAME) {
         throw new MalformedException("a handshake frame may have at most 64 KiB");
       }
       return request.frame() == StepFrame.HELLO ? hello() : authResponse();
