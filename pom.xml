@@ -271,6 +271,12 @@
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.5.4</version>
+        <configuration>
+          <systemPropertyVariables>
+            <!-- Here a fuzz target only tries its seeds, and needs no agent. scripts/fuzz fuzzes. -->
+            <jazzer.hooks>false</jazzer.hooks>
+          </systemPropertyVariables>
+        </configuration>
       </plugin>
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
