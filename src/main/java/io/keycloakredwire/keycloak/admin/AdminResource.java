@@ -73,6 +73,6 @@ public final class AdminResource {
       permissions.users().requireQuery();
       throw JsonHttp.error(404, "not_found", "No user has this id.");
     }
-    return new UserAdminResource(context, permissions, user);
+    return new UserAdminResource(context, permissions, events, user);
   }
 }

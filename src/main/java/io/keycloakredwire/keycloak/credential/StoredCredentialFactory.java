@@ -1,5 +1,6 @@
 package io.keycloakredwire.keycloak.credential;
 
+import io.keycloakredwire.keycloak.apikey.ApiKey;
 import io.keycloakredwire.keycloak.scram.StoredVerifier;
 import org.keycloak.credential.CredentialModel;
 import org.keycloak.credential.CredentialProvider;
@@ -29,6 +30,13 @@ public abstract class StoredCredentialFactory
   public static final class AccountVerifier extends StoredCredentialFactory {
     public AccountVerifier() {
       super(StoredVerifier.ACCOUNT);
+    }
+  }
+
+  /** The hash of an API key. */
+  public static final class Key extends StoredCredentialFactory {
+    public Key() {
+      super(ApiKey.TYPE);
     }
   }
 

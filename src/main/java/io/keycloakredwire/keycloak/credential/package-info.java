@@ -1,6 +1,4 @@
-/**
- * Tells Keycloak about our credential types, so that imports keep them and the console names them.
- */
+/** Our credential types as Keycloak sees them, the lock on changing them, and their last use. */
 @NullMarked
 package io.keycloakredwire.keycloak.credential;
 

@@ -5,6 +5,7 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import io.keycloakredwire.keycloak.access.Proof;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.http.JsonHttp;
+import io.keycloakredwire.keycloak.http.Requests;
 import io.keycloakredwire.keycloak.token.Login;
 import io.keycloakredwire.keycloak.token.SignedTokens;
 import io.keycloakredwire.protocol.Secret;
@@ -16,7 +17,6 @@ import org.keycloak.representations.AccessToken;
 
 /** The service account behind a request from an engine. */
 public record Caller(String clientId, UserModel user) {
-  private static final String SCHEME = "Bearer ";
 
   /**
    * An engine sends the same token with every call, and its signature costs more than a SCRAM step.
@@ -27,10 +27,6 @@ public record Caller(String clientId, UserModel user) {
 
   /** Throws a 401 or 403 unless a service account that holds the role now sent the request. */
   public static Caller require(RealmContext context, String role) {
-    if (context.realm().getSslRequired().isRequired(context.session().getContext().getConnection())
-        && !"https".equals(context.session().getContext().getUri().getBaseUri().getScheme())) {
-      throw JsonHttp.error(403, "https_required", "The realm requires HTTPS.");
-    }
     AccessToken token = verified(context);
     if (token == null
         || SignedTokens.problem(context, token).isPresent()
@@ -51,12 +47,7 @@ public record Caller(String clientId, UserModel user) {
   }
 
   private static @Nullable AccessToken verified(RealmContext context) {
-    String header =
-        context.session().getContext().getRequestHeaders().getHeaderString("Authorization");
-    if (header == null || !header.regionMatches(true, 0, SCHEME, 0, SCHEME.length())) {
-      return null;
-    }
-    Secret token = new Secret(header.substring(SCHEME.length()).strip());
+    Secret token = Requests.bearer(context.session());
     String key = context.realm().getId() + token.fingerprint();
     AccessToken claims = VERIFIED.getIfPresent(key);
     if (claims == null) {

@@ -3,6 +3,7 @@ package io.keycloakredwire.keycloak.handshake;
 import io.keycloakredwire.keycloak.access.Access;
 import io.keycloakredwire.keycloak.access.Basis;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.apikey.KeyLogin;
 import io.keycloakredwire.keycloak.mtls.CertificateLogin;
 import io.keycloakredwire.keycloak.scram.UserVerifier;
 import io.keycloakredwire.keycloak.settings.RealmKey;
@@ -92,7 +93,8 @@ final class GrantCheck {
       case PASSWORD -> UserVerifier.ended(context, user, basis);
       case TOKEN -> TokenLogin.ended(context, user, basis);
       case CERTIFICATE -> CertificateLogin.ended(context, user, basis);
-      case KEY, NONE -> Optional.of(Cause.INVALID_GRANT);
+      case KEY -> KeyLogin.ended(user, basis);
+      case NONE -> Optional.of(Cause.INVALID_GRANT);
     };
   }
 }

@@ -41,10 +41,11 @@ final class HandshakeEvent {
     this.user = user;
   }
 
-  void accepted(Identity identity, Basis.Kind credential) {
+  void accepted(Identity identity, Basis basis) {
     name = identity.username();
     builder()
-        .detail(Details.CREDENTIAL_TYPE, credential.wireName())
+        .detail(Details.CREDENTIAL_TYPE, basis.kind().wireName())
+        .detail(Details.CREDENTIAL_ID, basis.kind() == Basis.Kind.KEY ? basis.facts().get(0) : null)
         .detail("role", identity.role().wireName())
         .detail("tenant", identity.tenant())
         .success();

@@ -6,6 +6,8 @@ import static java.util.Objects.requireNonNull;
 import io.keycloakredwire.keycloak.access.Access;
 import io.keycloakredwire.keycloak.access.Proof;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.apikey.KeyLogin;
+import io.keycloakredwire.keycloak.credential.LastUse;
 import io.keycloakredwire.keycloak.mtls.CertificateLogin;
 import io.keycloakredwire.keycloak.scram.ScramLogin;
 import io.keycloakredwire.keycloak.settings.RealmKey;
@@ -18,6 +20,7 @@ import io.keycloakredwire.protocol.FrameHeader;
 import io.keycloakredwire.protocol.Hello;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.MalformedException;
+import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.protocol.StepFrame;
 import io.keycloakredwire.protocol.StepReply;
 import io.keycloakredwire.protocol.StepRequest;
@@ -130,7 +133,10 @@ final class HandshakeStep {
   }
 
   private Proof token(AuthMethod method) throws MalformedException {
-    return TokenLogin.check(context, method.token(request.payload()));
+    Secret token = method.token(request.payload());
+    return method == AuthMethod.BEARER && KeyLogin.isKey(token)
+        ? KeyLogin.check(context, token)
+        : TokenLogin.check(context, token);
   }
 
   private StepReply judge(AuthMethod method, Proof proof, @Nullable String serverSignature) {
@@ -155,7 +161,8 @@ final class HandshakeStep {
     Identity full = ((Access.Granted) access).identity();
     Identity identity = proof == null ? full : full.cappedAt(proof.cap());
     Grant grant = Grant.of(context, method, identity, proof);
-    event.accepted(identity, grant.basis().kind());
+    event.accepted(identity, grant.basis());
+    LastUse.note(context, identity.subject(), grant.basis());
     return new StepReply.Accepted(
         AuthOk.of(identity, signature).payload(), identity, grant.seal(key));
   }

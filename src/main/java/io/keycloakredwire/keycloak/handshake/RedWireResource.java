@@ -3,6 +3,7 @@ package io.keycloakredwire.keycloak.handshake;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.http.JsonHttp;
+import io.keycloakredwire.keycloak.selfservice.MeResource;
 import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.keycloak.settings.RealmKey;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
@@ -74,6 +75,16 @@ public final class RedWireResource {
     } catch (MalformedException e) {
       throw JsonHttp.badRequest(e);
     }
+  }
+
+  @Path("me")
+  public MeResource me() {
+    return new MeResource(context);
+  }
+
+  @Path("verifiers")
+  public ExportResource verifiers() {
+    return new ExportResource(context, Caller.require(context, Names.EXPORT_ROLE));
   }
 
   private RealmKey key() {

@@ -1,12 +1,15 @@
 package io.keycloakredwire.keycloak.scram;
 
-import io.keycloakredwire.keycloak.settings.RealmSettings;
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.credential.CredentialLock;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.protocol.scram.Verifier;
 import java.security.SecureRandom;
 import java.util.HexFormat;
+import java.util.Optional;
 import java.util.UUID;
+import org.keycloak.credential.CredentialModel;
 import org.keycloak.models.UserModel;
 
 /** Generated passwords that are good for the database alone. Only their verifier is kept. */
@@ -17,18 +20,31 @@ public final class DatabasePasswords {
   private DatabasePasswords() {}
 
   /** Gives the user a new password of 160 bits, in hex so that any URL or shell can carry it. */
-  public static Secret reset(RealmSettings settings, UserModel user) {
+  public static Secret reset(RealmContext context, UserModel user) {
     byte[] bytes = new byte[BYTES];
     RANDOM.nextBytes(bytes);
     Secret password = new Secret(HexFormat.of().formatHex(bytes));
     Verifier verifier =
-        Verifier.derive(password, settings.number(Setting.SCRAM_ITERATIONS), RANDOM);
-    new StoredVerifier(StoredVerifier.DATABASE, UUID.randomUUID().toString(), verifier).write(user);
-    return password;
+        Verifier.derive(password, context.settings().number(Setting.SCRAM_ITERATIONS), RANDOM);
+    return CredentialLock.change(
+        context,
+        user,
+        () -> {
+          new StoredVerifier(StoredVerifier.DATABASE, UUID.randomUUID().toString(), verifier)
+              .write(user);
+          return password;
+        });
+  }
+
+  public static Optional<CredentialModel> find(UserModel user) {
+    return user.credentialManager()
+        .getStoredCredentialsByTypeStream(StoredVerifier.DATABASE)
+        .findFirst();
   }
 
   /** Tells whether the user had one. */
-  public static boolean remove(UserModel user) {
-    return StoredVerifier.remove(user, StoredVerifier.DATABASE);
+  public static boolean remove(RealmContext context, UserModel user) {
+    return CredentialLock.change(
+        context, user, () -> StoredVerifier.remove(user, StoredVerifier.DATABASE));
   }
 }

@@ -9,6 +9,13 @@ public final class Names {
 
   public static final String GATEWAY_CLIENT = "redwire-gateway";
   public static final String CLI_CLIENT = "redwire-cli";
+
+  /** The client through which people sign in to the page "Database access". */
+  public static final String PAGE_CLIENT = "redwire-access";
+
+  /** The client scope of a token that manages credentials and is no good for the database. */
+  public static final String CREDENTIALS_SCOPE = "redwire-credentials";
+
   public static final String MAPPER = "redwire-token-mapper";
   public static final String HANDSHAKE_ROLE = "handshake";
   public static final String EXPORT_ROLE = "export-verifiers";

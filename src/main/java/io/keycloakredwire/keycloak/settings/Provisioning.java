@@ -43,9 +43,21 @@ public final class Provisioning {
       if (realm.getClientByClientId(Names.GATEWAY_CLIENT) == null) {
         gatewayClient(roles.getRole(Names.HANDSHAKE_ROLE));
       }
-      if (realm.getClientByClientId(Names.CLI_CLIENT) == null) {
-        create(CliClient.describe(client(Names.CLI_CLIENT, "RedWire command line")))
-            .addClientScope(scope, true);
+      ClientModel cli = realm.getClientByClientId(Names.CLI_CLIENT);
+      boolean newCli = cli == null;
+      if (cli == null) {
+        cli = create(CliClient.describe(client(Names.CLI_CLIENT, "RedWire command line")));
+        cli.addClientScope(scope, true);
+      }
+      ClientScopeModel credentials =
+          KeycloakModelUtils.getClientScopeByName(realm, Names.CREDENTIALS_SCOPE);
+      // An admin who took the scope away from the client meant it.
+      if (credentials == null || newCli) {
+        cli.addClientScope(credentials == null ? credentialsScope() : credentials, false);
+      }
+      if (realm.getClientByClientId(Names.PAGE_CLIENT) == null) {
+        KeycloakModelUtils.generateSecret(
+            create(PageClient.describe(realm, client(Names.PAGE_CLIENT, "Database access"))));
       }
     } finally {
       session.getContext().setRealm(before);
@@ -89,6 +101,16 @@ public final class Provisioning {
       mapper.setConfig(new HashMap<>());
       scope.addProtocolMapper(mapper);
     }
+    return scope;
+  }
+
+  private ClientScopeModel credentialsScope() {
+    ClientScopeModel scope = realm.addClientScope(Names.CREDENTIALS_SCOPE);
+    scope.setProtocol(OIDCLoginProtocol.LOGIN_PROTOCOL);
+    scope.setDescription("Lets a fresh login manage the user's database password and API keys");
+    scope.setIncludeInTokenScope(true);
+    scope.setDisplayOnConsentScreen(true);
+    scope.setConsentScreenText("Create and revoke your database password and API keys");
     return scope;
   }
 

@@ -17,6 +17,8 @@ public enum Setting {
   SCRAM_ACCOUNT_PASSWORD("scram.account-password", "false", Values.BOOLEAN),
   SCRAM_ITERATIONS("scram.iterations", "16384", Values.between(4096, 1_000_000)),
   KEY_MAX_DAYS("key.max-days", "90", Values.between(1, 3650)),
+  /** Where clients reach the gateway. It is only shown to people. */
+  GATEWAY_URL("gateway.url", "", Values.GATEWAY),
   MTLS_NAME("mtls.name", "cn", Values.oneOf(CertificateName.values())),
   /** Without a value, the certificate's name is a user name. */
   MTLS_ATTRIBUTE("mtls.attribute", "", Values.WORD);

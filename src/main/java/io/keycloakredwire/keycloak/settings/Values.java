@@ -6,6 +6,7 @@ import io.keycloakredwire.protocol.WireName;
 import java.util.Arrays;
 import java.util.Set;
 import java.util.function.Predicate;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -38,6 +39,17 @@ record Values(String description, Predicate<String> test) {
       new Values(
           "a list, with commas, from " + names(AuthMethod.values()),
           list -> items(list).allMatch(name -> AuthMethod.of(name).isPresent()));
+
+  static final Values GATEWAY =
+      new Values("red://HOST:PORT, or reds://HOST:PORT for TLS", Values::isGateway);
+
+  private static boolean isGateway(String url) {
+    Matcher parts =
+        Pattern.compile("reds?://(?:[\\w.-]{1,253}|\\[[0-9A-Fa-f:.]{2,45}])(?::([1-9][0-9]{0,4}))?")
+            .matcher(url);
+    return parts.matches()
+        && (parts.group(1) == null || Integer.parseInt(parts.group(1)) <= 0xFFFF);
+  }
 
   static Values oneOf(WireName[] constants) {
     return new Values(

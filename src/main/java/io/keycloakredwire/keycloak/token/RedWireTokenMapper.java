@@ -23,7 +23,7 @@ import org.keycloak.representations.AccessToken;
 /**
  * Writes the audience, role, tenant and groups into access tokens, lightweight ones too. It runs
  * last and owns those claims: what another mapper put there is replaced, or removed for a user who
- * would be refused.
+ * would be refused and from a token that manages credentials.
  */
 public final class RedWireTokenMapper extends AbstractOIDCProtocolMapper
     implements OIDCAccessTokenMapper, TokenIntrospectionTokenMapper {
@@ -84,7 +84,12 @@ public final class RedWireTokenMapper extends AbstractOIDCProtocolMapper
             login.getUser(),
             clientSession.getScopeString(true),
             picked == null ? null : picked.getAlias());
-    if (context.rule().decide(login.getUser(), tenant) instanceof Access.Granted granted) {
+    boolean managesCredentials =
+        clientSession
+            .getClientScopesStream()
+            .anyMatch(scope -> Names.CREDENTIALS_SCOPE.equals(scope.getName()));
+    if (!managesCredentials
+        && context.rule().decide(login.getUser(), tenant) instanceof Access.Granted granted) {
       Identity identity = granted.identity();
       token.subject(identity.subject());
       token.addAudience(audience);

@@ -1,0 +1,130 @@
+package io.keycloakredwire.keycloak.apikey;
+
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import io.keycloakredwire.keycloak.access.Access;
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.credential.CredentialLock;
+import io.keycloakredwire.keycloak.settings.Setting;
+import io.keycloakredwire.protocol.Identity;
+import io.keycloakredwire.protocol.Json;
+import io.keycloakredwire.protocol.Role;
+import io.keycloakredwire.protocol.Secret;
+import io.keycloakredwire.protocol.Text;
+import java.security.SecureRandom;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.keycloak.common.util.Time;
+import org.keycloak.models.UserModel;
+
+/** One user's API keys. */
+public final class ApiKeys {
+  public static final int MAX_KEYS = 20;
+  public static final int MAX_NAME = 100;
+
+  private static final SecureRandom RANDOM = new SecureRandom();
+
+  private final RealmContext context;
+  private final UserModel user;
+
+  public ApiKeys(RealmContext context, UserModel user) {
+    this.context = context;
+    this.user = user;
+  }
+
+  /** Oldest first, expired ones too. */
+  public List<ApiKey> list() {
+    return of(user).toList();
+  }
+
+  public ArrayNode toJson() {
+    ArrayNode json = Json.array(List.of());
+    list().forEach(key -> json.add(key.toJson(context.settings())));
+    return json;
+  }
+
+  public KeyOutcome create(KeyRequest request) {
+    String name = request.name().strip();
+    if (name.isEmpty() || name.length() > MAX_NAME || !Text.printable(name).equals(name)) {
+      return new KeyOutcome.Refused(
+          400,
+          "invalid_name",
+          "'name' must have 1 to " + MAX_NAME + " characters, and no control characters.");
+    }
+    int maxDays = context.settings().number(Setting.KEY_MAX_DAYS);
+    int days = requireNonNullElse(request.days(), maxDays);
+    if (days < 1 || days > maxDays) {
+      return new KeyOutcome.Refused(
+          400, "invalid_days", "'days' must be from 1 to " + maxDays + ".");
+    }
+    Access access = context.rule().decideDespiteLockout(user, request.tenant());
+    if (access instanceof Access.Refused refused) {
+      return new KeyOutcome.Refused(400, refused.cause().wireName(), refused.cause().description());
+    }
+    Identity identity = ((Access.Granted) access).identity();
+    Role role = requireNonNullElse(request.role(), identity.role());
+    if (role.compareTo(identity.role()) > 0) {
+      return new KeyOutcome.Refused(
+          400,
+          "invalid_role",
+          "'role' may be at most the user's own, " + identity.role().wireName() + ".");
+    }
+    return CredentialLock.change(context, user, () -> store(name, role, identity.tenant(), days));
+  }
+
+  private KeyOutcome store(String name, Role role, @Nullable String tenant, int days) {
+    if (!makeRoom(user)) {
+      return new KeyOutcome.Refused(
+          409, "too_many_keys", "A user may have at most " + MAX_KEYS + " keys. Revoke one first.");
+    }
+    Secret key = KeyText.generate(user.getId(), RANDOM);
+    Instant now = Instant.ofEpochSecond(Time.currentTime());
+    ApiKey stored =
+        new ApiKey(
+            UUID.randomUUID().toString(),
+            name,
+            role,
+            tenant,
+            now,
+            now.plus(Duration.ofDays(days)),
+            null,
+            new Secret(key.fingerprint()));
+    user.credentialManager().createStoredCredential(stored.toCredential());
+    return new KeyOutcome.Created(stored, key);
+  }
+
+  /** The key that was revoked. Empty if the id is not that of a key of this user. */
+  public Optional<ApiKey> revoke(String id) {
+    return CredentialLock.change(
+        context,
+        user,
+        () -> {
+          Optional<ApiKey> found = of(user).filter(key -> key.id().equals(id)).findAny();
+          found.ifPresent(key -> user.credentialManager().removeStoredCredentialById(id));
+          return found;
+        });
+  }
+
+  static Stream<ApiKey> of(UserModel user) {
+    return user.credentialManager()
+        .getStoredCredentialsByTypeStream(ApiKey.TYPE)
+        .flatMap(credential -> ApiKey.read(credential).stream());
+  }
+
+  /** At the limit, the oldest expired key gives way. */
+  private static boolean makeRoom(UserModel user) {
+    List<ApiKey> keys = of(user).toList();
+    if (keys.size() != MAX_KEYS) {
+      return keys.size() < MAX_KEYS;
+    }
+    Optional<ApiKey> expired = keys.stream().filter(ApiKey::isExpired).findFirst();
+    expired.ifPresent(key -> user.credentialManager().removeStoredCredentialById(key.id()));
+    return expired.isPresent();
+  }
+}

@@ -1,0 +1,55 @@
+package io.keycloakredwire.keycloak.apikey;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.keycloak.http.JsonHttp;
+import io.keycloakredwire.protocol.Json;
+import io.keycloakredwire.protocol.MalformedException;
+import io.keycloakredwire.protocol.Role;
+import io.keycloakredwire.protocol.Text;
+import java.io.InputStream;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What someone asks for in a new key.
+ *
+ * @param days null for as long as the realm allows
+ * @param role null for the role that the user holds
+ * @param tenant null for the user's only tenant
+ */
+public record KeyRequest(
+    String name, @Nullable Integer days, @Nullable Role role, @Nullable String tenant) {
+  private static final Set<String> FIELDS = Set.of("name", "days", "role", "tenant");
+  private static final int MAX_BODY_BYTES = 4096;
+
+  /** Reads a request's body, or throws the 400 or 413 that the caller should see. */
+  public static KeyRequest read(@Nullable InputStream body) {
+    ObjectNode json = JsonHttp.read(body, MAX_BODY_BYTES);
+    for (Map.Entry<String, JsonNode> field : json.properties()) {
+      // A misspelt "role" must not yield a key with more than was meant.
+      if (!FIELDS.contains(field.getKey())) {
+        throw JsonHttp.badRequest(
+            "'" + Text.printable(field.getKey()) + "' is none of name, days, role and tenant.");
+      }
+    }
+    if (json.hasNonNull("days") && !json.get("days").isInt()) {
+      throw JsonHttp.badRequest("'days' must be a whole number.");
+    }
+    try {
+      String roleName = Json.optionalText(json, "role");
+      Role role = Role.of(roleName).orElse(null);
+      if (roleName != null && role == null) {
+        throw JsonHttp.badRequest("'role' must be read, write or admin.");
+      }
+      return new KeyRequest(
+          Json.text(json, "name"),
+          json.hasNonNull("days") ? json.get("days").intValue() : null,
+          role,
+          Json.optionalText(json, "tenant"));
+    } catch (MalformedException e) {
+      throw JsonHttp.badRequest(e);
+    }
+  }
+}

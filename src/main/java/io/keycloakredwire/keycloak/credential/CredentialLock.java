@@ -1,0 +1,88 @@
+package io.keycloakredwire.keycloak.credential;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.http.JsonHttp;
+import io.keycloakredwire.protocol.Sha256;
+import java.time.Duration;
+import java.util.UUID;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Supplier;
+import org.keycloak.models.AbstractKeycloakTransaction;
+import org.keycloak.models.KeycloakSession;
+import org.keycloak.models.KeycloakSessionFactory;
+import org.keycloak.models.UserModel;
+import org.keycloak.models.utils.KeycloakModelUtils;
+
+/**
+ * Makes changes to one user's database credentials take turns, across the cluster. Without it,
+ * racing requests could pass the limit on keys, or a note of last use could restore an old
+ * password.
+ */
+public final class CredentialLock extends AbstractKeycloakTransaction {
+  /** A node that dies with the lock blocks the user's changes no longer than this. */
+  private static final long HOLD_SECONDS = 30;
+
+  private static final Duration MAX_WAIT = Duration.ofSeconds(10);
+  private static final Duration POLL = Duration.ofMillis(20);
+
+  private final KeycloakSessionFactory sessions;
+  private final String key;
+
+  private CredentialLock(KeycloakSessionFactory sessions, String key) {
+    this.sessions = sessions;
+    this.key = key;
+  }
+
+  /**
+   * Reads and changes the user's credentials as the database has them. The lock is held until the
+   * transaction ends; if it cannot be had, this throws a 503.
+   */
+  public static <T> T change(RealmContext context, UserModel user, Supplier<T> change) {
+    take(context.session(), user);
+    // Keycloak refuses to write a service account's credentials, though it reads, exports and
+    // imports them. No other transaction sees the link missing.
+    String link = user.getServiceAccountClientLink();
+    if (link != null) {
+      user.setServiceAccountClientLink(null);
+    }
+    try {
+      // This removes nothing, but after any write Keycloak reads the user past its cache.
+      user.credentialManager().removeStoredCredentialById(UUID.randomUUID().toString());
+      return change.get();
+    } catch (RuntimeException e) {
+      context.session().getTransactionManager().setRollbackOnly();
+      throw e;
+    } finally {
+      if (link != null) {
+        user.setServiceAccountClientLink(link);
+      }
+    }
+  }
+
+  private static void take(KeycloakSession session, UserModel user) {
+    String key = "redwire.credentials." + Sha256.text(Sha256.digest(user.getId().getBytes(UTF_8)));
+    long deadline = System.nanoTime() + MAX_WAIT.toNanos();
+    while (!session.singleUseObjects().putIfAbsent(key, HOLD_SECONDS)) {
+      if (System.nanoTime() - deadline > 0) {
+        throw JsonHttp.error(
+            503, "busy", "Another change to this user's credentials is under way. Try again.");
+      }
+      LockSupport.parkNanos(POLL.toNanos());
+    }
+    session
+        .getTransactionManager()
+        .enlistAfterCompletion(new CredentialLock(session.getKeycloakSessionFactory(), key));
+  }
+
+  @Override
+  protected void commitImpl() {
+    KeycloakModelUtils.runJobInTransaction(sessions, own -> own.singleUseObjects().remove(key));
+  }
+
+  @Override
+  protected void rollbackImpl() {
+    commitImpl();
+  }
+}

@@ -1,0 +1,169 @@
+package io.keycloakredwire.keycloak.handshake;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.keycloak.access.Access;
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.http.JsonHttp;
+import io.keycloakredwire.keycloak.scram.UserVerifier;
+import io.keycloakredwire.protocol.AuthMethod;
+import io.keycloakredwire.protocol.Identity;
+import io.keycloakredwire.protocol.Json;
+import io.keycloakredwire.protocol.Text;
+import jakarta.ws.rs.GET;
+import jakarta.ws.rs.Path;
+import jakarta.ws.rs.PathParam;
+import jakarta.ws.rs.QueryParam;
+import jakarta.ws.rs.core.HttpHeaders;
+import jakarta.ws.rs.core.Response;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.keycloak.events.Details;
+import org.keycloak.events.EventBuilder;
+import org.keycloak.events.EventType;
+import org.keycloak.models.KeycloakSession;
+import org.keycloak.models.UserModel;
+
+/** The routes under {@code /realms/{realm}/redwire/verifiers}, for engines that run SCRAM. */
+public final class ExportResource {
+  private static final int DEFAULT_PAGE = 100;
+  private static final int MAX_PAGE = 1000;
+  private static final int MAX_USERS_PER_CALL = 20_000;
+  private static final int BATCH = 200;
+
+  private final RealmContext context;
+  private final Caller caller;
+
+  ExportResource(RealmContext context, Caller caller) {
+    this.context = context;
+    this.caller = caller;
+  }
+
+  @GET
+  @Path("{username}")
+  public Response one(
+      @PathParam("username") String username, @QueryParam("tenant") @Nullable String tenant) {
+    UserModel user =
+        Identity.isValidUsername(username)
+            ? context.session().users().getUserByUsername(context.realm(), username)
+            : null;
+    ObjectNode entry = user == null ? null : entry(user, tenant).orElse(null);
+    EventBuilder event = event().detail(Details.USERNAME, Text.printable(username));
+    if (entry == null) {
+      event.error("not_found");
+      throw JsonHttp.error(
+          404,
+          "not_found",
+          "No user of this name could connect with SCRAM now. Add 'tenant' for a user who has several.");
+    }
+    event.detail("count", "1").success();
+    return JsonHttp.ok(entry);
+  }
+
+  /**
+   * A page of entries, with a link to the next.
+   *
+   * @param first how many entries to leave out
+   * @param from how many of the realm's users to pass over before that. The link sets it, so that a
+   *     late page costs no more than an early one.
+   */
+  @GET
+  public Response page(
+      @QueryParam("first") @Nullable String first,
+      @QueryParam("max") @Nullable String max,
+      @QueryParam("from") @Nullable String from) {
+    int skip = number("first", first, 0, 0, 999_999_999);
+    int size = number("max", max, DEFAULT_PAGE, 1, MAX_PAGE);
+    int start = number("from", from, 0, 0, 999_999_999);
+    ArrayNode page = Json.array(List.of());
+    for (int at = start; at < start + MAX_USERS_PER_CALL; at += BATCH) {
+      List<UserModel> users = users(at);
+      if (users.isEmpty()) {
+        return answer(page, null);
+      }
+      for (int u = 0; u < users.size(); u++) {
+        List<ObjectNode> entries = entries(users.get(u));
+        for (int e = 0; e < entries.size(); e++) {
+          if (skip > 0) {
+            skip--;
+          } else if (page.size() < size) {
+            page.add(entries.get(e));
+          } else {
+            return answer(page, next(at + u, e, size));
+          }
+        }
+      }
+    }
+    return answer(page, next(start + MAX_USERS_PER_CALL, skip, size));
+  }
+
+  private List<UserModel> users(int from) {
+    Map<String, String> all = new HashMap<>(Map.of(UserModel.INCLUDE_SERVICE_ACCOUNT, "true"));
+    return context
+        .session()
+        .users()
+        .searchForUserStream(context.realm(), all, from, BATCH)
+        .toList();
+  }
+
+  /** One for each tenant in which the user could connect. */
+  private List<ObjectNode> entries(UserModel user) {
+    Set<String> tenants = context.rule().tenantsOf(user);
+    return tenants.size() < 2
+        ? entry(user, null).stream().toList()
+        : tenants.stream().flatMap(tenant -> entry(user, tenant).stream()).toList();
+  }
+
+  private Optional<ObjectNode> entry(UserModel user, @Nullable String tenant) {
+    if (!context.settings().methods().contains(AuthMethod.SCRAM)
+        || !(context.rule().decide(user, tenant) instanceof Access.Granted granted)) {
+      return Optional.empty();
+    }
+    UserVerifier found = UserVerifier.of(context, user);
+    if (found.stored() == null || found.obstacle() != null) {
+      return Optional.empty();
+    }
+    return Optional.of(
+        granted
+            .identity()
+            .toJson()
+            .put("verifier", found.stored().verifier().standardForm().reveal()));
+  }
+
+  private String next(int from, int first, int max) {
+    return "<%s/redwire/verifiers?from=%s&first=%s&max=%s>; rel=\"next\""
+        .formatted(context.issuer(), from, first, max);
+  }
+
+  private Response answer(ArrayNode page, @Nullable String link) {
+    event().detail("count", Integer.toString(page.size())).success();
+    return Response.fromResponse(JsonHttp.ok(page)).header(HttpHeaders.LINK, link).build();
+  }
+
+  /** Keycloak's event types are fixed. This is the one that it stores by default for extensions. */
+  private EventBuilder event() {
+    KeycloakSession session = context.session();
+    return new EventBuilder(context.realm(), session, session.getContext().getConnection())
+        .event(EventType.OAUTH2_EXTENSION_GRANT)
+        .client(caller.clientId())
+        .user(caller.user())
+        .detail(Details.GRANT_TYPE, "redwire-export-verifiers");
+  }
+
+  private static int number(String name, @Nullable String text, int fallback, int min, int max) {
+    if (text == null) {
+      return fallback;
+    }
+    if (!text.matches("[0-9]{1,9}")
+        || Integer.parseInt(text) < min
+        || Integer.parseInt(text) > max) {
+      throw JsonHttp.badRequest(
+          "'" + name + "' must be a whole number from " + min + " to " + max + ".");
+    }
+    return Integer.parseInt(text);
+  }
+}

@@ -1,0 +1,31 @@
+package io.keycloakredwire.keycloak.http;
+
+import io.keycloakredwire.protocol.Secret;
+import org.keycloak.models.KeycloakContext;
+import org.keycloak.models.KeycloakSession;
+
+/** What every route asks of a request before it looks at who sent it. */
+public final class Requests {
+  private static final String SCHEME = "Bearer ";
+
+  private Requests() {}
+
+  /** Throws a 403 if the realm requires HTTPS of this client and did not get it. */
+  public static void requireHttps(KeycloakSession session) {
+    KeycloakContext request = session.getContext();
+    if (request.getRealm().getSslRequired().isRequired(request.getConnection())
+        && !"https".equals(request.getUri().getBaseUri().getScheme())) {
+      throw JsonHttp.error(403, "https_required", "The realm requires HTTPS.");
+    }
+  }
+
+  /** The request's bearer token, unchecked. Throws a 401 if there is none. */
+  public static Secret bearer(KeycloakSession session) {
+    requireHttps(session);
+    String header = session.getContext().getRequestHeaders().getHeaderString("Authorization");
+    if (header == null || !header.regionMatches(true, 0, SCHEME, 0, SCHEME.length())) {
+      throw JsonHttp.error(401, "invalid_token", "Send a valid access token of this realm.");
+    }
+    return new Secret(header.substring(SCHEME.length()).strip());
+  }
+}

@@ -1,0 +1,102 @@
+package io.keycloakredwire.keycloak.selfservice;
+
+import io.keycloakredwire.keycloak.access.Proof;
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.http.JsonHttp;
+import io.keycloakredwire.keycloak.http.Requests;
+import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.keycloak.token.Login;
+import io.keycloakredwire.keycloak.token.SignedTokens;
+import io.keycloakredwire.protocol.Identity;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.keycloak.OAuth2Constants;
+import org.keycloak.models.UserSessionModel;
+import org.keycloak.models.UserSessionProvider;
+import org.keycloak.protocol.oidc.encode.TokenContextEncoderProvider;
+import org.keycloak.representations.AccessToken;
+import org.keycloak.util.TokenUtil;
+
+/** Checks the token with which a user manages their own credentials. */
+final class CredentialsToken {
+  /**
+   * The grants in which the user or service authenticates. A refresh or an exchange starts from
+   * another token, which may be good for the database as well.
+   */
+  private static final Set<String> GRANTS =
+      Set.of(
+          OAuth2Constants.AUTHORIZATION_CODE,
+          OAuth2Constants.DEVICE_CODE_GRANT_TYPE,
+          OAuth2Constants.PASSWORD,
+          OAuth2Constants.CLIENT_CREDENTIALS);
+
+  private static final int CLOCK_SKEW_SECONDS = 2;
+
+  private CredentialsToken() {}
+
+  /** The credentials of the token's user. It throws the 401 or 403 that the caller should see. */
+  static OwnCredentials require(RealmContext context) {
+    AccessToken token =
+        SignedTokens.verify(context, Requests.bearer(context.session())).orElse(null);
+    if (token == null
+        || SignedTokens.problem(context, token).isPresent()
+        || !(Login.of(token).check(context) instanceof Proof.Valid live)
+        || !live.user().isEnabled()) {
+      throw JsonHttp.error(401, "invalid_token", "Send a valid access token of this realm.");
+    }
+    if (!TokenUtil.hasScope(token.getScope(), Names.CREDENTIALS_SCOPE)
+        || token.getOtherClaims().containsKey(Identity.USERNAME_CLAIM)) {
+      throw JsonHttp.error(
+          403,
+          "insufficient_scope",
+          "Sign in again with the scope '"
+              + Names.CREDENTIALS_SCOPE
+              + "'. A database token cannot manage credentials.");
+    }
+    UserSessionModel login = login(context, token);
+    if (login != null && FreshLogin.isImpersonated(login)) {
+      throw JsonHttp.error(
+          403, "impersonated", "An impersonated session cannot manage credentials.");
+    }
+    if (!GRANTS.contains(grantType(context, token)) || !isFresh(token, login)) {
+      throw JsonHttp.error(
+          403,
+          "login_required",
+          "This needs the first token of a sign-in of the last 5 minutes. Sign in again; if the browser does not ask who you are, use a private window.");
+    }
+    return new OwnCredentials(context, live.user(), token.getIssuedFor(), token.getSessionId());
+  }
+
+  /** A later sign-in in the same browser session must not freshen a token from before it. */
+  private static boolean isFresh(AccessToken token, @Nullable UserSessionModel login) {
+    if (token.getAuth_time() != null && token.getAuth_time() > 0) {
+      return FreshLogin.isRecent(token.getAuth_time());
+    }
+    long authenticated = login == null ? token.getIat() : FreshLogin.authenticated(login);
+    return FreshLogin.isRecent(authenticated)
+        && authenticated <= token.getIat() + CLOCK_SKEW_SECONDS;
+  }
+
+  private static @Nullable UserSessionModel login(RealmContext context, AccessToken token) {
+    if (token.getSessionId() == null) {
+      return null;
+    }
+    UserSessionProvider sessions = context.session().sessions();
+    UserSessionModel online = sessions.getUserSession(context.realm(), token.getSessionId());
+    return online != null
+        ? online
+        : sessions.getOfflineUserSession(context.realm(), token.getSessionId());
+  }
+
+  private static String grantType(RealmContext context, AccessToken token) {
+    try {
+      return context
+          .session()
+          .getProvider(TokenContextEncoderProvider.class)
+          .getTokenContextFromTokenId(token.getId())
+          .getGrantType();
+    } catch (IllegalArgumentException unknown) {
+      return "";
+    }
+  }
+}

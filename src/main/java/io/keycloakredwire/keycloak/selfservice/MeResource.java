@@ -1,0 +1,98 @@
+package io.keycloakredwire.keycloak.selfservice;
+
+import io.keycloakredwire.keycloak.access.Access;
+import io.keycloakredwire.keycloak.access.Proof;
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.apikey.KeyRequest;
+import io.keycloakredwire.keycloak.http.JsonHttp;
+import io.keycloakredwire.keycloak.http.Requests;
+import io.keycloakredwire.keycloak.token.TokenLogin;
+import io.keycloakredwire.protocol.AuthMethod;
+import io.keycloakredwire.protocol.Cause;
+import io.keycloakredwire.protocol.Identity;
+import io.keycloakredwire.protocol.Json;
+import io.keycloakredwire.protocol.Secret;
+import jakarta.ws.rs.DELETE;
+import jakarta.ws.rs.GET;
+import jakarta.ws.rs.POST;
+import jakarta.ws.rs.Path;
+import jakarta.ws.rs.PathParam;
+import jakarta.ws.rs.WebApplicationException;
+import jakarta.ws.rs.core.Response;
+import java.io.InputStream;
+import java.util.Optional;
+import java.util.Set;
+
+/** The routes under {@code /realms/{realm}/redwire/me}. */
+public final class MeResource {
+  private final RealmContext context;
+
+  public MeResource(RealmContext context) {
+    this.context = context;
+  }
+
+  /** Who a database token would connect as now. */
+  @GET
+  public Response identity() {
+    Secret token = Requests.bearer(context.session());
+    Set<AuthMethod> methods = context.settings().methods();
+    if (!methods.contains(AuthMethod.BEARER) && !methods.contains(AuthMethod.OAUTH_JWT)) {
+      throw refusal(401, Cause.METHOD_DISABLED);
+    }
+    Proof proof = TokenLogin.check(context, token);
+    if (proof instanceof Proof.Invalid invalid) {
+      throw refusal(401, invalid.cause());
+    }
+    Proof.Valid valid = (Proof.Valid) proof;
+    Access access = context.rule().decide(valid.user(), valid.tenant());
+    if (access instanceof Access.Refused refused) {
+      throw refusal(401, refused.cause());
+    }
+    Identity identity = ((Access.Granted) access).identity().cappedAt(valid.cap());
+    return JsonHttp.ok(Json.object().set("identity", identity.toJson()));
+  }
+
+  @POST
+  @Path("password")
+  public Response resetPassword() {
+    OwnCredentials own = CredentialsToken.require(context);
+    Optional<Cause> cause = own.refusal();
+    if (cause.isPresent()) {
+      throw refusal(400, cause.get());
+    }
+    return JsonHttp.ok(Json.object().put("password", own.resetPassword().reveal()));
+  }
+
+  @DELETE
+  @Path("password")
+  public Response removePassword() {
+    CredentialsToken.require(context).removePassword();
+    return Response.noContent().build();
+  }
+
+  @GET
+  @Path("keys")
+  public Response keys() {
+    return JsonHttp.ok(CredentialsToken.require(context).keys().toJson());
+  }
+
+  @POST
+  @Path("keys")
+  public Response createKey(InputStream body) {
+    OwnCredentials own = CredentialsToken.require(context);
+    return JsonHttp.ok(own.createKey(KeyRequest.read(body)).orThrow().toJson(context.settings()));
+  }
+
+  @DELETE
+  @Path("keys/{id}")
+  public Response revokeKey(@PathParam("id") String id) {
+    if (!CredentialsToken.require(context).revokeKey(id)) {
+      throw JsonHttp.error(404, "not_found", "You have no key with this id.");
+    }
+    return Response.noContent().build();
+  }
+
+  private static WebApplicationException refusal(int status, Cause cause) {
+    return JsonHttp.error(status, cause.wireName(), cause.description());
+  }
+}

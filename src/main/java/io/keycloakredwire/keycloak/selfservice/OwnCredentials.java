@@ -1,0 +1,92 @@
+package io.keycloakredwire.keycloak.selfservice;
+
+import io.keycloakredwire.keycloak.access.Access;
+import io.keycloakredwire.keycloak.access.AccessRule;
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.apikey.ApiKey;
+import io.keycloakredwire.keycloak.apikey.ApiKeys;
+import io.keycloakredwire.keycloak.apikey.KeyOutcome;
+import io.keycloakredwire.keycloak.apikey.KeyRequest;
+import io.keycloakredwire.keycloak.scram.DatabasePasswords;
+import io.keycloakredwire.keycloak.scram.StoredVerifier;
+import io.keycloakredwire.protocol.Cause;
+import io.keycloakredwire.protocol.Secret;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.keycloak.events.Details;
+import org.keycloak.events.EventBuilder;
+import org.keycloak.events.EventType;
+import org.keycloak.models.KeycloakSession;
+import org.keycloak.models.UserModel;
+
+/** What a user who has just signed in can do to their own credentials. Each change is an event. */
+record OwnCredentials(
+    RealmContext context, UserModel user, String clientId, @Nullable String sessionId) {
+  ApiKeys keys() {
+    return new ApiKeys(context, user);
+  }
+
+  /** The rule's decision for each tenant that the user could name, or its only one. */
+  List<Access> access() {
+    AccessRule rule = context.rule();
+    Set<String> tenants = rule.tenantsOf(user);
+    return tenants.size() < 2
+        ? List.of(rule.decideDespiteLockout(user, null))
+        : tenants.stream().map(tenant -> rule.decideDespiteLockout(user, tenant)).toList();
+  }
+
+  /** Why the user has no access in any tenant, if so. */
+  Optional<Cause> refusal() {
+    List<Access> all = access();
+    return all.stream().anyMatch(Access.Granted.class::isInstance)
+        ? Optional.empty()
+        : Optional.of(((Access.Refused) all.get(0)).cause());
+  }
+
+  Secret resetPassword() {
+    Secret password = DatabasePasswords.reset(context, user);
+    event(EventType.UPDATE_CREDENTIAL, StoredVerifier.DATABASE).success();
+    return password;
+  }
+
+  void removePassword() {
+    if (DatabasePasswords.remove(context, user)) {
+      event(EventType.REMOVE_CREDENTIAL, StoredVerifier.DATABASE).success();
+    }
+  }
+
+  KeyOutcome createKey(KeyRequest request) {
+    KeyOutcome outcome = keys().create(request);
+    if (outcome instanceof KeyOutcome.Created created) {
+      keyEvent(EventType.UPDATE_CREDENTIAL, created.stored());
+    }
+    return outcome;
+  }
+
+  /** Tells whether the user had such a key. */
+  boolean revokeKey(String id) {
+    Optional<ApiKey> revoked = keys().revoke(id);
+    revoked.ifPresent(key -> keyEvent(EventType.REMOVE_CREDENTIAL, key));
+    return revoked.isPresent();
+  }
+
+  private void keyEvent(EventType type, ApiKey key) {
+    event(type, ApiKey.TYPE)
+        .detail(Details.CREDENTIAL_ID, key.id())
+        .detail(Details.CREDENTIAL_USER_LABEL, key.name())
+        .detail("role", key.role().wireName())
+        .success();
+  }
+
+  private EventBuilder event(EventType type, String credentialType) {
+    KeycloakSession session = context.session();
+    return new EventBuilder(context.realm(), session, session.getContext().getConnection())
+        .event(type)
+        .client(clientId)
+        .user(user)
+        .session(sessionId)
+        .detail(Details.CREDENTIAL_TYPE, credentialType);
+  }
+}
