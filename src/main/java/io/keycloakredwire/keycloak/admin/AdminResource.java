@@ -3,6 +3,7 @@ package io.keycloakredwire.keycloak.admin;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.http.JsonHttp;
+import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Text;
@@ -10,13 +11,19 @@ import jakarta.ws.rs.GET;
 import jakarta.ws.rs.PUT;
 import jakarta.ws.rs.Path;
 import jakarta.ws.rs.PathParam;
+import jakarta.ws.rs.core.MediaType;
 import jakarta.ws.rs.core.Response;
 import java.io.InputStream;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import org.keycloak.events.admin.OperationType;
 import org.keycloak.events.admin.ResourceType;
+import org.keycloak.models.RealmModel;
 import org.keycloak.models.UserModel;
+import org.keycloak.representations.idm.ComponentRepresentation;
+import org.keycloak.services.ErrorResponse;
 import org.keycloak.services.resources.admin.AdminEventBuilder;
 import org.keycloak.services.resources.admin.fgap.AdminPermissionEvaluator;
 
@@ -52,17 +59,49 @@ public final class AdminResource {
       changes.put(change.getKey(), change.getValue().textValue());
     }
     try {
-      RealmSettings settings = RealmSettings.update(context.session(), context.realm(), changes);
-      events
-          .resource(ResourceType.REALM)
-          .operation(OperationType.UPDATE)
-          .resourcePath(context.session().getContext().getUri())
-          .representation(changes)
-          .success();
-      return JsonHttp.ok(settings.toJson());
+      return JsonHttp.ok(apply(changes).toJson());
     } catch (MalformedException e) {
       throw JsonHttp.badRequest(e);
     }
+  }
+
+  /** The admin console's tabs, for {@link TabRouting}: other providers' as stored, and ours. */
+  @GET
+  @Path("console-tab")
+  public Response tabs() {
+    permissions.realm().requireViewRealm();
+    RealmModel realm = context.realm();
+    List<ComponentRepresentation> tabs = new ArrayList<>(List.of(SettingsTab.show(realm)));
+    realm
+        .getComponentsStream(realm.getId(), SettingsTab.TYPE)
+        .forEach(other -> tabs.add(SettingsTab.other(context.session(), other)));
+    return Response.ok(tabs, MediaType.APPLICATION_JSON_TYPE)
+        .header("Cache-Control", "no-store")
+        .build();
+  }
+
+  @PUT
+  @Path("console-tab")
+  public Response saveTab(InputStream body) {
+    permissions.realm().requireManageRealm();
+    try {
+      apply(SettingsTab.changes(context.realm(), JsonHttp.read(body, MAX_BODY_BYTES)));
+      return Response.noContent().build();
+    } catch (MalformedException e) {
+      // The console shows errors of this shape.
+      throw ErrorResponse.error(e.getMessage(), Response.Status.BAD_REQUEST);
+    }
+  }
+
+  private RealmSettings apply(Map<String, String> changes) throws MalformedException {
+    RealmSettings settings = RealmSettings.update(context.session(), context.realm(), changes);
+    events
+        .resource(ResourceType.REALM)
+        .operation(OperationType.UPDATE)
+        .resourcePath(Names.REDWIRE)
+        .representation(changes)
+        .success();
+    return settings;
   }
 
   @Path("users/{id}")

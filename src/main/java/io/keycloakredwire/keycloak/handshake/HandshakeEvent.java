@@ -43,6 +43,7 @@ final class HandshakeEvent {
 
   void accepted(Identity identity, Basis basis) {
     name = identity.username();
+    RealmMeters.of(context.realm()).handshake(method, null);
     builder()
         .detail(Details.CREDENTIAL_TYPE, basis.kind().wireName())
         .detail(Details.CREDENTIAL_ID, basis.kind() == Basis.Kind.KEY ? basis.facts().get(0) : null)
@@ -52,6 +53,7 @@ final class HandshakeEvent {
   }
 
   void refused(Cause cause) {
+    RealmMeters.of(context.realm()).handshake(method, cause);
     // A refusal commits like any answer, so its event needs no transaction of its own.
     builder().storeImmediately(false).error(cause.wireName());
   }

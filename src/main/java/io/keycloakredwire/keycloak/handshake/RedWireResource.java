@@ -3,6 +3,8 @@ package io.keycloakredwire.keycloak.handshake;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.http.JsonHttp;
+import io.keycloakredwire.keycloak.http.Requests;
+import io.keycloakredwire.keycloak.selfservice.AccessPage;
 import io.keycloakredwire.keycloak.selfservice.MeResource;
 import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.keycloak.settings.RealmKey;
@@ -12,6 +14,7 @@ import io.keycloakredwire.protocol.GrantReport;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.RealmConfiguration;
+import io.keycloakredwire.protocol.StepReply;
 import io.keycloakredwire.protocol.StepRequest;
 import jakarta.ws.rs.GET;
 import jakarta.ws.rs.POST;
@@ -51,10 +54,13 @@ public final class RedWireResource {
   @POST
   @Path("handshake")
   public Response handshake(InputStream body) {
+    long started = System.nanoTime();
     Caller caller = Caller.require(context, Names.HANDSHAKE_ROLE);
     try {
       StepRequest request = StepRequest.fromJson(JsonHttp.read(body, MAX_STEP_BYTES));
-      return JsonHttp.ok(new HandshakeStep(context, key(), caller, request).run().toJson());
+      StepReply reply = new HandshakeStep(context, key(), caller, request).run();
+      RealmMeters.of(context.realm()).step(reply.frame(), started);
+      return JsonHttp.ok(reply.toJson());
     } catch (MalformedException e) {
       throw JsonHttp.badRequest(e);
     }
@@ -63,6 +69,7 @@ public final class RedWireResource {
   @POST
   @Path("grants/check")
   public Response checkGrants(InputStream body) {
+    long started = System.nanoTime();
     Caller.require(context, Names.HANDSHAKE_ROLE);
     try {
       JsonNode request = JsonHttp.read(body, MAX_CHECK_BYTES);
@@ -71,7 +78,9 @@ public final class RedWireResource {
         throw JsonHttp.error(413, "too_large", "One request may check at most 1000 grants.");
       }
       boolean partial = request.path("partial").booleanValue();
-      return JsonHttp.ok(new GrantCheck(context, key()).check(grants, partial).toJson());
+      GrantReport report = new GrantCheck(context, key()).check(grants, partial);
+      RealmMeters.of(context.realm()).grantCheck(grants.size(), started);
+      return JsonHttp.ok(report.toJson());
     } catch (MalformedException e) {
       throw JsonHttp.badRequest(e);
     }
@@ -80,6 +89,12 @@ public final class RedWireResource {
   @Path("me")
   public MeResource me() {
     return new MeResource(context);
+  }
+
+  @Path("access")
+  public AccessPage page() {
+    Requests.requireHttps(context.session());
+    return new AccessPage(context, key());
   }
 
   @Path("verifiers")

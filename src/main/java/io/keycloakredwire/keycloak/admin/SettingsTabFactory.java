@@ -1,0 +1,61 @@
+package io.keycloakredwire.keycloak.admin;
+
+import io.keycloakredwire.keycloak.settings.Names;
+import java.util.List;
+import java.util.Map;
+import org.keycloak.Config;
+import org.keycloak.component.ComponentModel;
+import org.keycloak.component.ComponentValidationException;
+import org.keycloak.models.KeycloakSession;
+import org.keycloak.models.KeycloakSessionFactory;
+import org.keycloak.models.RealmModel;
+import org.keycloak.provider.ProviderConfigProperty;
+import org.keycloak.services.ui.extend.UiTabProvider;
+import org.keycloak.services.ui.extend.UiTabProviderFactory;
+
+/** Puts the RedWire tab among the realm's settings, where {@code declarative-ui} is on. */
+public final class SettingsTabFactory
+    implements UiTabProvider, UiTabProviderFactory<ComponentModel> {
+  @Override
+  public String getId() {
+    return SettingsTab.PROVIDER;
+  }
+
+  @Override
+  public String getPath() {
+    return "/:realm/realm-settings/:tab?";
+  }
+
+  @Override
+  public Map<String, String> getParams() {
+    return Map.of("tab", Names.REDWIRE);
+  }
+
+  @Override
+  public String getHelpText() {
+    return "Single sign-on for RedDB";
+  }
+
+  @Override
+  public List<ProviderConfigProperty> getConfigProperties() {
+    return SettingsTab.fields();
+  }
+
+  /**
+   * Keycloak calls this only to store a component, which would be a second copy of the settings.
+   */
+  @Override
+  public void validateConfiguration(KeycloakSession session, RealmModel realm, ComponentModel tab) {
+    throw new ComponentValidationException(
+        "RedWire settings are realm attributes. Change them with PUT /admin/realms/REALM/redwire.");
+  }
+
+  @Override
+  public void init(Config.Scope config) {}
+
+  @Override
+  public void postInit(KeycloakSessionFactory factory) {}
+
+  @Override
+  public void close() {}
+}

@@ -1,0 +1,126 @@
+package io.keycloakredwire.keycloak.selfservice;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.apikey.KeyOutcome;
+import io.keycloakredwire.keycloak.apikey.KeyRequest;
+import io.keycloakredwire.keycloak.settings.RealmKey;
+import io.keycloakredwire.protocol.Cause;
+import io.keycloakredwire.protocol.Role;
+import io.keycloakredwire.protocol.WireName;
+import jakarta.ws.rs.Consumes;
+import jakarta.ws.rs.GET;
+import jakarta.ws.rs.POST;
+import jakarta.ws.rs.Path;
+import jakarta.ws.rs.QueryParam;
+import jakarta.ws.rs.core.MediaType;
+import jakarta.ws.rs.core.MultivaluedMap;
+import jakarta.ws.rs.core.Response;
+import org.jspecify.annotations.Nullable;
+
+/** The page "Database access", at {@code /realms/{realm}/redwire/access}. */
+public final class AccessPage {
+  private final RealmContext context;
+  private final PageLogin login;
+  private final PageView view;
+
+  public AccessPage(RealmContext context, RealmKey key) {
+    this.context = context;
+    this.login = new PageLogin(context, key);
+    this.view = new PageView(context, login);
+  }
+
+  @GET
+  public Response show() {
+    return login
+        .visit()
+        .map(visit -> view.page(200, visit))
+        .or(login::start)
+        .orElseGet(() -> view.notice(404, "unavailable"));
+  }
+
+  @GET
+  @Path("callback")
+  public Response callback(@QueryParam("code") @Nullable String code) {
+    return login.finish(code).orElseGet(() -> view.notice(403, "not-signed-in"));
+  }
+
+  /** A new secret is in the answer to this post and nowhere else, so it cannot be shown again. */
+  @POST
+  @Consumes(MediaType.APPLICATION_FORM_URLENCODED)
+  public Response change() {
+    PageLogin.Visit visit = login.visit().orElse(null);
+    if (visit == null) {
+      return view.notice(403, "expired");
+    }
+    MultivaluedMap<String, String> form =
+        context.session().getContext().getHttpRequest().getDecodedFormParameters();
+    return switch (login.useUp(visit, field(form, "token"))) {
+      case FORGED -> view.error("forged").page(403, visit);
+      case USED -> view.error("repeated").page(409, visit);
+      case VALID -> view.page(act(visit.credentials(), form), visit);
+    };
+  }
+
+  /** Does what the form asks, tells the view, and returns the HTTP status. */
+  private int act(OwnCredentials own, MultivaluedMap<String, String> form) {
+    switch (field(form, "action")) {
+      case "create-key" -> {
+        return createKey(own, form);
+      }
+      case "revoke-key" -> {
+        if (!own.revokeKey(field(form, "id"))) {
+          view.error("no-such-key");
+          return 404;
+        }
+        view.success("key-revoked");
+      }
+      case "reset-password" -> {
+        if (own.refusal().isPresent()) {
+          view.error("no-access");
+          return 400;
+        }
+        view.newPassword(own.resetPassword());
+      }
+      case "remove-password" -> {
+        own.removePassword();
+        view.success("password-removed");
+      }
+      default -> {
+        view.error("forged");
+        return 400;
+      }
+    }
+    return 200;
+  }
+
+  private int createKey(OwnCredentials own, MultivaluedMap<String, String> form) {
+    String days = field(form, "days").strip();
+    String tenant = field(form, "tenant");
+    Role role = Role.of(field(form, "role")).orElse(null);
+    if (role == null) {
+      view.error("invalid_role");
+      return 400;
+    }
+    KeyOutcome outcome =
+        own.createKey(
+            new KeyRequest(
+                field(form, "name"),
+                days.matches("[0-9]{1,9}") ? Integer.parseInt(days) : 0,
+                role,
+                tenant.isEmpty() ? null : tenant));
+    if (outcome instanceof KeyOutcome.Refused refused) {
+      boolean ofAccess = WireName.find(Cause.values(), refused.error()).isPresent();
+      view.error(ofAccess ? "no-access" : refused.error())
+          .refill(field(form, "name"), days, role, tenant);
+      return refused.status();
+    }
+    view.newKey((KeyOutcome.Created) outcome);
+    return 200;
+  }
+
+  private static String field(MultivaluedMap<String, String> form, String name) {
+    return requireNonNullElse(form.getFirst(name), "");
+  }
+}

@@ -1,0 +1,216 @@
+package io.keycloakredwire.keycloak.selfservice;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import io.keycloakredwire.keycloak.access.Access;
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.apikey.ApiKey;
+import io.keycloakredwire.keycloak.apikey.ApiKeys;
+import io.keycloakredwire.keycloak.apikey.KeyOutcome;
+import io.keycloakredwire.keycloak.credential.LastUse;
+import io.keycloakredwire.keycloak.scram.DatabasePasswords;
+import io.keycloakredwire.keycloak.scram.UserVerifier;
+import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.keycloak.settings.RealmSettings;
+import io.keycloakredwire.keycloak.settings.Setting;
+import io.keycloakredwire.protocol.AuthMethod;
+import io.keycloakredwire.protocol.Identity;
+import io.keycloakredwire.protocol.Role;
+import io.keycloakredwire.protocol.Secret;
+import jakarta.ws.rs.core.Response;
+import java.net.URLEncoder;
+import java.time.Instant;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.keycloak.forms.login.LoginFormsProvider;
+import org.keycloak.models.UserModel;
+import org.keycloak.services.util.LocaleUtil;
+
+/**
+ * Fills the page's template, under the realm's login theme. What a user typed reaches the template
+ * only as a value: Keycloak would resolve {@code ${…}} in a message's arguments.
+ */
+final class PageView {
+  private static final DateTimeFormatter TIME =
+      DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm 'UTC'", Locale.ROOT).withZone(ZoneOffset.UTC);
+
+  private final RealmContext context;
+  private final RealmSettings settings;
+  private final PageLogin login;
+  private final Map<String, Object> model = new HashMap<>();
+  private @Nullable Secret password;
+
+  PageView(RealmContext context, PageLogin login) {
+    this.context = context;
+    this.settings = context.settings();
+    this.login = login;
+  }
+
+  PageView error(String message) {
+    model.put("error", message);
+    return this;
+  }
+
+  void success(String message) {
+    model.put("success", message);
+  }
+
+  /** Keeps what was typed into the form of a key that was refused. */
+  void refill(String name, String days, Role role, String tenant) {
+    model.put(
+        "typed", Map.of("name", name, "days", days, "role", role.wireName(), "tenant", tenant));
+  }
+
+  void newKey(KeyOutcome.Created created) {
+    String key = created.key().reveal();
+    model.put(
+        "secret",
+        Map.of("kind", "key", "value", key, "urls", List.of(gateway() + "?token=" + key)));
+  }
+
+  void newPassword(Secret created) {
+    password = created;
+  }
+
+  /** A page with only a message and a link to start again. */
+  Response notice(int status, String message) {
+    error(message);
+    return render(status, null);
+  }
+
+  Response page(int status, PageLogin.Visit visit) {
+    OwnCredentials own = visit.credentials();
+    List<Identity> identities =
+        own.access().stream()
+            .flatMap(
+                access ->
+                    access instanceof Access.Granted granted
+                        ? Stream.of(granted.identity())
+                        : Stream.empty())
+            .toList();
+    model.put("token", login.newFormToken(visit));
+    model.put("username", own.user().getUsername());
+    model.put(
+        "signOutUrl",
+        context.issuer() + "/protocol/openid-connect/logout?client_id=" + Names.PAGE_CLIENT);
+    own.refusal().ifPresent(cause -> model.put("refusal", cause.wireName()));
+    if (!identities.isEmpty()) {
+      access(identities, context.rule().tenantsOf(own.user()).size() > 1);
+    }
+    model.put(
+        "passwordsWork", !identities.isEmpty() && settings.methods().contains(AuthMethod.SCRAM));
+    model.put("keysWork", !identities.isEmpty() && settings.methods().contains(AuthMethod.BEARER));
+    model.put("accountPasswordWorks", UserVerifier.of(context, own.user()).obstacle() == null);
+    DatabasePasswords.find(own.user())
+        .ifPresent(
+            found ->
+                model.put(
+                    "password",
+                    Map.of(
+                        "created",
+                        time(
+                            found.getCreatedDate() == null
+                                ? null
+                                : Instant.ofEpochMilli(found.getCreatedDate())),
+                        "lastUsed",
+                        time(LastUse.of(found)))));
+    model.put("keys", own.keys().list().stream().map(this::key).toList());
+    return render(status, own.user());
+  }
+
+  private void access(List<Identity> identities, boolean namesTenant) {
+    Identity first = identities.get(0);
+    model.put("role", first.role().wireName());
+    model.put(
+        "roles",
+        Stream.of(Role.values())
+            .filter(role -> role.compareTo(first.role()) <= 0)
+            .map(Role::wireName)
+            .toList());
+    model.put("groups", first.groups());
+    model.put(
+        "tenants", identities.stream().map(Identity::tenant).filter(Objects::nonNull).toList());
+    model.put("namesTenant", namesTenant);
+    model.put("hasGateway", !settings.text(Setting.GATEWAY_URL).isEmpty());
+    model.put("urls", urls(identities, namesTenant, ""));
+    if (password != null) {
+      model.put(
+          "secret",
+          Map.of(
+              "kind",
+              "password",
+              "value",
+              password.reveal(),
+              "urls",
+              urls(identities, namesTenant, ":" + password.reveal())));
+    }
+  }
+
+  /** A connection string for each tenant. */
+  private List<String> urls(List<Identity> identities, boolean namesTenant, String afterName) {
+    return identities.stream()
+        .map(identity -> (namesTenant ? identity.tenant() + "/" : "") + identity.username())
+        .map(name -> URLEncoder.encode(name, UTF_8).replace("+", "%20"))
+        .map(name -> gateway().replace("://", "://" + name + afterName + "@"))
+        .toList();
+  }
+
+  private String gateway() {
+    String url = settings.text(Setting.GATEWAY_URL);
+    return url.isEmpty() ? "red://HOST:PORT" : url;
+  }
+
+  private Map<String, Object> key(ApiKey key) {
+    return Map.of(
+        "id",
+        key.id(),
+        "name",
+        key.name(),
+        "role",
+        key.role().wireName(),
+        "tenant",
+        requireNonNullElse(key.tenantUnder(settings), ""),
+        "created",
+        time(key.created()),
+        "expires",
+        time(key.expires()),
+        "expired",
+        key.isExpired(),
+        "lastUsed",
+        time(key.lastUsed()));
+  }
+
+  private static String time(@Nullable Instant instant) {
+    return instant == null ? "" : TIME.format(instant);
+  }
+
+  private Response render(int status, @Nullable UserModel user) {
+    model.put("url", login.pageUrl().toString());
+    model.put("maxDays", settings.number(Setting.KEY_MAX_DAYS));
+    model.put("maxName", ApiKeys.MAX_NAME);
+    model.put("maxKeys", ApiKeys.MAX_KEYS);
+    LocaleUtil.processLocaleParam(context.session(), context.realm(), null);
+    // The client may have a login theme of its own.
+    context
+        .session()
+        .getContext()
+        .setClient(context.realm().getClientByClientId(Names.PAGE_CLIENT));
+    Response page =
+        context
+            .session()
+            .getProvider(LoginFormsProvider.class)
+            .setUser(user)
+            .setStatus(Response.Status.fromStatusCode(status))
+            .setAttribute("redwire", model)
+            .createForm("redwire-access.ftl");
+    return Response.fromResponse(page).header("Cache-Control", "no-store").build();
+  }
+}

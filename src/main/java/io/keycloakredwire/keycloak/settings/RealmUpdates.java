@@ -1,0 +1,105 @@
+package io.keycloakredwire.keycloak.settings;
+
+import java.util.Map;
+import java.util.Objects;
+import org.keycloak.Config;
+import org.keycloak.events.Event;
+import org.keycloak.events.EventListenerProvider;
+import org.keycloak.events.EventListenerProviderFactory;
+import org.keycloak.events.admin.AdminEvent;
+import org.keycloak.events.admin.AuthDetails;
+import org.keycloak.events.admin.OperationType;
+import org.keycloak.events.admin.ResourceType;
+import org.keycloak.models.ClientModel;
+import org.keycloak.models.Constants;
+import org.keycloak.models.KeycloakSession;
+import org.keycloak.models.KeycloakSessionFactory;
+import org.keycloak.models.RealmModel;
+
+/**
+ * Watches updates of a whole realm, which can write RedWire's attributes past the admin resource.
+ * Keycloak tells providers of those only through admin events, stored or not.
+ */
+public final class RealmUpdates implements EventListenerProviderFactory {
+  @Override
+  public String getId() {
+    return "redwire-realm-updates";
+  }
+
+  @Override
+  public boolean isGlobal() {
+    return true;
+  }
+
+  /**
+   * Keycloak calls this before it runs an admin route, so the attributes are still the old ones.
+   */
+  @Override
+  public EventListenerProvider create(KeycloakSession session) {
+    RealmModel realm = session.getContext().getRealm();
+    return realm == null
+        ? new Listener(session, "", Map.of())
+        : new Listener(session, realm.getId(), realm.getAttributes());
+  }
+
+  @Override
+  public void init(Config.Scope config) {}
+
+  @Override
+  public void postInit(KeycloakSessionFactory factory) {}
+
+  @Override
+  public void close() {}
+
+  private record Listener(KeycloakSession session, String realmId, Map<String, String> before)
+      implements EventListenerProvider {
+    @Override
+    public void onEvent(Event event) {}
+
+    @Override
+    public void onEvent(AdminEvent event, boolean withRepresentation) {
+      if (event.getResourceType() != ResourceType.REALM
+          || event.getOperationType() != OperationType.UPDATE
+          || Names.REDWIRE.equals(event.getResourcePath())
+          || !realmId.equals(event.getRealmId())) {
+        return;
+      }
+      RealmModel realm = session.realms().getRealm(realmId);
+      if (isFromConsole(event.getAuthDetails())) {
+        keepSettings(realm);
+      } else if (RealmSettings.of(realm).enabled()
+          && (!"true".equals(before.get(Setting.ENABLED.attribute()))
+              || RealmKey.of(realm).isEmpty())) {
+        new Provisioning(session, realm).createMissing();
+      }
+    }
+
+    private boolean isFromConsole(AuthDetails caller) {
+      ClientModel client =
+          session.realms().getRealm(caller.getRealmId()).getClientById(caller.getClientId());
+      return client != null && Constants.ADMIN_CONSOLE_CLIENT_ID.equals(client.getClientId());
+    }
+
+    /**
+     * Each of the console's own tabs saves all attributes as they were when the console was opened.
+     * None shows ours, so a difference is never meant: it would undo a save on the RedWire tab.
+     */
+    private void keepSettings(RealmModel realm) {
+      for (Setting setting : Setting.values()) {
+        String name = setting.attribute();
+        String old = before.get(name);
+        if (Objects.equals(old, realm.getAttribute(name))) {
+          continue;
+        }
+        if (old == null) {
+          realm.removeAttribute(name);
+        } else {
+          realm.setAttribute(name, old);
+        }
+      }
+    }
+
+    @Override
+    public void close() {}
+  }
+}
