@@ -13,6 +13,7 @@ public record RealmConfiguration(
     Set<AuthMethod> authMethods,
     String roleClaim,
     String tenantClaim,
+    boolean tenantRequired,
     String cliClientId) {
 
   /** Where the realm's keys are, below its URL. */
@@ -29,6 +30,7 @@ public record RealmConfiguration(
         Collections.unmodifiableSet(methods),
         Json.text(json, "role_claim"),
         Json.text(json, "tenant_claim"),
+        json.path("tenant_required").asBoolean(true),
         Json.text(json, "cli_client_id"));
   }
 
@@ -42,6 +44,7 @@ public record RealmConfiguration(
     json.set("auth_methods", Json.array(AuthMethod.names(authMethods)));
     return json.put("role_claim", roleClaim)
         .put("tenant_claim", tenantClaim)
+        .put("tenant_required", tenantRequired)
         .put("cli_client_id", cliClientId)
         .put("handshake_endpoint", issuer + "/redwire/handshake");
   }

@@ -10,6 +10,7 @@ import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.keycloak.settings.RealmKey;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
 import io.keycloakredwire.keycloak.settings.Setting;
+import io.keycloakredwire.keycloak.settings.TenantSource;
 import io.keycloakredwire.protocol.GrantReport;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
@@ -47,6 +48,7 @@ public final class RedWireResource {
                 settings.methods(),
                 settings.text(Setting.CLAIM_ROLE),
                 settings.text(Setting.CLAIM_TENANT),
+                settings.tenantSource() != TenantSource.NONE,
                 Names.CLI_CLIENT)
             .toJson());
   }

@@ -1,0 +1,250 @@
+package io.keycloakredwire.engine;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.failedFuture;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import io.keycloakredwire.protocol.BaseUrl;
+import io.keycloakredwire.protocol.MalformedException;
+import io.keycloakredwire.protocol.RealmConfiguration;
+import io.keycloakredwire.protocol.Secret;
+import java.net.InetAddress;
+import java.net.URI;
+import java.security.cert.X509Certificate;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import javax.net.ssl.SSLContext;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Runs RedWire handshakes against one realm, and ends grants when the realm does. Build one for the
+ * whole server; it is thread-safe, and no call to it blocks. It may be built before Keycloak is up.
+ */
+public final class Authenticator implements AutoCloseable {
+  private static final int MAX_WAITING_CALLS = 10_000;
+
+  private final Duration timeout;
+  private final ThreadPoolExecutor calls;
+  private final Grants grants;
+  private final RealmMonitor monitor;
+  private final @Nullable ServiceAccount account;
+  private final TokenLogins tokens;
+
+  private Authenticator(Builder settings) {
+    timeout = settings.timeout;
+    RealmHttp http = new RealmHttp(settings.realmUrl, timeout, settings.trust);
+    account =
+        settings.tokenCheck == TokenCheck.LOCAL
+            ? null
+            : new ServiceAccount(http, settings.clientId, requireNonNull(settings.clientSecret));
+    calls =
+        new ThreadPoolExecutor(
+            settings.maxCalls,
+            settings.maxCalls,
+            1,
+            TimeUnit.MINUTES,
+            new LinkedBlockingQueue<>(MAX_WAITING_CALLS),
+            daemons("redwire-realm"));
+    calls.allowCoreThreadTimeOut(true);
+    // A grant is confirmed only once a round, so the grace counts from when a round is overdue.
+    grants = new Grants(settings.outageGrace.plus(settings.checkInterval));
+    RealmKeys keys =
+        new RealmKeys(() -> http.get(RealmConfiguration.KEYS_PATH, json -> json), System::nanoTime);
+    monitor = new RealmMonitor(http, keys, grants, account);
+    tokens =
+        new TokenLogins(
+            new JwtCheck(keys, settings.clock),
+            new KnownTokens(settings.maxTokens, settings.clock),
+            grants,
+            monitor,
+            account,
+            calls,
+            settings.clock);
+    monitor.start(settings.checkInterval);
+  }
+
+  /** Starts on one for the realm at a URL such as {@code https://sso.example.test/realms/acme}. */
+  public static Builder builder(URI realmUrl) {
+    return new Builder(realmUrl);
+  }
+
+  /** Begins the handshake of a client at this address. */
+  public Handshake begin(InetAddress peer) {
+    return new Handshake(this, peer, null);
+  }
+
+  /** The same for a client whose certificate the engine's TLS layer has verified. */
+  public Handshake begin(InetAddress peer, X509Certificate certificate) {
+    return new Handshake(this, peer, certificate);
+  }
+
+  /** Whether the last round of checks reached the realm. */
+  public boolean isRealmReachable() {
+    return monitor.isReachable();
+  }
+
+  /** Whether any round has. Until then no client can get in. */
+  public boolean hasReachedRealm() {
+    return monitor.hasReached();
+  }
+
+  /** How many distinct grants are being watched. */
+  public int grantCount() {
+    return grants.size();
+  }
+
+  /** Stops the checks. Nothing could end a grant after that, so all end now. */
+  @Override
+  public void close() {
+    monitor.close();
+    calls.shutdownNow();
+    grants.endAll(EngineCause.REALM_UNAVAILABLE);
+  }
+
+  static ThreadFactory daemons(String name) {
+    return work -> {
+      Thread thread = new Thread(work, name);
+      thread.setDaemon(true);
+      return thread;
+    };
+  }
+
+  /** Runs blocking work within the limits on calls in flight and on the wait for the realm. */
+  <T> CompletableFuture<T> call(Supplier<T> work) {
+    try {
+      return CompletableFuture.supplyAsync(work, calls).orTimeout(timeout.toNanos(), NANOSECONDS);
+    } catch (RejectedExecutionException e) {
+      return failedFuture(e);
+    }
+  }
+
+  Optional<ServiceAccount> account() {
+    return Optional.ofNullable(account);
+  }
+
+  RealmMonitor monitor() {
+    return monitor;
+  }
+
+  Grants grants() {
+    return grants;
+  }
+
+  TokenLogins tokens() {
+    return tokens;
+  }
+
+  /** The settings of an {@link Authenticator}. Each setter refuses a value that cannot work. */
+  public static final class Builder {
+    private final URI realmUrl;
+    private String clientId = "redwire-gateway";
+    private @Nullable Secret clientSecret;
+    private TokenCheck tokenCheck = TokenCheck.REALM;
+    private Duration checkInterval = Duration.ofSeconds(1);
+    private Duration outageGrace = Duration.ofMinutes(5);
+    private Duration timeout = Duration.ofMillis(2500);
+    private int maxCalls = 32;
+    private int maxTokens = 10_000;
+    private @Nullable SSLContext trust;
+    private boolean plainHttp;
+    private Clock clock = Clock.systemUTC();
+
+    private Builder(URI realmUrl) {
+      try {
+        this.realmUrl = BaseUrl.realm(realmUrl.toString());
+      } catch (MalformedException e) {
+        throw new IllegalArgumentException(e.getMessage(), e);
+      }
+    }
+
+    /** The client whose service account holds the role {@code handshake}. */
+    public Builder client(String id, Secret secret) {
+      clientId = id;
+      clientSecret = secret;
+      return this;
+    }
+
+    /** {@link TokenCheck#REALM} by default. */
+    public Builder tokenCheck(TokenCheck check) {
+      tokenCheck = check;
+      return this;
+    }
+
+    /** How often every grant is checked: 1 second by default. */
+    public Builder checkInterval(Duration interval) {
+      require(interval.toMillis() >= 10, "The check interval must be at least 10 ms.");
+      checkInterval = interval;
+      return this;
+    }
+
+    /** How long grants hold while the realm cannot be asked: 5 minutes by default. */
+    public Builder outageGrace(Duration grace) {
+      require(grace.toSeconds() >= 1, "The outage grace must be at least 1 s.");
+      outageGrace = grace;
+      return this;
+    }
+
+    /** How long a handshake step waits for the realm: 2.5 seconds by default. */
+    public Builder timeout(Duration limit) {
+      require(limit.toMillis() >= 10, "The realm time-out must be at least 10 ms.");
+      timeout = limit;
+      return this;
+    }
+
+    /** How many handshake steps may be at the realm at once: 32 by default. */
+    public Builder maxCallsInFlight(int count) {
+      require(count >= 1, "At least one call to the realm must be allowed.");
+      maxCalls = count;
+      return this;
+    }
+
+    /** How many accepted tokens are remembered: 10,000 by default. */
+    public Builder tokenCacheSize(int count) {
+      require(count >= 0, "The token cache's size cannot be negative.");
+      maxTokens = count;
+      return this;
+    }
+
+    /** Whom to trust for Keycloak's certificate, in place of the JVM's authorities. */
+    public Builder trust(SSLContext context) {
+      trust = context;
+      return this;
+    }
+
+    /** Allows an {@code http} realm URL off loopback, where others could read and forge answers. */
+    public Builder allowPlainHttp() {
+      plainHttp = true;
+      return this;
+    }
+
+    /** The clock against which tokens expire. */
+    public Builder clock(Clock time) {
+      clock = time;
+      return this;
+    }
+
+    public Authenticator build() {
+      require(
+          tokenCheck == TokenCheck.LOCAL || clientSecret != null,
+          "Asking the realm needs a client secret.");
+      require(
+          plainHttp || !BaseUrl.isInClear(realmUrl),
+          "The realm's URL must be https unless it is on loopback or plain HTTP is allowed.");
+      return new Authenticator(this);
+    }
+
+    private static void require(boolean holds, String message) {
+      if (!holds) {
+        throw new IllegalArgumentException(message);
+      }
+    }
+  }
+}

@@ -1,0 +1,95 @@
+package io.keycloakredwire.engine;
+
+import io.keycloakredwire.protocol.Cause;
+import io.keycloakredwire.protocol.WireName;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What connections rest on. All connections of one credential share one instance, until it ends.
+ * Times are in {@link System#nanoTime}, so setting the clock neither ends nor prolongs a grant.
+ */
+public final class Grant {
+  private final Set<Consumer<String>> watchers = new HashSet<>();
+  private final @Nullable Long expiresAt;
+  private long confirmedAt;
+  private long keepUntil;
+  private volatile @Nullable String endCause;
+
+  /** Stops a watch. */
+  public interface Watch extends AutoCloseable {
+    @Override
+    void close();
+  }
+
+  /** A grant with an expiry rests on a token's word alone, and the realm is not asked about it. */
+  Grant(long now, @Nullable Long expiresAt) {
+    this.expiresAt = expiresAt;
+    this.confirmedAt = now;
+    this.keepUntil = now;
+  }
+
+  /**
+   * Calls back once, with the cause, when the grant ends; at once if it has. Start the watch within
+   * 15 seconds of the handshake, and close it with the connection. The callback must not block.
+   */
+  public Watch watch(Consumer<String> onEnd) {
+    // A wrapper of its own, so that one callback can serve several watches.
+    Consumer<String> watcher = cause -> onEnd.accept(cause);
+    String cause;
+    synchronized (this) {
+      cause = endCause;
+      if (cause == null) {
+        watchers.add(watcher);
+      }
+    }
+    if (cause != null) {
+      onEnd.accept(cause);
+    }
+    return () -> unwatch(watcher);
+  }
+
+  private synchronized void unwatch(Consumer<String> watcher) {
+    watchers.remove(watcher);
+  }
+
+  /** Keeps it under watch until then even without a connection. False if it has ended. */
+  synchronized boolean keep(long until) {
+    keepUntil = until - keepUntil > 0 ? until : keepUntil;
+    return endCause == null;
+  }
+
+  synchronized void confirm(long at) {
+    confirmedAt = at - confirmedAt > 0 ? at : confirmedAt;
+  }
+
+  /** Why time alone has ended it, if it has. */
+  synchronized Optional<WireName> lapsed(long now, long grace) {
+    if (expiresAt != null) {
+      return now - expiresAt >= 0 ? Optional.of(Cause.TOKEN_EXPIRED) : Optional.empty();
+    }
+    return now - confirmedAt > grace
+        ? Optional.of(EngineCause.OUTAGE_GRACE_OVER)
+        : Optional.empty();
+  }
+
+  /** Ends it if nothing rests on it any longer, and tells whether it did. */
+  synchronized boolean dropIfUnused(long now) {
+    if (endCause == null && watchers.isEmpty() && now - keepUntil > 0) {
+      endCause = Cause.INVALID_GRANT.wireName();
+    }
+    return endCause != null;
+  }
+
+  /** Returns those to tell, which the caller does outside the lock. */
+  synchronized List<Consumer<String>> end(String cause) {
+    endCause = endCause == null ? cause : endCause;
+    List<Consumer<String>> told = List.copyOf(watchers);
+    watchers.clear();
+    return told;
+  }
+}

@@ -1,0 +1,118 @@
+package io.keycloakredwire.engine;
+
+import io.keycloakredwire.protocol.GrantReport;
+import io.keycloakredwire.protocol.Text;
+import io.keycloakredwire.protocol.WireName;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Every grant that a connection or a cached token rests on, and the rounds that check them. */
+final class Grants {
+  /** Time for the engine to set its connection up and start a watch. */
+  static final Duration HANDOVER = Duration.ofSeconds(15);
+
+  private static final Logger LOG = LoggerFactory.getLogger(Grants.class);
+
+  private final Map<String, Grant> held = new ConcurrentHashMap<>();
+  private final long grace;
+
+  Grants(Duration grace) {
+    this.grace = grace.toNanos();
+  }
+
+  /** Holds a grant that the realm has just confirmed. */
+  Grant confirmed(String sealed) {
+    return hold(sealed, null);
+  }
+
+  /** Holds a grant that lasts as long as its token. */
+  Grant expiring(String name, Duration life) {
+    return hold(name, System.nanoTime() + life.toNanos());
+  }
+
+  int size() {
+    return held.size();
+  }
+
+  /** Forgets unused grants and ends lapsed ones. It never waits for the realm. */
+  void sweep() {
+    long now = System.nanoTime();
+    held.forEach(
+        (name, grant) -> {
+          if (grant.dropIfUnused(now)) {
+            held.remove(name, grant);
+          } else {
+            grant.lapsed(now, grace).ifPresent(cause -> end(name, grant, cause.wireName()));
+          }
+        });
+  }
+
+  /** Asks the realm about every grant. With none, it still asks, which tests the engine's login. */
+  void check(ServiceAccount realm) throws RealmException {
+    List<Map.Entry<String, Grant>> all = new ArrayList<>(held.entrySet());
+    RealmException failure = null;
+    for (int from = 0; from == 0 || from < all.size(); from += GrantReport.MAX_GRANTS) {
+      try {
+        check(realm, all.subList(from, Math.min(all.size(), from + GrantReport.MAX_GRANTS)));
+      } catch (RealmException e) {
+        // One slow batch must not keep the later ones from ever being checked.
+        if (failure != null) {
+          throw e;
+        }
+        failure = e;
+      }
+    }
+    if (failure != null) {
+      throw failure;
+    }
+  }
+
+  void endAll(WireName cause) {
+    held.forEach((name, grant) -> end(name, grant, cause.wireName()));
+  }
+
+  private void check(ServiceAccount realm, List<Map.Entry<String, Grant>> batch)
+      throws RealmException {
+    long askedAt = System.nanoTime();
+    GrantReport report = realm.check(batch.stream().map(Map.Entry::getKey).toList());
+    for (Map.Entry<String, Grant> entry : batch) {
+      String cause = report.ended().get(entry.getKey());
+      if (cause != null) {
+        end(entry.getKey(), entry.getValue(), Text.printable(cause));
+      } else if (!report.unknown().contains(entry.getKey())) {
+        entry.getValue().confirm(askedAt);
+      }
+    }
+  }
+
+  private Grant hold(String name, @Nullable Long expiresAt) {
+    long now = System.nanoTime();
+    long until = now + HANDOVER.toNanos();
+    return held.compute(
+        name,
+        (key, known) -> {
+          Grant grant = known != null && known.keep(until) ? known : new Grant(now, expiresAt);
+          grant.keep(until);
+          grant.confirm(now);
+          return grant;
+        });
+  }
+
+  private void end(String name, Grant grant, String cause) {
+    held.remove(name, grant);
+    for (Consumer<String> watcher : grant.end(cause)) {
+      try {
+        watcher.accept(cause);
+      } catch (RuntimeException e) {
+        LOG.error("A watch of a grant failed", e);
+      }
+    }
+  }
+}

@@ -1,0 +1,223 @@
+package io.keycloakredwire.engine;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import io.keycloakredwire.protocol.AuthFail;
+import io.keycloakredwire.protocol.AuthMethod;
+import io.keycloakredwire.protocol.Cause;
+import io.keycloakredwire.protocol.Frame;
+import io.keycloakredwire.protocol.FrameHeader;
+import io.keycloakredwire.protocol.FrameKind;
+import io.keycloakredwire.protocol.Hello;
+import io.keycloakredwire.protocol.MalformedException;
+import io.keycloakredwire.protocol.RealmConfiguration;
+import io.keycloakredwire.protocol.Secret;
+import io.keycloakredwire.protocol.StepFrame;
+import io.keycloakredwire.protocol.StepReply;
+import io.keycloakredwire.protocol.StepRequest;
+import io.keycloakredwire.protocol.WireName;
+import io.keycloakredwire.protocol.scram.ClientFirst;
+import java.net.InetAddress;
+import java.security.cert.CertificateEncodingException;
+import java.security.cert.X509Certificate;
+import java.util.Base64;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** One client's handshake. Give it each frame, the next only once the last one's outcome is in. */
+public final class Handshake {
+  private static final Logger LOG = LoggerFactory.getLogger(Handshake.class);
+  private static final AuthFail OUTAGE =
+      new AuthFail("the identity provider (Keycloak) is unavailable; try again later");
+  private static final AuthFail TURNED_OFF =
+      new AuthFail("the realm does not have RedWire enabled");
+  private static final Set<AuthMethod> TOKEN_METHODS =
+      Set.of(AuthMethod.OAUTH_JWT, AuthMethod.BEARER);
+
+  /** No frame is expected: one is being judged, or the handshake is over. */
+  private static final int NONE = -1;
+
+  private final Authenticator authenticator;
+  private final String peer;
+  private final @Nullable X509Certificate certificate;
+  private final AtomicInteger expected = new AtomicInteger(FrameKind.HELLO);
+  private volatile @Nullable AuthMethod method;
+  private volatile @Nullable String state;
+  private volatile @Nullable String claimedName;
+
+  private interface Step {
+    Outcome run() throws RealmException, MalformedException;
+  }
+
+  Handshake(Authenticator authenticator, InetAddress peer, @Nullable X509Certificate certificate) {
+    this.authenticator = authenticator;
+    this.peer = peer.getHostAddress();
+    this.certificate = certificate;
+  }
+
+  /** Judges the client's next frame. The future never fails: a fault is a refusal too. */
+  public CompletableFuture<Outcome> accept(Frame frame) {
+    FrameHeader asked = frame.header();
+    int kind = expected.getAndSet(NONE);
+    CompletableFuture<Outcome> outcome;
+    try {
+      if (asked.kind() != kind) {
+        throw new MalformedException(
+            kind == FrameKind.HELLO ? "expected Hello" : "expected one AuthResponse");
+      }
+      if (asked.flags() != 0 || asked.length() > FrameHeader.MAX_HANDSHAKE_FRAME) {
+        throw new MalformedException("a handshake frame has no flags and at most 64 KiB");
+      }
+      outcome = kind == FrameKind.HELLO ? hello(frame) : authResponse(frame);
+    } catch (MalformedException e) {
+      outcome = completedFuture(malformed(asked, e));
+    }
+    return outcome.thenApply(
+        result -> {
+          if (result instanceof Outcome.Continue) {
+            expected.set(FrameKind.AUTH_RESPONSE);
+          }
+          return result;
+        });
+  }
+
+  /** The method, once Hello has settled it. */
+  public Optional<AuthMethod> method() {
+    return Optional.ofNullable(method);
+  }
+
+  /** The name that a SCRAM client gave. It is the client's own text, and proves nothing. */
+  public Optional<String> claimedName() {
+    return Optional.ofNullable(claimedName);
+  }
+
+  private CompletableFuture<Outcome> hello(Frame frame) throws MalformedException {
+    String payload = frame.text();
+    Hello hello = Hello.parse(payload);
+    FrameHeader asked = frame.header();
+    Optional<Outcome> quick = authenticator.monitor().known().flatMap(c -> ack(hello, c, asked));
+    if (quick.isPresent()) {
+      return completedFuture(quick.get());
+    }
+    return later(
+        asked,
+        () -> {
+          RealmConfiguration fresh = authenticator.monitor().refresh();
+          Optional<Outcome> ack = ack(hello, fresh, asked);
+          if (ack.isPresent()) {
+            return ack.get();
+          }
+          Optional<ServiceAccount> account = authenticator.account();
+          if (account.isPresent()) {
+            // For the realm's event. The answer is the same.
+            account
+                .get()
+                .step(new StepRequest(StepFrame.HELLO, payload, null, null, peer, null, true));
+          }
+          return refusal(
+              asked, new AuthFail(hello.mismatch(served(fresh))), Cause.NO_SHARED_METHOD);
+        });
+  }
+
+  private Optional<Outcome> ack(Hello hello, RealmConfiguration realm, FrameHeader asked) {
+    Optional<AuthMethod> chosen = hello.choose(served(realm), certificate != null);
+    method = chosen.orElse(null);
+    return chosen.map(
+        m -> new Outcome.Continue(asked.reply(FrameKind.HELLO_ACK, hello.ack(m).payload())));
+  }
+
+  private Set<AuthMethod> served(RealmConfiguration realm) {
+    return authenticator.account().isPresent()
+        ? realm.authMethods()
+        : realm.authMethods().stream().filter(TOKEN_METHODS::contains).collect(Collectors.toSet());
+  }
+
+  private CompletableFuture<Outcome> authResponse(Frame frame) throws MalformedException {
+    String payload = frame.text();
+    FrameHeader asked = frame.header();
+    AuthMethod chosen = requireNonNull(method);
+    if (TOKEN_METHODS.contains(chosen)) {
+      Secret token = chosen.token(payload);
+      TokenLogins tokens = authenticator.tokens();
+      Optional<Outcome> known = tokens.recall(chosen, token, asked);
+      return known.isPresent()
+          ? completedFuture(known.get())
+          : later(asked, () -> tokens.judge(chosen, token, step(payload), asked));
+    }
+    if (chosen == AuthMethod.SCRAM && state == null) {
+      claimedName = ClientFirst.parse(payload).name();
+    }
+    return later(asked, () -> relay(step(payload), asked));
+  }
+
+  private Outcome relay(StepRequest step, FrameHeader asked) throws RealmException {
+    StepReply answer = authenticator.account().orElseThrow().step(step);
+    Frame reply = asked.reply(answer.frame().kind(), answer.payload());
+    if (answer instanceof StepReply.Next next) {
+      state = next.state();
+      return new Outcome.Continue(reply);
+    }
+    if (answer instanceof StepReply.Accepted accepted) {
+      Grant grant = authenticator.grants().confirmed(accepted.grant());
+      return new Outcome.Accepted(reply, accepted.identity(), grant);
+    }
+    return new Outcome.Refused(reply, ((StepReply.Refused) answer).cause());
+  }
+
+  private StepRequest step(String payload) throws MalformedException {
+    try {
+      String der =
+          method == AuthMethod.MTLS && certificate != null
+              ? Base64.getEncoder().encodeToString(certificate.getEncoded())
+              : null;
+      return new StepRequest(
+          StepFrame.AUTH_RESPONSE, payload, state, state == null ? method : null, peer, der, false);
+    } catch (CertificateEncodingException e) {
+      throw new MalformedException("the client certificate is not readable");
+    }
+  }
+
+  private CompletableFuture<Outcome> later(FrameHeader asked, Step step) {
+    return authenticator
+        .call(() -> run(asked, step))
+        .exceptionally(
+            fault -> {
+              if (!(fault instanceof TimeoutException
+                  || fault instanceof RejectedExecutionException)) {
+                LOG.error("A handshake step failed", fault);
+              }
+              return refusal(asked, OUTAGE, EngineCause.REALM_UNAVAILABLE);
+            });
+  }
+
+  private Outcome run(FrameHeader asked, Step step) {
+    try {
+      return step.run();
+    } catch (MalformedException e) {
+      return malformed(asked, e);
+    } catch (RealmException e) {
+      authenticator.monitor().report(e);
+      return e.isTurnedOff()
+          ? refusal(asked, TURNED_OFF, Cause.REDWIRE_DISABLED)
+          : refusal(asked, OUTAGE, EngineCause.REALM_UNAVAILABLE);
+    }
+  }
+
+  private static Outcome malformed(FrameHeader asked, MalformedException e) {
+    return refusal(asked, new AuthFail(String.valueOf(e.getMessage())), Cause.MALFORMED);
+  }
+
+  static Outcome refusal(FrameHeader asked, AuthFail answer, WireName cause) {
+    return new Outcome.Refused(
+        asked.reply(FrameKind.AUTH_FAIL, answer.payload()), cause.wireName());
+  }
+}

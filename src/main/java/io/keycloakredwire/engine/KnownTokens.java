@@ -1,0 +1,60 @@
+package io.keycloakredwire.engine;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import io.keycloakredwire.protocol.AuthMethod;
+import io.keycloakredwire.protocol.Identity;
+import io.keycloakredwire.protocol.Secret;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Optional;
+
+/**
+ * Tokens and API keys that were accepted, so that the next connection need not ask again. An entry
+ * counts only while its grant holds, and the grant is checked for as long as the entry lives.
+ */
+final class KnownTokens {
+  /** How long an entry lives without being used, whatever its token's expiry. */
+  private static final Duration MAX_IDLE = Duration.ofMinutes(10);
+
+  private final Cache<String, Known> cache;
+  private final Clock clock;
+
+  record Known(Identity identity, Grant grant, Instant expires) {}
+
+  KnownTokens(int maxSize, Clock clock) {
+    this.cache = Caffeine.newBuilder().maximumSize(maxSize).executor(Runnable::run).build();
+    this.clock = clock;
+  }
+
+  static String key(AuthMethod method, Secret token) {
+    return method.wireName() + token.fingerprint();
+  }
+
+  Optional<Known> find(String key) {
+    Known known = cache.getIfPresent(key);
+    if (known != null && !keep(known)) {
+      cache.asMap().remove(key, known);
+      return Optional.empty();
+    }
+    return Optional.ofNullable(known);
+  }
+
+  void put(String key, Known known) {
+    if (keep(known)) {
+      cache.put(key, known);
+    }
+  }
+
+  private boolean keep(Known known) {
+    Instant now = clock.instant();
+    if (!now.isBefore(known.expires())) {
+      return false;
+    }
+    Instant idle = now.plus(MAX_IDLE);
+    Instant until = known.expires().isBefore(idle) ? known.expires() : idle;
+    Duration life = Duration.between(now, until).plus(Grants.HANDOVER);
+    return known.grant().keep(System.nanoTime() + life.toNanos());
+  }
+}

@@ -1,0 +1,112 @@
+package io.keycloakredwire.engine;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.keycloakredwire.protocol.GrantReport;
+import io.keycloakredwire.protocol.Json;
+import io.keycloakredwire.protocol.MalformedException;
+import io.keycloakredwire.protocol.Secret;
+import io.keycloakredwire.protocol.StepReply;
+import io.keycloakredwire.protocol.StepRequest;
+import java.net.URLEncoder;
+import java.util.Base64;
+import java.util.List;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** The engine's own login at the realm, and the calls that need it. */
+final class ServiceAccount {
+  private static final Pattern TOKEN = Pattern.compile("[A-Za-z0-9._~+/=-]+");
+
+  private final RealmHttp http;
+  private final Secret basic;
+  private final Backoff backoff = new Backoff(System::nanoTime);
+  private volatile @Nullable Token token;
+  private RealmException lastFailure = new RealmException("No token was fetched yet");
+
+  /** The times are in {@link System#nanoTime}. */
+  private record Token(Secret header, long renewAt, long expiresAt) {}
+
+  ServiceAccount(RealmHttp http, String clientId, Secret secret) {
+    this.http = http;
+    // RFC 6749, section 2.3.1: both parts are form-encoded first.
+    String pair =
+        URLEncoder.encode(clientId, UTF_8) + ":" + URLEncoder.encode(secret.reveal(), UTF_8);
+    basic = new Secret("Basic " + Base64.getEncoder().encodeToString(pair.getBytes(UTF_8)));
+  }
+
+  StepReply step(StepRequest request) throws RealmException {
+    return post("/redwire/handshake", request.toJson(), StepReply::fromJson);
+  }
+
+  GrantReport check(List<String> grants) throws RealmException {
+    JsonNode body = Json.object().put("partial", true).set("grants", Json.array(grants));
+    return post("/redwire/grants/check", body, GrantReport::fromJson);
+  }
+
+  /** Renews the token ahead of time, so that no handshake has to wait for that. */
+  void renewIfDue() throws RealmException {
+    Token now = token;
+    if (now != null && System.nanoTime() - now.renewAt() >= 0) {
+      replace(now);
+    }
+  }
+
+  private <T> T post(String path, JsonNode body, RealmHttp.Reader<T> reader) throws RealmException {
+    byte[] bytes = Json.bytes(body);
+    Token used = token;
+    if (used == null || System.nanoTime() - used.expiresAt() >= 0) {
+      used = replace(used);
+    }
+    try {
+      return http.post(path, "application/json", bytes, used.header(), reader);
+    } catch (RealmException e) {
+      if (!e.isUnauthorized()) {
+        throw e;
+      }
+      // A new not-before or a removed key voids our token early. The realm did nothing else.
+      return http.post(path, "application/json", bytes, replace(used).header(), reader);
+    }
+  }
+
+  private synchronized Token replace(@Nullable Token stale) throws RealmException {
+    Token now = token;
+    if (now != null && !now.equals(stale)) {
+      return now;
+    }
+    if (!backoff.isDue()) {
+      throw lastFailure;
+    }
+    try {
+      now =
+          http.post(
+              "/protocol/openid-connect/token",
+              "application/x-www-form-urlencoded",
+              "grant_type=client_credentials".getBytes(UTF_8),
+              basic,
+              ServiceAccount::read);
+      token = now;
+      backoff.succeeded();
+      return now;
+    } catch (RealmException e) {
+      backoff.failed();
+      lastFailure =
+          e.isUnauthorized()
+              ? new RealmException("The realm refused the client id or secret. " + e.getMessage())
+              : e;
+      throw lastFailure;
+    }
+  }
+
+  private static Token read(JsonNode json) throws MalformedException {
+    String value = Json.text(json, "access_token");
+    if (!TOKEN.matcher(value).matches()) {
+      throw new MalformedException("'access_token' is no bearer token");
+    }
+    long life = SECONDS.toNanos(Math.max(1, json.path("expires_in").asInt(60)));
+    long now = System.nanoTime();
+    return new Token(new Secret("Bearer " + value), now + life / 2, now + life);
+  }
+}
