@@ -17,7 +17,7 @@ import picocli.CommandLine.ParameterException;
     mixinStandardHelpOptions = true,
     scope = CommandLine.ScopeType.INHERIT,
     versionProvider = Version.class,
-    subcommands = {SetupCommand.class, ConnectCommand.class})
+    subcommands = {SetupCommand.class, GatewayCommand.class, ConnectCommand.class, ShadowCommand.class})
 public final class Main {
   private Main() {}
 

@@ -1,0 +1,147 @@
+package io.keycloakredwire.gateway;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import com.github.benmanes.caffeine.cache.Ticker;
+import io.keycloakredwire.engine.Authenticator;
+import io.keycloakredwire.gateway.net.Address;
+import io.keycloakredwire.gateway.net.Transport;
+import io.keycloakredwire.gateway.upstream.Engines;
+import io.netty.channel.Channel;
+import io.netty.handler.codec.haproxy.HAProxyMessageDecoder;
+import java.io.IOException;
+import java.io.PrintStream;
+import java.net.InetSocketAddress;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A running gateway. It owns the authenticator and the TLS context that it is given. */
+public final class Gateway implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Gateway.class);
+
+  private final Settings settings;
+  private final Transport transport = new Transport(Runtime.getRuntime().availableProcessors());
+  private final Set<ClientConnection> connections = ConcurrentHashMap.newKeySet();
+  private final Services services;
+  private @Nullable Management management;
+  private @Nullable Channel listener;
+  private volatile boolean serving;
+
+  /** Without engines it serves only the handshake. */
+  public record Settings(
+      Address listen,
+      @Nullable ServerTls tls,
+      TrustedProxies proxies,
+      Limits limits,
+      Engines.@Nullable Settings engines,
+      @Nullable Address management) {}
+
+  public Gateway(Settings settings, Authenticator authenticator, PrintStream audit, Clock clock) {
+    this.settings = settings;
+    Engines engines =
+        settings.engines() == null ? null : new Engines(transport, settings.engines(), clock);
+    Admission admission = new Admission(settings.limits(), Ticker.systemTicker());
+    Observations observations = new Observations(audit);
+    services = new Services(authenticator, engines, admission, observations, clock);
+    observations.gauge("redwire.connections.open", admission::connections);
+    observations.gauge("redwire.unfinished.handshakes", admission::handshakes);
+    observations.gauge("redwire.grants", authenticator::grantCount);
+    observations.gauge("redwire.realm.up", () -> authenticator.isRealmReachable() ? 1 : 0);
+    observations.gauge("redwire.engines.up", () -> engines == null ? 0 : engines.readyCount());
+  }
+
+  /** Probes the engines, then listens. */
+  public void start() throws IOException {
+    if (services.engines() != null) {
+      services.engines().start();
+    }
+    if (settings.management() != null) {
+      management = new Management(this::notReady, services.observations()::scrape);
+      management.listen(settings.management());
+    }
+    listener = transport.listen(settings.listen(), this::accept);
+    serving = true;
+    int port = ((InetSocketAddress) listener.localAddress()).getPort();
+    String scheme = settings.tls() == null ? "red" : "reds";
+    LOG.info("Listening on {}://{}", scheme, new Address(settings.listen().host(), port));
+  }
+
+  /** Takes no more connections, and gives the open ones this long to finish. Grants still end. */
+  public void drain(Duration limit) {
+    serving = false;
+    if (listener != null) {
+      listener.close().awaitUninterruptibly();
+    }
+    LOG.info("Draining {} connections for at most {} s.", connections.size(), limit.toSeconds());
+    awaitEmpty(limit);
+    connections.forEach(ClientConnection::shutDown);
+    awaitEmpty(Duration.ofSeconds(1));
+  }
+
+  @Override
+  public void close() {
+    services.authenticator().close();
+    if (services.engines() != null) {
+      services.engines().close();
+    }
+    transport.close();
+    if (management != null) {
+      management.close();
+    }
+    if (settings.tls() != null) {
+      settings.tls().close();
+    }
+    services.observations().close();
+  }
+
+  private void accept(Channel channel) {
+    if (!(channel.remoteAddress() instanceof InetSocketAddress remote)) {
+      channel.close();
+      return;
+    }
+    ClientConnection connection = new ClientConnection(services, channel);
+    connections.add(connection);
+    channel.closeFuture().addListener(closed -> connections.remove(connection));
+    boolean behindProxy = settings.proxies().include(remote);
+    if (behindProxy) {
+      channel
+          .pipeline()
+          .addLast(new HAProxyMessageDecoder(1024), new ProxyHeader(connection::from));
+    }
+    if (settings.tls() != null) {
+      channel.pipeline().addLast(settings.tls().newHandler(channel));
+    }
+    channel.pipeline().addLast(connection);
+    connection.open(behindProxy);
+  }
+
+  /**
+   * An outage of Keycloak does not make a gateway unready once it has seen the realm. It would hit
+   * all gateways alike, and a balancer would then turn away the tokens that they can still serve.
+   */
+  private Optional<String> notReady() {
+    if (!serving) {
+      return Optional.of("not listening");
+    }
+    if (!services.authenticator().hasReachedRealm()) {
+      return Optional.of("the realm has not answered yet");
+    }
+    return services.engines() != null && services.engines().readyCount() == 0
+        ? Optional.of("no engine is up")
+        : Optional.empty();
+  }
+
+  private void awaitEmpty(Duration limit) {
+    long deadline = System.nanoTime() + limit.toNanos();
+    while (!connections.isEmpty() && deadline - System.nanoTime() > 0) {
+      LockSupport.parkNanos(MILLISECONDS.toNanos(20));
+    }
+  }
+}

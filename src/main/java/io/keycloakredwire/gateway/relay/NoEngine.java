@@ -1,0 +1,51 @@
+package io.keycloakredwire.gateway.relay;
+
+import io.keycloakredwire.gateway.net.Frames;
+import io.keycloakredwire.protocol.Frame;
+import io.keycloakredwire.protocol.FrameHeader;
+import io.keycloakredwire.protocol.FrameKind;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
+
+/** Serves a gateway that has no engine: Ping and Bye work, and all else gets an Error. */
+public final class NoEngine extends FrameStream implements Session {
+  private final Channel client;
+  private final Leg leg;
+
+  public NoEngine(Channel client) {
+    this.client = client;
+    this.leg = new Leg(this, client, this);
+  }
+
+  public void start() {
+    client.pipeline().addLast(leg);
+  }
+
+  @Override
+  public void end(String reason) {
+    close(Frame.of(FrameKind.ERROR, 0, reason));
+  }
+
+  @Override
+  protected Action decide(FrameHeader header) {
+    switch (header.kind()) {
+      case FrameKind.PING -> emit(Frames.buffer(header.reply(FrameKind.PONG, "")));
+      case FrameKind.BYE -> close(header.reply(FrameKind.BYE, ""));
+      default -> {
+        String text = "this gateway has no engine; start it with --engine and --engine-http";
+        emit(Frames.buffer(header.reply(FrameKind.ERROR, text)));
+      }
+    }
+    return Action.DROP;
+  }
+
+  @Override
+  protected void emit(ByteBuf bytes) {
+    client.write(bytes, client.voidPromise());
+  }
+
+  private void close(Frame last) {
+    leg.stop();
+    Frames.closeWith(client, last);
+  }
+}

@@ -1,0 +1,184 @@
+package io.keycloakredwire.gateway.upstream;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.protocol.Fields;
+import io.keycloakredwire.protocol.Json;
+import io.keycloakredwire.protocol.MalformedException;
+import io.keycloakredwire.protocol.Secret;
+import io.keycloakredwire.protocol.Sha256;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.ByteBuffer;
+import java.nio.file.DirectoryStream;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.security.GeneralSecurityException;
+import java.security.SecureRandom;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Optional;
+import javax.crypto.Cipher;
+import javax.crypto.spec.GCMParameterSpec;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What the gateway keeps of each shadow account, one file each. A file is the format's number (1),
+ * a 12-byte nonce, and JSON under AES-GCM with a key from the shadow secret.
+ */
+public final class AccountStore {
+  private static final byte FORMAT = 1;
+  private static final int NONCE_BYTES = 12;
+  private static final int HEAD_BYTES = 1 + NONCE_BYTES;
+  private static final int MAX_BYTES = 16 * 1024;
+  private static final String ENDING = ".account";
+  private static final SecureRandom RANDOM = new SecureRandom();
+
+  private final Path folder;
+  private final ShadowSecrets secrets;
+
+  /**
+   * One account.
+   *
+   * @param readKey its API key with the role read
+   * @param password for an adopted account whose password could not be changed
+   */
+  record Entry(AccountName account, @Nullable Secret readKey, @Nullable Secret password) {}
+
+  public AccountStore(Path stateDir, ShadowSecrets secrets) throws IOException {
+    this.folder = stateDir.resolve("accounts");
+    this.secrets = secrets;
+    try {
+      if (folder.getFileSystem().supportedFileAttributeViews().contains("posix")) {
+        Files.createDirectories(
+            folder,
+            PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------")));
+      } else {
+        Files.createDirectories(folder);
+      }
+      Files.delete(Files.createTempFile(folder, "check", ".tmp"));
+    } catch (IOException e) {
+      throw new IOException("Cannot write to " + folder + ". Choose another --state-dir.", e);
+    }
+  }
+
+  ShadowSecrets secrets() {
+    return secrets;
+  }
+
+  Optional<Entry> find(AccountName account) throws EngineException {
+    return read(file(account)).filter(entry -> entry.account().equals(account));
+  }
+
+  List<Entry> all() throws IOException {
+    List<Entry> entries = new ArrayList<>();
+    try (DirectoryStream<Path> files = Files.newDirectoryStream(folder, "*" + ENDING)) {
+      for (Path file : files) {
+        read(file).ifPresent(entries::add);
+      }
+    }
+    entries.sort(Comparator.comparing(entry -> entry.account().toString()));
+    return entries;
+  }
+
+  /** Replaces the file in one step, so that a crash leaves the old one or the new. */
+  void put(Entry entry) throws EngineException {
+    AccountName account = entry.account();
+    ObjectNode json =
+        Json.object()
+            .put("subject", account.subject())
+            .put("tenant", account.tenant())
+            .put("name", account.name())
+            .put("read_key", entry.readKey() == null ? null : entry.readKey().reveal())
+            .put("password", entry.password() == null ? null : entry.password().reveal());
+    byte[] head = new byte[HEAD_BYTES];
+    RANDOM.nextBytes(head);
+    head[0] = FORMAT;
+    try {
+      byte[] sealed =
+          cipher(Cipher.ENCRYPT_MODE, secrets.current(), head).doFinal(Json.bytes(json));
+      byte[] bytes = ByteBuffer.allocate(head.length + sealed.length).put(head).put(sealed).array();
+      Path draft = Files.createTempFile(folder, "new", ".tmp");
+      try {
+        Files.write(draft, bytes, StandardOpenOption.WRITE, StandardOpenOption.DSYNC);
+        Files.move(draft, file(account), StandardCopyOption.ATOMIC_MOVE);
+      } finally {
+        Files.deleteIfExists(draft);
+      }
+    } catch (IOException | GeneralSecurityException e) {
+      throw fault(file(account), "cannot be written: " + e);
+    }
+  }
+
+  /** A file that is there but does not open is an error, and is never overwritten. */
+  private Optional<Entry> read(Path file) throws EngineException {
+    byte[] bytes;
+    try (InputStream in = Files.newInputStream(file)) {
+      bytes = in.readNBytes(MAX_BYTES);
+    } catch (NoSuchFileException e) {
+      return Optional.empty();
+    } catch (IOException e) {
+      throw fault(file, "cannot be read: " + e);
+    }
+    if (bytes.length < HEAD_BYTES + 16 || bytes[0] != FORMAT) {
+      throw fault(file, "is damaged or from a newer release. Restore or delete it.");
+    }
+    for (Secret secret : secrets.all()) {
+      Optional<Entry> entry = decrypt(secret, bytes);
+      if (entry.isPresent()) {
+        return entry;
+      }
+    }
+    throw fault(
+        file,
+        "is damaged, or was written under another shadow secret. Name that one in"
+            + " REDWIRE_PREVIOUS_SHADOW_SECRETS, or delete the file.");
+  }
+
+  private static Optional<Entry> decrypt(Secret secret, byte[] bytes) {
+    try {
+      Cipher cipher = cipher(Cipher.DECRYPT_MODE, secret, bytes);
+      byte[] plain = cipher.doFinal(bytes, HEAD_BYTES, bytes.length - HEAD_BYTES);
+      return Optional.of(entry(Json.parse(plain)));
+    } catch (GeneralSecurityException | MalformedException e) {
+      return Optional.empty();
+    }
+  }
+
+  private static Entry entry(JsonNode json) throws MalformedException {
+    String key = Json.optionalText(json, "read_key");
+    String password = Json.optionalText(json, "password");
+    return new Entry(
+        new AccountName(
+            Json.text(json, "subject"), Json.optionalText(json, "tenant"), Json.text(json, "name")),
+        key == null ? null : new Secret(key),
+        password == null ? null : new Secret(password));
+  }
+
+  private static Cipher cipher(int mode, Secret secret, byte[] head)
+      throws GeneralSecurityException {
+    Cipher cipher = Cipher.getInstance("AES/GCM/NoPadding");
+    cipher.init(
+        mode, ShadowSecrets.stateKey(secret), new GCMParameterSpec(128, head, 1, NONCE_BYTES));
+    cipher.updateAAD(head, 0, 1);
+    return cipher;
+  }
+
+  private Path file(AccountName account) {
+    String fields = Fields.join(Arrays.asList(account.subject(), account.tenant(), account.name()));
+    return folder.resolve(HexFormat.of().formatHex(Sha256.digest(fields.getBytes(UTF_8))) + ENDING);
+  }
+
+  private static EngineException fault(Path file, String problem) {
+    return new EngineException(EngineException.Kind.STATE_UNAVAILABLE, file + " " + problem);
+  }
+}

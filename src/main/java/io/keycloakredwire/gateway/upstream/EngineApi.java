@@ -1,0 +1,112 @@
+package io.keycloakredwire.gateway.upstream;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.gateway.net.Transport;
+import io.keycloakredwire.protocol.Json;
+import io.keycloakredwire.protocol.Secret;
+import java.time.Instant;
+import java.util.HashSet;
+import java.util.Optional;
+import java.util.Set;
+
+/**
+ * The engine's account calls, all blocking. There is none to delete an account or revoke a key: on
+ * a production engine either hangs every sign-in until a restart.
+ */
+final class EngineApi {
+  /** The policies, and the engine groups of the same name, that follow the realm. */
+  static final String POLICY = "redwire";
+
+  private final EngineHttp http;
+  private final Secret adminToken;
+
+  record SignIn(Secret token, String role, Instant expires) {}
+
+  EngineApi(Transport transport, EngineAddress address) {
+    this.http = new EngineHttp(transport, address.http());
+    this.adminToken = address.adminToken();
+  }
+
+  /** Empty for a wrong password, and for an unknown name too. */
+  Optional<SignIn> signIn(AccountName account, Secret password) throws EngineException {
+    EngineHttp.Answer answer = http.call("POST", "/auth/login", null, body(account, password));
+    if (answer.status() == 401) {
+      return Optional.empty();
+    }
+    JsonNode json = answer.ok("a sign-in");
+    return Optional.of(
+        new SignIn(
+            secret(json, "token"),
+            json.path("role").asText(),
+            Instant.ofEpochMilli(json.path("expires_at").asLong())));
+  }
+
+  /** Does nothing if the account exists. */
+  void create(AccountName account, Secret password) throws EngineException {
+    JsonNode body = body(account, password).put("role", account.role().wireName());
+    EngineHttp.Answer answer = http.call("POST", "/v1/_admin/users", adminToken, body);
+    if (answer.status() != 400
+        || !answer.json().path("error").asText().contains("already exists")) {
+      answer.ok("the creation of " + account);
+    }
+  }
+
+  Secret createReadKey(AccountName account, Secret token) throws EngineException {
+    JsonNode body =
+        Json.object()
+            .put("username", account.name())
+            .put("name", "redwire-read")
+            .put("role", "read");
+    return secret(http.call("POST", "/auth/api-keys", token, body).ok("a new key"), "key");
+  }
+
+  /** The ids of all policies. */
+  Set<String> policies() throws EngineException {
+    EngineHttp.Answer answer = http.call("GET", "/admin/policies", adminToken, null);
+    if (answer.status() == 401 || answer.status() == 403) {
+      throw new EngineException(
+          EngineException.Kind.ENGINE_UNSAFE,
+          "The engine refuses REDWIRE_ENGINE_TOKEN. Set it to the engine's RED_ADMIN_TOKEN.");
+    }
+    return ids(answer.ok("the list of policies").path("items"));
+  }
+
+  /** The ids of the policies that reach an account. */
+  Set<String> policiesOf(String segment) throws EngineException {
+    String path = "/admin/users/" + segment + "/effective-permissions";
+    return ids(
+        http.call("GET", path, adminToken, null).ok("an account's policies").path("policies"));
+  }
+
+  void setMember(String segment, String group, boolean member) throws EngineException {
+    String path = "/admin/users/" + segment + "/groups/" + group;
+    http.call(member ? "PUT" : "DELETE", path, adminToken, null).ok("a change of groups");
+  }
+
+  static boolean isOurs(String policy) {
+    return policy.equals(POLICY) || policy.startsWith(POLICY + "-");
+  }
+
+  private static Set<String> ids(JsonNode items) {
+    Set<String> ids = new HashSet<>();
+    items.forEach(item -> ids.add(item.path("id").asText()));
+    return ids;
+  }
+
+  private static Secret secret(JsonNode json, String key) throws EngineException {
+    String value = json.path(key).asText();
+    if (!value.matches("[!-~]+")) {
+      throw new EngineException(
+          EngineException.Kind.ENGINE_UNAVAILABLE, "The engine's answer has no usable " + key);
+    }
+    return new Secret(value);
+  }
+
+  private static ObjectNode body(AccountName account, Secret password) {
+    return Json.object()
+        .put("username", account.name())
+        .put("password", password.reveal())
+        .put("tenant_id", account.tenant());
+  }
+}

@@ -1,0 +1,70 @@
+package io.keycloakredwire.gateway.upstream;
+
+import io.keycloakredwire.protocol.WireName;
+import java.io.IOException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutionException;
+
+/** Why a client that passed the handshake cannot be joined to an engine. */
+public final class EngineException extends IOException {
+  private static final long serialVersionUID = 1L;
+
+  private final Kind kind;
+
+  /** The cause for the audit line, and what the client is told. */
+  public enum Kind implements WireName {
+    ENGINE_UNAVAILABLE("the database engine is down or full; try again later"),
+    ENGINE_UNSAFE("the database engine failed the gateway's safety check; ask the operator"),
+    CREDENTIAL_REFUSED("the database engine refused your account; ask the operator"),
+    FOREIGN_ACCOUNT("an engine account with your name belongs to someone else; ask the operator"),
+    ACCOUNT_ROLE("your engine account has another role than it should; ask the operator"),
+    NAME_UNFIT_FOR_GROUPS("the engine's groups cannot take your user or group name"),
+    STATE_UNAVAILABLE("the gateway cannot store your account's key; ask the operator"),
+    NO_ROUTE("this gateway has no engine for your tenant"),
+    PLATFORM_SCOPE("platform scope is not allowed on this engine (--allow-platform-scope)"),
+    SHARED_ADMIN("the role admin is not allowed on a shared engine (--allow-shared-admin)");
+
+    private final String reason;
+
+    Kind(String reason) {
+      this.reason = reason;
+    }
+
+    public String reason() {
+      return reason;
+    }
+  }
+
+  /** The message is for the operator. */
+  EngineException(Kind kind, String message) {
+    super(message);
+    this.kind = kind;
+  }
+
+  EngineException(Kind kind) {
+    this(kind, kind.reason());
+  }
+
+  /** What a failed future stands for. */
+  public static EngineException of(Throwable fault) {
+    boolean wrapped = fault instanceof CompletionException || fault instanceof ExecutionException;
+    Throwable cause = wrapped && fault.getCause() != null ? fault.getCause() : fault;
+    return cause instanceof EngineException known
+        ? known
+        : new EngineException(Kind.ENGINE_UNAVAILABLE, String.valueOf(cause));
+  }
+
+  /** Waits for work that limits its own time. */
+  static <T> T await(CompletableFuture<T> work) throws EngineException {
+    try {
+      return work.join();
+    } catch (CompletionException e) {
+      throw of(e);
+    }
+  }
+
+  public Kind kind() {
+    return kind;
+  }
+}

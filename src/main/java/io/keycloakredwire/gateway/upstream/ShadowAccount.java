@@ -1,0 +1,248 @@
+package io.keycloakredwire.gateway.upstream;
+
+import io.keycloakredwire.engine.Grant;
+import io.keycloakredwire.protocol.Identity;
+import io.keycloakredwire.protocol.Role;
+import io.keycloakredwire.protocol.Secret;
+import io.keycloakredwire.protocol.Text;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * One engine account, and what the gateway knows of it. Each write grows a production engine's file
+ * by the size of its whole account store, so this reads first and writes only what differs.
+ */
+final class ShadowAccount {
+  private static final Logger LOG = LoggerFactory.getLogger(ShadowAccount.class);
+  private static final Duration RENEW_BEFORE = Duration.ofMinutes(5);
+
+  /** How long a change of groups that had no effect is not tried again. */
+  private static final Duration RETRY_FUTILE = Duration.ofMinutes(10);
+
+  private final AccountName name;
+  private final EngineApi api;
+  private final AccountStore store;
+  private final Clock clock;
+  private volatile @Nullable Opened opened;
+  private volatile @Nullable Secret readKey;
+  private volatile Synced synced = new Synced(null, Set.of(), List.of());
+  private @Nullable Futile futile;
+
+  /** A credential for the engine, and who the engine must take it for. */
+  record Pass(Secret secret, String account, Role role) {}
+
+  /** A sign-in, which proved in this life of the engine that the account is ours. */
+  private record Opened(Engine.Life life, Secret token, Instant renewAt) {}
+
+  /**
+   * The groups were right for these grants. Another gateway may change them later, but only after
+   * the realm changed the user's groups, which ends these grants.
+   */
+  private record Synced(Engine.@Nullable Life life, Set<String> policies, List<Grant> grants) {}
+
+  private record Futile(Set<String> wanted, Set<String> held, Instant until) {}
+
+  ShadowAccount(AccountName name, EngineApi api, AccountStore store, Clock clock) {
+    this.name = name;
+    this.api = api;
+    this.store = store;
+    this.clock = clock;
+  }
+
+  /** The pass, if nothing has to be asked of the engine first. It does not block. */
+  Optional<Pass> ready(Engine.Life life, Role role, Grant grant) {
+    Opened now = opened;
+    if (now == null || !now.life().equals(life) || !isSynced(life, grant)) {
+      return Optional.empty();
+    }
+    Secret secret = role != name.role() ? readKey : isFresh(now) ? now.token() : null;
+    return Optional.ofNullable(secret).map(s -> new Pass(s, name.name(), role));
+  }
+
+  /** Does what is missing. The lock makes many first connections create one account and one key. */
+  synchronized Pass prepare(Engine.Life life, Identity identity, Grant grant)
+      throws EngineException {
+    Optional<Pass> ready = ready(life, identity.role(), grant);
+    if (ready.isPresent()) {
+      return ready.get();
+    }
+    Set<String> policies = life.policies();
+    Set<String> wanted = wanted(policies, identity);
+    Opened now = opened;
+    if (now == null || !now.life().equals(life) || !isFresh(now)) {
+      now = signIn(life);
+    }
+    if (!isSynced(life, grant)) {
+      sync(life, policies, wanted, grant);
+    }
+    Secret secret = identity.role() == name.role() ? now.token() : readKey(now.token());
+    return new Pass(secret, name.name(), identity.role());
+  }
+
+  /** Forgets a pass that the engine refused, as it does after a restart. */
+  synchronized void refused(Pass pass) throws EngineException {
+    Opened now = opened;
+    if (pass.secret().equals(readKey)) {
+      readKey = null;
+      opened = null;
+      store.put(new AccountStore.Entry(name, null, entry().password()));
+    } else if (now != null && pass.secret().equals(now.token())) {
+      opened = null;
+    }
+  }
+
+  /** An account that takes none of our passwords is someone else's, and is left alone. */
+  static EngineApi.SignIn signInOrCreate(
+      EngineApi api, AccountName name, @Nullable Secret adopted, ShadowSecrets secrets)
+      throws EngineException {
+    List<Secret> passwords = new ArrayList<>();
+    secrets.all().forEach(secret -> passwords.add(ShadowSecrets.password(secret, name)));
+    Secret current = passwords.get(0);
+    if (adopted != null) {
+      passwords.add(0, adopted);
+    }
+    for (Secret password : passwords) {
+      Optional<EngineApi.SignIn> signIn = api.signIn(name, password);
+      if (signIn.isPresent()) {
+        return signIn.get();
+      }
+    }
+    // If another gateway has just made it, this does nothing and the sign-in still works.
+    api.create(name, current);
+    return api.signIn(name, current)
+        .orElseThrow(
+            () ->
+                new EngineException(
+                    EngineException.Kind.FOREIGN_ACCOUNT,
+                    "The engine account "
+                        + name
+                        + " is not the shadow account of user "
+                        + Text.printable(name.subject())
+                        + ". To hand it over, run 'redwire shadow adopt'."));
+  }
+
+  private Opened signIn(Engine.Life life) throws EngineException {
+    Optional<AccountStore.Entry> stored = store.find(name);
+    Secret adopted = stored.map(AccountStore.Entry::password).orElse(null);
+    EngineApi.SignIn signIn = signInOrCreate(api, name, adopted, store.secrets());
+    if (!signIn.role().equals(name.role().wireName())) {
+      throw new EngineException(
+          EngineException.Kind.ACCOUNT_ROLE,
+          "The engine account " + name + " must have the role " + name.role().wireName() + ".");
+    }
+    if (stored.isEmpty()) {
+      store.put(new AccountStore.Entry(name, null, null));
+    }
+    readKey = stored.map(AccountStore.Entry::readKey).orElse(null);
+    Duration left = Duration.between(clock.instant(), signIn.expires());
+    Duration margin = left.compareTo(RENEW_BEFORE) > 0 ? RENEW_BEFORE : left.dividedBy(2);
+    Opened now = new Opened(life, signIn.token(), signIn.expires().minus(margin));
+    opened = now;
+    return now;
+  }
+
+  private Secret readKey(Secret token) throws EngineException {
+    Secret key = readKey;
+    if (key == null) {
+      key = api.createReadKey(name, token);
+      readKey = key;
+      store.put(new AccountStore.Entry(name, key, entry().password()));
+    }
+    return key;
+  }
+
+  private AccountStore.Entry entry() throws EngineException {
+    return store.find(name).orElse(new AccountStore.Entry(name, null, null));
+  }
+
+  private Set<String> wanted(Set<String> policies, Identity identity) throws EngineException {
+    Set<String> wanted = new HashSet<>(Set.of(EngineApi.POLICY));
+    identity.groups().forEach(group -> wanted.add(EngineApi.POLICY + "-" + group));
+    wanted.retainAll(policies);
+    if (!wanted.isEmpty()
+        && (name.pathSegment().isEmpty() || !wanted.stream().allMatch(AccountName::fitsPath))) {
+      throw new EngineException(
+          EngineException.Kind.NAME_UNFIT_FOR_GROUPS,
+          "The engine's paths cannot carry the name " + name + " or one of its groups' names.");
+    }
+    return wanted;
+  }
+
+  private void sync(Engine.Life life, Set<String> policies, Set<String> wanted, Grant grant)
+      throws EngineException {
+    String segment = name.pathSegment().orElse(null);
+    if (segment != null && !policies.isEmpty()) {
+      Set<String> held = held(segment);
+      if (!held.equals(wanted) && !isFutile(wanted, held)) {
+        // Whatever happens next, no earlier grant may count on the groups as they were.
+        synced = new Synced(null, Set.of(), List.of());
+        change(segment, wanted, held);
+      }
+    }
+    Synced before = synced;
+    Stream<Grant> still =
+        life.equals(before.life()) && policies.equals(before.policies())
+            ? before.grants().stream().limit(15)
+            : Stream.empty();
+    synced = new Synced(life, policies, Stream.concat(Stream.of(grant), still).toList());
+  }
+
+  private void change(String segment, Set<String> wanted, Set<String> held) throws EngineException {
+    for (String group : held) {
+      if (!wanted.contains(group)) {
+        api.setMember(segment, group, false);
+      }
+    }
+    for (String group : wanted) {
+      if (!held.contains(group)) {
+        api.setMember(segment, group, true);
+      }
+    }
+    Set<String> after = held(segment);
+    futile =
+        after.equals(wanted) ? null : new Futile(wanted, after, clock.instant().plus(RETRY_FUTILE));
+    if (futile != null) {
+      LOG.warn(
+          "The engine account {} should have the policies {} but has {}. Attach each policy to the"
+              + " engine group of the same name, and to nothing else.",
+          name,
+          Text.printable(wanted.toString()),
+          Text.printable(after.toString()));
+    }
+  }
+
+  private Set<String> held(String segment) throws EngineException {
+    Set<String> held = api.policiesOf(segment);
+    held.removeIf(policy -> !EngineApi.isOurs(policy) || !AccountName.fitsPath(policy));
+    return held;
+  }
+
+  private boolean isFutile(Set<String> wanted, Set<String> held) {
+    return futile != null
+        && futile.wanted().equals(wanted)
+        && futile.held().equals(held)
+        && clock.instant().isBefore(futile.until());
+  }
+
+  private boolean isSynced(Engine.Life life, Grant grant) {
+    Synced now = synced;
+    return life.policies().isEmpty()
+        || (life.equals(now.life())
+            && now.policies().equals(life.policies())
+            && now.grants().contains(grant));
+  }
+
+  private boolean isFresh(Opened session) {
+    return clock.instant().isBefore(session.renewAt());
+  }
+}
