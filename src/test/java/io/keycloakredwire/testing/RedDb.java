@@ -13,7 +13,7 @@ public final class RedDb implements AutoCloseable {
   public static final String ADMIN_TOKEN = "test-engine-admin-token-0123456789";
 
   private static final String ROOT = "root";
-  private static final String ROOT_PASSWORD = "test-root-password-0123456789";
+  public static final String ROOT_PASSWORD = "test-root-password-0123456789";
 
   private final Path folder = Child.folder("reddb");
   private final int wirePort = Child.freePort();
@@ -139,6 +139,8 @@ public final class RedDb implements AutoCloseable {
 
   @Override
   public void close() {
-    child.kill();
+    if (child != null) {
+      child.kill();
+    }
   }
 }

@@ -1,0 +1,112 @@
+package io.keycloakredwire.gateway;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import io.keycloakredwire.testing.Child;
+import io.keycloakredwire.testing.Prerequisite;
+import io.keycloakredwire.testing.TestGateway;
+import io.keycloakredwire.testing.TestRealm;
+import io.keycloakredwire.testing.TestUser;
+import io.keycloakredwire.testing.Wire;
+import org.junit.jupiter.api.Tag;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.Socket;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+
+@Tag("tooling")
+class LimitsIT {
+  private static TestRealm realm;
+  private static TestUser alice;
+
+  @BeforeAll
+  static void createRealm() {
+    realm = TestRealm.create();
+    alice = realm.addUser("alice", "write");
+  }
+
+  @Test
+  void silentConnectionsMakeWayForGoodOnesAndAFullGatewaySaysSo() {
+    try (TestGateway gateway =
+        new TestGateway(realm)
+            .options("--max-connections", 12, "--max-handshakes-per-address", 5)
+            .start()) {
+      List<Wire> silent = Stream.generate(gateway::connect).limit(40).toList();
+      await()
+          .until(
+              () ->
+                  gateway.metric("redwire_handshakes_seconds_count{cause=\"too_many_handshakes")
+                      == 35);
+      List<Wire> good =
+          Stream.generate(() -> gateway.connect().scram(alice).accepted()).limit(12).toList();
+
+      Wire surplus = gateway.connect();
+      surplus.read();
+      assertThat(surplus.refusal()).contains("limit of connections");
+      assertThat(good).allMatch(Wire::answersPing);
+      Stream.concat(silent.stream(), good.stream()).forEach(Wire::close);
+      await().until(() -> gateway.metric("redwire_connections_open") == 0);
+    }
+  }
+
+  @Test
+  void behindHaproxyFailuresCountAgainstTheRealAddress() throws IOException {
+    int port = Child.freePort();
+    try (TestGateway gateway =
+            new TestGateway(realm)
+                .options("--proxy-protocol", "127.0.0.1/32", "--max-failures-per-address", 3)
+                .start();
+        Child haproxy = haproxy(port, gateway.port())) {
+      haproxy.until(() -> from("127.0.0.9", port).scram(alice).isAccepted());
+      for (int i = 0; i < 3; i++) {
+        assertThat(from("127.0.0.7", port).scram("nobody", "guess").refusal())
+            .isEqualTo("authentication failed");
+      }
+
+      Wire blocked = from("127.0.0.7", port);
+      blocked.read();
+      assertThat(blocked.refusal()).contains("too many failed handshakes");
+      assertThat(from("127.0.0.8", port).scram(alice).isAccepted()).isTrue();
+      gateway.awaitLine("\"peer\":\"127.0.0.7\"", "too_many_failures");
+      assertThat(realm.get("/events?type=LOGIN").findValuesAsText("ipAddress"))
+          .contains("127.0.0.8");
+
+      byte[] header = "PROXY TCP4 192.0.2.1 192.0.2.2 1 2\r\n".getBytes(UTF_8);
+      assertThat(from("127.0.0.5", gateway.port()).write(header).isClosed()).isTrue();
+      gateway.awaitLine("\"peer\":\"127.0.0.5\"", "bad_preamble");
+      assertThat(gateway.connect().write(header).scram(alice).isAccepted()).isTrue();
+      gateway.awaitLine("\"peer\":\"192.0.2.1\"", "accepted");
+      assertThat(gateway.connect().write("not a PROXY header\r\n".getBytes(UTF_8)).isClosed())
+          .isTrue();
+    }
+  }
+
+  private static Wire from(String source, int port) throws IOException {
+    return new Wire(
+        new Socket(InetAddress.getLoopbackAddress(), port, InetAddress.getByName(source), 0));
+  }
+
+  private static Child haproxy(int port, int gateway) throws IOException {
+    String config =
+        """
+        listen db
+          mode tcp
+          bind 127.0.0.1:%d
+          timeout connect 5s
+          timeout client 1m
+          timeout server 1m
+          server gateway 127.0.0.1:%d send-proxy-v2
+        """;
+    Path file =
+        Files.writeString(Child.folder("haproxy").resolve("cfg"), config.formatted(port, gateway));
+    return Child.start(Map.of(), Prerequisite.program("haproxy", "/usr/sbin"), "-f", file);
+  }
+}

@@ -1,0 +1,209 @@
+package io.keycloakredwire.gateway;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.protocol.FrameKind;
+import io.keycloakredwire.testing.RedDb;
+import io.keycloakredwire.testing.TestGateway;
+import io.keycloakredwire.testing.TestRealm;
+import io.keycloakredwire.testing.TestUser;
+import io.keycloakredwire.testing.Unchecked;
+import io.keycloakredwire.testing.Wire;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** An engine on which only policies give access, behind two gateways. */
+class ProductionEngineIT {
+  private static TestRealm realm;
+  private static RedDb engine;
+  private static TestGateway gateway;
+  private static TestGateway second;
+
+  @BeforeAll
+  static void start() {
+    realm = TestRealm.create("tenant.name=acme");
+    engine = new RedDb(RedDb.Kind.PRODUCTION).start();
+    engine.sql(
+        "CREATE TABLE notes (body TEXT)", "CREATE TABLE salaries (amount INT)", "CREATE GRAPH web");
+    engine.policy("redwire", "table:notes", "select", "insert");
+    engine.policy("redwire-payroll", "table:salaries", "select");
+    gateway = new TestGateway(realm).before(engine).options("--allow-shared-admin").start();
+    second = new TestGateway(realm).before(engine).options("--allow-bulk-frames").start();
+  }
+
+  @AfterAll
+  static void stop() {
+    gateway.close();
+    second.close();
+    engine.close();
+  }
+
+  @ParameterizedTest
+  @CsvSource({"ann.lee+db@example.test,write,''", "zoë,read,''", "boss,admin,:ADMIN"})
+  void engineSeesTheIdentityAndItsPolicyApplies(String name, String role, String suffix) {
+    TestUser user = realm.addUser(name, role);
+
+    for (Wire wire :
+        List.of(
+            gateway.connect().scram(user),
+            gateway.connect().bearer(user.token()),
+            gateway.connect().jwt(user.token()))) {
+      assertThat(wire.accepted().who()).isEqualTo(name + suffix + " acme " + role);
+      assertThat(wire.sql("SELECT * FROM notes").kind()).as(wire::text).isEqualTo(FrameKind.RESULT);
+    }
+  }
+
+  @Test
+  void readerCannotWriteWhereThePolicyWouldAllowIt() {
+    Wire reader = gateway.connect().scram(realm.addUser("reader", "read")).accepted();
+
+    assertThat(reader.sql("INSERT INTO notes (body) VALUES ('x')").kind())
+        .isEqualTo(FrameKind.ERROR);
+  }
+
+  @Test
+  void oneUserHoldsAReadAndAWriteConnectionAtOnce() {
+    TestUser user = realm.addUser("both", "write");
+    Object wanted = Map.of("name", "reports", "days", 1, "role", "read");
+    String key =
+        realm.admin("POST", "/redwire" + user.path() + "/keys", wanted).ok().get("key").asText();
+    Wire writer = gateway.connect().scram(user).accepted();
+    Wire reader = gateway.connect().bearer(key).accepted();
+
+    assertThat(List.of(reader.who(), writer.who()))
+        .containsExactly("both acme read", "both acme write");
+  }
+
+  @Test
+  void groupGivenOrTakenOpensOrClosesItsTablesOnBothGateways() {
+    TestUser user = realm.addUser("clerk", "write");
+    assertThat(canReadSalaries(gateway, user)).isFalse();
+
+    for (TestGateway first : List.of(gateway, second)) {
+      TestGateway other = first == gateway ? second : gateway;
+      user.grant("payroll");
+      assertThat(List.of(canReadSalaries(first, user), canReadSalaries(other, user)))
+          .containsOnly(true);
+      user.revoke("payroll");
+      assertThat(List.of(canReadSalaries(other, user), canReadSalaries(first, user)))
+          .containsOnly(false);
+    }
+  }
+
+  @Test
+  void reconnectsAndRestartsWriteNothingToTheEngine() throws IOException {
+    List<TestUser> users =
+        List.of(realm.addUser("quiet", "read", "payroll"), realm.addUser("calm", "write"));
+    long empty = storeBytes();
+    users.forEach(user -> gateway.connect().scram(user).accepted().close());
+    long before = storeBytes();
+    assertThat(before).as("a write does show").isGreaterThan(empty);
+
+    for (int round = 0; round < 2; round++) {
+      for (TestUser user : users) {
+        gateway.connect().scram(user).accepted().close();
+        gateway.connect().bearer(user.token()).accepted().close();
+      }
+      gateway.close();
+      gateway.start();
+    }
+
+    assertThat(storeBytes()).isEqualTo(before);
+  }
+
+  @Test
+  void accountsAndReadKeysOutliveARestartOfTheEngine() throws IOException {
+    TestUser user = realm.addUser("lasting", "read");
+    gateway.connect().scram(user).accepted().close();
+    engine.child().close();
+    engine.start();
+    long before = storeBytes();
+
+    assertThat(gateway.connect().scram(user).accepted().who()).isEqualTo("lasting acme read");
+    assertThat(storeBytes()).isEqualTo(before);
+  }
+
+  @Test
+  void fiftyNewUsersAtOnceAllGetIn() {
+    List<TestUser> users =
+        IntStream.range(0, 50).mapToObj(i -> realm.addUser("new-" + i, "write")).toList();
+
+    List<String> seen =
+        Unchecked.atOnce(50, i -> gateway.connect().scram(users.get(i)).accepted().who());
+
+    assertThat(seen).isEqualTo(users.stream().map(user -> user.name() + " acme write").toList());
+  }
+
+  @Test
+  void manyFirstConnectionsOnTwoGatewaysShareOneAccount() {
+    TestUser user = realm.addUser("pool", "read");
+
+    assertThat(
+            Unchecked.atOnce(
+                20, i -> (i % 2 == 0 ? gateway : second).connect().scram(user).accepted().who()))
+        .containsOnly("pool acme read");
+  }
+
+  @Test
+  void framesThatSkipPoliciesNeedTheOperatorsOption() {
+    TestUser user = realm.addUser("loader", "write");
+    Wire guarded = gateway.connect().scram(user).accepted();
+    String rows = "{\"collection\":\"salaries\",\"payloads\":[{\"fields\":{\"amount\":1}}],";
+    List<String> skipping =
+        List.of(
+            rows + "\"batch\":true}",
+            rows + "\"batch\":false,\"b\\u0061tch\":true}",
+            rows + "\"idempotency_key\":\"k\"}",
+            "{\"collection\":\"web\",\"payloads\":[{\"label\":\"node\"}]}");
+
+    for (String insert : skipping) {
+      assertThat(guarded.call(0x04, insert).text()).contains("--allow-bulk-frames");
+      Wire allowed = second.connect().scram(user).accepted();
+      assertThat(allowed.call(0x04, insert).kind()).as(allowed::text).isEqualTo(0x05);
+    }
+    for (int kind : new int[] {0x06, 0x08, 0x09, 0x0A, 0x0B}) {
+      assertThat(guarded.call(kind, "").text()).contains("--allow-bulk-frames");
+    }
+    assertThat(
+            guarded
+                .call(0x04, "{\"collection\":\"notes\",\"payloads\":[{\"body\":\"batch\"}]}")
+                .kind())
+        .isEqualTo(0x05);
+    assertThat(
+            guarded.call(0x04, "{\"collection\":\"salaries\",\"payload\":{\"amount\":1}}").text())
+        .contains("IAM policy");
+  }
+
+  @Test
+  void nameThatNoPathCanCarryIsRefusedWithThatCause() {
+    ObjectNode profile = (ObjectNode) realm.get("/users/profile");
+    ((ObjectNode) profile.at("/attributes/0")).remove("validations");
+    realm.admin("PUT", "/users/profile", profile).ok();
+
+    for (String name : List.of("mary ann", "x?y", "clerk/groups/redwire-payroll#")) {
+      TestUser user = realm.addUser(name, "write");
+      assertThat(gateway.connect().bearer(user.token()).refusal())
+          .contains("cannot take your user");
+      gateway.awaitLine(name, "name_unfit_for_groups");
+    }
+  }
+
+  private static boolean canReadSalaries(TestGateway through, TestUser user) {
+    try (Wire wire = through.connect().scram(user).accepted()) {
+      return wire.sql("SELECT * FROM salaries").kind() == FrameKind.RESULT;
+    }
+  }
+
+  private static long storeBytes() throws IOException {
+    return Files.size(engine.file());
+  }
+}

@@ -1,0 +1,78 @@
+package io.keycloakredwire.gateway.upstream;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.keycloakredwire.engine.Authenticator;
+import io.keycloakredwire.engine.Outcome;
+import io.keycloakredwire.engine.TokenCheck;
+import io.keycloakredwire.gateway.net.Address;
+import io.keycloakredwire.gateway.net.Transport;
+import io.keycloakredwire.protocol.Secret;
+import io.keycloakredwire.testing.Child;
+import io.keycloakredwire.testing.Handshakes;
+import io.keycloakredwire.testing.RedDb;
+import io.keycloakredwire.testing.TestRealm;
+import io.keycloakredwire.testing.Wire;
+import org.junit.jupiter.api.Tag;
+import java.net.URI;
+import java.nio.file.Files;
+import java.time.Clock;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.time.ZoneOffset;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicReference;
+import org.junit.jupiter.api.Test;
+
+/** The upstream on a clock that a test can move, since the engine's tokens last an hour. */
+@Tag("tooling")
+class RenewalIT {
+  @Test
+  void renewsTheSignInWithoutWritingToTheEngine() throws Exception {
+    AtomicReference<Duration> ahead = new AtomicReference<>(Duration.ZERO);
+    Clock clock = ((InstantSource) () -> Instant.now().plus(ahead.get())).withZone(ZoneOffset.UTC);
+    TestRealm realm = TestRealm.create("tenant.name=acme");
+    Outcome.Accepted alice = accepted(realm, realm.addUser("alice", "write").token());
+    try (RedDb reddb = new RedDb(RedDb.Kind.PRODUCTION).start();
+        Transport transport = new Transport(1)) {
+      reddb.policy("redwire", "table:t", "select");
+      EngineAddress address =
+          new EngineAddress(
+              Address.parse(reddb.address()),
+              EngineAddress.httpAddress(reddb.httpUrl()),
+              new Secret(RedDb.ADMIN_TOKEN));
+      AccountStore store =
+          new AccountStore(Child.folder("state"), new ShadowSecrets(new Secret("s"), List.of()));
+      ShadowAccount account =
+          new ShadowAccount(
+              AccountName.of(alice.identity()), new EngineApi(transport, address), store, clock);
+      try (Engine engine = new Engine(transport, address, store, 10, clock)) {
+        Engine.Life life = engine.verified(System.nanoTime());
+        Secret first = account.prepare(life, alice.identity(), alice.grant()).secret();
+        long size = Files.size(reddb.file());
+
+        ahead.set(Duration.ofMinutes(54));
+        assertThat(account.prepare(life, alice.identity(), alice.grant()).secret())
+            .isEqualTo(first);
+        ahead.set(Duration.ofMinutes(56));
+        Secret renewed = account.prepare(life, alice.identity(), alice.grant()).secret();
+
+        assertThat(renewed).isNotEqualTo(first);
+        assertThat(Wire.to(reddb.wirePort()).bearer(renewed.reveal()).who())
+            .isEqualTo("alice acme write");
+        assertThat(Files.size(reddb.file())).isEqualTo(size);
+      }
+    }
+  }
+
+  private static Outcome.Accepted accepted(TestRealm realm, String token) {
+    try (Authenticator local =
+        Authenticator.builder(URI.create(realm.url()))
+            .tokenCheck(TokenCheck.LOCAL)
+            .timeout(Duration.ofSeconds(20))
+            .build()) {
+      return (Outcome.Accepted) Handshakes.present(local, token);
+    }
+  }
+}
