@@ -34,6 +34,11 @@
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.5.4</version>
+        <configuration>
+          <systemPropertyVariables>
+            <jazzer.hooks>false</jazzer.hooks>
+          </systemPropertyVariables>
+        </configuration>
       </plugin>
       <plugin>
         <artifactId>maven-jar-plugin</artifactId>
@@ -213,13 +218,17 @@
             <executions>
               <execution>
                 <id>default-compile</id>
+                <phase>compile</phase>
+                <goals>
+                  <goal>compile</goal>
+                </goals>
                 <configuration>
                   <compilerArgs>
                     <arg>-Werror</arg>
                     <arg>-Xlint:rawtypes,unchecked</arg>
                     <arg>-XDcompilePolicy=simple</arg>
                     <arg>--should-stop=ifError=FLOW</arg>
-                    <arg>-Xplugin:ErrorProne -Xep:NullAway:ERROR -Xep:RequireExplicitNullMarking:ERROR -XepOpt:NullAway:OnlyNullMarked=true -XepOpt:NullAway:ExcludedFieldAnnotations=picocli.CommandLine.Option,picocli.CommandLine.Parameters,picocli.CommandLine.Mixin,picocli.CommandLine.Spec,picocli.CommandLine.ParentCommand</arg>
+                    <arg>-Xplugin:ErrorProne -Xep:FutureReturnValueIgnored:OFF -Xep:NullAway:ERROR -Xep:RequireExplicitNullMarking:ERROR -XepOpt:NullAway:OnlyNullMarked=true -XepOpt:NullAway:ExcludedFieldAnnotations=picocli.CommandLine.Option,picocli.CommandLine.Parameters,picocli.CommandLine.Mixin,picocli.CommandLine.Spec,picocli.CommandLine.ParentCommand</arg>
                   </compilerArgs>
                   <annotationProcessorPaths>
                     <path>
@@ -246,6 +255,17 @@
                 <goals>
                   <goal>check</goal>
                 </goals>
+                <configuration>
+                  <java>
+                    <includes>
+                      <include>src/*/java/**/*.java</include>
+                      <include>examples/**/*.java</include>
+                    </includes>
+                    <googleJavaFormat>
+                      <version>1.28.0</version>
+                    </googleJavaFormat>
+                  </java>
+                </configuration>
               </execution>
             </executions>
           </plugin>
@@ -258,6 +278,16 @@
                 <goals>
                   <goal>check</goal>
                 </goals>
+                <configuration>
+                  <configLocation>config/checkstyle.xml</configLocation>
+                  <sourceDirectories>
+                    <directory>src/main/java</directory>
+                    <directory>src/test/java</directory>
+                    <directory>examples</directory>
+                  </sourceDirectories>
+                  <includeResources>false</includeResources>
+                  <includeTestResources>false</includeTestResources>
+                </configuration>
               </execution>
             </executions>
             <dependencies>
@@ -265,6 +295,7 @@
                 <groupId>com.puppycrawl.tools</groupId>
                 <artifactId>checkstyle</artifactId>
                 <version>12.3.1</version>
+                <scope>compile</scope>
               </dependency>
             </dependencies>
             <configuration>

@@ -17,7 +17,12 @@ import picocli.CommandLine.ParameterException;
     mixinStandardHelpOptions = true,
     scope = CommandLine.ScopeType.INHERIT,
     versionProvider = Version.class,
-    subcommands = {SetupCommand.class, GatewayCommand.class, ConnectCommand.class, ShadowCommand.class})
+    subcommands = {
+      SetupCommand.class,
+      GatewayCommand.class,
+      ConnectCommand.class,
+      ShadowCommand.class
+    })
 public final class Main {
   private Main() {}
 

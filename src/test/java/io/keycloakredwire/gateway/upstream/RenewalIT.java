@@ -13,7 +13,6 @@ import io.keycloakredwire.testing.Handshakes;
 import io.keycloakredwire.testing.RedDb;
 import io.keycloakredwire.testing.TestRealm;
 import io.keycloakredwire.testing.Wire;
-import org.junit.jupiter.api.Tag;
 import java.net.URI;
 import java.nio.file.Files;
 import java.time.Clock;
@@ -23,6 +22,7 @@ import java.time.InstantSource;
 import java.time.ZoneOffset;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicReference;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** The upstream on a clock that a test can move, since the engine's tokens last an hour. */
