@@ -2,6 +2,7 @@ package io.keycloakredwire.keycloak.credential;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.keycloakredwire.keycloak.access.Marks;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.http.JsonHttp;
 import io.keycloakredwire.protocol.Sha256;
@@ -64,7 +65,7 @@ public final class CredentialLock extends AbstractKeycloakTransaction {
   private static void take(KeycloakSession session, UserModel user) {
     String key = "redwire.credentials." + Sha256.text(Sha256.digest(user.getId().getBytes(UTF_8)));
     long deadline = System.nanoTime() + MAX_WAIT.toNanos();
-    while (!session.singleUseObjects().putIfAbsent(key, HOLD_SECONDS)) {
+    while (!Marks.claim(session, key, HOLD_SECONDS)) {
       if (System.nanoTime() - deadline > 0) {
         throw JsonHttp.error(
             503, "busy", "Another change to this user's credentials is under way. Try again.");

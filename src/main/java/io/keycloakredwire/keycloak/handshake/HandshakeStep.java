@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import io.keycloakredwire.keycloak.access.Access;
+import io.keycloakredwire.keycloak.access.Marks;
 import io.keycloakredwire.keycloak.access.Proof;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.apikey.KeyLogin;
@@ -112,7 +113,7 @@ final class HandshakeStep {
   /** The mark outlives the state by as long again, in case the nodes' clocks differ. */
   private boolean useUp(HandshakeState state) {
     long seconds = 2 * HandshakeState.LIFE.toSeconds();
-    return context.session().singleUseObjects().putIfAbsent("redwire.state." + state.id(), seconds);
+    return Marks.claim(context.session(), "redwire.state." + state.id(), seconds);
   }
 
   private StepReply challenge(HandshakeState state) throws MalformedException {

@@ -3,6 +3,7 @@ package io.keycloakredwire.keycloak.scram;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.keycloakredwire.keycloak.access.Lockout;
+import io.keycloakredwire.keycloak.access.Marks;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.protocol.Sha256;
 import java.time.Duration;
@@ -43,7 +44,7 @@ final class GuessTurn {
 
   /** Waits for the turn, and tells whether it came. */
   boolean take() {
-    return poll(() -> session.singleUseObjects().putIfAbsent(key, HOLD_SECONDS));
+    return poll(() -> Marks.claim(session, key, HOLD_SECONDS));
   }
 
   void release() {

@@ -2,6 +2,7 @@ package io.keycloakredwire.keycloak.selfservice;
 
 import static java.util.Objects.requireNonNull;
 
+import io.keycloakredwire.keycloak.access.Marks;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.keycloak.settings.PageClient;
@@ -165,10 +166,7 @@ final class PageLogin {
     if (fields == null || !visit.id().equals(fields.get(0))) {
       return FormToken.FORGED;
     }
-    return context
-            .session()
-            .singleUseObjects()
-            .putIfAbsent("redwire.form." + fields.get(1), 2L * FreshLogin.SECONDS)
+    return Marks.claim(context.session(), "redwire.form." + fields.get(1), 2L * FreshLogin.SECONDS)
         ? FormToken.VALID
         : FormToken.USED;
   }
