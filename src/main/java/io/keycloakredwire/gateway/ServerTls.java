@@ -134,8 +134,10 @@ public final class ServerTls implements AutoCloseable {
       Signature signature =
           Signature.getInstance(privateKey instanceof ECPrivateKey ? "SHA256withECDSA" : "EdDSA");
       signature.initSign(privateKey);
+      signature.update((byte) 0);
       byte[] signed = signature.sign();
       signature.initVerify(publicKey);
+      signature.update((byte) 0);
       return signature.verify(signed);
     } catch (GeneralSecurityException e) {
       return false;

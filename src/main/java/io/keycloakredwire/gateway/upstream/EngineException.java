@@ -16,6 +16,7 @@ public final class EngineException extends IOException {
   public enum Kind implements WireName {
     ENGINE_UNAVAILABLE("the database engine is down or full; try again later"),
     ENGINE_UNSAFE("the database engine failed the gateway's safety check; ask the operator"),
+    ENGINE_REFUSED("the database engine refused to set your account up; ask the operator"),
     CREDENTIAL_REFUSED("the database engine refused your account; ask the operator"),
     FOREIGN_ACCOUNT("an engine account with your name belongs to someone else; ask the operator"),
     ACCOUNT_ROLE("your engine account has another role than it should; ask the operator"),

@@ -41,8 +41,11 @@ final class EngineHttp {
     /** The JSON of a success. The engine's own words are left out: they can quote the request. */
     JsonNode ok(String what) throws EngineException {
       if (status / 100 != 2) {
+        // A no to one call is not an outage, which would fail other users' calls too.
         throw new EngineException(
-            EngineException.Kind.ENGINE_UNAVAILABLE,
+            status < 500
+                ? EngineException.Kind.ENGINE_REFUSED
+                : EngineException.Kind.ENGINE_UNAVAILABLE,
             "The engine answered " + status + " to " + what);
       }
       return json;
@@ -131,7 +134,7 @@ final class EngineHttp {
       try {
         answer.complete(new Answer(status, Json.parse(ByteBufUtil.getBytes(response.content()))));
       } catch (MalformedException e) {
-        if (status / 100 == 2 || response.decoderResult().isFailure()) {
+        if (status == 200 || status == 201 || response.decoderResult().isFailure()) {
           answer.completeExceptionally(new IOException("this is not RedDB's HTTP port"));
         } else {
           answer.complete(new Answer(status, Json.object()));
