@@ -1,0 +1,44 @@
+package io.keycloakredwire;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.keycloakredwire.testing.Child;
+import io.keycloakredwire.testing.RedDb;
+import io.keycloakredwire.testing.Unchecked;
+import java.io.IOException;
+import java.net.BindException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+
+/** The demo as a newcomer runs it. */
+@Tag("own-servers")
+class DemoIT {
+  @Test
+  void checkPassesWithTheUsualPortsTakenAndLeavesNothingRunning() throws IOException {
+    RedDb.program("red");
+    List<ServerSocket> taken = new ArrayList<>();
+    for (int port : new int[] {8080, 5050}) {
+      try {
+        taken.add(new ServerSocket(port, 1, InetAddress.getLoopbackAddress()));
+      } catch (BindException takenAlready) {
+        continue;
+      }
+    }
+    try (Child demo = Child.start(Map.of(), "scripts/demo", "--check")) {
+      demo.until(() -> demo.out().contains("Starting the gateway ."));
+      List<ProcessHandle> servers = demo.process().descendants().toList();
+
+      assertThat(demo.succeed())
+          .contains("ok     alice by SCRAM", "ok     bob by JWT", "ok     bob may not write")
+          .doesNotContain("WRONG");
+      assertThat(servers).hasSizeGreaterThanOrEqualTo(3).noneMatch(ProcessHandle::isAlive);
+    } finally {
+      taken.forEach(socket -> Unchecked.run(socket::close));
+    }
+  }
+}
