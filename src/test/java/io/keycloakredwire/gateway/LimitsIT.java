@@ -4,8 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import io.keycloakredwire.testing.Child;
-import io.keycloakredwire.testing.Prerequisite;
+import io.keycloakredwire.testing.Haproxy;
 import io.keycloakredwire.testing.TestGateway;
 import io.keycloakredwire.testing.TestRealm;
 import io.keycloakredwire.testing.TestUser;
@@ -13,10 +12,7 @@ import io.keycloakredwire.testing.Wire;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.Socket;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.List;
-import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
@@ -59,13 +55,14 @@ class LimitsIT {
 
   @Test
   void behindHaproxyFailuresCountAgainstTheRealAddress() throws IOException {
-    int port = Child.freePort();
+
     try (TestGateway gateway =
             new TestGateway(realm)
                 .options("--proxy-protocol", "127.0.0.1/32", "--max-failures-per-address", 3)
                 .start();
-        Child haproxy = haproxy(port, gateway.port())) {
-      haproxy.until(() -> from("127.0.0.9", port).scram(alice).isAccepted());
+        Haproxy haproxy = new Haproxy(gateway.port(), "send-proxy-v2")) {
+      int port = haproxy.port();
+
       for (int i = 0; i < 3; i++) {
         assertThat(from("127.0.0.7", port).scram("nobody", "guess").refusal())
             .isEqualTo("authentication failed");
@@ -92,21 +89,5 @@ class LimitsIT {
   private static Wire from(String source, int port) throws IOException {
     return new Wire(
         new Socket(InetAddress.getLoopbackAddress(), port, InetAddress.getByName(source), 0));
-  }
-
-  private static Child haproxy(int port, int gateway) throws IOException {
-    String config =
-        """
-        listen db
-          mode tcp
-          bind 127.0.0.1:%d
-          timeout connect 5s
-          timeout client 1m
-          timeout server 1m
-          server gateway 127.0.0.1:%d send-proxy-v2
-        """;
-    Path file =
-        Files.writeString(Child.folder("haproxy").resolve("cfg"), config.formatted(port, gateway));
-    return Child.start(Map.of(), Prerequisite.program("haproxy", "/usr/sbin"), "-f", file);
   }
 }

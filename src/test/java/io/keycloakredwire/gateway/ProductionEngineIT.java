@@ -73,9 +73,8 @@ class ProductionEngineIT {
   @Test
   void oneUserHoldsAReadAndAWriteConnectionAtOnce() {
     TestUser user = realm.addUser("both", "write");
-    Object wanted = Map.of("name", "reports", "days", 1, "role", "read");
-    String key =
-        realm.admin("POST", "/redwire" + user.path() + "/keys", wanted).ok().get("key").asText();
+
+    String key = user.newKey(Map.of("role", "read")).get("key").asText();
     Wire writer = gateway.connect().scram(user).accepted();
     Wire reader = gateway.connect().bearer(key).accepted();
 

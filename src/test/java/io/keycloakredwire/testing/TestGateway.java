@@ -48,6 +48,11 @@ public final class TestGateway implements AutoCloseable {
         .options("--engine", engine.address(), "--engine-http", engine.httpUrl());
   }
 
+  /** Lets the JVM use its optimising compiler, as it does in production. */
+  public TestGateway optimising() {
+    return with("_JAVA_OPTIONS", "-XX:TieredStopAtLevel=4");
+  }
+
   public TestGateway withEngineSecrets() {
     return with("REDWIRE_ENGINE_TOKEN", RedDb.ADMIN_TOKEN)
         .with("REDWIRE_SHADOW_SECRET", SHADOW_SECRET);

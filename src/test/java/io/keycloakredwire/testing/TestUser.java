@@ -1,8 +1,10 @@
 package io.keycloakredwire.testing;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.UUID;
 
 /** A user of a {@link TestRealm}, with the password that it was made with. */
 public record TestUser(TestRealm realm, String id, String name, String password) {
@@ -43,6 +45,13 @@ public record TestUser(TestRealm realm, String id, String name, String password)
   /** An access token from a new login. */
   public String token() {
     return login(TestRealm.APP, "openid").get("access_token").asText();
+  }
+
+  /** Creates an API key through the admin resource, and returns the answer. */
+  public JsonNode newKey(Map<String, ?> fields) {
+    Map<String, Object> key = new HashMap<>(Map.of("name", UUID.randomUUID().toString()));
+    key.putAll(fields);
+    return realm.admin("POST", "/redwire" + path() + "/keys", key).ok();
   }
 
   public JsonNode scram() {

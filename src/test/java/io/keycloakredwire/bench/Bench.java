@@ -1,0 +1,41 @@
+package io.keycloakredwire.bench;
+
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+
+/**
+ * What {@code scripts/bench} runs. Each part starts real servers on loopback, and stops by itself.
+ */
+public final class Bench {
+  /** How long each contender runs at a time. */
+  static final Duration WINDOW = Duration.ofMillis(Long.getLong("bench.window", 2000));
+
+  static final int WARM_UP_ROUNDS = Integer.getInteger("bench.warmup", 12);
+  static final int ROUNDS = Integer.getInteger("bench.rounds", 7);
+
+  private Bench() {}
+
+  public static void main(String[] parts) {
+    int status = 0;
+    try {
+      Report report = new Report(Files.createDirectories(Path.of("target", "bench")));
+      for (String part : parts) {
+        switch (part) {
+          case "logins" -> new Logins(report).run();
+          case "relay" -> new Relaying(report).run();
+          case "scale" -> new Scale(report).run();
+          case "command" -> new CommandStart(report).run();
+          case "revocation" -> new Revocation(report).run();
+          case "capacity" -> new Capacity(report).run();
+          case "soak" -> new Soak(report).run();
+          default -> throw new IllegalArgumentException("No such part: " + part);
+        }
+      }
+    } catch (Exception | AssertionError e) {
+      e.printStackTrace();
+      status = 1;
+    }
+    System.exit(status);
+  }
+}
