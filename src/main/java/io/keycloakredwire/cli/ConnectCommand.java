@@ -76,6 +76,7 @@ final class ConnectCommand implements Callable<Integer> {
       description = "Default: 60.")
   private int queryTimeout;
 
+  @Mixin private Profile profile;
   @Mixin private NetworkOptions network;
   @Mixin private Output output;
 
@@ -159,7 +160,7 @@ final class ConnectCommand implements Callable<Integer> {
       } else if (certificate != null) {
         return new Credential.ClientCertificate();
       }
-      return hasPassword ? password(endpoint) : new Credential.Token(storedToken());
+      return hasPassword ? password(endpoint) : new Credential.Token(profile.token());
     }
     AuthMethod method =
         AuthMethod.of(Text.trimmed(methodName).toLowerCase(Locale.ROOT))
@@ -173,7 +174,7 @@ final class ConnectCommand implements Callable<Integer> {
     return switch (method) {
       case SCRAM -> password(endpoint);
       case BEARER, OAUTH_JWT ->
-          new Credential.Token(token.isPresent() ? token.get() : storedToken(), Set.of(method));
+          new Credential.Token(token.isPresent() ? token.get() : profile.token(), Set.of(method));
       case MTLS -> new Credential.ClientCertificate();
       case ANONYMOUS -> new Credential.Anonymous();
     };
@@ -185,9 +186,5 @@ final class ConnectCommand implements Callable<Integer> {
       throw output.usage("A password needs a user in the URL: red://USER@HOST:PORT.");
     }
     return new Credential.Password(user, Prompt.password(output, "REDWIRE_PASSWORD", user));
-  }
-
-  private Secret storedToken() {
-    throw output.usage("Set REDWIRE_TOKEN, or put a user in the URL.");
   }
 }

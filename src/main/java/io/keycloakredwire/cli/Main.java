@@ -2,6 +2,7 @@ package io.keycloakredwire.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.keycloakredwire.client.LoginRequiredException;
 import java.io.IOException;
 import java.io.PrintWriter;
 import picocli.CommandLine;
@@ -14,13 +15,29 @@ import picocli.CommandLine.ParameterException;
 @Command(
     name = "redwire",
     description = "Keycloak single sign-on for RedDB.",
+    footer = {
+      "%nEvery option is also an environment variable: --realm-url is REDWIRE_REALM_URL.",
+      "%nExample:",
+      "  redwire login --realm-url https://sso.example.test/realms/acme",
+      "  redwire connect reds://db.example.test --sql 'SELECT 1'"
+    },
+    sortOptions = false,
+    abbreviateSynopsis = true,
     mixinStandardHelpOptions = true,
     scope = CommandLine.ScopeType.INHERIT,
     versionProvider = Version.class,
     subcommands = {
+      LoginCommand.class,
+      StatusCommand.class,
+      TokenCommand.class,
+      LogoutCommand.class,
+      KeyCommand.class,
+      PasswordCommand.class,
+      DoctorCommand.class,
+      CompletionCommand.class,
       SetupCommand.class,
-      GatewayCommand.class,
       ConnectCommand.class,
+      GatewayCommand.class,
       ShadowCommand.class
     })
 public final class Main {
@@ -52,10 +69,21 @@ public final class Main {
   /** An IOException's message is written for the user. Anything else is a fault of ours. */
   private static int report(Exception e, CommandLine command, CommandLine.ParseResult parsed)
       throws Exception {
-    if (!(e instanceof IOException)) {
+    if (!(e instanceof IOException failure)) {
       throw e;
     }
-    command.getErr().println("redwire: " + e.getMessage());
+    CommandLine.Model.OptionSpec profile = command.getCommandSpec().findOption("--profile");
+    command
+        .getErr()
+        .println(
+            "redwire: " + message(failure, profile == null ? Profile.DEFAULT : profile.getValue()));
     return 1;
+  }
+
+  static String message(IOException failure, String profile) {
+    String login =
+        profile.equals(Profile.DEFAULT) ? "redwire login" : "redwire login --profile " + profile;
+    return failure.getMessage()
+        + (failure instanceof LoginRequiredException ? " Run `" + login + "`." : "");
   }
 }

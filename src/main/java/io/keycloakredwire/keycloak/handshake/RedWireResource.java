@@ -22,6 +22,9 @@ import jakarta.ws.rs.POST;
 import jakarta.ws.rs.Path;
 import jakarta.ws.rs.core.Response;
 import java.io.InputStream;
+import java.time.OffsetDateTime;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
 import java.util.List;
 
 /** The routes under {@code /realms/{realm}/redwire}. */
@@ -41,16 +44,20 @@ public final class RedWireResource {
   @Path("configuration")
   public Response configuration() {
     RealmSettings settings = context.settings();
-    return JsonHttp.ok(
-        new RealmConfiguration(
-                context.issuer(),
-                settings.text(Setting.AUDIENCE),
-                settings.methods(),
-                settings.text(Setting.CLAIM_ROLE),
-                settings.text(Setting.CLAIM_TENANT),
-                settings.tenantSource() != TenantSource.NONE,
-                Names.CLI_CLIENT)
-            .toJson());
+    Response answer =
+        JsonHttp.ok(
+            new RealmConfiguration(
+                    context.issuer(),
+                    settings.text(Setting.AUDIENCE),
+                    settings.methods(),
+                    settings.text(Setting.CLAIM_ROLE),
+                    settings.text(Setting.CLAIM_TENANT),
+                    settings.tenantSource() != TenantSource.NONE,
+                    Names.CLI_CLIENT)
+                .toJson());
+    // Keycloak sends no date of its own, and `redwire doctor` compares clocks by it.
+    String now = DateTimeFormatter.RFC_1123_DATE_TIME.format(OffsetDateTime.now(ZoneOffset.UTC));
+    return Response.fromResponse(answer).header("Date", now).build();
   }
 
   @POST

@@ -1,0 +1,3 @@
+CREATE TABLE notes (owner TEXT, body TEXT)
+CREATE POLICY own_notes ON notes USING (owner = CURRENT_USER())
+ALTER TABLE notes ENABLE ROW LEVEL SECURITY

@@ -1,0 +1,136 @@
+package io.keycloakredwire.client;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.nimbusds.oauth2.sdk.ParseException;
+import com.nimbusds.oauth2.sdk.http.HTTPRequest;
+import com.nimbusds.oauth2.sdk.http.HTTPResponse;
+import com.nimbusds.openid.connect.sdk.op.OIDCProviderMetadata;
+import io.keycloakredwire.protocol.BaseUrl;
+import io.keycloakredwire.protocol.MalformedException;
+import io.keycloakredwire.protocol.RealmConfiguration;
+import io.keycloakredwire.protocol.Secret;
+import io.keycloakredwire.protocol.Text;
+import java.io.IOException;
+import java.net.URI;
+import java.util.HashMap;
+import java.util.Locale;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** A Keycloak realm, as its discovery document describes it. It is thread-safe. */
+public final class Realm {
+  private final WebClient web;
+  private final URI url;
+  private final OIDCProviderMetadata metadata;
+
+  private Realm(WebClient web, URI url, OIDCProviderMetadata metadata) {
+    this.web = web;
+    this.url = url;
+    this.metadata = metadata;
+  }
+
+  /** Reads the discovery document, which must name this very URL as its issuer. */
+  public static Realm discover(WebClient web, String realmUrl) throws IOException {
+    try {
+      URI typed = BaseUrl.realm(realmUrl);
+      WebClient.Answer answer = web.get(typed + "/.well-known/openid-configuration");
+      if (answer.status() == 404) {
+        throw new IOException(
+            "There is no realm at " + typed + ". Check the URL; a realm's name is case-sensitive.");
+      }
+      OIDCProviderMetadata metadata = OIDCProviderMetadata.parse(answer.json().toString());
+      URI issuer = BaseUrl.realm(metadata.getIssuer().getValue());
+      if (!normalized(issuer).equals(normalized(typed))) {
+        throw new IOException(
+            "The realm at "
+                + typed
+                + " calls itself "
+                + Text.printable(issuer.toString())
+                + ". Use that URL, or correct Keycloak's --hostname.");
+      }
+      return new Realm(web, issuer, metadata);
+    } catch (MalformedException | ParseException e) {
+      throw new IOException(
+          "This is not a Keycloak realm's URL: "
+              + Text.printable(String.valueOf(e.getMessage()))
+              + ".",
+          e);
+    }
+  }
+
+  public URI url() {
+    return url;
+  }
+
+  /** The realm's RedWire settings that anyone may read. */
+  public RealmConfiguration configuration() throws IOException {
+    WebClient.Answer answer = call("GET", "/configuration", null, null);
+    if (answer.status() == 404) {
+      throw new IOException(
+          "RedWire is not enabled in "
+              + url
+              + ", or Keycloak does not have the provider JAR."
+              + " An admin runs `redwire setup`, which mends the first and names the second.");
+    }
+    try {
+      return RealmConfiguration.fromJson(answer.json());
+    } catch (MalformedException e) {
+      throw new IOException(
+          answer.url() + " is not a RedWire configuration: " + e.getMessage() + ".", e);
+    }
+  }
+
+  /** A call to a route of the realm resource, such as {@code /me/keys}. */
+  public WebClient.Answer call(
+      String method, String route, @Nullable Secret token, @Nullable JsonNode body)
+      throws IOException {
+    return web.call(method, url + "/redwire" + route, token, body);
+  }
+
+  /** A public client of this realm. */
+  public OAuthClient client(String clientId) {
+    return new OAuthClient(this, clientId, null);
+  }
+
+  OIDCProviderMetadata metadata() {
+    return metadata;
+  }
+
+  /** A URL that the realm published, once it is known to be present and safe to use. */
+  URI endpoint(@Nullable URI published, String name) throws IOException {
+    if (published == null) {
+      throw new IOException(url + " has no " + name + " endpoint.");
+    }
+    web.check(published);
+    return published;
+  }
+
+  String keys() throws IOException {
+    return web.get(endpoint(metadata.getJWKSetURI(), "keys").toString()).json().toString();
+  }
+
+  /** Sends what the Nimbus SDK built, by our HTTP client and its rules. */
+  HTTPResponse send(HTTPRequest request) throws IOException {
+    Map<String, String> headers = new HashMap<>();
+    request.getHeaderMap().forEach((name, values) -> headers.put(name, values.get(0)));
+    WebClient.Answer answer =
+        web.send(request.getMethod().name(), request.getURI(), headers, request.getBody());
+    if (!answer.succeeded() && (answer.status() >= 500 || answer.error().isEmpty())) {
+      throw new IOException(answer.url() + " answered " + answer.problem());
+    }
+    HTTPResponse response = new HTTPResponse(answer.status());
+    response.setHeader("Content-Type", "application/json");
+    response.setBody(answer.body());
+    return response;
+  }
+
+  private static String normalized(URI url) {
+    int port = url.getPort() >= 0 ? url.getPort() : url.getScheme().equals("https") ? 443 : 80;
+    return url.getScheme()
+        + "://"
+        + url.getHost().toLowerCase(Locale.ROOT)
+        + ":"
+        + port
+        + url.getPath();
+  }
+}
