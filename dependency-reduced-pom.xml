@@ -218,10 +218,6 @@
             <executions>
               <execution>
                 <id>default-compile</id>
-                <phase>compile</phase>
-                <goals>
-                  <goal>compile</goal>
-                </goals>
                 <configuration>
                   <compilerArgs>
                     <arg>-Werror</arg>
@@ -255,17 +251,6 @@
                 <goals>
                   <goal>check</goal>
                 </goals>
-                <configuration>
-                  <java>
-                    <includes>
-                      <include>src/*/java/**/*.java</include>
-                      <include>examples/**/*.java</include>
-                    </includes>
-                    <googleJavaFormat>
-                      <version>1.28.0</version>
-                    </googleJavaFormat>
-                  </java>
-                </configuration>
               </execution>
             </executions>
           </plugin>
@@ -278,16 +263,6 @@
                 <goals>
                   <goal>check</goal>
                 </goals>
-                <configuration>
-                  <configLocation>config/checkstyle.xml</configLocation>
-                  <sourceDirectories>
-                    <directory>src/main/java</directory>
-                    <directory>src/test/java</directory>
-                    <directory>examples</directory>
-                  </sourceDirectories>
-                  <includeResources>false</includeResources>
-                  <includeTestResources>false</includeTestResources>
-                </configuration>
               </execution>
             </executions>
             <dependencies>
@@ -295,7 +270,6 @@
                 <groupId>com.puppycrawl.tools</groupId>
                 <artifactId>checkstyle</artifactId>
                 <version>12.3.1</version>
-                <scope>compile</scope>
               </dependency>
             </dependencies>
             <configuration>

@@ -50,7 +50,7 @@ final class DatabaseChecks {
       String reason = String.valueOf(e.getMessage());
       if (user == null) {
         return Finding.ok(gateway + " speaks RedWire.");
-      } else if (reason.contains("engine") || reason.contains("database")) {
+      } else if (reason.contains("engine") || reason.contains("key; ask the operator")) {
         engineFault = e;
         return Finding.ok(gateway + " answers.");
       }
@@ -69,7 +69,10 @@ final class DatabaseChecks {
     String fix =
         ". Check that the engine runs, and the gateway's --engine, --engine-http and REDWIRE_ENGINE_TOKEN.";
     if (engineFault != null) {
-      throw new IOException(engineFault.getMessage() + fix, engineFault);
+      String reason = String.valueOf(engineFault.getMessage());
+      throw new IOException(
+          reason + (reason.contains("is down") ? fix : ". The gateway's log says what to change."),
+          engineFault);
     }
     try (Connection connection =
         network.connector(gateway).open(new Credential.Token(user.token()))) {

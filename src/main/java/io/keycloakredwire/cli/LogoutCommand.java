@@ -1,9 +1,11 @@
 package io.keycloakredwire.cli;
 
 import io.keycloakredwire.client.ProfileStore;
+import io.keycloakredwire.client.Tokens;
 import io.keycloakredwire.protocol.Json;
 import java.io.Closeable;
 import java.io.IOException;
+import java.time.Instant;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -46,7 +48,11 @@ final class LogoutCommand implements Callable<Integer> {
 
   private static void revoke(LoginSettings settings, ProfileStore store) throws IOException {
     try {
-      settings.client(settings.realm()).revoke(store.load());
+      Tokens tokens = store.load();
+      // A service's expired token leaves nothing to revoke, and its secret may not be at hand.
+      if (tokens.refreshToken() != null || Instant.now().isBefore(tokens.expiresAt())) {
+        settings.client(settings.realm()).revoke(tokens);
+      }
     } catch (IOException e) {
       throw new IOException(
           e.getMessage()

@@ -15,11 +15,13 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.time.Duration;
 import java.util.List;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** An authenticated RedWire connection. It runs one statement at a time. */
 public final class Connection implements Closeable {
   private static final int TEXT_PARAMETER = 4;
+  private static final int MAX_ERROR_CHARS = 4096;
 
   private final FrameStream frames;
   private final AuthMethod method;
@@ -54,7 +56,7 @@ public final class Connection implements Closeable {
     Frame answer = frames.exchange(request, FrameHeader.MAX_FRAME, queryTimeout);
     try {
       if (answer.kind() == FrameKind.ERROR) {
-        throw new RefusedException("The query failed: " + Text.printable(answer.text()));
+        throw new RefusedException("The query failed: " + printable(answer.text()));
       }
       if (answer.kind() != FrameKind.RESULT || answer.header().correlationId() != id) {
         throw new MalformedException("it did not answer the query with its result");
@@ -76,6 +78,16 @@ public final class Connection implements Closeable {
     } catch (IOException closedAlready) {
       return;
     }
+  }
+
+  /** The engine's errors can be longer than the one line that {@link Text#printable} allows. */
+  private static String printable(String error) {
+    return error
+        .codePoints()
+        .limit(MAX_ERROR_CHARS)
+        .mapToObj(Character::toString)
+        .map(Text::printable)
+        .collect(Collectors.joining());
   }
 
   private static byte[] encode(String sql, String[] parameters) throws IOException {
