@@ -18,6 +18,8 @@ public final class PageClient {
   static ClientRepresentation describe(RealmModel realm, ClientRepresentation client) {
     client.setStandardFlowEnabled(true);
     client.setRootUrl(Constants.AUTH_BASE_URL_PROP);
+    // Else Keycloak 26.4 copies the root URL here, and then refuses to import its own export.
+    client.setAdminUrl("");
     client.setBaseUrl(path(realm));
     client.setRedirectUris(List.of(path(realm) + "/callback"));
     client.setWebOrigins(List.of());
