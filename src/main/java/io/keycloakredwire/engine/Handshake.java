@@ -201,7 +201,11 @@ public final class Handshake {
 
   private Outcome run(FrameHeader asked, Step step) {
     try {
-      return step.run();
+      Outcome outcome = step.run();
+      if (outcome instanceof Outcome.Accepted) {
+        authenticator.monitor().resumeChecks();
+      }
+      return outcome;
     } catch (MalformedException e) {
       return malformed(asked, e);
     } catch (RealmException e) {
