@@ -7,13 +7,18 @@ import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.RealmConfiguration;
 import java.time.Duration;
 import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** The background rounds: the realm's settings and keys, the engine's own token, and the grants. */
+/**
+ * The background rounds. Checking grants, upkeep and sweeping each have a thread, so that nothing
+ * delays a revocation, and the outage grace runs out on time while a call hangs.
+ */
 final class RealmMonitor implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(RealmMonitor.class);
 
@@ -21,16 +26,18 @@ final class RealmMonitor implements AutoCloseable {
   private final RealmKeys keys;
   private final Grants grants;
   private final @Nullable ServiceAccount account;
-  private final Backoff backoff = new Backoff(System::nanoTime);
-
-  // Two threads, so that the outage grace runs out on time while a call hangs.
-  private final ScheduledExecutorService rounds =
-      Executors.newScheduledThreadPool(2, Authenticator.daemons("redwire-watcher"));
+  private final Rounds checks = new Rounds(this::checkGrants);
+  private final Rounds upkeep = new Rounds(this::keepUp);
+  private final ScheduledExecutorService threads =
+      Executors.newScheduledThreadPool(3, Authenticator.daemons("redwire-watcher"));
 
   private volatile @Nullable RealmConfiguration configuration;
-  private volatile boolean reachable;
   private volatile boolean reachedOnce;
-  private volatile String logged = "";
+  private final Set<String> logged = ConcurrentHashMap.newKeySet();
+
+  private interface Round {
+    void run() throws RealmException;
+  }
 
   RealmMonitor(RealmHttp http, RealmKeys keys, Grants grants, @Nullable ServiceAccount account) {
     this.http = http;
@@ -40,9 +47,10 @@ final class RealmMonitor implements AutoCloseable {
   }
 
   void start(Duration interval) {
-    long sweepEvery = Math.min(interval.toMillis(), 500);
-    rounds.scheduleWithFixedDelay(grants::sweep, 0, sweepEvery, MILLISECONDS);
-    rounds.execute(() -> round(interval));
+    threads.scheduleWithFixedDelay(
+        grants::sweep, 0, Math.min(interval.toMillis(), 500), MILLISECONDS);
+    threads.execute(() -> checks.run(interval));
+    threads.execute(() -> upkeep.run(interval));
   }
 
   /** As last seen, which is at most one interval ago while the realm answers. */
@@ -56,19 +64,25 @@ final class RealmMonitor implements AutoCloseable {
     return fresh;
   }
 
+  /**
+   * A client has just got in, so the outage is over, and its grant must not wait out a back-off.
+   */
+  void resumeChecks() {
+    checks.backoff.succeeded();
+  }
+
   boolean isReachable() {
-    return reachable;
+    return checks.healthy && upkeep.healthy;
   }
 
   boolean hasReached() {
     return reachedOnce;
   }
 
-  /** Logs a fault once, not once for each client that meets it. */
+  /** Logs a fault once an outage, not once for each client that meets it, and at most 20 faults. */
   void report(RealmException fault) {
     String message = String.valueOf(fault.getMessage());
-    if (!message.equals(logged)) {
-      logged = message;
+    if (logged.size() < 20 && logged.add(message)) {
       LOG.warn(
           fault.isTurnedOff()
               ? "The realm does not exist or has RedWire off. Run 'redwire setup'. {}"
@@ -79,48 +93,70 @@ final class RealmMonitor implements AutoCloseable {
 
   @Override
   public void close() {
-    rounds.shutdownNow();
+    threads.shutdownNow();
   }
 
-  private void round(Duration interval) {
-    long next = System.nanoTime() + interval.toNanos();
-    try {
-      if (backoff.isDue()) {
-        ask();
-      }
-    } catch (RuntimeException e) {
-      LOG.error("A round of checks failed", e);
-    } finally {
-      if (!rounds.isShutdown()) {
-        rounds.schedule(() -> round(interval), next - System.nanoTime(), NANOSECONDS);
-      }
+  private void checkGrants() throws RealmException {
+    if (account != null) {
+      grants.check(account);
     }
   }
 
-  private void ask() {
-    try {
-      // Grants come first: nothing else may delay a revocation.
-      if (account != null) {
-        grants.check(account);
-        account.renewIfDue();
+  private void keepUp() throws RealmException {
+    refresh();
+    keys.refreshIfDue();
+    if (account != null) {
+      account.renewIfDue();
+    }
+  }
+
+  /** Work that is repeated each interval, and less often while it fails. */
+  private final class Rounds {
+    private final Round round;
+    private final Backoff backoff = new Backoff(System::nanoTime);
+    private volatile boolean healthy;
+
+    Rounds(Round round) {
+      this.round = round;
+    }
+
+    void run(Duration interval) {
+      long next = System.nanoTime() + interval.toNanos();
+      try {
+        if (backoff.isDue()) {
+          round.run();
+          succeeded();
+        }
+      } catch (RealmException e) {
+        failed(e);
+      } catch (RuntimeException e) {
+        LOG.error("A round of checks failed", e);
+      } finally {
+        if (!threads.isShutdown()) {
+          threads.schedule(() -> run(interval), next - System.nanoTime(), NANOSECONDS);
+        }
       }
-      refresh();
-      keys.refreshIfDue();
+    }
+
+    private void succeeded() {
       backoff.succeeded();
-      if (!reachable) {
-        logged = "";
+      boolean before = healthy;
+      healthy = true;
+      if (!before && isReachable()) {
+        reachedOnce = true;
+        logged.clear();
         LOG.info("The realm answers.");
       }
-      reachable = true;
-      reachedOnce = true;
-    } catch (RealmException e) {
-      reachable = false;
+    }
+
+    private void failed(RealmException fault) {
+      healthy = false;
       backoff.failed();
-      if (e.isTurnedOff()) {
+      if (fault.isTurnedOff()) {
         configuration = null;
         grants.endAll(Cause.REDWIRE_DISABLED);
       }
-      report(e);
+      report(fault);
     }
   }
 }
