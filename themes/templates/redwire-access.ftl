@@ -89,7 +89,7 @@
     <div class="rw-row">
       <#if redwire.passwordsWork>
         <@form "reset-password">
-          <@button "rw-reset-password" !redwire.password??>${msg(redwire.password???then("redwire-password-reset", "redwire-password-create"))}</@button>
+          <@button id="rw-reset-password" primary=!redwire.password??>${msg(redwire.password???then("redwire-password-reset", "redwire-password-create"))}</@button>
         </@form>
       </#if>
       <#if redwire.password??>

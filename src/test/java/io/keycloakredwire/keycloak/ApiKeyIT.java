@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.testing.Http;
 import io.keycloakredwire.testing.TestRealm;
@@ -51,6 +52,14 @@ class ApiKeyIT {
 
   /** Adds a user as an import does, with one key whose text is returned. */
   private static String importKey(String username, Instant expires, int version) {
+    ObjectNode user = Http.JSON.createObjectNode().put("username", username);
+    String key = addKey(user, expires, version);
+    realm.admin("POST", "/partialImport", Map.of("users", List.of(user))).ok();
+    return key;
+  }
+
+  /** Completes a user as an export holds them. It spells out the stored format, which must last. */
+  private static String addKey(ObjectNode user, Instant expires, int version) {
     String id = UUID.randomUUID().toString();
     String body = "rwk_1" + "ab".repeat(20) + "u" + id.replace("-", "");
     CRC32 crc = new CRC32();
@@ -76,19 +85,9 @@ class ApiKeyIT {
             Http.JSON.valueToTree(data).toString(),
             "secretData",
             "{\"sha256\":\"" + new Secret(key).fingerprint() + "\"}");
-    Object user =
-        Map.of(
-            "id",
-            id,
-            "username",
-            username,
-            "enabled",
-            true,
-            "clientRoles",
-            Map.of("redwire", List.of("write")),
-            "credentials",
-            List.of(credential));
-    realm.admin("POST", "/partialImport", Map.of("users", List.of(user))).ok();
+    user.put("id", id).put("enabled", true);
+    user.putPOJO("clientRoles", Map.of("redwire", List.of("write")))
+        .putPOJO("credentials", List.of(credential));
     return key;
   }
 
@@ -264,10 +263,59 @@ class ApiKeyIT {
   }
 
   @Test
-  void serviceAccountCanHaveBoth() {
+  void serviceAccountCanHaveBothAndLoseThemOnItsCredentialsTab() {
     TestUser service = realm.addService("etl", "write");
-    assertThat(outcome(connect(key(service)))).isEqualTo("ok");
-    assertThat(outcome(realm.scram(service.name(), password(service)))).isEqualTo("ok");
+    List<JsonNode> accepted =
+        List.of(connect(key(service)), realm.scram(service.name(), password(service)));
+    assertThat(accepted).map(realm::grantState).containsOnly("holds");
+    assertThat(outcome(realm.bearer(realm.serviceToken("etl", service.password()))))
+        .isEqualTo("ok");
+
+    for (String id : realm.get(service.path() + "/credentials").findValuesAsText("id")) {
+      String path = service.path() + "/credentials/" + id;
+      String url = realm.server().url() + "/admin/realms/" + realm.name() + path;
+      assertThat(Http.call("DELETE", url, realm.engineToken(), null).status()).isEqualTo(403);
+      realm.admin("DELETE", path, null).ok();
+    }
+
+    assertThat(accepted).map(realm::grantState).containsExactly("key_invalid", "password_changed");
+  }
+
+  @Test
+  void realmImportKeepsAServiceAccountsKey() {
+    String name = "imported-" + UUID.randomUUID();
+    ObjectNode user =
+        Http.JSON
+            .createObjectNode()
+            .put("username", "service-account-etl")
+            .put("serviceAccountClientId", "etl");
+    String key = addKey(user, Instant.now().plusSeconds(900), 1);
+    Object clients =
+        List.of(
+            Map.of("clientId", "redwire"),
+            Map.of("clientId", "etl", "serviceAccountsEnabled", true));
+    Object roles = Map.of("client", Map.of("redwire", List.of(Map.of("name", "write"))));
+    realm
+        .server()
+        .admin(
+            "POST",
+            "",
+            Map.of(
+                "realm",
+                name,
+                "enabled",
+                true,
+                "attributes",
+                Map.of("redwire.enabled", "true"),
+                "clients",
+                clients,
+                "roles",
+                roles,
+                "users",
+                List.of(user)))
+        .ok();
+    assertThat(new TestRealm(realm.server(), name).bearer(key).at("/identity/username").asText())
+        .isEqualTo("service-account-etl");
   }
 
   @Test
@@ -280,8 +328,7 @@ class ApiKeyIT {
     JsonNode byPassword = realm.scram("ivan", password);
     Supplier<List<String>> stored =
         () -> realm.get(user.path() + "/credentials").findValuesAsText("credentialData");
-    await()
-        .until(() -> stored.get().stream().filter(data -> data.contains("last_used")).count() == 2);
+    assertThat(stored.get()).filteredOn(data -> data.contains("last_used")).hasSize(2);
     List<String> before = stored.get();
     assertThat(Instant.parse(call("GET", user, "/keys", null).ok().at("/0/last_used").asText()))
         .isBetween(Instant.now().minusSeconds(60), Instant.now());
@@ -289,7 +336,7 @@ class ApiKeyIT {
     Thread.sleep(1100);
     assertThat(connect(key).get("grant")).isEqualTo(byKey.get("grant"));
     assertThat(realm.scram("ivan", password).get("grant")).isEqualTo(byPassword.get("grant"));
-    await().during(Duration.ofMillis(500)).until(() -> stored.get().equals(before));
+    assertThat(stored.get()).isEqualTo(before);
   }
 
   @Test

@@ -65,7 +65,7 @@ public final class AdminResource {
     }
   }
 
-  /** The admin console's tabs, for {@link TabRouting}: other providers' as stored, and ours. */
+  /** The admin console's tabs, for {@link ConsoleRouting}: other providers' as stored, and ours. */
   @GET
   @Path("console-tab")
   public Response tabs() {

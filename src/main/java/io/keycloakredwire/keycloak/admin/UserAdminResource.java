@@ -100,6 +100,16 @@ public final class UserAdminResource {
     return Response.noContent().build();
   }
 
+  /** For {@link ConsoleRouting}: the console's deletion of a service account's credential. */
+  @DELETE
+  @Path("credentials/{credentialId}")
+  public Response removeCredential(@PathParam("credentialId") String id) {
+    permissions.users().requireManage(user);
+    return DatabasePasswords.find(user).filter(found -> found.getId().equals(id)).isPresent()
+        ? removePassword()
+        : revokeKey(id);
+  }
+
   /**
    * A database credential gets past the user's second factor, so it takes both the right to set
    * their password and the right to remove that factor.

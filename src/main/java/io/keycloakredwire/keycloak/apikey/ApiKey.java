@@ -87,7 +87,8 @@ public record ApiKey(
     credential.setType(TYPE);
     credential.setCreatedDate(created.toEpochMilli());
     // Keycloak wants labels to differ, and a key and its successor may well share a name.
-    credential.setUserLabel("Database API key: " + name + " (" + id.substring(0, 8) + ")");
+    credential.setUserLabel(
+        "Database API key: " + name + " (" + id.substring(id.length() - 8) + ")");
     credential.setCredentialData(
         Json.object()
             .put("version", VERSION)

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import io.keycloakredwire.keycloak.access.Access;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.credential.CredentialIds;
 import io.keycloakredwire.keycloak.credential.CredentialLock;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.protocol.Identity;
@@ -75,10 +76,12 @@ public final class ApiKeys {
           "invalid_role",
           "'role' may be at most the user's own, " + identity.role().wireName() + ".");
     }
-    return CredentialLock.change(context, user, () -> store(name, role, identity.tenant(), days));
+    String id = CredentialIds.of(user).apply(UUID.randomUUID());
+    return CredentialLock.change(
+        context, user, () -> store(id, name, role, identity.tenant(), days));
   }
 
-  private KeyOutcome store(String name, Role role, @Nullable String tenant, int days) {
+  private KeyOutcome store(String id, String name, Role role, @Nullable String tenant, int days) {
     if (!makeRoom(user)) {
       return new KeyOutcome.Refused(
           409, "too_many_keys", "A user may have at most " + MAX_KEYS + " keys. Revoke one first.");
@@ -87,7 +90,7 @@ public final class ApiKeys {
     Instant now = Instant.ofEpochSecond(Time.currentTime());
     ApiKey stored =
         new ApiKey(
-            UUID.randomUUID().toString(),
+            id,
             name,
             role,
             tenant,

@@ -7,6 +7,7 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import io.keycloakredwire.keycloak.access.Basis;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.scram.AfterCommit;
 import io.keycloakredwire.keycloak.scram.DatabasePasswords;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
@@ -18,7 +19,6 @@ import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.common.util.Time;
 import org.keycloak.credential.CredentialModel;
-import org.keycloak.executors.ExecutorsProvider;
 import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.KeycloakSessionFactory;
 import org.keycloak.models.RealmModel;
@@ -27,7 +27,7 @@ import org.keycloak.models.utils.KeycloakModelUtils;
 
 /**
  * When a key or database password was last used, to within an hour. A node writes it at most once
- * an hour for each credential, on another thread.
+ * an hour for each credential.
  */
 public final class LastUse {
   private static final Logger LOG = Logger.getLogger(LastUse.class);
@@ -51,22 +51,19 @@ public final class LastUse {
     KeycloakSessionFactory sessions = context.session().getKeycloakSessionFactory();
     String realmId = context.realm().getId();
     Instant now = Instant.ofEpochSecond(Time.currentTime());
-    context
-        .session()
-        .getProvider(ExecutorsProvider.class)
-        .getExecutor("redwire-last-use")
-        .execute(
-            () -> {
-              try {
-                KeycloakModelUtils.runJobInTransaction(
-                    sessions, own -> write(own, realmId, userId, basis, now));
-              } catch (RuntimeException e) {
-                // Only the class: a database's message can quote the row, and so the verifier.
-                LOG.infof(
-                    "The last use of a credential of user %s was not stored: %s",
-                    userId, e.getClass());
-              }
-            });
+    // In a transaction of its own, so that nothing that goes wrong here can fail the handshake.
+    AfterCommit.run(
+        context.session(),
+        () -> {
+          try {
+            KeycloakModelUtils.runJobInTransaction(
+                sessions, own -> write(own, realmId, userId, basis, now));
+          } catch (RuntimeException e) {
+            // Only the class: a database's message can quote the row, and so the verifier.
+            LOG.infof(
+                "The last use of a credential of user %s was not stored: %s", userId, e.getClass());
+          }
+        });
   }
 
   public static @Nullable Instant of(CredentialModel credential) {

@@ -4,14 +4,14 @@ import org.keycloak.models.AbstractKeycloakTransaction;
 import org.keycloak.models.KeycloakSession;
 
 /** Work for when the request's transaction has committed and given back its connection. */
-final class AfterCommit extends AbstractKeycloakTransaction {
+public final class AfterCommit extends AbstractKeycloakTransaction {
   private final Runnable work;
 
   private AfterCommit(Runnable work) {
     this.work = work;
   }
 
-  static void run(KeycloakSession session, Runnable work) {
+  public static void run(KeycloakSession session, Runnable work) {
     session.getTransactionManager().enlistAfterCompletion(new AfterCommit(work));
   }
 

@@ -1,6 +1,7 @@
 package io.keycloakredwire.keycloak.scram;
 
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.credential.CredentialIds;
 import io.keycloakredwire.keycloak.credential.CredentialLock;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.protocol.Secret;
@@ -9,6 +10,7 @@ import java.security.SecureRandom;
 import java.util.HexFormat;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.function.Function;
 import org.keycloak.credential.CredentialModel;
 import org.keycloak.models.UserModel;
 
@@ -26,12 +28,13 @@ public final class DatabasePasswords {
     Secret password = new Secret(HexFormat.of().formatHex(bytes));
     Verifier verifier =
         Verifier.derive(password, context.settings().number(Setting.SCRAM_ITERATIONS), RANDOM);
+    Function<UUID, String> ids = CredentialIds.of(user);
     return CredentialLock.change(
         context,
         user,
         () -> {
           new StoredVerifier(StoredVerifier.DATABASE, UUID.randomUUID().toString(), verifier)
-              .write(user);
+              .write(user, ids);
           return password;
         });
   }

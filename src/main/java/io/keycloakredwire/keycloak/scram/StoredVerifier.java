@@ -14,6 +14,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.function.Function;
 import org.keycloak.common.util.Time;
 import org.keycloak.credential.CredentialModel;
 import org.keycloak.models.SubjectCredentialManager;
@@ -63,6 +64,10 @@ public record StoredVerifier(String type, String binding, Verifier verifier) {
 
   /** Replaces the user's credential of this type, or adds it. */
   void write(UserModel user) {
+    write(user, UUID::toString);
+  }
+
+  void write(UserModel user, Function<UUID, String> spelling) {
     SubjectCredentialManager credentials = user.credentialManager();
     CredentialModel credential = new CredentialModel();
     credential.setType(type);
@@ -82,7 +87,8 @@ public record StoredVerifier(String type, String binding, Verifier verifier) {
       credentials.updateStoredCredential(credential);
     } else {
       // With the id fixed, the database stops two racing requests from adding one each.
-      credential.setId(UUID.nameUUIDFromBytes((type + user.getId()).getBytes(UTF_8)).toString());
+      credential.setId(
+          spelling.apply(UUID.nameUUIDFromBytes((type + user.getId()).getBytes(UTF_8))));
       credentials.createStoredCredential(credential);
     }
   }

@@ -1,0 +1,59 @@
+package io.keycloakredwire.keycloak.admin;
+
+import io.keycloakredwire.keycloak.credential.CredentialIds;
+import jakarta.ws.rs.container.ContainerRequestContext;
+import jakarta.ws.rs.container.ContainerRequestFilter;
+import jakarta.ws.rs.container.PreMatching;
+import jakarta.ws.rs.core.UriBuilder;
+import jakarta.ws.rs.ext.Provider;
+import java.net.URI;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import org.keycloak.common.Profile;
+
+/**
+ * Sends three calls of the admin console to the admin resource, where they meet the same checks of
+ * the caller: reading and saving {@link SettingsTab}, and deleting a service account's database
+ * credential. Every other request passes unchanged.
+ */
+@Provider
+@PreMatching
+public final class ConsoleRouting implements ContainerRequestFilter {
+  private static final Pattern ADMIN = Pattern.compile("(.*?/admin/realms/[^/]+)/(.*[^/])/?");
+  private static final Pattern ESCAPED_SYNTAX = Pattern.compile("(?i)%(2[5ef]|3b)");
+  private static final Pattern CREDENTIAL =
+      Pattern.compile("(users/[^/]+)/credentials/(" + CredentialIds.OF_SERVICE_ACCOUNT + ")");
+
+  @Override
+  public void filter(ContainerRequestContext request) {
+    String path = request.getUriInfo().getPath();
+    if (!path.contains("/components") && !path.contains("/credentials/redwire-")) {
+      return;
+    }
+    URI uri = request.getUriInfo().getRequestUri();
+    Matcher call = ADMIN.matcher(uri.getRawPath());
+    String route = call.matches() ? route(request.getMethod(), call.group(2), uri) : null;
+    // Quarkus decodes the new path once more than the old, which must not change its segments.
+    if (route != null && !ESCAPED_SYNTAX.matcher(uri.getRawPath()).find()) {
+      request.setRequestUri(
+          UriBuilder.fromUri(uri).replacePath(call.group(1) + "/redwire/" + route).build());
+    }
+  }
+
+  /** Quarkus fails a request whose path grows by more than 12 characters, so these are short. */
+  private static @Nullable String route(String method, String path, URI uri) {
+    Matcher credential = CREDENTIAL.matcher(path);
+    if (method.equals("DELETE") && credential.matches()) {
+      return credential.group(1) + "/credentials/" + credential.group(2);
+    }
+    boolean reads =
+        method.equals("GET")
+            && path.equals("components")
+            && ("type=" + SettingsTab.TYPE).equals(uri.getRawQuery());
+    boolean saves = method.equals("PUT") && path.equals("components/" + SettingsTab.COMPONENT_ID);
+    return (reads || saves) && Profile.isFeatureEnabled(Profile.Feature.DECLARATIVE_UI)
+        ? "console-tab"
+        : null;
+  }
+}

@@ -1,0 +1,244 @@
+package io.keycloakredwire.keycloak;
+
+import static io.keycloakredwire.testing.Chromium.submit;
+import static io.keycloakredwire.testing.TestRealm.outcome;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.microsoft.playwright.Page;
+import com.unboundid.ldap.listener.InMemoryDirectoryServer;
+import com.unboundid.ldap.listener.InMemoryDirectoryServerConfig;
+import com.unboundid.ldap.listener.InMemoryListenerConfig;
+import com.unboundid.ldap.sdk.LDAPException;
+import com.unboundid.ldap.sdk.Modification;
+import com.unboundid.ldap.sdk.ModificationType;
+import io.keycloakredwire.testing.Chromium;
+import io.keycloakredwire.testing.Keycloak;
+import io.keycloakredwire.testing.TestRealm;
+import io.keycloakredwire.testing.TestUser;
+import java.net.InetAddress;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.condition.DisabledIfSystemProperty;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Users whose own password Keycloak does not hold: from LDAP, and from another realm. */
+@DisabledIfSystemProperty(
+    named = "keycloak.runner",
+    matches = "docker",
+    disabledReason = "Keycloak must reach loopback")
+class FederatedUserIT {
+  private static final String BASE = "dc=example,dc=test";
+  private static Chromium chromium;
+  private static InMemoryDirectoryServer ldap;
+
+  @BeforeAll
+  static void start() throws Exception {
+    chromium = new Chromium();
+    InMemoryDirectoryServerConfig config = new InMemoryDirectoryServerConfig(BASE);
+    config.setListenerConfigs(
+        InMemoryListenerConfig.createLDAPConfig("ldap", InetAddress.getLoopbackAddress(), 0, null));
+    config.setSchema(null);
+    ldap = new InMemoryDirectoryServer(config);
+    ldap.add("dn: " + BASE, "objectClass: domain", "dc: example");
+    ldap.startListening();
+  }
+
+  @AfterAll
+  static void stop() {
+    if (chromium != null) {
+      chromium.close();
+      ldap.shutDown(true);
+    }
+  }
+
+  /** A user of a new realm that reads the directory, with more of the provider's options. */
+  private static TestUser ldapUser(String name, Map<String, String> options) throws Exception {
+    ldap.add(
+        "dn: uid=" + name + "," + BASE,
+        "objectClass: inetOrgPerson",
+        "uid: " + name,
+        "cn: Test",
+        "sn: User",
+        "mail: " + name + "@example.test",
+        "userPassword: in-ldap");
+    Map<String, String> config =
+        new HashMap<>(
+            Map.of(
+                "vendor",
+                "other",
+                "editMode",
+                "READ_ONLY",
+                "connectionUrl",
+                "ldap://127.0.0.1:" + ldap.getListenPort(),
+                "authType",
+                "none",
+                "usersDn",
+                BASE,
+                "usernameLDAPAttribute",
+                "uid",
+                "rdnLDAPAttribute",
+                "uid",
+                "uuidLDAPAttribute",
+                "entryUUID",
+                "userObjectClasses",
+                "inetOrgPerson",
+                "customUserSearchFilter",
+                "(!(nsAccountLock=true))"));
+    config.putAll(options);
+    Map<String, List<String>> lists = new HashMap<>();
+    config.forEach((key, value) -> lists.put(key, List.of(value)));
+    TestRealm realm = TestRealm.create();
+    realm
+        .admin(
+            "POST",
+            "/components",
+            Map.of(
+                "name",
+                "ldap",
+                "providerId",
+                "ldap",
+                "providerType",
+                "org.keycloak.storage.UserStorageProvider",
+                "config",
+                lists))
+        .ok();
+    // Keycloak maps no role to a read-only user whom it has not imported.
+    realm
+        .admin(
+            "POST",
+            "/roles/default-roles-" + realm.name() + "/composites",
+            List.of(realm.role("write")))
+        .ok();
+    return new TestUser(
+        realm,
+        realm.get("/users?exact=true&username=" + name).at("/0/id").asText(),
+        name,
+        "in-ldap");
+  }
+
+  private static void disable(TestUser user) throws LDAPException {
+    ldap.modify(
+        "uid=" + user.name() + "," + BASE,
+        new Modification(ModificationType.REPLACE, "nsAccountLock", "true"));
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void ldapUserConnectsUntilTheCacheSeesThemDisabled(boolean imported) throws Exception {
+    TestUser user =
+        ldapUser(
+            "lena-" + imported,
+            Map.of(
+                "importEnabled",
+                "" + imported,
+                "cachePolicy",
+                "MAX_LIFESPAN",
+                "maxLifespan",
+                "2000"));
+    TestRealm realm = user.realm();
+    Page page = AccessPageIT.open(chromium.window(), user);
+    submit(page, "#rw-reset-password");
+    submit(page, "#rw-reset-password");
+    String password = page.textContent("#rw-secret");
+    String key = AccessPageIT.createKey(page, "k");
+    List<JsonNode> accepted = List.of(realm.scram(user.name(), password), realm.bearer(key));
+    assertThat(accepted).map(TestRealm::outcome).containsOnly("ok");
+    assertThat(ApiKeyIT.call("GET", user, "/keys", null).ok().at("/0/last_used").isTextual())
+        .isTrue();
+    assertThat(accepted).map(realm::grantState).containsOnly("holds");
+    assertThat(ExportIT.export(realm, "").ok().findValuesAsText("username"))
+        .containsExactly(user.name());
+
+    disable(user);
+
+    await()
+        .atMost(Duration.ofSeconds(20))
+        .untilAsserted(() -> assertThat(accepted).map(realm::grantState).doesNotContain("holds"));
+    assertThat(outcome(realm.scram(user.name(), password))).isNotEqualTo("ok");
+    assertThat(outcome(realm.bearer(key))).isNotEqualTo("ok");
+  }
+
+  @Test
+  void withoutACacheItEndsAtTheNextCheck() throws Exception {
+    TestUser user = ldapUser("nina", Map.of("cachePolicy", "NO_CACHE"));
+    JsonNode accepted = user.realm().scram(user.name(), ApiKeyIT.password(user));
+    assertThat(user.realm().grantState(accepted)).isEqualTo("holds");
+    disable(user);
+    assertThat(user.realm().grantState(accepted)).isEqualTo("user_not_found");
+  }
+
+  @Test
+  void underTheDefaultCachePolicyItLastsUntilTheCacheIsCleared() throws Exception {
+    TestUser user = ldapUser("otto", Map.of());
+    TestRealm realm = user.realm();
+    JsonNode accepted = realm.bearer(ApiKeyIT.key(user).get("key").asText());
+    assertThat(ApiKeyIT.call("GET", user, "/keys", null).ok().at("/0/last_used").isTextual())
+        .isTrue();
+    assertThat(realm.grantState(accepted)).isEqualTo("holds");
+    disable(user);
+    assertThat(realm.grantState(accepted)).isEqualTo("holds");
+    realm.admin("POST", "/clear-user-cache", null).ok();
+    assertThat(realm.grantState(accepted)).isEqualTo("user_not_found");
+  }
+
+  @Test
+  void brokeredUserGetsAPassword() {
+    TestRealm home = TestRealm.withoutRedWire(Keycloak.shared());
+    TestRealm realm = TestRealm.create();
+    TestUser user = home.addUser("bea");
+    home.admin(
+            "POST",
+            "/clients",
+            Map.of(
+                "clientId",
+                "other-realm",
+                "secret",
+                "test-broker-secret",
+                "redirectUris",
+                List.of(realm.url() + "/broker/home/endpoint")))
+        .ok();
+    String endpoints = home.url() + "/protocol/openid-connect";
+    Object config =
+        Map.of(
+            "authorizationUrl",
+            endpoints + "/auth",
+            "tokenUrl",
+            endpoints + "/token",
+            "clientId",
+            "other-realm",
+            "clientSecret",
+            "test-broker-secret",
+            "clientAuthMethod",
+            "client_secret_post");
+    realm
+        .admin(
+            "POST",
+            "/identity-provider/instances",
+            Map.of("alias", "home", "providerId", "oidc", "config", config))
+        .ok();
+    realm
+        .admin(
+            "POST",
+            "/roles/default-roles-" + realm.name() + "/composites",
+            List.of(realm.role("read")))
+        .ok();
+
+    Page page = chromium.window();
+    page.navigate(realm.url() + "/redwire/access");
+    submit(page, "#social-home");
+    assertThat(page.url()).startsWith(home.url()).contains("prompt=login");
+    Chromium.signIn(page, user.name(), user.password());
+    submit(page, "#rw-reset-password");
+
+    assertThat(realm.scram("bea", page.textContent("#rw-secret")).at("/identity/role").asText())
+        .isEqualTo("read");
+  }
+}
