@@ -123,10 +123,7 @@ final class LoginCommand implements Callable<Integer> {
     }
     String file =
         Text.trimmed(requireNonNullElse(System.getenv(ServiceProof.SECRET + "_FILE"), ""));
-    // A pipe can be read only once, so it is not looked into here.
-    boolean piped =
-        !file.isEmpty() && Files.exists(Path.of(file)) && !Files.isRegularFile(Path.of(file));
-    if (!piped && Secrets.find(ServiceProof.SECRET).isEmpty()) {
+    if (Secrets.find(ServiceProof.SECRET).isEmpty()) {
       throw output.usage(
           "Set "
               + ServiceProof.SECRET
@@ -134,7 +131,8 @@ final class LoginCommand implements Callable<Integer> {
               + ServiceProof.SECRET
               + "_FILE, or name a key with --signing-key.");
     }
-    return new ServiceProof(file.isEmpty() || piped ? null : Path.of(file), null, null);
+    return new ServiceProof(
+        !file.isEmpty() && Files.isRegularFile(Path.of(file)) ? Path.of(file) : null, null, null);
   }
 
   private void keep(RealmOptions.Target target, Tokens tokens) throws IOException {

@@ -7,13 +7,18 @@ import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.protocol.Text;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.ParameterException;
 
 /** Reads secrets from the environment. None is ever an argument, which others could see. */
 final class Secrets {
   private static final int MAX_BYTES = 64 * 1024;
+
+  /** Each file is read once, since it may be a pipe. */
+  private static final Map<String, String> FILES = new ConcurrentHashMap<>();
 
   private Secrets() {}
 
@@ -22,12 +27,12 @@ final class Secrets {
     return read(variable).map(Text::trimmed).filter(s -> !s.isEmpty()).map(Secret::new);
   }
 
-  /** The same for a password, whose spaces count. Only line ends at its end are dropped. */
+  /**
+   * The same for a password, whose spaces count. Only its line end and blank lines after it are
+   * dropped.
+   */
   static Optional<Secret> findPassword(String variable) throws IOException {
-    return read(variable)
-        .map(text -> text.replaceAll("[\\r\\n]+\\z", ""))
-        .filter(s -> !s.isEmpty())
-        .map(Secret::new);
+    return read(variable).map(Secrets::withoutBlankEnd).filter(s -> !s.isEmpty()).map(Secret::new);
   }
 
   /** As {@link #find}; without one it is wrong usage. */
@@ -46,6 +51,17 @@ final class Secrets {
     if (!value.isEmpty() && !file.isEmpty()) {
       throw new IOException("Both " + variable + " and " + variable + "_FILE are set. Keep one.");
     }
-    return Optional.of(file.isEmpty() ? value : TextFile.read(Path.of(file), MAX_BYTES));
+    if (!file.isEmpty() && !FILES.containsKey(file)) {
+      FILES.put(file, TextFile.read(Path.of(file), MAX_BYTES));
+    }
+    return Optional.of(FILES.getOrDefault(file, value));
+  }
+
+  private static String withoutBlankEnd(String text) {
+    int end = text.stripTrailing().length();
+    while (end < text.length() && "\r\n".indexOf(text.charAt(end)) < 0) {
+      end++;
+    }
+    return text.substring(0, end);
   }
 }

@@ -39,7 +39,7 @@ final class LoginFormat {
   }
 
   static Map<String, String> parse(String text) throws MalformedException {
-    String[] lines = text.strip().split("\n", -1);
+    String[] lines = text.strip().replace('\r', '\n').split("\n", -1);
     if (!lines[0].strip().equals(FIRST)) {
       throw new MalformedException(
           lines[0].startsWith("version=")
@@ -55,7 +55,7 @@ final class LoginFormat {
       if (at > 0) {
         fields.put(lines[i].substring(0, at).strip(), lines[i].substring(at + 1).strip());
       } else if (!lines[i].isBlank()) {
-        throw new MalformedException("line " + (i + 1) + " is not KEY=VALUE");
+        throw new MalformedException("a line is not KEY=VALUE");
       }
     }
     return fields;

@@ -1,5 +1,6 @@
 package io.keycloakredwire.cli;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
@@ -60,6 +61,21 @@ class ConnectIT {
             1  zoë
             (1 row)
             """);
+  }
+
+  @Test
+  void passwordFileMayBeAPipeWithBlankLinesAtItsEnd() throws IOException {
+    Child run =
+        Child.start(
+            Map.of("REDWIRE_PASSWORD_FILE", "/dev/stdin"),
+            "sh",
+            "-c",
+            "cat | scripts/redwire connect \"$0\"",
+            "red://ann@" + engine.address());
+    run.process()
+        .getOutputStream()
+        .write((PASSWORD.get("REDWIRE_PASSWORD") + "\n  \n").getBytes(UTF_8));
+    assertThat(run.succeed()).startsWith("Connected as ann");
   }
 
   @Test
