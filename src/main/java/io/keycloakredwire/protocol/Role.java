@@ -1,5 +1,6 @@
 package io.keycloakredwire.protocol;
 
+import java.util.Locale;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -9,8 +10,15 @@ public enum Role implements WireName {
   WRITE,
   ADMIN;
 
+  private final String wireName = name().toLowerCase(Locale.ROOT);
+
   public static Optional<Role> of(@Nullable String wireName) {
     return WireName.find(values(), wireName);
+  }
+
+  @Override
+  public String wireName() {
+    return wireName;
   }
 
   public Role atMost(Role cap) {

@@ -18,14 +18,13 @@ public final class Sha256 {
   // Finding an algorithm among the security providers costs more than a short hash does.
   private static final ThreadLocal<Mac> MAC = ThreadLocal.withInitial(Sha256::newMac);
 
+  private static final ThreadLocal<MessageDigest> DIGEST =
+      ThreadLocal.withInitial(Sha256::newDigest);
+
   private Sha256() {}
 
   public static byte[] digest(byte[] data) {
-    try {
-      return MessageDigest.getInstance("SHA-256").digest(data);
-    } catch (NoSuchAlgorithmException e) {
-      throw new IllegalStateException(e);
-    }
+    return DIGEST.get().digest(data);
   }
 
   public static byte[] hmac(byte[] key, byte[] data) {
@@ -46,6 +45,14 @@ public final class Sha256 {
   /** A hash as unpadded base64url. */
   public static String text(byte[] hash) {
     return Base64.getUrlEncoder().withoutPadding().encodeToString(hash);
+  }
+
+  private static MessageDigest newDigest() {
+    try {
+      return MessageDigest.getInstance("SHA-256");
+    } catch (NoSuchAlgorithmException e) {
+      throw new IllegalStateException(e);
+    }
   }
 
   private static Mac newMac() {

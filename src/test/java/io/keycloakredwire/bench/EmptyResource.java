@@ -18,6 +18,8 @@ import org.keycloak.services.resource.RealmResourceProviderFactory;
 
 /** A realm resource that does nothing: the least that a request can cost Keycloak. */
 public final class EmptyResource implements RealmResourceProviderFactory, RealmResourceProvider {
+  private KeycloakSession session;
+
   static void install(Distribution keycloak) throws IOException {
     String file = EmptyResource.class.getName().replace('.', '/') + ".class";
     try (JarOutputStream jar =
@@ -38,14 +40,25 @@ public final class EmptyResource implements RealmResourceProviderFactory, RealmR
     return Response.ok("{}", "application/json").build();
   }
 
+  /** The least that any SCRAM step must do: read a body, a user and their credentials. */
+  @jakarta.ws.rs.POST
+  public Response lookUp(InputStream body) throws IOException {
+    String name = new String(body.readAllBytes(), UTF_8);
+    var user = session.users().getUserByUsername(session.getContext().getRealm(), name);
+    long count = user.credentialManager().getStoredCredentialsStream().count();
+    return Response.ok("{\"credentials\":" + count + "}", "application/json").build();
+  }
+
   @Override
   public Object getResource() {
     return this;
   }
 
   @Override
-  public RealmResourceProvider create(KeycloakSession session) {
-    return this;
+  public RealmResourceProvider create(KeycloakSession request) {
+    EmptyResource resource = new EmptyResource();
+    resource.session = request;
+    return resource;
   }
 
   @Override

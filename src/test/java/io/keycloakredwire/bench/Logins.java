@@ -25,6 +25,7 @@ import java.util.stream.Stream;
 record Logins(Report report) {
   private static final int THREADS = 4;
   private static final String EMPTY = "empty realm request";
+  private static final String FLOOR = "two requests that only read a user";
   private static final String PASSWORD = "password grant";
   private static final String INTROSPECTION = "token introspection";
   private static final String SCRAM = "SCRAM handshake";
@@ -71,6 +72,7 @@ record Logins(Report report) {
                         LeanHttp.expect(
                             http.form(introspect, basic, "token=" + token.get()),
                             "\"active\":true")),
+                atRealm.apply(FLOOR, http -> http.lookUpTwice(user.get().name())),
                 atRealm.apply(FIRST_SIGHT, http -> http.bearer(token.get())),
                 new Contender(HELLO, THREADS, () -> () -> abort(helloOnly(gateway)), List.of(own)),
                 new Contender(

@@ -111,7 +111,7 @@ public final class AccessRule {
 
   /** Whether the user holds a role of the client {@code redwire} now, by any path. */
   public boolean holds(UserModel user, String role) {
-    return roles.of(user).contains(role);
+    return roles.holds(user, role);
   }
 
   private boolean isOn() {

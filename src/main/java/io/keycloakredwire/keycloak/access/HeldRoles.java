@@ -38,6 +38,17 @@ final class HeldRoles {
     return names;
   }
 
+  /** An engine's role is asked for on every call and is usually its own, so that is tried first. */
+  boolean holds(UserModel user, String name) {
+    return user.getRoleMappingsStream()
+            .anyMatch(role -> isOurs(role) && role.getName().equals(name))
+        || of(user).contains(name);
+  }
+
+  private boolean isOurs(RoleModel role) {
+    return client != null && role.isClientRole() && client.getId().equals(role.getContainerId());
+  }
+
   private Set<String> ofGroup(GroupModel group) {
     Set<String> names = byGroup.get(group.getId());
     if (names == null) {
@@ -63,10 +74,10 @@ final class HeldRoles {
     Set<String> names = new HashSet<>();
     Set<String> seen = new HashSet<>();
     Deque<RoleModel> open = new ArrayDeque<>(List.of(root));
-    while (client != null && !open.isEmpty()) {
+    while (!open.isEmpty()) {
       RoleModel role = open.pop();
       if (seen.add(role.getId())) {
-        if (role.isClientRole() && client.getId().equals(role.getContainerId())) {
+        if (isOurs(role)) {
           names.add(role.getName());
         }
         if (role.isComposite()) {

@@ -1,6 +1,10 @@
 package io.keycloakredwire.keycloak.access;
 
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
+import java.net.URI;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.RealmModel;
@@ -11,13 +15,19 @@ import org.keycloak.services.Urls;
 public record RealmContext(
     KeycloakSession session, RealmModel realm, RealmSettings settings, AccessRule rule) {
 
+  /** Keyed by all that goes into an issuer, so an entry is never stale. */
+  private static final Cache<List<String>, String> ISSUERS =
+      Caffeine.newBuilder().maximumSize(1000).build();
+
   public static RealmContext of(KeycloakSession session, RealmModel realm) {
     RealmSettings settings = RealmSettings.of(realm);
     return new RealmContext(session, realm, settings, new AccessRule(session, realm, settings));
   }
 
   public String issuer() {
-    return Urls.realmIssuer(session.getContext().getUri().getBaseUri(), realm.getName());
+    URI base = session.getContext().getUri().getBaseUri();
+    return ISSUERS.get(
+        List.of(base.toString(), realm.getName()), key -> Urls.realmIssuer(base, realm.getName()));
   }
 
   /** The latest not-before of the realm and the user, in seconds. */

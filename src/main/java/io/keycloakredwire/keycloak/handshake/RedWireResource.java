@@ -20,6 +20,8 @@ import io.keycloakredwire.protocol.StepRequest;
 import jakarta.ws.rs.GET;
 import jakarta.ws.rs.POST;
 import jakarta.ws.rs.Path;
+import jakarta.ws.rs.Produces;
+import jakarta.ws.rs.core.MediaType;
 import jakarta.ws.rs.core.Response;
 import java.io.InputStream;
 import java.time.OffsetDateTime;
@@ -62,6 +64,7 @@ public final class RedWireResource {
 
   @POST
   @Path("handshake")
+  @Produces(MediaType.APPLICATION_JSON)
   public Response handshake(InputStream body) {
     long started = System.nanoTime();
     Caller caller = Caller.require(context, Names.HANDSHAKE_ROLE);
