@@ -42,7 +42,7 @@ record Capacity(Report report) {
               / 2;
       crowd.open(gateway, Math.min(WANTED, room));
       // Keycloak's compiler is still at work on the handshakes and the first checks.
-      Thread.sleep(Duration.ofSeconds(Long.getLong("bench.settle", 90)).toMillis());
+      Thread.sleep(Duration.ofSeconds(Long.getLong("bench.settle", 60)).toMillis());
       double[] shares =
           DoubleStream.generate(() -> percentOfACore(site.process())).limit(5).toArray();
       assertThat(crowd.wires()).allMatch(wire -> wire.sql("SELECT 1").kind() == FrameKind.RESULT);

@@ -47,6 +47,13 @@ final class LeanHttp implements AutoCloseable {
         step("{\"token\":\"" + token + "\"}", "method", "bearer").get("frame").asText(), "auth_ok");
   }
 
+  /** As many calls as SCRAM needs, with the same header, to a resource that checks nothing. */
+  void lookUpTwice(String name) {
+    for (int i = 0; i < 2; i++) {
+      expect(call("POST", "/empty", engineToken, "text/plain", name), "\"credentials\":2");
+    }
+  }
+
   String form(String path, String authorization, String body) {
     return call("POST", path, authorization, "application/x-www-form-urlencoded", body);
   }

@@ -41,7 +41,7 @@ record Relaying(Report report) {
 
       Map<String, List<Contender.Sample>> samples =
           Contender.race(
-              Bench.WARM_UP_ROUNDS / 3,
+              Bench.WARM_UP_ROUNDS / 2,
               List.of(
                   new Contender(
                       "connect and query, direct", 1, firstQuery(direct, small), List.of()),
