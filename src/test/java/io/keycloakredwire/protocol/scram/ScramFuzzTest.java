@@ -25,7 +25,7 @@ class ScramFuzzTest {
     return Seeds.of(
         "n,,n=a=2Cb,r=abc,x=y",
         "{'client_first':'y,,n=user,r=abc'}",
-        EXCHANGE.serverFirst().message(),
+        "r=abcdef,s=AAAA,i=1000000",
         last,
         "{'client_final':'" + last + "'}");
   }

@@ -1,0 +1,34 @@
+package io.keycloakredwire.client;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.code_intelligence.jazzer.junit.FuzzTest;
+import io.keycloakredwire.testing.Seeds;
+import java.net.URI;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
+
+class ClientFuzzTest {
+  static Stream<Arguments> text() {
+    return Seeds.of(
+        "reds://acme%2Falice@[::1]:5050/",
+        "http://user:pass@proxy.test:3128",
+        "{'result':{'columns':['a'],'records':[{'values':{'a':1.50}}]},'affected_rows':2}");
+  }
+
+  @MethodSource
+  @FuzzTest
+  void text(byte[] bytes) {
+    String text = new String(bytes, UTF_8);
+    Seeds.attempt(Endpoint::parse, text)
+        .ifPresent(endpoint -> assertThat(endpoint.port()).isBetween(1, 0xFFFF));
+    Seeds.attempt(Rows::parse, bytes)
+        .ifPresent(rows -> assertThat(rows.rows()).doesNotContainNull());
+    ProxySettings proxies = new ProxySettings(Map.of("http_proxy", text, "no_proxy", text));
+    proxies.authorization(URI.create("http://sso.test/"));
+    assertThat(proxies.authorization(URI.create("http://127.0.0.1/"))).isEmpty();
+  }
+}

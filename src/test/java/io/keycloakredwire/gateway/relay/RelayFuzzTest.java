@@ -1,0 +1,91 @@
+package io.keycloakredwire.gateway.relay;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.code_intelligence.jazzer.junit.FuzzTest;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.protocol.Frame;
+import io.keycloakredwire.protocol.FrameHeader;
+import io.keycloakredwire.protocol.Json;
+import io.keycloakredwire.protocol.MalformedException;
+import io.keycloakredwire.testing.Seeds;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import java.io.ByteArrayOutputStream;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
+
+class RelayFuzzTest {
+  static Stream<Arguments> streams() {
+    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+    IntStream.range(0, 4).forEach(kind -> bytes.writeBytes(Frame.of(kind, 1, "abc").encode()));
+    return Stream.of(Arguments.of((Object) bytes.toByteArray()));
+  }
+
+  /** The relay must see the frames where a plain reader does, or one could hide in another. */
+  @MethodSource
+  @FuzzTest
+  void streams(byte[] bytes) {
+    List<FrameHeader> expected = new ArrayList<>();
+    List<FrameHeader> seen = new ArrayList<>();
+    FrameStream stream =
+        new FrameStream() {
+          @Override
+          protected Action decide(FrameHeader header) {
+            seen.add(header);
+            return Action.values()[header.kind() % 3];
+          }
+
+          @Override
+          protected void emit(ByteBuf piece) {
+            piece.release();
+          }
+        };
+    ByteBuf input = Unpooled.wrappedBuffer(bytes);
+    try {
+      while (input.isReadable()) {
+        stream.feed(input.readSlice(Math.min(input.readableBytes(), 1 + bytes.length % 23)));
+      }
+    } catch (MalformedException e) {
+      seen.add(null);
+    }
+    try {
+      for (int at = 0; at + FrameHeader.BYTES <= bytes.length; ) {
+        ByteBuffer head = ByteBuffer.wrap(bytes, at, FrameHeader.BYTES);
+        FrameHeader header = FrameHeader.read(head, FrameHeader.MAX_FRAME);
+        expected.add(header);
+        at += header.length();
+      }
+    } catch (MalformedException e) {
+      expected.add(null);
+    }
+    assertThat(seen).isEqualTo(expected);
+  }
+
+  static Stream<Arguments> inserts() {
+    return Seeds.of(
+        "{'collection':'t','payloads':[{'a':1}],'batch':false,'idempotency_key':null}",
+        "{'payload':{'batch':true},'b\\u0061tch':true}",
+        "{'payloads':[{'label':'x'}],'idempotency_key':'k'}");
+  }
+
+  /** An insert that passes must look harmless to a parser that builds the whole tree, too. */
+  @MethodSource
+  @FuzzTest
+  void inserts(byte[] bytes) {
+    if (FrameRules.refusal(bytes).isEmpty()) {
+      Optional<ObjectNode> tree = Seeds.attempt((byte[] in) -> Json.parse(in), bytes);
+      JsonNode insert = tree.orElseGet(Json::object);
+      assertThat(insert.path("batch").asBoolean()).isFalse();
+      assertThat(insert.hasNonNull("idempotency_key")).isFalse();
+      assertThat(insert.path("payloads")).noneMatch(row -> row.has("label"));
+    }
+  }
+}
