@@ -8,12 +8,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.microsoft.playwright.Browser;
 import com.microsoft.playwright.Page;
 import io.keycloakredwire.testing.Chromium;
+import io.keycloakredwire.testing.Http;
 import io.keycloakredwire.testing.RedDb;
 import io.keycloakredwire.testing.TestGateway;
 import io.keycloakredwire.testing.TestRealm;
 import io.keycloakredwire.testing.TestUser;
 import io.keycloakredwire.testing.Wire;
 import java.net.URI;
+import java.net.http.HttpRequest;
 import java.nio.ByteBuffer;
 import java.security.GeneralSecurityException;
 import java.time.Instant;
@@ -187,6 +189,17 @@ class AccessPageIT {
     page.selectOption("#rw-key-tenant", "globex");
     assertThat(groups.bearer(createKey(page, "k")).at("/identity/tenant").asText())
         .isEqualTo("globex");
+  }
+
+  @Test
+  void accountConsoleLinksToThePage() {
+    String url = realm.url() + "/account/applications";
+    HttpRequest.Builder request =
+        HttpRequest.newBuilder(URI.create(url))
+            .header("Accept", "application/json")
+            .header("Authorization", "Bearer " + realm.addUser("heidi").token());
+    assertThat(Http.send(request).ok().findValuesAsText("effectiveUrl"))
+        .contains(realm.url() + "/redwire/access");
   }
 
   @Test
