@@ -49,6 +49,12 @@ final class GatewayEngineOptions {
   private boolean bulkFrames;
 
   @Option(
+      names = "--allow-prepared-frames",
+      description =
+          "Let prepared statements through. Safe only if the engine runs with REDDB_DISABLE_DIRECT_SCAN=1.")
+  private boolean preparedFrames;
+
+  @Option(
       names = "--account-cache-size",
       defaultValue = "100000",
       paramLabel = "N",
@@ -81,6 +87,9 @@ final class GatewayEngineOptions {
     }
     if (bulkFrames) {
       allowed.add(Engines.Allowance.BULK_FRAMES);
+    }
+    if (preparedFrames) {
+      allowed.add(Engines.Allowance.PREPARED_FRAMES);
     }
     EngineAddress fallback =
         ports == null ? null : new EngineAddress(ports.wire(), ports.http(), token(command, TOKEN));

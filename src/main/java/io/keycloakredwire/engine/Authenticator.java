@@ -55,7 +55,7 @@ public final class Authenticator implements AutoCloseable {
             daemons("redwire-realm"));
     calls.allowCoreThreadTimeOut(true);
     // A grant is confirmed only once a round, so the grace counts from when a round is overdue.
-    grants = new Grants(settings.outageGrace.plus(settings.checkInterval));
+    grants = new Grants(settings.outageGrace.plus(settings.checkInterval), account, this::call);
     RealmKeys keys =
         new RealmKeys(() -> http.get(RealmConfiguration.KEYS_PATH, json -> json), System::nanoTime);
     monitor = new RealmMonitor(http, keys, grants, account);

@@ -6,7 +6,9 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,6 +18,7 @@ import org.jspecify.annotations.Nullable;
 public final class Grant {
   private final Set<Consumer<String>> watchers = new HashSet<>();
   private final @Nullable Long expiresAt;
+  private final Function<Grant, CompletableFuture<Boolean>> recheck;
   private long confirmedAt;
   private long keepUntil;
   private volatile @Nullable String endCause;
@@ -27,7 +30,8 @@ public final class Grant {
   }
 
   /** A grant with an expiry rests on a token's word alone, and the realm is not asked about it. */
-  Grant(long now, @Nullable Long expiresAt) {
+  Grant(long now, @Nullable Long expiresAt, Function<Grant, CompletableFuture<Boolean>> recheck) {
+    this.recheck = recheck;
     this.expiresAt = expiresAt;
     this.confirmedAt = now;
     this.keepUntil = now;
@@ -53,6 +57,17 @@ public final class Grant {
     return () -> unwatch(watcher);
   }
 
+  /**
+   * Asks the realm now, ahead of the next round. Use it before an act that would outlast the
+   * connection. It yields false if the grant has ended or the realm cannot say, and never fails.
+   */
+  public CompletableFuture<Boolean> holdsNow() {
+    return recheck
+        .apply(this)
+        .exceptionally(fault -> false)
+        .thenApply(yes -> yes && endCause == null);
+  }
+
   private synchronized void unwatch(Consumer<String> watcher) {
     watchers.remove(watcher);
   }
@@ -61,6 +76,15 @@ public final class Grant {
   synchronized boolean keep(long until) {
     keepUntil = until - keepUntil > 0 ? until : keepUntil;
     return endCause == null;
+  }
+
+  /** Takes back a longer {@link #keep}. */
+  synchronized void keepOnly(long until) {
+    keepUntil = until;
+  }
+
+  synchronized boolean isWatched() {
+    return !watchers.isEmpty();
   }
 
   synchronized void confirm(long at) {

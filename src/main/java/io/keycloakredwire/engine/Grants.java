@@ -7,8 +7,11 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -22,8 +25,16 @@ final class Grants {
 
   private final Map<String, Grant> held = new ConcurrentHashMap<>();
   private final long grace;
+  private final @Nullable ServiceAccount realm;
+  private final Function<Supplier<Boolean>, CompletableFuture<Boolean>> calls;
 
-  Grants(Duration grace) {
+  /** Without an account, grants rest on their tokens alone. The calls run work that may block. */
+  Grants(
+      Duration grace,
+      @Nullable ServiceAccount realm,
+      Function<Supplier<Boolean>, CompletableFuture<Boolean>> calls) {
+    this.realm = realm;
+    this.calls = calls;
     this.grace = grace.toNanos();
   }
 
@@ -55,12 +66,16 @@ final class Grants {
   }
 
   /** Asks the realm about every grant. With none, it still asks, which tests the engine's login. */
-  void check(ServiceAccount realm) throws RealmException {
-    List<Map.Entry<String, Grant>> all = new ArrayList<>(held.entrySet());
+  void check() throws RealmException {
+    // Open connections first, so that remembered tokens cannot delay their end.
+    List<Map.Entry<String, Grant>> all = new ArrayList<>();
+    List<Map.Entry<String, Grant>> unwatched = new ArrayList<>();
+    held.entrySet().forEach(entry -> (entry.getValue().isWatched() ? all : unwatched).add(entry));
+    all.addAll(unwatched);
     RealmException failure = null;
     for (int from = 0; from == 0 || from < all.size(); from += GrantReport.MAX_GRANTS) {
       try {
-        check(realm, all.subList(from, Math.min(all.size(), from + GrantReport.MAX_GRANTS)));
+        check(all.subList(from, Math.min(all.size(), from + GrantReport.MAX_GRANTS)));
       } catch (RealmException e) {
         // One slow batch must not keep the later ones from ever being checked.
         if (failure != null) {
@@ -78,8 +93,19 @@ final class Grants {
     held.forEach((name, grant) -> end(name, grant, cause.wireName()));
   }
 
-  private void check(ServiceAccount realm, List<Map.Entry<String, Grant>> batch)
-      throws RealmException {
+  private boolean recheck(String name, Grant grant) {
+    try {
+      return check(List.of(Map.entry(name, grant)));
+    } catch (RealmException e) {
+      return false;
+    }
+  }
+
+  /** Ends those that have ended, and tells whether the realm knew about all. */
+  private boolean check(List<Map.Entry<String, Grant>> batch) throws RealmException {
+    if (realm == null) {
+      return true;
+    }
     long askedAt = System.nanoTime();
     GrantReport report = realm.check(batch.stream().map(Map.Entry::getKey).toList());
     for (Map.Entry<String, Grant> entry : batch) {
@@ -90,6 +116,7 @@ final class Grants {
         entry.getValue().confirm(askedAt);
       }
     }
+    return report.unknown().isEmpty();
   }
 
   private Grant hold(String name, @Nullable Long expiresAt) {
@@ -98,7 +125,10 @@ final class Grants {
     return held.compute(
         name,
         (key, known) -> {
-          Grant grant = known != null && known.keep(until) ? known : new Grant(now, expiresAt);
+          Grant grant =
+              known != null && known.keep(until)
+                  ? known
+                  : new Grant(now, expiresAt, self -> calls.apply(() -> recheck(name, self)));
           grant.keep(until);
           grant.confirm(now);
           return grant;

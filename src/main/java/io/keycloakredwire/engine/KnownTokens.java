@@ -1,5 +1,7 @@
 package io.keycloakredwire.engine;
 
+import static java.util.Objects.requireNonNull;
+
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import io.keycloakredwire.protocol.AuthMethod;
@@ -24,7 +26,12 @@ final class KnownTokens {
   record Known(Identity identity, Grant grant, Instant expires) {}
 
   KnownTokens(int maxSize, Clock clock) {
-    this.cache = Caffeine.newBuilder().maximumSize(maxSize).executor(Runnable::run).build();
+    this.cache =
+        Caffeine.newBuilder()
+            .maximumSize(maxSize)
+            .executor(Runnable::run)
+            .<String, Known>evictionListener((key, known, cause) -> letGo(requireNonNull(known)))
+            .build();
     this.clock = clock;
   }
 
@@ -45,6 +52,10 @@ final class KnownTokens {
     if (keep(known)) {
       cache.put(key, known);
     }
+  }
+
+  private static void letGo(Known evicted) {
+    evicted.grant().keepOnly(System.nanoTime() + Grants.HANDOVER.toNanos());
   }
 
   private boolean keep(Known known) {

@@ -26,7 +26,7 @@ final class RealmMonitor implements AutoCloseable {
   private final RealmKeys keys;
   private final Grants grants;
   private final @Nullable ServiceAccount account;
-  private final Rounds checks = new Rounds(this::checkGrants);
+  private final Rounds checks;
   private final Rounds upkeep = new Rounds(this::keepUp);
   private final ScheduledExecutorService threads =
       Executors.newScheduledThreadPool(3, Authenticator.daemons("redwire-watcher"));
@@ -44,6 +44,7 @@ final class RealmMonitor implements AutoCloseable {
     this.keys = keys;
     this.grants = grants;
     this.account = account;
+    this.checks = new Rounds(grants::check);
   }
 
   void start(Duration interval) {
@@ -94,12 +95,6 @@ final class RealmMonitor implements AutoCloseable {
   @Override
   public void close() {
     threads.shutdownNow();
-  }
-
-  private void checkGrants() throws RealmException {
-    if (account != null) {
-      grants.check(account);
-    }
   }
 
   private void keepUp() throws RealmException {

@@ -20,6 +20,7 @@ import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameKind;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.MalformedException;
+import io.keycloakredwire.protocol.WireName;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
@@ -33,8 +34,10 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.security.cert.X509Certificate;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.ScheduledFuture;
+import java.util.stream.Stream;
 import javax.net.ssl.SSLException;
 import javax.net.ssl.SSLPeerUnverifiedException;
 import org.jspecify.annotations.Nullable;
@@ -49,6 +52,14 @@ final class ClientConnection extends ChannelInboundHandlerAdapter {
   /** Hides whether Keycloak found a SCRAM name in its cache, which only a real user's can be in. */
   private static final Duration CHALLENGE_FLOOR = Duration.ofMillis(10);
 
+  private static final List<String> BLAMELESS =
+      Stream.of(
+              GatewayCause.TOO_MANY_HANDSHAKES,
+              GatewayCause.TOO_MANY_FAILURES,
+              GatewayCause.SHUTTING_DOWN)
+          .map(WireName::wireName)
+          .toList();
+
   private final Services services;
   private final Channel channel;
   private final Admission.Ticket ticket;
@@ -61,6 +72,8 @@ final class ClientConnection extends ChannelInboundHandlerAdapter {
   private @Nullable Session session;
   private long correlationId;
   private boolean waiting;
+  private boolean atRealm;
+  private boolean tried;
   private boolean over;
 
   ClientConnection(Services services, Channel channel) {
@@ -165,6 +178,8 @@ final class ClientConnection extends ChannelInboundHandlerAdapter {
       handshake = begin();
     }
     waiting = true;
+    atRealm = true;
+    tried |= frame.kind() == FrameKind.AUTH_RESPONSE;
     ticket.idle(false);
     long due = System.nanoTime() + CHALLENGE_FLOOR.toNanos();
     handshake
@@ -193,11 +208,12 @@ final class ClientConnection extends ChannelInboundHandlerAdapter {
   }
 
   private void answer(Outcome outcome) {
+    atRealm = false;
+    if (over) {
+      releaseTicket();
+    }
     if (outcome instanceof Outcome.Refused refused) {
-      // Counted even if the client has gone, or it could guess for free by not waiting.
-      if (!refused.isOutage() && !refused.cause().equals(Cause.MALFORMED.wireName())) {
-        ticket.failed();
-      }
+      tried = !refused.isOutage() && (tried || !refused.cause().equals(Cause.MALFORMED.wireName()));
       if (record(refused.cause())) {
         Frames.closeWith(channel, refused.reply());
       }
@@ -230,7 +246,11 @@ final class ClientConnection extends ChannelInboundHandlerAdapter {
       Engine engine = engines.route(accepted.identity());
       boolean guard = !engines.allows(Engines.Allowance.BULK_FRAMES);
       FrameRules rules =
-          new FrameRules(accepted.identity().role(), () -> guard && engine.hasPolicies());
+          new FrameRules(
+              accepted.identity().role(),
+              () -> guard && engine.hasPolicies(),
+              engines.allows(Engines.Allowance.PREPARED_FRAMES),
+              services.inspection());
       engine
           .connect(accepted.identity(), accepted.grant(), channel.eventLoop())
           .whenComplete(
@@ -278,7 +298,17 @@ final class ClientConnection extends ChannelInboundHandlerAdapter {
 
   private void closed() {
     record(GatewayCause.CLIENT_CLOSED.wireName());
-    ticket.close();
+    releaseTicket();
+  }
+
+  /** A step keeps its place until it is back, or closing would let one address queue any number. */
+  private void releaseTicket() {
+    if (!atRealm) {
+      ticket.finish();
+      if (!channel.isOpen()) {
+        ticket.close();
+      }
+    }
   }
 
   private void refuse(GatewayCause cause) {
@@ -307,7 +337,11 @@ final class ClientConnection extends ChannelInboundHandlerAdapter {
       return false;
     }
     over = true;
-    ticket.finish();
+    releaseTicket();
+    // Walking away from a challenge has cost the realm as much as a wrong answer would have.
+    if (cause != null && tried && identity == null && !BLAMELESS.contains(cause)) {
+      ticket.failed();
+    }
     if (deadline != null) {
       deadline.cancel(false);
     }

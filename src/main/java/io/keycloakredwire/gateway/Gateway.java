@@ -6,6 +6,7 @@ import com.github.benmanes.caffeine.cache.Ticker;
 import io.keycloakredwire.engine.Authenticator;
 import io.keycloakredwire.gateway.net.Address;
 import io.keycloakredwire.gateway.net.Transport;
+import io.keycloakredwire.gateway.relay.InspectionBudget;
 import io.keycloakredwire.gateway.upstream.Engines;
 import io.netty.channel.Channel;
 import io.netty.handler.codec.haproxy.HAProxyMessageDecoder;
@@ -25,6 +26,8 @@ import org.slf4j.LoggerFactory;
 /** A running gateway. It owns the authenticator and the TLS context that it is given. */
 public final class Gateway implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Gateway.class);
+
+  private static final int MAX_INSPECTED_BYTES = 32 * 1024 * 1024;
 
   private final Settings settings;
   private final Transport transport = new Transport(Runtime.getRuntime().availableProcessors());
@@ -49,7 +52,14 @@ public final class Gateway implements AutoCloseable {
         settings.engines() == null ? null : new Engines(transport, settings.engines(), clock);
     Admission admission = new Admission(settings.limits(), Ticker.systemTicker());
     Observations observations = new Observations(audit);
-    services = new Services(authenticator, engines, admission, observations, clock);
+    services =
+        new Services(
+            authenticator,
+            engines,
+            admission,
+            new InspectionBudget(MAX_INSPECTED_BYTES),
+            observations,
+            clock);
     observations.gauge("redwire.connections.open", admission::connections);
     observations.gauge("redwire.unfinished.handshakes", admission::handshakes);
     observations.gauge("redwire.grants", authenticator::grantCount);

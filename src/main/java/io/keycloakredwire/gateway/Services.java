@@ -1,6 +1,7 @@
 package io.keycloakredwire.gateway;
 
 import io.keycloakredwire.engine.Authenticator;
+import io.keycloakredwire.gateway.relay.InspectionBudget;
 import io.keycloakredwire.gateway.upstream.Engines;
 import java.time.Clock;
 import org.jspecify.annotations.Nullable;
@@ -10,5 +11,6 @@ record Services(
     Authenticator authenticator,
     @Nullable Engines engines,
     Admission admission,
+    InspectionBudget inspection,
     Observations observations,
     Clock clock) {}

@@ -100,6 +100,17 @@ class LibraryIT {
     }
   }
 
+  @Test
+  void cacheSizeBoundsTheGrantsThatAreWatchedWithoutAConnection() {
+    try (Authenticator small =
+        builder(realm.url()).tokenCheck(TokenCheck.LOCAL).tokenCacheSize(2).build()) {
+      Stream.generate(alice::token).limit(6).forEach(token -> Handshakes.present(small, token));
+      assertThat(small.grantCount()).isEqualTo(6);
+
+      await().atMost(Duration.ofSeconds(40)).until(() -> small.grantCount() == 2);
+    }
+  }
+
   private static Authenticator.Builder builder(String url) {
     return Authenticator.builder(URI.create(url)).timeout(Duration.ofSeconds(20));
   }

@@ -109,7 +109,8 @@ class HandoverIT {
 
     assertThat(adoption.exitCode()).isOne();
     assertThat(adoption.err()).contains("has the role admin");
-    assertThat(gateway.connect().scram(user).refusal()).contains("another role");
+    engine.signIn("mighty", "acme", "a password").ok();
+    assertThat(gateway.connect().scram(user).refusal()).contains("someone else");
   }
 
   @Test

@@ -4,6 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import io.keycloakredwire.protocol.Frame;
+import io.keycloakredwire.protocol.FrameKind;
 import io.keycloakredwire.testing.Haproxy;
 import io.keycloakredwire.testing.TestGateway;
 import io.keycloakredwire.testing.TestRealm;
@@ -83,6 +85,23 @@ class LimitsIT {
       gateway.awaitLine("\"peer\":\"192.0.2.1\"", "accepted");
       assertThat(gateway.connect().write("not a PROXY header\r\n".getBytes(UTF_8)).isClosed())
           .isTrue();
+    }
+  }
+
+  @Test
+  void walkingAwayFromAChallengeCountsAsAFailure() {
+    try (TestGateway gateway =
+        new TestGateway(realm).options("--max-failures-per-address", 3).start()) {
+      for (int i = 0; i < 3; i++) {
+        Wire wire = gateway.connect().hello("scram-sha-256");
+        wire.write(Frame.of(FrameKind.AUTH_RESPONSE, 2, "n,,n=alice,r=x").encode()).close();
+      }
+      await().until(() -> gateway.metric("redwire_handshakes_seconds_count") == 3);
+      await().until(() -> gateway.metric("redwire_connections_open") == 0);
+
+      Wire blocked = gateway.connect();
+      blocked.read();
+      assertThat(blocked.refusal()).contains("too many failed handshakes");
     }
   }
 

@@ -1,8 +1,12 @@
 package io.keycloakredwire.gateway;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.protocol.Frame;
+import io.keycloakredwire.protocol.FrameHeader;
 import io.keycloakredwire.protocol.FrameKind;
 import io.keycloakredwire.testing.RedDb;
 import io.keycloakredwire.testing.TestGateway;
@@ -11,10 +15,13 @@ import io.keycloakredwire.testing.TestUser;
 import io.keycloakredwire.testing.Unchecked;
 import io.keycloakredwire.testing.Wire;
 import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.nio.file.Files;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -37,7 +44,11 @@ class ProductionEngineIT {
     engine.policy("redwire", "table:notes", "select", "insert");
     engine.policy("redwire-payroll", "table:salaries", "select");
     gateway = new TestGateway(realm).before(engine).options("--allow-shared-admin").start();
-    second = new TestGateway(realm).before(engine).options("--allow-bulk-frames").start();
+    second =
+        new TestGateway(realm)
+            .before(engine)
+            .options("--allow-bulk-frames", "--allow-prepared-frames")
+            .start();
   }
 
   @AfterAll
@@ -194,6 +205,77 @@ class ProductionEngineIT {
           .contains("cannot take your user");
       gateway.awaitLine(name, "name_unfit_for_groups");
     }
+  }
+
+  @Test
+  void preparedStatementsNeedTheOperatorsOptionSinceTheEngineDoesNotCheckThem() {
+    engine.sql(
+        "CREATE TABLE secrets (body TEXT)", "INSERT INTO secrets (body) VALUES ('classified')");
+    TestUser user = realm.addUser("curious", "read");
+    String sql = "SELECT * FROM secrets LIMIT 10";
+    Wire guarded = gateway.connect().scram(user).accepted();
+
+    assertThat(runPrepared(guarded, sql)).contains("--allow-prepared-frames");
+    assertThat(guarded.call(FrameKind.QUERY, sql).text()).contains("IAM policy");
+    assertThat(guarded.call(0x07, sql).text()).contains("IAM policy");
+    assertThat(runPrepared(second.connect().scram(user), sql)).contains("classified");
+    try (RedDb safe =
+            new RedDb(RedDb.Kind.PRODUCTION).with("REDDB_DISABLE_DIRECT_SCAN", "1").start();
+        TestGateway open =
+            new TestGateway(realm).before(safe).options("--allow-prepared-frames").start()) {
+      safe.sql(
+          "CREATE TABLE secrets (body TEXT)", "INSERT INTO secrets (body) VALUES ('classified')");
+      assertThat(runPrepared(open.connect().scram(user), sql)).contains("IAM policy");
+    }
+  }
+
+  @Test
+  void rememberedTokenCannotPutBackAGroupThatWasJustTaken() {
+    TestUser user = realm.addUser("lingering", "write", "payroll");
+    String token = user.token();
+    try (TestGateway slow =
+        new TestGateway(realm).before(engine).options("--check-interval", "1h").start()) {
+      slow.connect().bearer(token).accepted().close();
+      user.revoke("payroll");
+      Wire newer = slow.connect().scram(user).accepted();
+
+      assertThat(slow.connect().bearer(token).isAccepted()).isFalse();
+      assertThat(newer.sql("SELECT * FROM salaries").kind()).isEqualTo(FrameKind.ERROR);
+    }
+  }
+
+  @Test
+  void policyThatTheRealmDoesNotGiveKeepsItsHolderOut() {
+    TestUser user = realm.addUser("favoured", "write");
+    gateway.connect().scram(user).accepted().close();
+    engine.admin("PUT", "/admin/users/acme.favoured/policies/redwire-payroll", null).ok();
+
+    assertThat(second.connect().scram(user).refusal()).contains("that the realm does not give");
+  }
+
+  @Test
+  void halfSentInsertsShareOneBudgetAndGiveItBack() {
+    String token = realm.addUser("hoarder", "write").token();
+    byte[] header = new FrameHeader(FrameHeader.BYTES + 1024 * 1024, 0x04, 0, 0, 1).encode();
+    String insert =
+        "{\"collection\":\"salaries\",\"payload\":{\"a\":\"" + "x".repeat(5000) + "\"}}";
+    Wire other = gateway.connect().bearer(token).accepted();
+    List<Wire> hoard =
+        Stream.generate(() -> gateway.connect().bearer(token).accepted().write(header))
+            .limit(33)
+            .toList();
+
+    await().until(() -> other.call(0x04, insert).text().contains("too many large inserts"));
+    hoard.forEach(Wire::close);
+    await().until(() -> other.call(0x04, insert).text().contains("IAM policy"));
+  }
+
+  private static String runPrepared(Wire wire, String sql) {
+    ByteBuffer prepare = ByteBuffer.allocate(8 + sql.length()).order(ByteOrder.LITTLE_ENDIAN);
+    wire.call(
+        Frame.of(
+            0x0D, 0, 1, prepare.putInt(1).putInt(sql.length()).put(sql.getBytes(UTF_8)).array()));
+    return wire.call(Frame.of(0x0F, 0, 2, new byte[] {1, 0, 0, 0, 0, 0})).text();
   }
 
   private static boolean canReadSalaries(TestGateway through, TestUser user) {

@@ -18,12 +18,17 @@ import java.util.function.BooleanSupplier;
  * does check that.
  *
  * @param guardsPolicies whether the engine has policies now, which no frame may get around
+ * @param allowsPrepared whether the operator vouches that the engine checks prepared statements
  */
-public record FrameRules(Role role, BooleanSupplier guardsPolicies) {
+public record FrameRules(
+    Role role, BooleanSupplier guardsPolicies, boolean allowsPrepared, InspectionBudget budget) {
   /** The one kind of frame that is read whole before it is passed on, up to this size. */
   private static final int MAX_INSPECTED = 1024 * 1024;
 
   private static final int INSERT = 0x04;
+
+  /** The engine answers a simple prepared SELECT by a direct scan, past tenants and policies. */
+  private static final Set<Integer> PREPARED = Set.of(0x0D, 0x0F);
 
   /** Binary and prevalidated bulk inserts, and the three frames of a bulk stream. */
   private static final Set<Integer> BULK = Set.of(0x06, 0x08, 0x09, 0x0A, 0x0B);
@@ -50,6 +55,10 @@ public record FrameRules(Role role, BooleanSupplier guardsPolicies) {
     if (role == Role.READ && !READS.contains(kind)) {
       return Optional.of(
           String.format("permission denied: the role read may not send frame 0x%02X", kind));
+    }
+    if (PREPARED.contains(kind) && !allowsPrepared) {
+      return Optional.of(
+          "permission denied: a prepared statement would skip the engine's checks. Send a query with parameters, or ask the operator for --allow-prepared-frames");
     }
     if (BULK.contains(kind) && guardsPolicies.getAsBoolean()) {
       return Optional.of("permission denied: a bulk frame" + SKIPS_POLICIES);

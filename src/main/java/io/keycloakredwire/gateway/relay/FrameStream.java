@@ -59,7 +59,7 @@ abstract class FrameStream {
         action = decide(header);
         current = header;
         remaining = header.payloadLength();
-        held = action == Action.HOLD ? new ByteArrayOutputStream() : null;
+        held = action == Action.HOLD ? new ByteArrayOutputStream(remaining) : null;
         if (split && action == Action.PASS) {
           emit(Unpooled.wrappedBuffer(header.encode()));
           start = in.readerIndex();

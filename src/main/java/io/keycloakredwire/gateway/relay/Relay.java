@@ -1,5 +1,8 @@
 package io.keycloakredwire.gateway.relay;
 
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.TimeUnit.SECONDS;
+
 import io.keycloakredwire.gateway.net.Frames;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameHeader;
@@ -12,6 +15,8 @@ import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Optional;
+import java.util.concurrent.ScheduledFuture;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Joins a client to its engine connection. Both are on one event loop.
@@ -21,6 +26,7 @@ import java.util.Optional;
  */
 public final class Relay implements Session {
   private static final int MAX_PENDING_REFUSALS = 1024;
+  private static final Duration MAX_HOLD = Duration.ofSeconds(30);
 
   /** How long one side may take to read what the other sent before it closed. */
   private static final Duration LINGER = Duration.ofSeconds(10);
@@ -37,6 +43,10 @@ public final class Relay implements Session {
   private long pongs;
   private boolean saidBye;
   private boolean ended;
+  private @Nullable Holding holding;
+
+  /** The room and the time that a frame has while it is read whole. */
+  private record Holding(Runnable release, ScheduledFuture<?> deadline) {}
 
   /** The Error that stands for the engine's n-th Pong. */
   private record Refusal(long ping, Frame error) {}
@@ -90,6 +100,10 @@ public final class Relay implements Session {
     ended = true;
     fromClient.stop();
     fromEngine.stop();
+    if (holding != null) {
+      holding.release().run();
+      holding.deadline().cancel(false);
+    }
     // Closing with unread input would reset the connection, and the client might lose the Error.
     client.config().setAutoRead(true);
   }
@@ -114,16 +128,32 @@ public final class Relay implements Session {
         return Action.DROP;
       }
       pings += header.kind() == FrameKind.PING ? 1 : 0;
-      return inspect ? Action.HOLD : Action.PASS;
+      return inspect ? hold(header) : Action.PASS;
+    }
+
+    private Action hold(FrameHeader header) throws MalformedException {
+      Runnable room = rules.budget().reserve(header.payloadLength()).orElse(null);
+      if (room == null) {
+        refuse(header, "the gateway is checking too many large inserts; try again");
+        return Action.DROP;
+      }
+      Runnable late = () -> end("an insert frame took longer than 30 s to arrive");
+      holding = new Holding(room, client.eventLoop().schedule(late, MAX_HOLD.toSeconds(), SECONDS));
+      return Action.HOLD;
     }
 
     @Override
     protected void held(Frame frame) throws MalformedException {
+      Holding whole = requireNonNull(holding);
+      holding = null;
+      whole.deadline().cancel(false);
       Optional<String> refusal = FrameRules.refusal(frame.payload());
       if (refusal.isPresent()) {
+        whole.release().run();
         refuse(frame.header(), refusal.get());
       } else {
-        emit(Frames.buffer(frame));
+        // It fills memory until the engine has taken it.
+        engine.write(Frames.buffer(frame)).addListener(sent -> whole.release().run());
       }
     }
 

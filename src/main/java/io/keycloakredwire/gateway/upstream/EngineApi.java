@@ -1,5 +1,7 @@
 package io.keycloakredwire.gateway.upstream;
 
+import static java.util.Objects.requireNonNullElse;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.gateway.net.Transport;
@@ -7,6 +9,7 @@ import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.Secret;
 import java.time.Instant;
 import java.util.HashSet;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 
@@ -59,6 +62,19 @@ final class EngineApi {
             .put("name", "redwire-read")
             .put("role", "read");
     return secret(http.call("POST", "/auth/api-keys", token, body).ok("a new key"), "key");
+  }
+
+  /** An account's role, as an admin account sees it. Empty if there is no such account. */
+  Optional<String> roleOf(AccountName account, Secret token) throws EngineException {
+    String path = "/auth/users?tenant=" + requireNonNullElse(account.tenant(), "");
+    for (JsonNode user :
+        http.call("GET", path, token, null).ok("the list of accounts").path("users")) {
+      if (account.name().equals(user.path("username").textValue())
+          && Objects.equals(account.tenant(), user.path("tenant_id").textValue())) {
+        return Optional.of(user.path("role").asText());
+      }
+    }
+    return Optional.empty();
   }
 
   /** The ids of all policies. */

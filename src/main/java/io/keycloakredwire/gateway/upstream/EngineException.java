@@ -21,6 +21,9 @@ public final class EngineException extends IOException {
     FOREIGN_ACCOUNT("an engine account with your name belongs to someone else; ask the operator"),
     ACCOUNT_ROLE("your engine account has another role than it should; ask the operator"),
     NAME_UNFIT_FOR_GROUPS("the engine's groups cannot take your user or group name"),
+    GROUPS_UNCONFIRMED("the realm did not confirm your groups for the engine; connect again"),
+    SURPLUS_POLICY(
+        "your engine account has a policy that the realm does not give; ask the operator"),
     STATE_UNAVAILABLE("the gateway cannot store your account's key; ask the operator"),
     NO_ROUTE("this gateway has no engine for your tenant"),
     PLATFORM_SCOPE("platform scope is not allowed on this engine (--allow-platform-scope)"),

@@ -27,7 +27,8 @@ public final class Engines implements AutoCloseable {
   public enum Allowance {
     PLATFORM_SCOPE,
     SHARED_ADMIN,
-    BULK_FRAMES
+    BULK_FRAMES,
+    PREPARED_FRAMES
   }
 
   /**

@@ -54,8 +54,12 @@ public final class Handover implements AutoCloseable {
               + ", so its password cannot be changed. Give that password in"
               + " REDWIRE_ACCOUNT_PASSWORD, or use --from-subject, on each gateway.");
     }
+    // First, since its owner loses the old password for good.
+    requireRole(
+        account,
+        api.roleOf(account, adminToken)
+            .orElseThrow(() -> new IOException("The engine has no account " + account + ".")));
     setPassword(account, adminToken);
-    requireOpens(account, ShadowSecrets.password(store.secrets().current(), account));
   }
 
   /** Stores the account's present password for the user, on this gateway. */
@@ -122,12 +126,16 @@ public final class Handover implements AutoCloseable {
     EngineApi.SignIn signIn =
         api.signIn(account, password)
             .orElseThrow(() -> new IOException("That password does not open " + account + "."));
-    if (!signIn.role().equals(account.role().wireName())) {
+    requireRole(account, signIn.role());
+  }
+
+  private static void requireRole(AccountName account, String role) throws IOException {
+    if (!role.equals(account.role().wireName())) {
       throw new IOException(
           String.format(
               "%s has the role %s, and a shadow account of this name needs %s. The engine cannot"
                   + " change a role, so give the Keycloak user another name.",
-              account, Text.printable(signIn.role()), account.role().wireName()));
+              account, Text.printable(role), account.role().wireName()));
     }
   }
 

@@ -184,9 +184,19 @@ final class ShadowAccount {
     if (segment != null && !policies.isEmpty()) {
       Set<String> held = held(segment);
       if (!held.equals(wanted) && !isFutile(wanted, held)) {
+        if (!held.containsAll(wanted)) {
+          requireHolds(grant);
+        }
         // Whatever happens next, no earlier grant may count on the groups as they were.
         synced = new Synced(null, Set.of(), List.of());
-        change(segment, wanted, held);
+        held = change(segment, wanted, held, grant);
+      }
+      if (!wanted.containsAll(held)) {
+        throw new EngineException(
+            EngineException.Kind.SURPLUS_POLICY,
+            "The engine account "
+                + name
+                + " keeps a 'redwire' policy that the realm does not give it.");
       }
     }
     Synced before = synced;
@@ -197,16 +207,34 @@ final class ShadowAccount {
     synced = new Synced(life, policies, Stream.concat(Stream.of(grant), still).toList());
   }
 
-  private void change(String segment, Set<String> wanted, Set<String> held) throws EngineException {
+  /**
+   * A remembered token can be a check interval behind the realm. If it put back a group that was
+   * just taken, the user's newer connections would have that group for as long as they stay open.
+   */
+  private static void requireHolds(Grant grant) throws EngineException {
+    if (!grant.holdsNow().join()) {
+      throw new EngineException(EngineException.Kind.GROUPS_UNCONFIRMED);
+    }
+  }
+
+  /** Returns what the account holds afterwards. */
+  private Set<String> change(String segment, Set<String> wanted, Set<String> held, Grant grant)
+      throws EngineException {
     for (String group : held) {
       if (!wanted.contains(group)) {
         api.setMember(segment, group, false);
       }
     }
-    for (String group : wanted) {
-      if (!held.contains(group)) {
-        api.setMember(segment, group, true);
+    List<String> added = wanted.stream().filter(group -> !held.contains(group)).toList();
+    for (String group : added) {
+      api.setMember(segment, group, true);
+    }
+    // The realm may have taken one meanwhile, and another gateway may have found nothing to remove.
+    if (!added.isEmpty() && !grant.holdsNow().join()) {
+      for (String group : added) {
+        api.setMember(segment, group, false);
       }
+      throw new EngineException(EngineException.Kind.GROUPS_UNCONFIRMED);
     }
     Set<String> after = held(segment);
     futile =
@@ -219,6 +247,7 @@ final class ShadowAccount {
           Text.printable(wanted.toString()),
           Text.printable(after.toString()));
     }
+    return after;
   }
 
   private Set<String> held(String segment) throws EngineException {

@@ -33,9 +33,15 @@ class RenewalIT {
     AtomicReference<Duration> ahead = new AtomicReference<>(Duration.ZERO);
     Clock clock = ((InstantSource) () -> Instant.now().plus(ahead.get())).withZone(ZoneOffset.UTC);
     TestRealm realm = TestRealm.create("tenant.name=acme");
-    Outcome.Accepted alice = accepted(realm, realm.addUser("alice", "write").token());
+    String token = realm.addUser("alice", "write").token();
     try (RedDb reddb = new RedDb(RedDb.Kind.PRODUCTION).start();
-        Transport transport = new Transport(1)) {
+        Transport transport = new Transport(1);
+        Authenticator local =
+            Authenticator.builder(URI.create(realm.url()))
+                .tokenCheck(TokenCheck.LOCAL)
+                .timeout(Duration.ofSeconds(20))
+                .build()) {
+      Outcome.Accepted alice = (Outcome.Accepted) Handshakes.present(local, token);
       reddb.policy("redwire", "table:t", "select");
       EngineAddress address =
           new EngineAddress(
@@ -63,16 +69,6 @@ class RenewalIT {
             .isEqualTo("alice acme write");
         assertThat(Files.size(reddb.file())).isEqualTo(size);
       }
-    }
-  }
-
-  private static Outcome.Accepted accepted(TestRealm realm, String token) {
-    try (Authenticator local =
-        Authenticator.builder(URI.create(realm.url()))
-            .tokenCheck(TokenCheck.LOCAL)
-            .timeout(Duration.ofSeconds(20))
-            .build()) {
-      return (Outcome.Accepted) Handshakes.present(local, token);
     }
   }
 }
