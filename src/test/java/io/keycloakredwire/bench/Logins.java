@@ -43,12 +43,9 @@ record Logins(Report report) {
       List<TestUser> users = site.sample(200);
       List<String> tokens = users.stream().map(TestUser::token).toList();
       realm.update("", Map.of("passwordPolicy", ""));
-      // One user for each thread: with lockout on, Keycloak refuses one user's parallel grants.
+      // With lockout on, Keycloak refuses a user's grant that follows their last too closely.
       Supplier<TestUser> argon2 =
-          inTurn(
-              IntStream.range(0, THREADS)
-                  .mapToObj(i -> site.addUser("argon" + i, "write"))
-                  .toList());
+          inTurn(IntStream.range(0, 60).mapToObj(i -> site.addUser("argon" + i, "write")).toList());
       Supplier<TestUser> user = inTurn(users);
       Supplier<String> token = inTurn(tokens);
       Supplier<String> known = inTurn(tokens.subList(0, 20));
@@ -80,8 +77,7 @@ record Logins(Report report) {
                     THREADS,
                     () -> () -> abort(gateway.connect().bearer(known.get()).accepted()),
                     List.of(own, site.process())),
-                new Contender(
-                    PASSWORD, THREADS, () -> passwordGrants(realm, argon2.get()), keycloak));
+                atRealm.apply(PASSWORD, http -> passwordGrant(http, argon2.get())));
         print(Contender.race(Bench.WARM_UP_ROUNDS, contenders));
       }
     }
@@ -104,17 +100,13 @@ record Logins(Report report) {
     return wire;
   }
 
-  private static Contender.Worker passwordGrants(TestRealm realm, TestUser user) {
+  private static void passwordGrant(LeanHttp http, TestUser user) {
     String form =
         "grant_type=password&client_id=app&username="
             + user.name()
             + "&password="
             + user.password();
-    Consumer<LeanHttp> grant =
-        http ->
-            LeanHttp.expect(
-                http.form("/protocol/openid-connect/token", null, form), "access_token");
-    return Contender.with(() -> new LeanHttp(realm), grant).get();
+    LeanHttp.expect(http.form("/protocol/openid-connect/token", null, form), "access_token");
   }
 
   private void print(Map<String, List<Contender.Sample>> samples) {
