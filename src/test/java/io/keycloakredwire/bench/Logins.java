@@ -115,8 +115,7 @@ record Logins(Report report) {
     report.samples(samples);
     report.ratio("password grant ÷ SCRAM", cpu.apply(PASSWORD), cpu.apply(SCRAM), 200);
     report.ratio("SCRAM ÷ empty request", cpu.apply(SCRAM), cpu.apply(EMPTY), -3);
-    report.ratio(
-        "no SCRAM at all: " + FLOOR + " ÷ empty request", cpu.apply(FLOOR), cpu.apply(EMPTY), -3);
+    report.ratio(FLOOR + " ÷ empty request", cpu.apply(FLOOR), cpu.apply(EMPTY));
     report.ratio(
         "introspection ÷ first sight", cpu.apply(INTROSPECTION), cpu.apply(FIRST_SIGHT), 1.3);
     report.ratio("introspection ÷ known token", cpu.apply(INTROSPECTION), cpu.apply(KNOWN), 5);

@@ -66,10 +66,14 @@ final class Report {
     table("ratio", "median (range)", "target", "");
   }
 
-  /** The ratio is taken within each round. A negative target is an upper bound. */
+  /** A ratio without a target. */
+  void ratio(String name, double[] above, double[] below) {
+    line("| %s | %s | | |", name, spread(byRound(above, below)));
+  }
+
+  /** A negative target is an upper bound. */
   void ratio(String name, double[] above, double[] below, double target) {
-    double[] ratios =
-        IntStream.range(0, above.length).mapToDouble(i -> above[i] / below[i]).toArray();
+    double[] ratios = byRound(above, below);
     boolean met = target < 0 ? median(ratios) <= -target : median(ratios) >= target;
     line(
         "| %s | %s | %s %s | %s |",
@@ -78,6 +82,10 @@ final class Report {
         target < 0 ? "at most" : "at least",
         digits(Math.abs(target)),
         met ? "met" : "**missed**");
+  }
+
+  private static double[] byRound(double[] above, double[] below) {
+    return IntStream.range(0, above.length).mapToDouble(i -> above[i] / below[i]).toArray();
   }
 
   static double[] values(
