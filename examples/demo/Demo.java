@@ -162,7 +162,7 @@ public final class Demo {
     String file = folder.resolve("demo.rdb").toString();
     serve(
         "RedDB",
-        Map.of("RED_ADMIN_TOKEN", engineToken),
+        Map.of("RED_ADMIN_TOKEN", engineToken, "MALLOC_MMAP_THRESHOLD_", "1048576"),
         List.of(
             red.toString(),
             "server",

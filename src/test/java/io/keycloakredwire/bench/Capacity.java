@@ -35,12 +35,16 @@ record Capacity(Report report) {
             new RedDb(RedDb.Kind.SIMPLE).with("REDDB_WIRE_MAX_CONNECTIONS", "12000").start();
         TestGateway gateway =
             site.gateway().before(engine).with("JAVA_TOOL_OPTIONS", "-Xmx256m").start();
+        TestGateway second =
+            site.gateway().before(engine).with("JAVA_TOOL_OPTIONS", "-Xmx256m").start();
         Crowd crowd = new Crowd(site, 1000)) {
-      // Each connection takes two of the gateway's file descriptors.
+      // Each connection takes two of the gateway's file descriptors. Where the system allows too
+      // few, a second gateway takes the rest.
       int room =
           (int) (gateway.metric("process_files_max") - gateway.metric("process_files_open") - 30)
               / 2;
       crowd.open(gateway, Math.min(WANTED, room));
+      crowd.open(second, WANTED - crowd.wires().size());
       // Keycloak's compiler is still at work on the handshakes and the first checks.
       Thread.sleep(Duration.ofSeconds(Long.getLong("bench.settle", 60)).toMillis());
       double[] shares =
@@ -50,6 +54,8 @@ record Capacity(Report report) {
       report.table("figure", "value");
       report.line(
           "| open connections, each of which answered a query | %d |", crowd.wires().size());
+      report.line(
+          "| of those, on one gateway | %.0f |", gateway.metric("redwire_connections_open"));
       report.line(
           "| the gateway's limit of file descriptors | %.0f |",
           gateway.metric("process_files_max"));

@@ -34,6 +34,8 @@ public final class RedDb implements AutoCloseable {
   public RedDb(Kind kind) {
     this.kind = kind;
     with("RED_ADMIN_TOKEN", ADMIN_TOKEN);
+    // Without this each sign-in leaves the engine 19 MiB larger.
+    with("MALLOC_MMAP_THRESHOLD_", "1048576");
   }
 
   /** A program of the installed engine: {@code red} or {@code red_client}. */
