@@ -8,16 +8,15 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameHeader;
 import io.keycloakredwire.protocol.FrameKind;
+import io.keycloakredwire.testing.FaultyProxy;
 import io.keycloakredwire.testing.RedDb;
 import io.keycloakredwire.testing.TestGateway;
 import io.keycloakredwire.testing.TestRealm;
 import io.keycloakredwire.testing.TestUser;
 import io.keycloakredwire.testing.Unchecked;
 import io.keycloakredwire.testing.Wire;
-import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
-import java.nio.file.Files;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -110,36 +109,40 @@ class ProductionEngineIT {
   }
 
   @Test
-  void reconnectsAndRestartsWriteNothingToTheEngine() throws IOException {
+  void reconnectsAndRestartsOfEitherSideWriteNothingToTheEngine() {
     List<TestUser> users =
         List.of(realm.addUser("quiet", "read", "payroll"), realm.addUser("calm", "write"));
-    long empty = storeBytes();
-    users.forEach(user -> gateway.connect().scram(user).accepted().close());
-    long before = storeBytes();
-    assertThat(before).as("a write does show").isGreaterThan(empty);
+    try (FaultyProxy http = new FaultyProxy(engine.httpUrl());
+        TestGateway own =
+            new TestGateway(realm)
+                .withEngineSecrets()
+                .options("--engine", engine.address(), "--engine-http", http.url())
+                .start()) {
+      users.forEach(user -> own.connect().scram(user).accepted().close());
+      List<String> first = http.engineWrites();
+      assertThat(first).as("two accounts, three memberships and one key").hasSize(6);
 
-    for (int round = 0; round < 2; round++) {
-      for (TestUser user : users) {
-        gateway.connect().scram(user).accepted().close();
-        gateway.connect().bearer(user.token()).accepted().close();
+      List<Runnable> events =
+          List.of(
+              () -> {},
+              () -> {
+                own.close();
+                own.start();
+              },
+              () -> {
+                engine.child().close();
+                engine.start();
+              });
+      for (Runnable event : events) {
+        event.run();
+        for (TestUser user : users) {
+          assertThat(own.connect().scram(user).accepted().who()).startsWith(user.name() + " acme");
+          own.connect().bearer(user.token()).accepted().close();
+        }
       }
-      gateway.close();
-      gateway.start();
+
+      assertThat(http.engineWrites()).isEqualTo(first);
     }
-
-    assertThat(storeBytes()).isEqualTo(before);
-  }
-
-  @Test
-  void accountsAndReadKeysOutliveARestartOfTheEngine() throws IOException {
-    TestUser user = realm.addUser("lasting", "read");
-    gateway.connect().scram(user).accepted().close();
-    engine.child().close();
-    engine.start();
-    long before = storeBytes();
-
-    assertThat(gateway.connect().scram(user).accepted().who()).isEqualTo("lasting acme read");
-    assertThat(storeBytes()).isEqualTo(before);
   }
 
   @Test
@@ -248,7 +251,7 @@ class ProductionEngineIT {
   void policyThatTheRealmDoesNotGiveKeepsItsHolderOut() {
     TestUser user = realm.addUser("favoured", "write");
     gateway.connect().scram(user).accepted().close();
-    engine.admin("PUT", "/admin/users/acme.favoured/policies/redwire-payroll", null).ok();
+    engine.sql("ATTACH POLICY 'redwire-payroll' TO USER acme.favoured");
 
     assertThat(second.connect().scram(user).refusal()).contains("that the realm does not give");
   }
@@ -282,9 +285,5 @@ class ProductionEngineIT {
     try (Wire wire = through.connect().scram(user).accepted()) {
       return wire.sql("SELECT * FROM salaries").kind() == FrameKind.RESULT;
     }
-  }
-
-  private static long storeBytes() throws IOException {
-    return Files.size(engine.file());
   }
 }

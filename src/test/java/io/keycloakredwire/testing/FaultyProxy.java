@@ -13,7 +13,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 
-/** Another name for a real Keycloak, which can be told to fail as networks and proxies do. */
+/** Another name for a real server, which can be told to fail as networks and proxies do. */
 public final class FaultyProxy implements AutoCloseable {
   private final String target;
   private final HttpServer server;
@@ -42,15 +42,30 @@ public final class FaultyProxy implements AutoCloseable {
   }
 
   public FaultyProxy(Keycloak keycloak) {
-    target = keycloak.url();
+    this(keycloak.url());
+  }
+
+  public FaultyProxy(String target) {
+    this.target = target;
     server = Unchecked.get(() -> HttpServer.create(new InetSocketAddress("127.0.0.1", 0), 200));
     server.createContext("/", exchange -> Unchecked.run(() -> serve(exchange)));
     server.setExecutor(threads);
     server.start();
   }
 
+  public String url() {
+    return "http://127.0.0.1:" + server.getAddress().getPort();
+  }
+
   public String url(TestRealm realm) {
-    return "http://127.0.0.1:" + server.getAddress().getPort() + "/realms/" + realm.name();
+    return url() + "/realms/" + realm.name();
+  }
+
+  /** Before an engine: the requests that were not a sign-in or a read of policies. */
+  public List<String> engineWrites() {
+    return paths.stream()
+        .filter(path -> !path.matches("/auth/login|/admin/policies|.*/effective-permissions"))
+        .toList();
   }
 
   public void set(Fault next) {

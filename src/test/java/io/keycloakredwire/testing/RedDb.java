@@ -131,7 +131,7 @@ public final class RedDb implements AutoCloseable {
     return "http://127.0.0.1:" + httpPort;
   }
 
-  public Path file() {
+  private Path file() {
     return folder.resolve("db.rdb");
   }
 

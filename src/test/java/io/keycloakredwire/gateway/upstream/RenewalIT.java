@@ -9,12 +9,12 @@ import io.keycloakredwire.gateway.net.Address;
 import io.keycloakredwire.gateway.net.Transport;
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.testing.Child;
+import io.keycloakredwire.testing.FaultyProxy;
 import io.keycloakredwire.testing.Handshakes;
 import io.keycloakredwire.testing.RedDb;
 import io.keycloakredwire.testing.TestRealm;
 import io.keycloakredwire.testing.Wire;
 import java.net.URI;
-import java.nio.file.Files;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -35,6 +35,7 @@ class RenewalIT {
     TestRealm realm = TestRealm.create("tenant.name=acme");
     String token = realm.addUser("alice", "write").token();
     try (RedDb reddb = new RedDb(RedDb.Kind.PRODUCTION).start();
+        FaultyProxy http = new FaultyProxy(reddb.httpUrl());
         Transport transport = new Transport(1);
         Authenticator local =
             Authenticator.builder(URI.create(realm.url()))
@@ -46,7 +47,7 @@ class RenewalIT {
       EngineAddress address =
           new EngineAddress(
               Address.parse(reddb.address()),
-              EngineAddress.httpAddress(reddb.httpUrl()),
+              EngineAddress.httpAddress(http.url()),
               new Secret(RedDb.ADMIN_TOKEN));
       AccountStore store =
           new AccountStore(Child.folder("state"), new ShadowSecrets(new Secret("s"), List.of()));
@@ -56,7 +57,7 @@ class RenewalIT {
       try (Engine engine = new Engine(transport, address, store, 10, clock)) {
         Engine.Life life = engine.verified(System.nanoTime());
         Secret first = account.prepare(life, alice.identity(), alice.grant()).secret();
-        long size = Files.size(reddb.file());
+        List<String> writes = http.engineWrites();
 
         ahead.set(Duration.ofMinutes(54));
         assertThat(account.prepare(life, alice.identity(), alice.grant()).secret())
@@ -67,7 +68,7 @@ class RenewalIT {
         assertThat(renewed).isNotEqualTo(first);
         assertThat(Wire.to(reddb.wirePort()).bearer(renewed.reveal()).who())
             .isEqualTo("alice acme write");
-        assertThat(Files.size(reddb.file())).isEqualTo(size);
+        assertThat(http.engineWrites()).isNotEmpty().isEqualTo(writes);
       }
     }
   }
