@@ -35,7 +35,7 @@ final class ShadowAccount {
   private final Clock clock;
   private volatile @Nullable Opened opened;
   private volatile @Nullable Secret readKey;
-  private volatile Synced synced = new Synced(null, Set.of(), List.of());
+  private volatile Synced synced = new Synced(null, Set.of(), Set.of(), List.of());
   private @Nullable Futile futile;
 
   /** A credential for the engine, and who the engine must take it for. */
@@ -48,7 +48,8 @@ final class ShadowAccount {
    * The groups were right for these grants. Another gateway may change them later, but only after
    * the realm changed the user's groups, which ends these grants.
    */
-  private record Synced(Engine.@Nullable Life life, Set<String> policies, List<Grant> grants) {}
+  private record Synced(
+      Engine.@Nullable Life life, Set<String> policies, Set<String> wanted, List<Grant> grants) {}
 
   private record Futile(Set<String> wanted, Set<String> held, Instant until) {}
 
@@ -188,7 +189,7 @@ final class ShadowAccount {
           requireHolds(grant);
         }
         // Whatever happens next, no earlier grant may count on the groups as they were.
-        synced = new Synced(null, Set.of(), List.of());
+        synced = new Synced(null, Set.of(), Set.of(), List.of());
         held = change(segment, wanted, held, grant);
       }
       if (!wanted.containsAll(held)) {
@@ -201,10 +202,12 @@ final class ShadowAccount {
     }
     Synced before = synced;
     Stream<Grant> still =
-        life.equals(before.life()) && policies.equals(before.policies())
+        life.equals(before.life())
+                && policies.equals(before.policies())
+                && wanted.equals(before.wanted())
             ? before.grants().stream().limit(15)
             : Stream.empty();
-    synced = new Synced(life, policies, Stream.concat(Stream.of(grant), still).toList());
+    synced = new Synced(life, policies, wanted, Stream.concat(Stream.of(grant), still).toList());
   }
 
   /**
