@@ -1,6 +1,5 @@
 package io.keycloakredwire.gateway;
 
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.keycloakredwire.engine.Grant;
@@ -49,6 +48,11 @@ final class ClientConnection extends ChannelInboundHandlerAdapter {
   private static final Logger LOG = LoggerFactory.getLogger(ClientConnection.class);
   private static final Duration MAX_HANDSHAKE = Duration.ofSeconds(10);
 
+  /** Longer than a down engine takes to show, so whoever still waits is in a live one's queue. */
+  private static final Duration MAX_AUTH_OK_DELAY = Duration.ofSeconds(6);
+
+  private static final Duration MAX_ENGINE_QUEUE = Duration.ofSeconds(60);
+
   /** Hides whether Keycloak found a SCRAM name in its cache, which only a real user's can be in. */
   private static final Duration CHALLENGE_FLOOR = Duration.ofMillis(10);
 
@@ -74,6 +78,7 @@ final class ClientConnection extends ChannelInboundHandlerAdapter {
   private boolean waiting;
   private boolean atRealm;
   private boolean tried;
+  private boolean sentAuthOk;
   private boolean over;
 
   ClientConnection(Services services, Channel channel) {
@@ -90,8 +95,7 @@ final class ClientConnection extends ChannelInboundHandlerAdapter {
 
   /** Starts the clock. Behind a proxy, {@link #from} follows once its header is in. */
   void open(boolean behindProxy) {
-    Runnable late = () -> refuse(GatewayCause.HANDSHAKE_TIMEOUT);
-    deadline = channel.eventLoop().schedule(late, MAX_HANDSHAKE.toMillis(), MILLISECONDS);
+    setDeadline(MAX_HANDSHAKE.toNanos(), () -> refuse(GatewayCause.HANDSHAKE_TIMEOUT));
     channel.closeFuture().addListener(closed -> closed());
     ticket.open().ifPresent(this::refuse);
     if (!behindProxy) {
@@ -242,15 +246,11 @@ final class ClientConnection extends ChannelInboundHandlerAdapter {
       establish(accepted, alone, alone::start);
       return;
     }
+    long left = started + MAX_HANDSHAKE.toNanos() - System.nanoTime();
+    setDeadline(Math.min(left, MAX_AUTH_OK_DELAY.toNanos()), () -> acceptEarly(accepted));
     try {
       Engine engine = engines.route(accepted.identity());
-      boolean guard = !engines.allows(Engines.Allowance.BULK_FRAMES);
-      FrameRules rules =
-          new FrameRules(
-              accepted.identity().role(),
-              () -> guard && engine.hasPolicies(),
-              engines.allows(Engines.Allowance.PREPARED_FRAMES),
-              services.inspection());
+      FrameRules rules = services.rules(engines, engine, accepted.identity().role());
       engine
           .connect(accepted.identity(), accepted.grant(), channel.eventLoop())
           .whenComplete(
@@ -272,10 +272,26 @@ final class ClientConnection extends ChannelInboundHandlerAdapter {
     }
   }
 
+  /** An engine makes only a few accounts a second. The client's first frames wait for its own. */
+  private void acceptEarly(Outcome.Accepted accepted) {
+    sentAuthOk = true;
+    channel.writeAndFlush(Frames.buffer(accepted.reply()), channel.voidPromise());
+    setDeadline(MAX_ENGINE_QUEUE.toNanos(), () -> refuse(EngineException.Kind.ENGINE_UNAVAILABLE));
+  }
+
+  private void setDeadline(long nanos, Runnable late) {
+    if (deadline != null) {
+      deadline.cancel(false);
+    }
+    deadline = channel.eventLoop().schedule(late, nanos, NANOSECONDS);
+  }
+
   private void establish(Outcome.Accepted accepted, Session next, Runnable start) {
     record(null);
     session = next;
-    channel.write(Frames.buffer(accepted.reply()), channel.voidPromise());
+    if (!sentAuthOk) {
+      channel.write(Frames.buffer(accepted.reply()), channel.voidPromise());
+    }
     start.run();
     ChannelHandlerContext context = channel.pipeline().context(this);
     channel.config().setAutoRead(true);
@@ -289,7 +305,7 @@ final class ClientConnection extends ChannelInboundHandlerAdapter {
 
   private void grantEnded(String cause) {
     if (session == null) {
-      refuse(cause, AuthFail.DENIED.reason());
+      refuse(cause, sentAuthOk ? EndReason.of(cause) : AuthFail.DENIED.reason());
     } else {
       services.observations().ended(cause);
       session.end(EndReason.of(cause));
@@ -325,6 +341,8 @@ final class ClientConnection extends ChannelInboundHandlerAdapter {
     }
     if (reason.isEmpty()) {
       channel.close();
+    } else if (sentAuthOk) {
+      Frames.closeWith(channel, Frame.of(FrameKind.ERROR, 0, reason));
     } else {
       Frames.closeWith(
           channel, Frame.of(FrameKind.AUTH_FAIL, correlationId, new AuthFail(reason).payload()));

@@ -1,8 +1,11 @@
 package io.keycloakredwire.gateway;
 
 import io.keycloakredwire.engine.Authenticator;
+import io.keycloakredwire.gateway.relay.FrameRules;
 import io.keycloakredwire.gateway.relay.InspectionBudget;
+import io.keycloakredwire.gateway.upstream.Engine;
 import io.keycloakredwire.gateway.upstream.Engines;
+import io.keycloakredwire.protocol.Role;
 import java.time.Clock;
 import org.jspecify.annotations.Nullable;
 
@@ -13,4 +16,13 @@ record Services(
     Admission admission,
     InspectionBudget inspection,
     Observations observations,
-    Clock clock) {}
+    Clock clock) {
+  FrameRules rules(Engines all, Engine engine, Role role) {
+    boolean guard = !all.allows(Engines.Allowance.BULK_FRAMES);
+    return new FrameRules(
+        role,
+        () -> guard && engine.hasPolicies(),
+        all.allows(Engines.Allowance.PREPARED_FRAMES),
+        inspection);
+  }
+}

@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.URI;
 import java.net.http.HttpRequest;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.ExecutorService;
@@ -20,6 +21,7 @@ public final class FaultyProxy implements AutoCloseable {
   private final ExecutorService threads = Executors.newCachedThreadPool();
   private final List<String> paths = new CopyOnWriteArrayList<>();
   private volatile Fault fault = Fault.NONE;
+  private volatile Duration delay = Duration.ZERO;
 
   public enum Fault {
     NONE(0, ""),
@@ -72,6 +74,11 @@ public final class FaultyProxy implements AutoCloseable {
     fault = next;
   }
 
+  /** Holds each request this long before it is passed on. */
+  public void delay(Duration each) {
+    delay = each;
+  }
+
   /** How many requests had a path with this ending. */
   public long count(String ending) {
     return paths.stream().filter(path -> path.endsWith(ending)).count();
@@ -90,6 +97,7 @@ public final class FaultyProxy implements AutoCloseable {
       paths.add(path);
       byte[] sent = exchange.getRequestBody().readAllBytes();
       if (now == Fault.NONE) {
+        Thread.sleep(delay.toMillis());
         HttpRequest.Builder request =
             HttpRequest.newBuilder(URI.create(target + path))
                 .method(exchange.getRequestMethod(), HttpRequest.BodyPublishers.ofByteArray(sent));
