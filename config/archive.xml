@@ -35,6 +35,8 @@
         <include>README.md</include>
         <include>docs/**</include>
         <include>examples/**</include>
+        <include>docker/start-reddb</include>
+        <include>themes/messages/**</include>
       </includes>
     </fileSet>
   </fileSets>

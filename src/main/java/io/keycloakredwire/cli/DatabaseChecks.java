@@ -6,8 +6,9 @@ import io.keycloakredwire.client.Credential;
 import io.keycloakredwire.client.Endpoint;
 import io.keycloakredwire.client.RefusedException;
 import io.keycloakredwire.client.WebClient;
+import io.keycloakredwire.gateway.upstream.AccountName;
+import io.keycloakredwire.gateway.upstream.EngineException;
 import io.keycloakredwire.protocol.Identity;
-import io.keycloakredwire.protocol.Role;
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.protocol.Text;
 import java.io.IOException;
@@ -50,7 +51,7 @@ final class DatabaseChecks {
       String reason = String.valueOf(e.getMessage());
       if (user == null) {
         return Finding.ok(gateway + " speaks RedWire.");
-      } else if (reason.contains("engine") || reason.contains("key; ask the operator")) {
+      } else if (isAboutTheEngine(reason)) {
         engineFault = e;
         return Finding.ok(gateway + " answers.");
       }
@@ -62,6 +63,11 @@ final class DatabaseChecks {
     }
   }
 
+  static boolean isAboutTheEngine(String refusal) {
+    return Stream.of(EngineException.Kind.values())
+        .anyMatch(kind -> refusal.endsWith(kind.reason()));
+  }
+
   Finding engine(RealmChecks.@Nullable User user) throws IOException {
     if (gateway == null || user == null) {
       return Finding.skipped(NEEDS_USER);
@@ -71,7 +77,10 @@ final class DatabaseChecks {
     if (engineFault != null) {
       String reason = String.valueOf(engineFault.getMessage());
       throw new IOException(
-          reason + (reason.contains("is down") ? fix : ". The gateway's log says what to change."),
+          reason
+              + (reason.endsWith(EngineException.Kind.ENGINE_UNAVAILABLE.reason())
+                  ? fix
+                  : ". The gateway's log says what to change."),
           engineFault);
     }
     try (Connection connection =
@@ -110,10 +119,7 @@ final class DatabaseChecks {
           "The policy 'redwire' exists. To see that it reaches a user, log in and add --gateway.");
     }
     Identity identity = user.identity();
-    String account =
-        (identity.tenant() == null ? "" : identity.tenant() + ".")
-            + identity.username()
-            + (identity.role() == Role.ADMIN ? Identity.ADMIN_SUFFIX : "");
+    String account = AccountName.of(identity).pathSegment().orElse("");
     // The engine does not decode its paths, so only a name that needs no encoding can be asked for.
     if (!account.matches("[\\w.@+:-]+")) {
       return Finding.skipped(

@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.client.WebClient;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.Role;
+import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.protocol.Text;
 import java.io.IOException;
 import java.util.List;
@@ -113,7 +114,7 @@ final class KeyCommand {
     @Override
     public Integer call() throws IOException {
       String trimmed = Text.trimmed(id);
-      if (trimmed.startsWith("rwk_")) {
+      if (trimmed.startsWith(Secret.API_KEY_PREFIX)) {
         throw output.usage("That is the key itself. Give its id, which `redwire key list` shows.");
       }
       login.call(output, "DELETE", "/me/keys/" + WebClient.segment(trimmed), null);

@@ -138,7 +138,7 @@ final class RealmChecks {
       return Finding.skipped("Run `redwire login`, or set REDWIRE_TOKEN to an access token.");
     }
     Secret token = given.isPresent() ? given.get() : profile.token();
-    if (token.reveal().startsWith("rwk_")) {
+    if (token.isApiKey()) {
       return Finding.skipped(
           "REDWIRE_TOKEN is an API key, which has no claims. Unset it, and run `redwire login`.");
     }

@@ -3,7 +3,6 @@ package io.keycloakredwire.client;
 import com.nimbusds.jose.JOSEException;
 import com.nimbusds.jose.crypto.ECDSAVerifier;
 import com.nimbusds.jose.crypto.RSASSAVerifier;
-import com.nimbusds.jose.jwk.Curve;
 import com.nimbusds.jose.jwk.ECKey;
 import com.nimbusds.jose.jwk.JWK;
 import com.nimbusds.jose.jwk.JWKMatcher;
@@ -18,13 +17,10 @@ import com.nimbusds.oauth2.sdk.id.ClientID;
 import com.nimbusds.oauth2.sdk.id.Issuer;
 import com.nimbusds.openid.connect.sdk.Nonce;
 import com.nimbusds.openid.connect.sdk.validators.IDTokenClaimsVerifier;
+import io.keycloakredwire.protocol.EdDsa;
 import io.keycloakredwire.protocol.Text;
 import java.io.IOException;
 import java.security.GeneralSecurityException;
-import java.security.KeyFactory;
-import java.security.Signature;
-import java.security.spec.X509EncodedKeySpec;
-import java.util.HexFormat;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -69,19 +65,12 @@ final class IdTokens {
     return false;
   }
 
-  /** Nimbus needs Tink for EdDSA, which the JDK has itself. */
   private static boolean isSignedBy(SignedJWT token, OctetKeyPair key)
       throws GeneralSecurityException {
-    // The DER that precedes the raw key in a SubjectPublicKeyInfo (RFC 8410).
-    String head =
-        key.getCurve().equals(Curve.Ed448)
-            ? "3043300506032b6571033a00"
-            : "302a300506032b6570032100";
-    byte[] encoded = HexFormat.of().parseHex(head + HexFormat.of().formatHex(key.getDecodedX()));
-    Signature signature = Signature.getInstance("EdDSA");
-    signature.initVerify(
-        KeyFactory.getInstance("EdDSA").generatePublic(new X509EncodedKeySpec(encoded)));
-    signature.update(token.getSigningInput());
-    return signature.verify(token.getSignature().decode());
+    return EdDsa.verify(
+        key.getCurve().getName(),
+        key.getDecodedX(),
+        token.getSigningInput(),
+        token.getSignature().decode());
   }
 }

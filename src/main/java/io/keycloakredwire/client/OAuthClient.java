@@ -72,7 +72,7 @@ public final class OAuthClient {
     this.authentication = authentication;
   }
 
-  public Realm realm() {
+  Realm realm() {
     return realm;
   }
 

@@ -10,8 +10,12 @@ import java.security.GeneralSecurityException;
 import java.security.KeyStore;
 import java.security.PrivateKey;
 import java.security.Provider;
+import java.security.Signature;
 import java.security.cert.CertificateException;
 import java.security.cert.X509Certificate;
+import java.security.interfaces.ECPrivateKey;
+import java.security.interfaces.RSAPrivateKey;
+import java.security.interfaces.RSAPublicKey;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Matcher;
@@ -94,6 +98,26 @@ public final class Pem {
         TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
     trust.init(store);
     return trust.getTrustManagers();
+  }
+
+  /** Whether the certificate is for this key. */
+  public static boolean belongTogether(PrivateKey key, X509Certificate certificate) {
+    if (key instanceof RSAPrivateKey rsa) {
+      return certificate.getPublicKey() instanceof RSAPublicKey other
+          && rsa.getModulus().equals(other.getModulus());
+    }
+    try {
+      Signature signature =
+          Signature.getInstance(key instanceof ECPrivateKey ? "SHA256withECDSA" : "EdDSA");
+      signature.initSign(key);
+      signature.update((byte) 0);
+      byte[] signed = signature.sign();
+      signature.initVerify(certificate.getPublicKey());
+      signature.update((byte) 0);
+      return signature.verify(signed);
+    } catch (GeneralSecurityException e) {
+      return false;
+    }
   }
 
   private static Object decrypt(Path file, Object block, char[] password) throws IOException {

@@ -2,7 +2,7 @@ package io.keycloakredwire.client;
 
 import java.io.IOException;
 
-/** A server understood a login, handshake or query and said no. Trying it again will not help. */
+/** A server understood a login, handshake or query and said no. The message has its reason. */
 public final class RefusedException extends IOException {
   private static final long serialVersionUID = 1L;
 

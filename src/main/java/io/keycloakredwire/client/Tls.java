@@ -5,15 +5,11 @@ import java.io.IOException;
 import java.math.BigInteger;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
-import java.security.InvalidKeyException;
 import java.security.KeyPair;
 import java.security.KeyPairGenerator;
 import java.security.KeyStore;
 import java.security.PrivateKey;
-import java.security.PublicKey;
 import java.security.SecureRandom;
-import java.security.Signature;
-import java.security.SignatureException;
 import java.security.cert.X509Certificate;
 import java.time.Clock;
 import java.time.Duration;
@@ -49,7 +45,7 @@ public final class Tls {
     List<X509Certificate> chain = Pem.certificates(certificateFile);
     PrivateKey key = Pem.privateKey(keyFile, keyPassword);
     try {
-      if (!belongTogether(key, chain.get(0).getPublicKey())) {
+      if (!Pem.belongTogether(key, chain.get(0))) {
         throw new IOException(
             keyFile + " is not the key of the certificate in " + certificateFile + ".");
       }
@@ -91,27 +87,6 @@ public final class Tls {
 
   private static GeneralName address(String ip) {
     return new GeneralName(GeneralName.iPAddress, ip);
-  }
-
-  private static boolean belongTogether(PrivateKey key, PublicKey publicKey)
-      throws GeneralSecurityException {
-    Signature signature =
-        Signature.getInstance(
-            switch (key.getAlgorithm()) {
-              case "RSA" -> "SHA256withRSA";
-              case "EC" -> "SHA256withECDSA";
-              default -> key.getAlgorithm();
-            });
-    signature.initSign(key);
-    signature.update((byte) 1);
-    byte[] signed = signature.sign();
-    try {
-      signature.initVerify(publicKey);
-      signature.update((byte) 1);
-      return signature.verify(signed);
-    } catch (InvalidKeyException | SignatureException e) {
-      return false;
-    }
   }
 
   private static SSLContext context(

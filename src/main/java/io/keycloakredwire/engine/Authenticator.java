@@ -61,13 +61,13 @@ public final class Authenticator implements AutoCloseable {
     monitor = new RealmMonitor(http, keys, grants, account);
     tokens =
         new TokenLogins(
-            new JwtCheck(keys, settings.clock),
-            new KnownTokens(settings.maxTokens, settings.clock),
+            new JwtCheck(keys, Clock.systemUTC()),
+            new KnownTokens(settings.maxTokens, Clock.systemUTC()),
             grants,
             monitor,
             account,
             calls,
-            settings.clock);
+            Clock.systemUTC());
     monitor.start(settings.checkInterval);
   }
 
@@ -155,7 +155,6 @@ public final class Authenticator implements AutoCloseable {
     private int maxTokens = 10_000;
     private @Nullable SSLContext trust;
     private boolean plainHttp;
-    private Clock clock = Clock.systemUTC();
 
     private Builder(URI realmUrl) {
       try {
@@ -222,12 +221,6 @@ public final class Authenticator implements AutoCloseable {
     /** Allows an {@code http} realm URL off loopback, where others could read and forge answers. */
     public Builder allowPlainHttp() {
       plainHttp = true;
-      return this;
-    }
-
-    /** The clock against which tokens expire. */
-    public Builder clock(Clock time) {
-      clock = time;
       return this;
     }
 

@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Judges tokens and API keys: from memory, by the realm's keys, and by asking the realm. */
 final class TokenLogins {
-  private static final String KEY_PREFIX = "rwk_";
+
   private static final int MAX_REPORTS_IN_FLIGHT = 4;
 
   private final JwtCheck jwts;
@@ -60,7 +60,7 @@ final class TokenLogins {
       throws RealmException {
     String key = KnownTokens.key(method, token);
     Instant expires = Instant.MAX;
-    if (account == null || !token.reveal().startsWith(KEY_PREFIX)) {
+    if (account == null || !token.isApiKey()) {
       JwtCheck.Result result = check(token);
       if (result instanceof JwtCheck.Invalid invalid) {
         report(step);

@@ -17,14 +17,8 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.security.GeneralSecurityException;
 import java.security.PrivateKey;
-import java.security.PublicKey;
-import java.security.Signature;
 import java.security.cert.X509Certificate;
-import java.security.interfaces.ECPrivateKey;
-import java.security.interfaces.RSAPrivateKey;
-import java.security.interfaces.RSAPublicKey;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -105,7 +99,8 @@ public final class ServerTls implements AutoCloseable {
   private SslContext load() throws IOException {
     List<X509Certificate> chain = Pem.certificates(certificate);
     PrivateKey privateKey = Pem.privateKey(key, keyPassword);
-    if (!belongTogether(privateKey, chain.get(0).getPublicKey())) {
+    // A renewal writes two files, and between the writes they do not match.
+    if (!Pem.belongTogether(privateKey, chain.get(0))) {
       throw new IOException(
           "The key in " + key + " is not that of the first certificate in " + certificate + ".");
     }
@@ -123,24 +118,5 @@ public final class ServerTls implements AutoCloseable {
       builder.trustManager(Pem.certificates(clientCa)).clientAuth(ClientAuth.OPTIONAL);
     }
     return builder.build();
-  }
-
-  /** A renewal writes two files, and between the writes they do not match. */
-  private static boolean belongTogether(PrivateKey privateKey, PublicKey publicKey) {
-    if (privateKey instanceof RSAPrivateKey rsa) {
-      return publicKey instanceof RSAPublicKey other && rsa.getModulus().equals(other.getModulus());
-    }
-    try {
-      Signature signature =
-          Signature.getInstance(privateKey instanceof ECPrivateKey ? "SHA256withECDSA" : "EdDSA");
-      signature.initSign(privateKey);
-      signature.update((byte) 0);
-      byte[] signed = signature.sign();
-      signature.initVerify(publicKey);
-      signature.update((byte) 0);
-      return signature.verify(signed);
-    } catch (GeneralSecurityException e) {
-      return false;
-    }
   }
 }

@@ -14,7 +14,6 @@ public record FrameHeader(int length, int kind, int flags, int stream, long corr
   public static final int BYTES = 16;
   public static final int MAX_FRAME = 16 * 1024 * 1024;
   public static final int MAX_HANDSHAKE_FRAME = 64 * 1024;
-  public static final int FLAG_COMPRESSED = 1;
 
   /** Reads the next 16 bytes of the buffer, whose byte order it sets. */
   public static FrameHeader read(ByteBuffer bytes, int maxLength) throws MalformedException {

@@ -87,7 +87,7 @@ public final class Json {
     return texts;
   }
 
-  public static ArrayNode items(JsonNode object, String key) throws MalformedException {
+  static ArrayNode items(JsonNode object, String key) throws MalformedException {
     if (object.get(key) instanceof ArrayNode array) {
       return array;
     }

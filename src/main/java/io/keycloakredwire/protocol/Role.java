@@ -21,7 +21,7 @@ public enum Role implements WireName {
     return wireName;
   }
 
-  public Role atMost(Role cap) {
+  Role atMost(Role cap) {
     return compareTo(cap) <= 0 ? this : cap;
   }
 }

@@ -7,6 +7,9 @@ import org.jspecify.annotations.Nullable;
 
 /** A password, key or token. It prints as stars and compares in constant time. */
 public final class Secret {
+  /** What every API key starts with, and no token does. */
+  public static final String API_KEY_PREFIX = "rwk_";
+
   private final String value;
 
   public Secret(String value) {
@@ -15,6 +18,10 @@ public final class Secret {
 
   public String reveal() {
     return value;
+  }
+
+  public boolean isApiKey() {
+    return value.startsWith(API_KEY_PREFIX);
   }
 
   /** Stands for the secret as a cache key, so that no map compares the secret itself. */

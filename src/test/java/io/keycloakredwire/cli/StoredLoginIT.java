@@ -1,11 +1,19 @@
 package io.keycloakredwire.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.keycloakredwire.client.LoginOptions;
+import io.keycloakredwire.client.OAuthClient;
 import io.keycloakredwire.client.Pem;
+import io.keycloakredwire.client.Realm;
+import io.keycloakredwire.client.RefusedException;
 import io.keycloakredwire.client.TestKeys;
+import io.keycloakredwire.client.TokenSupplier;
+import io.keycloakredwire.client.WebClient;
 import io.keycloakredwire.protocol.Cause;
+import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.testing.Child;
 import io.keycloakredwire.testing.TestRealm;
 import io.keycloakredwire.testing.TestUser;
@@ -174,6 +182,25 @@ class StoredLoginIT {
     TestRealm signing = TestRealm.create();
     signing.update("", Map.of("defaultSignatureAlgorithm", algorithm));
     assertThat(terminal.logIn(signing.addUser("sam", "read")).out()).contains("as sam");
+  }
+
+  @Test
+  void poolsSupplierSignsInAtOnceAndKeepsItsToken() throws IOException {
+    TestUser service = realm.addService("reports", "read");
+    OAuthClient client = Realm.discover(new WebClient(), realm.url()).client("reports");
+
+    TokenSupplier tokens =
+        TokenSupplier.forService(
+            client.withSecret(new Secret(service.password())), LoginOptions.DEFAULT);
+
+    assertThat(realm.bearer(tokens.get().reveal()).at("/identity/username").asText())
+        .isEqualTo(service.name());
+    assertThat(tokens.get()).isEqualTo(tokens.get());
+    assertThatThrownBy(
+            () ->
+                TokenSupplier.forService(
+                    client.withSecret(new Secret("wrong")), LoginOptions.DEFAULT))
+        .isInstanceOf(RefusedException.class);
   }
 
   @Test

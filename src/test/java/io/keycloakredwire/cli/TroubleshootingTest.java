@@ -2,7 +2,9 @@ package io.keycloakredwire.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.keycloakredwire.gateway.upstream.EngineException;
 import io.keycloakredwire.protocol.Cause;
+import io.keycloakredwire.protocol.WireName;
 import io.keycloakredwire.testing.Unchecked;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -43,8 +45,12 @@ class TroubleshootingTest {
   }
 
   @Test
-  void everyCauseIsExplained() {
-    assertThat(Cause.values())
+  void everyCauseIsExplained() throws ClassNotFoundException {
+    Class<?> gateway = Class.forName("io.keycloakredwire.gateway.GatewayCause");
+    assertThat(
+            Stream.of(Cause.class, EngineException.Kind.class, gateway)
+                .flatMap(type -> Stream.of(type.getEnumConstants()))
+                .map(WireName.class::cast))
         .filteredOn(cause -> !page.contains("`" + cause.wireName() + "`"))
         .isEmpty();
   }

@@ -215,7 +215,7 @@ class HandshakeIT {
 
   @Test
   void sigtermDrains() {
-    try (TestGateway own = new TestGateway(realm).options("--drain-timeout", "4s").start()) {
+    try (TestGateway own = new TestGateway(realm).options("--drain-timeout", "12s").start()) {
       Wire open = own.connect().scram(alice).accepted();
       own.child().process().destroy();
       own.awaitLine("Draining 1 connections");

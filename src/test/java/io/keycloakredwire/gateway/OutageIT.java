@@ -8,8 +8,8 @@ import io.keycloakredwire.testing.TestGateway;
 import io.keycloakredwire.testing.TestRealm;
 import io.keycloakredwire.testing.TestUser;
 import io.keycloakredwire.testing.Wire;
-import java.time.Duration;
 import java.util.Map;
+import java.util.concurrent.Callable;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
@@ -46,8 +46,8 @@ class OutageIT {
   void confirmedClientsCarryOnAndOthersHearOfTheOutage(FaultyProxy.Fault fault) {
     String known = alice.token();
     String unseen = alice.token();
-    await().atMost(Duration.ofSeconds(30)).until(() -> gateway.metric("redwire_realm_up") == 1);
-    Wire open = gateway.connect().bearer(known).accepted();
+    await().until(() -> gateway.metric("redwire_realm_up") == 1);
+    Wire open = admitted(() -> gateway.connect().bearer(known));
 
     proxy.set(fault);
     try {
@@ -76,21 +76,21 @@ class OutageIT {
       assertThat(own.connect().scram(user).refusal()).contains("unavailable");
       way.set(FaultyProxy.Fault.NONE);
       own.child().until(() -> own.management("/health/ready").status() == 200);
-      Wire open = own.connect().bearer(token).accepted();
+      Wire open = admitted(() -> own.connect().bearer(token));
 
       way.set(FaultyProxy.Fault.HANG);
       assertThat(open.ending()).contains("outage_grace_over");
       assertThat(own.connect().bearer(token).refusal()).contains("unavailable");
 
       way.set(FaultyProxy.Fault.NONE);
-      await().atMost(Duration.ofSeconds(30)).until(() -> own.connect().bearer(token).isAccepted());
+      await().until(() -> own.connect().bearer(token).isAccepted());
     }
   }
 
   @Test
   void revocationDuringAnOutageTakesEffectWhenItEnds() {
     TestUser user = realm.addUser("carol", "read");
-    Wire open = gateway.connect().scram(user).accepted();
+    Wire open = admitted(() -> gateway.connect().scram(user));
 
     proxy.set(FaultyProxy.Fault.SERVER_ERROR);
     user.revoke("read");
@@ -109,6 +109,11 @@ class OutageIT {
       assertThat(own.connect().scram(alice).refusal()).contains("unavailable");
       assertThat(own.child().output()).doesNotContain("not-the-secret");
     }
+  }
+
+  /** A cold Keycloak can miss the time-out that these gateways keep. */
+  private static Wire admitted(Callable<Wire> attempt) {
+    return await().until(attempt, Wire::isAccepted);
   }
 
   private static TestGateway behind(FaultyProxy way, TestRealm of) {

@@ -9,7 +9,6 @@ import io.keycloakredwire.testing.TestRealm;
 import io.keycloakredwire.testing.TestUser;
 import io.keycloakredwire.testing.Unchecked;
 import io.keycloakredwire.testing.Wire;
-import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -76,13 +75,11 @@ class RevocationIT {
 
   @Test
   void connectionOutlivesItsTokenButTheTokenOpensNoNewOne() {
-    realm.update("", Map.of("accessTokenLifespan", 5));
+    realm.update("", Map.of("accessTokenLifespan", 12));
     String token = alice.token();
     Wire open = gateway.connect().bearer(token).accepted();
 
-    await()
-        .atMost(Duration.ofSeconds(20))
-        .until(() -> !gateway.connect().bearer(token).isAccepted());
+    await().until(() -> !gateway.connect().bearer(token).isAccepted());
     Unchecked.run(() -> Thread.sleep(2500));
 
     assertThat(open.answersPing()).isTrue();

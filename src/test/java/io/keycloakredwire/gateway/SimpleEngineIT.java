@@ -183,8 +183,10 @@ class SimpleEngineIT {
       assertThat(before.connect().scram(writer).accepted().who())
           .isEqualTo("steady-writer acme write");
 
-      Child.start(Map.of(), "kill", "-STOP", own.child().process().pid()).succeed();
       TestUser fresh = realm.addUser("during-the-hang", "write");
+      Child.start(Map.of(), "kill", "-STOP", own.child().process().pid()).succeed();
+      // Clients that come now must not wait out the gateway's next probe as well as their own call.
+      Unchecked.run(() -> Thread.sleep(2000));
       assertThat(
               Unchecked.atOnce(
                   12, i -> before.connect().scram(i % 2 == 0 ? writer : fresh).refusal()))

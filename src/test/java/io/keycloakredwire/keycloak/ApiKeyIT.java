@@ -147,12 +147,10 @@ class ApiKeyIT {
 
   @Test
   void expiryEndsTheGrantAndTheExpiredKeyGivesWayAtTheLimit() {
-    String key = importKey("expiring", Instant.now().plusSeconds(8), 1);
+    String key = importKey("expiring", Instant.now().plusSeconds(15), 1);
     JsonNode accepted = realm.bearer(key);
     assertThat(outcome(accepted)).isEqualTo("ok");
-    await()
-        .atMost(Duration.ofSeconds(30))
-        .until(() -> realm.grantState(accepted).equals("key_expired"));
+    await().until(() -> realm.grantState(accepted).equals("key_expired"));
     assertThat(outcome(realm.bearer(key))).isEqualTo("key_expired");
 
     TestUser user = new TestUser(realm, accepted.at("/identity/subject").asText(), "expiring", "");

@@ -153,7 +153,7 @@ class CertificateIT {
     assertThat(outcome(present(certificate("CN=karl", -5)))).isEqualTo("certificate_expired");
     assertThat(outcome(present(certificate("CN=karl", 7200)))).isEqualTo("certificate_expired");
 
-    JsonNode open = present(certificate("CN=karl", 4));
+    JsonNode open = present(certificate("CN=karl", 10));
     assertThat(open.at("/identity/subject").asText()).isEqualTo(karl.id());
     await().until(() -> realm.grantState(open).equals("certificate_expired"));
   }

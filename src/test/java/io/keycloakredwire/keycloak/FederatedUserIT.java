@@ -18,7 +18,6 @@ import io.keycloakredwire.testing.Keycloak;
 import io.keycloakredwire.testing.TestRealm;
 import io.keycloakredwire.testing.TestUser;
 import java.net.InetAddress;
-import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -160,7 +159,6 @@ class FederatedUserIT {
     disable(user);
 
     await()
-        .atMost(Duration.ofSeconds(20))
         .untilAsserted(() -> assertThat(accepted).map(realm::grantState).doesNotContain("holds"));
     assertThat(outcome(realm.scram(user.name(), password))).isNotEqualTo("ok");
     assertThat(outcome(realm.bearer(key))).isNotEqualTo("ok");

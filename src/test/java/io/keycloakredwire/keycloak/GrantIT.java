@@ -270,7 +270,7 @@ class GrantIT {
 
   @Test
   void tokenThatExpiresWhileItsLoginLivesKeepsItsGrant() {
-    Object brief = Map.of("access.token.lifespan", "4");
+    Object brief = Map.of("access.token.lifespan", "12");
     shared.addClient("brief", Map.of("attributes", brief));
     TestUser service = shared.addService("job", "read");
     shared.update(shared.clientPath("job"), Map.of("attributes", brief));

@@ -21,6 +21,7 @@ import java.util.stream.Stream;
 
 /** A process that a test started. It ends with the test run at the latest. */
 public final class Child implements AutoCloseable {
+  private static final Set<Integer> ISSUED_PORTS = ConcurrentHashMap.newKeySet();
   private static final Set<Child> RUNNING = ConcurrentHashMap.newKeySet();
 
   static {
@@ -74,6 +75,9 @@ public final class Child implements AutoCloseable {
   public static int freePort() {
     for (int attempt = 0; attempt < 100; attempt++) {
       int port = ThreadLocalRandom.current().nextInt(12_000, 32_000);
+      if (!ISSUED_PORTS.add(port)) {
+        continue;
+      }
       try (ServerSocket socket = new ServerSocket(port, 1, InetAddress.getLoopbackAddress())) {
         return socket.getLocalPort();
       } catch (IOException taken) {

@@ -3,7 +3,6 @@ package io.keycloakredwire.testing;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -99,7 +98,6 @@ public final class TestGateway implements AutoCloseable {
   /** Waits until its output holds all of these on one line. */
   public void awaitLine(String... parts) {
     await()
-        .atMost(Duration.ofSeconds(20))
         .untilAsserted(
             () ->
                 assertThat(child.output().lines())

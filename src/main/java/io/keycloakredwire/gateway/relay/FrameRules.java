@@ -38,7 +38,21 @@ public record FrameRules(
    * Ping and Pong. Not a stream's chunks, which write, nor a queue wait, which consumes messages.
    */
   private static final Set<Integer> READS =
-      Set.of(0x01, 0x07, 0x28, 0x0D, 0x0F, 0x19, 0x20, 0x26, 0x27, 0x29, 0x2D, 0x16, 0x17, 0x18);
+      Set.of(
+          FrameKind.QUERY,
+          0x07,
+          FrameKind.QUERY_WITH_PARAMS,
+          0x0D,
+          0x0F,
+          0x19,
+          0x20,
+          0x26,
+          0x27,
+          0x29,
+          0x2D,
+          FrameKind.BYE,
+          FrameKind.PING,
+          FrameKind.PONG);
 
   private static final String SKIPS_POLICIES =
       " would skip the engine's policies. Use SQL or single inserts, or ask the operator for"

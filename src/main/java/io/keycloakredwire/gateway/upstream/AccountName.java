@@ -16,7 +16,7 @@ public record AccountName(String subject, @Nullable String tenant, String name) 
   /** The engine cuts a path at these, or a proxy might, and it decodes no escape. */
   private static final Pattern UNFIT_FOR_PATHS = Pattern.compile("[\\p{C}\\p{Z}/?#%\\\\]");
 
-  static AccountName of(Identity identity) {
+  public static AccountName of(Identity identity) {
     // The engine's own account 'anonymous' runs with no identity, and so past every check.
     String name =
         identity.username().equals(Identity.ANONYMOUS) ? Identity.GUEST : identity.username();
@@ -39,7 +39,7 @@ public record AccountName(String subject, @Nullable String tenant, String name) 
   }
 
   /** Empty if no path can name it. A platform account with a dot would be taken for a tenant's. */
-  Optional<String> pathSegment() {
+  public Optional<String> pathSegment() {
     if (!fitsPath(name) || (tenant == null && name.contains("."))) {
       return Optional.empty();
     }

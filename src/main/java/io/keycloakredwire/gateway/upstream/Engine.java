@@ -199,14 +199,26 @@ public final class Engine implements AutoCloseable {
   }
 
   /** The engine's present life, after a probe if it has none. */
-  synchronized Life verified(long asked) throws EngineException {
+  Life verified(long asked) throws EngineException {
+    // First without the lock, which a probe of a hung engine holds for seconds.
+    Life now = settled(asked);
+    return now != null ? now : probe(asked);
+  }
+
+  /** Null if it takes a probe to tell. It throws a failure that came after the question. */
+  private @Nullable Life settled(long asked) throws EngineException {
     Life now = life;
+    Down last = down;
+    if (now == null && last != null && last.at() - asked > 0) {
+      throw last.fault();
+    }
+    return now;
+  }
+
+  private synchronized Life probe(long asked) throws EngineException {
+    Life now = settled(asked);
     if (now != null) {
       return now;
-    }
-    Down last = down;
-    if (last != null && last.at() - asked > 0) {
-      throw last.fault();
     }
     try {
       EngineProbe.run(api, address.wire(), store.secrets());

@@ -12,10 +12,6 @@ import org.keycloak.models.UserModel;
 public final class KeyLogin {
   private KeyLogin() {}
 
-  public static boolean isKey(Secret token) {
-    return token.reveal().startsWith(KeyText.PREFIX);
-  }
-
   public static Proof check(RealmContext context, Secret presented) {
     UserModel user =
         KeyText.owner(presented)

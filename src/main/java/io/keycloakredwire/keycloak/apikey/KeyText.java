@@ -18,7 +18,6 @@ import java.util.zip.CRC32;
  * a secret scanner tell a key from noise.
  */
 final class KeyText {
-  static final String PREFIX = "rwk_";
 
   private static final int RANDOM_BYTES = 20;
   private static final int CHECKSUM_DIGITS = 8;
@@ -37,7 +36,7 @@ final class KeyText {
         UUID_ID.matcher(userId).matches()
             ? "u" + userId.replace("-", "")
             : "x" + HEX.formatHex(userId.getBytes(UTF_8));
-    String body = PREFIX + "1" + HEX.formatHex(bytes) + owner;
+    String body = Secret.API_KEY_PREFIX + "1" + HEX.formatHex(bytes) + owner;
     return new Secret(body + checksum(body));
   }
 

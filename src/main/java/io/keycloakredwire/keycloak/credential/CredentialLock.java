@@ -3,12 +3,12 @@ package io.keycloakredwire.keycloak.credential;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.keycloakredwire.keycloak.access.Marks;
+import io.keycloakredwire.keycloak.access.Poll;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.http.JsonHttp;
 import io.keycloakredwire.protocol.Sha256;
 import java.time.Duration;
 import java.util.UUID;
-import java.util.concurrent.locks.LockSupport;
 import java.util.function.Supplier;
 import org.keycloak.models.AbstractKeycloakTransaction;
 import org.keycloak.models.KeycloakSession;
@@ -25,8 +25,7 @@ public final class CredentialLock extends AbstractKeycloakTransaction {
   /** A node that dies with the lock blocks the user's changes no longer than this. */
   private static final long HOLD_SECONDS = 30;
 
-  private static final Duration MAX_WAIT = Duration.ofSeconds(10);
-  private static final Duration POLL = Duration.ofMillis(20);
+  private static final Poll WAIT = new Poll(Duration.ofMillis(20), Duration.ofSeconds(10));
 
   private final KeycloakSessionFactory sessions;
   private final String key;
@@ -64,13 +63,9 @@ public final class CredentialLock extends AbstractKeycloakTransaction {
 
   private static void take(KeycloakSession session, UserModel user) {
     String key = "redwire.credentials." + Sha256.text(Sha256.digest(user.getId().getBytes(UTF_8)));
-    long deadline = System.nanoTime() + MAX_WAIT.toNanos();
-    while (!Marks.claim(session, key, HOLD_SECONDS)) {
-      if (System.nanoTime() - deadline > 0) {
-        throw JsonHttp.error(
-            503, "busy", "Another change to this user's credentials is under way. Try again.");
-      }
-      LockSupport.parkNanos(POLL.toNanos());
+    if (!WAIT.until(() -> Marks.claim(session, key, HOLD_SECONDS))) {
+      throw JsonHttp.error(
+          503, "busy", "Another change to this user's credentials is under way. Try again.");
     }
     session
         .getTransactionManager()

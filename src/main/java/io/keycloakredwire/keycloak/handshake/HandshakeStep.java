@@ -135,7 +135,7 @@ final class HandshakeStep {
 
   private Proof token(AuthMethod method) throws MalformedException {
     Secret token = method.token(request.payload());
-    return method == AuthMethod.BEARER && KeyLogin.isKey(token)
+    return method == AuthMethod.BEARER && token.isApiKey()
         ? KeyLogin.check(context, token)
         : TokenLogin.check(context, token);
   }

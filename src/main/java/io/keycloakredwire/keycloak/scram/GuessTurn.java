@@ -4,11 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.keycloakredwire.keycloak.access.Lockout;
 import io.keycloakredwire.keycloak.access.Marks;
+import io.keycloakredwire.keycloak.access.Poll;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.protocol.Sha256;
 import java.time.Duration;
-import java.util.concurrent.locks.LockSupport;
-import java.util.function.BooleanSupplier;
 import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.RealmModel;
 import org.keycloak.models.utils.KeycloakModelUtils;
@@ -25,8 +24,7 @@ final class GuessTurn {
   /** A node that dies with the turn blocks the name no longer than this. */
   private static final long HOLD_SECONDS = 5;
 
-  private static final Duration MAX_WAIT = Duration.ofMillis(1500);
-  private static final Duration POLL = Duration.ofMillis(3);
+  private static final Poll WAIT = new Poll(Duration.ofMillis(3), Duration.ofMillis(1500));
 
   private final KeycloakSession session;
   private final String realmId;
@@ -44,7 +42,7 @@ final class GuessTurn {
 
   /** Waits for the turn, and tells whether it came. */
   boolean take() {
-    return poll(() -> Marks.claim(session, key, HOLD_SECONDS));
+    return WAIT.until(() -> Marks.claim(session, key, HOLD_SECONDS));
   }
 
   void release() {
@@ -56,7 +54,7 @@ final class GuessTurn {
     AfterCommit.run(
         session,
         () -> {
-          if (poll(() -> lastFailure(userId) != lastFailureBefore)) {
+          if (WAIT.until(() -> lastFailure(userId) != lastFailureBefore)) {
             remove();
           }
         });
@@ -76,16 +74,5 @@ final class GuessTurn {
   private void remove() {
     KeycloakModelUtils.runJobInTransaction(
         session.getKeycloakSessionFactory(), own -> own.singleUseObjects().remove(key));
-  }
-
-  private static boolean poll(BooleanSupplier done) {
-    long deadline = System.nanoTime() + MAX_WAIT.toNanos();
-    while (!done.getAsBoolean()) {
-      if (System.nanoTime() - deadline > 0) {
-        return false;
-      }
-      LockSupport.parkNanos(POLL.toNanos());
-    }
-    return true;
   }
 }

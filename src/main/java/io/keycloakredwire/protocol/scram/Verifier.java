@@ -24,7 +24,7 @@ import javax.crypto.spec.PBEKeySpec;
  * keys for both forms under one salt, and always tries both, whether or not they differ.
  */
 public final class Verifier {
-  public static final int SALT_BYTES = 16;
+  private static final int SALT_BYTES = 16;
 
   private static final String KEYS = "([A-Za-z0-9+/]{43}=):([A-Za-z0-9+/]{43}=)";
   private static final Pattern ENCODED =
