@@ -3,11 +3,14 @@ package io.keycloakredwire.bench;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.keycloakredwire.testing.Distribution;
+import io.vertx.core.http.HttpServerRequest;
 import jakarta.ws.rs.GET;
+import jakarta.ws.rs.core.Context;
 import jakarta.ws.rs.core.Response;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
+import java.util.concurrent.TimeUnit;
 import java.util.jar.JarOutputStream;
 import java.util.zip.ZipEntry;
 import org.keycloak.Config;
@@ -42,11 +45,14 @@ public final class EmptyResource implements RealmResourceProviderFactory, RealmR
 
   /** The least that any SCRAM step must do: read a body, a user and their credentials. */
   @jakarta.ws.rs.POST
-  public Response lookUp(InputStream body) throws IOException {
-    String name = new String(body.readAllBytes(), UTF_8);
+  public Response lookUp(@Context HttpServerRequest request) throws Exception {
+    var body = request.body().toCompletionStage().toCompletableFuture();
+    request.resume();
+    String name = body.get(10, TimeUnit.SECONDS).toString();
     var user = session.users().getUserByUsername(session.getContext().getRealm(), name);
     long count = user.credentialManager().getStoredCredentialsStream().count();
-    return Response.ok("{\"credentials\":" + count + "}", "application/json").build();
+    return Response.ok(("{\"credentials\":" + count + "}").getBytes(UTF_8), "application/json")
+        .build();
   }
 
   @Override

@@ -2,11 +2,10 @@ package io.keycloakredwire.keycloak.handshake;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
-import io.keycloakredwire.keycloak.access.Proof;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.http.JsonHttp;
 import io.keycloakredwire.keycloak.http.Requests;
-import io.keycloakredwire.keycloak.token.Login;
+import io.keycloakredwire.keycloak.token.Bearer;
 import io.keycloakredwire.keycloak.token.SignedTokens;
 import io.keycloakredwire.protocol.Secret;
 import java.time.Duration;
@@ -27,14 +26,8 @@ public record Caller(String clientId, UserModel user) {
 
   /** Throws a 401 or 403 unless a service account that holds the role now sent the request. */
   public static Caller require(RealmContext context, String role) {
-    AccessToken token = verified(context);
-    if (token == null
-        || SignedTokens.problem(context, token).isPresent()
-        || !(Login.of(token).check(context) instanceof Proof.Valid live)
-        || !live.user().isEnabled()) {
-      throw JsonHttp.error(401, "invalid_token", "Send a valid access token of this realm.");
-    }
-    ClientModel client = context.realm().getClientByClientId(token.getIssuedFor());
+    Bearer live = Bearer.require(context, verified(context));
+    ClientModel client = context.realm().getClientByClientId(live.token().getIssuedFor());
     if (!client.getId().equals(live.user().getServiceAccountClientLink())
         || !client.isServiceAccountsEnabled()
         || !context.rule().holds(live.user(), role)) {

@@ -26,10 +26,14 @@ public final class JsonHttp {
       }
       return Json.parse(bytes);
     } catch (IOException e) {
-      throw badRequest("The request's body could not be read.");
+      throw unreadable();
     } catch (MalformedException e) {
       throw badRequest(e);
     }
+  }
+
+  static WebApplicationException unreadable() {
+    return badRequest("The request's body could not be read.");
   }
 
   public static Response ok(JsonNode body) {

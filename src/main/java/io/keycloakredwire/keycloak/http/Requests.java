@@ -1,6 +1,7 @@
 package io.keycloakredwire.keycloak.http;
 
 import io.keycloakredwire.protocol.Secret;
+import jakarta.ws.rs.WebApplicationException;
 import org.keycloak.models.KeycloakContext;
 import org.keycloak.models.KeycloakSession;
 
@@ -24,8 +25,12 @@ public final class Requests {
     requireHttps(session);
     String header = session.getContext().getRequestHeaders().getHeaderString("Authorization");
     if (header == null || !header.regionMatches(true, 0, SCHEME, 0, SCHEME.length())) {
-      throw JsonHttp.error(401, "invalid_token", "Send a valid access token of this realm.");
+      throw noValidToken();
     }
     return new Secret(header.substring(SCHEME.length()).strip());
+  }
+
+  public static WebApplicationException noValidToken() {
+    return JsonHttp.error(401, "invalid_token", "Send a valid access token of this realm.");
   }
 }

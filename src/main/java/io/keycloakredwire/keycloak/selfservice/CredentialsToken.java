@@ -1,13 +1,13 @@
 package io.keycloakredwire.keycloak.selfservice;
 
-import io.keycloakredwire.keycloak.access.Proof;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.http.JsonHttp;
 import io.keycloakredwire.keycloak.http.Requests;
 import io.keycloakredwire.keycloak.settings.Names;
-import io.keycloakredwire.keycloak.token.Login;
+import io.keycloakredwire.keycloak.token.Bearer;
 import io.keycloakredwire.keycloak.token.SignedTokens;
 import io.keycloakredwire.protocol.Identity;
+import io.keycloakredwire.protocol.Secret;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.OAuth2Constants;
@@ -36,14 +36,9 @@ final class CredentialsToken {
 
   /** The credentials of the token's user. It throws the 401 or 403 that the caller should see. */
   static OwnCredentials require(RealmContext context) {
-    AccessToken token =
-        SignedTokens.verify(context, Requests.bearer(context.session())).orElse(null);
-    if (token == null
-        || SignedTokens.problem(context, token).isPresent()
-        || !(Login.of(token).check(context) instanceof Proof.Valid live)
-        || !live.user().isEnabled()) {
-      throw JsonHttp.error(401, "invalid_token", "Send a valid access token of this realm.");
-    }
+    Secret sent = Requests.bearer(context.session());
+    Bearer live = Bearer.require(context, SignedTokens.verify(context, sent).orElse(null));
+    AccessToken token = live.token();
     if (!TokenUtil.hasScope(token.getScope(), Names.CREDENTIALS_SCOPE)
         || token.getOtherClaims().containsKey(Identity.USERNAME_CLAIM)) {
       throw JsonHttp.error(

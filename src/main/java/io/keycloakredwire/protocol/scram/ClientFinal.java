@@ -8,7 +8,7 @@ import java.util.regex.Pattern;
 /** The client-final-message of RFC 5802, section 7. The binding and the proof are in base64. */
 record ClientFinal(String withoutProof, String binding, String nonce, Secret proof) {
   private static final Pattern MESSAGE =
-      Pattern.compile("(c=([^,]+),r=([^,]+)(?:,[A-Za-z]=.*)?),p=([A-Za-z0-9+/]{43}=)");
+      Pattern.compile("(c=([^,]+),r=([^,]+)(?:,[A-Za-z]=.*)??),p=([A-Za-z0-9+/]{43}=)");
 
   static ClientFinal parse(String payload) throws MalformedException {
     Matcher parts = MESSAGE.matcher(Envelope.open(payload, "client_final"));
