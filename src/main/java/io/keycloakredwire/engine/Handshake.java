@@ -142,21 +142,30 @@ public final class Handshake {
   }
 
   private CompletableFuture<Outcome> authResponse(Frame frame) throws MalformedException {
-    String payload = frame.text();
     FrameHeader asked = frame.header();
     AuthMethod chosen = requireNonNull(method);
     if (TOKEN_METHODS.contains(chosen)) {
-      Secret token = chosen.token(payload);
-      TokenLogins tokens = authenticator.tokens();
-      Optional<Outcome> known = tokens.recall(chosen, token, asked);
-      return known.isPresent()
-          ? completedFuture(known.get())
-          : later(asked, () -> tokens.judge(chosen, token, step(payload), asked));
+      return token(chosen, frame);
     }
+    String payload = frame.text();
     if (chosen == AuthMethod.SCRAM && state == null) {
       claimedName = ClientFirst.parse(payload).name();
     }
     return later(asked, () -> relay(step(payload), asked));
+  }
+
+  private CompletableFuture<Outcome> token(AuthMethod chosen, Frame frame)
+      throws MalformedException {
+    FrameHeader asked = frame.header();
+    TokenLogins tokens = authenticator.tokens();
+    String key = KnownTokens.key(chosen, frame.payload());
+    Optional<Outcome> known = tokens.recall(key, asked);
+    if (known.isPresent()) {
+      return completedFuture(known.get());
+    }
+    String payload = frame.text();
+    Secret token = chosen.token(payload);
+    return later(asked, () -> tokens.judge(key, token, step(payload), asked));
   }
 
   private Outcome relay(StepRequest step, FrameHeader asked) throws RealmException {

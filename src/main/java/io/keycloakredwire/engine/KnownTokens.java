@@ -6,7 +6,7 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Identity;
-import io.keycloakredwire.protocol.Secret;
+import io.keycloakredwire.protocol.Sha256;
 import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
@@ -35,8 +35,9 @@ final class KnownTokens {
     this.clock = clock;
   }
 
-  static String key(AuthMethod method, Secret token) {
-    return method.wireName() + token.fingerprint();
+  /** A digest of the whole AuthResponse, so that one which was accepted needs no parsing. */
+  static String key(AuthMethod method, byte[] response) {
+    return method.wireName() + Sha256.text(Sha256.digest(response));
   }
 
   Optional<Known> find(String key) {

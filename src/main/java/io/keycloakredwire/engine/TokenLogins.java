@@ -1,7 +1,6 @@
 package io.keycloakredwire.engine;
 
 import io.keycloakredwire.protocol.AuthFail;
-import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.AuthOk;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameHeader;
@@ -51,14 +50,14 @@ final class TokenLogins {
   }
 
   /** Does not block. */
-  Optional<Outcome> recall(AuthMethod method, Secret token, FrameHeader asked) {
-    return known.find(KnownTokens.key(method, token)).map(entry -> accept(entry, asked));
+  Optional<Outcome> recall(String key, FrameHeader asked) {
+    return known.find(key).map(entry -> accept(entry, asked));
   }
 
   /** Blocks. The step is the client's AuthResponse, as the realm would get it. */
-  Outcome judge(AuthMethod method, Secret token, StepRequest step, FrameHeader asked)
+  Outcome judge(String key, Secret token, StepRequest step, FrameHeader asked)
       throws RealmException {
-    String key = KnownTokens.key(method, token);
+
     Instant expires = Instant.MAX;
     if (account == null || !token.isApiKey()) {
       JwtCheck.Result result = check(token);

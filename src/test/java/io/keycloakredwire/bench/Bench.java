@@ -9,10 +9,10 @@ import java.time.Duration;
  */
 public final class Bench {
   /** How long each contender runs at a time. */
-  static final Duration WINDOW = Duration.ofMillis(Long.getLong("bench.window", 2000));
+  static final Duration WINDOW = Duration.ofMillis(Long.getLong("bench.window", 1000));
 
-  static final int WARM_UP_ROUNDS = Integer.getInteger("bench.warmup", 15);
-  static final int ROUNDS = Integer.getInteger("bench.rounds", 7);
+  static final int WARM_UP_ROUNDS = Integer.getInteger("bench.warmup", 30);
+  static final int ROUNDS = Integer.getInteger("bench.rounds", 15);
 
   private Bench() {}
 

@@ -3,14 +3,11 @@ package io.keycloakredwire.bench;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.keycloakredwire.testing.Distribution;
-import io.vertx.core.http.HttpServerRequest;
 import jakarta.ws.rs.GET;
-import jakarta.ws.rs.core.Context;
 import jakarta.ws.rs.core.Response;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
-import java.util.concurrent.TimeUnit;
 import java.util.jar.JarOutputStream;
 import java.util.zip.ZipEntry;
 import org.keycloak.Config;
@@ -43,12 +40,10 @@ public final class EmptyResource implements RealmResourceProviderFactory, RealmR
     return Response.ok("{}", "application/json").build();
   }
 
-  /** The least that any SCRAM step must do: read a body, a user and their credentials. */
+  /** Less than any SCRAM step must do: read a user and their credentials, but not even a body. */
   @jakarta.ws.rs.POST
-  public Response lookUp(@Context HttpServerRequest request) throws Exception {
-    var body = request.body().toCompletionStage().toCompletableFuture();
-    request.resume();
-    String name = body.get(10, TimeUnit.SECONDS).toString();
+  public Response lookUp() {
+    String name = session.getContext().getRequestHeaders().getHeaderString("X-User");
     var user = session.users().getUserByUsername(session.getContext().getRealm(), name);
     long count = user.credentialManager().getStoredCredentialsStream().count();
     return Response.ok(("{\"credentials\":" + count + "}").getBytes(UTF_8), "application/json")

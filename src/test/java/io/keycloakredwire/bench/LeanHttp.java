@@ -50,7 +50,9 @@ final class LeanHttp implements AutoCloseable {
   /** As many calls as SCRAM needs, with the same header, to a resource that checks nothing. */
   void lookUpTwice(String name) {
     for (int i = 0; i < 2; i++) {
-      expect(call("POST", "/empty", engineToken, "text/plain", name), "\"credentials\":");
+      expect(
+          call("POST", "/empty", engineToken + "\r\nX-User: " + name, "application/json", ""),
+          "\"credentials\":");
     }
   }
 

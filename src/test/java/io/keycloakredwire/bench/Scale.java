@@ -24,7 +24,7 @@ record Scale(Report report) {
       contenders.put(small, contenders(small, "10,000"));
       contenders.put(large, contenders(large, "100,000"));
       Map<String, List<Contender.Sample>> samples = new TreeMap<>();
-      for (int round = -Bench.WARM_UP_ROUNDS; round < Bench.ROUNDS; round++) {
+      for (int round = -Bench.WARM_UP_ROUNDS * 2 / 3; round < Bench.ROUNDS; round++) {
         System.err.print(round < 0 ? "w" : ".");
         for (int method = 0; method < METHODS.size(); method++) {
           for (Site site : contenders.keySet()) {

@@ -54,8 +54,7 @@ class StepBodyIT {
     "application/json,16384",
     "application/json,16385",
     "application/json,524288",
-    "text/plain,0",
-    "application/x-www-form-urlencoded,0"
+    "text/plain,0"
   })
   void ofAnyTypeAndOfAnySizeUpToTheLimit(String type, int size) throws IOException {
     String body = HELLO + " ".repeat(Math.max(0, size - HELLO.length()));
@@ -63,6 +62,15 @@ class StepBodyIT {
     send(head(realm.engineToken(), "Content-Type: " + type, length(body)) + body);
 
     assertThat(answer()).contains(" 200 ", "hello_ack");
+  }
+
+  @Test
+  void sentAsAFormItIsToldItsType() throws IOException {
+    String form = "Content-Type: application/x-www-form-urlencoded";
+
+    send(head(realm.engineToken(), form, length(HELLO)) + HELLO);
+
+    assertThat(answer()).contains(" 400 ", "with Content-Type: application/json");
   }
 
   @Test
@@ -123,7 +131,7 @@ class StepBodyIT {
   }
 
   @ParameterizedTest
-  @CsvSource({"'',0,expected a JSON object", "'{',20,could not be read"})
+  @CsvSource({"'',0,Send a JSON object", "'{',20,could not be read"})
   void missingOrStalledIsABadRequest(String body, int claimed, String reason) throws IOException {
     send(head(realm.engineToken(), JSON, "Content-Length: " + claimed) + body);
 

@@ -2,7 +2,6 @@ package io.keycloakredwire.keycloak.handshake;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.keycloakredwire.keycloak.access.RealmContext;
-import io.keycloakredwire.keycloak.http.EarlyBody;
 import io.keycloakredwire.keycloak.http.JsonHttp;
 import io.keycloakredwire.keycloak.http.Requests;
 import io.keycloakredwire.keycloak.selfservice.AccessPage;
@@ -18,12 +17,10 @@ import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.RealmConfiguration;
 import io.keycloakredwire.protocol.StepReply;
 import io.keycloakredwire.protocol.StepRequest;
-import io.vertx.core.http.HttpServerRequest;
 import jakarta.ws.rs.GET;
 import jakarta.ws.rs.POST;
 import jakarta.ws.rs.Path;
 import jakarta.ws.rs.Produces;
-import jakarta.ws.rs.core.Context;
 import jakarta.ws.rs.core.MediaType;
 import jakarta.ws.rs.core.Response;
 import java.io.InputStream;
@@ -31,7 +28,6 @@ import java.time.OffsetDateTime;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.util.List;
-import org.jboss.resteasy.reactive.server.spi.ServerRequestContext;
 
 /** The routes under {@code /realms/{realm}/redwire}. */
 public final class RedWireResource {
@@ -69,12 +65,11 @@ public final class RedWireResource {
   @POST
   @Path("handshake")
   @Produces(MediaType.APPLICATION_JSON)
-  public Response handshake(@Context HttpServerRequest http, @Context ServerRequestContext rest) {
+  public Response handshake(InputStream body) {
     long started = System.nanoTime();
-    EarlyBody body = new EarlyBody(http, rest);
     Caller caller = Caller.require(context, Names.HANDSHAKE_ROLE);
     try {
-      StepRequest request = StepRequest.fromJson(JsonHttp.read(body.open(), MAX_STEP_BYTES));
+      StepRequest request = StepRequest.fromJson(JsonHttp.read(body, MAX_STEP_BYTES));
       StepReply reply = new HandshakeStep(context, key(), caller, request).run();
       RealmMeters.of(context.realm()).step(reply.frame(), started);
       return JsonHttp.ok(reply.toJson());

@@ -24,16 +24,16 @@ public final class JsonHttp {
       if (bytes.length > maxBytes) {
         throw error(413, "too_large", "The request may have at most " + maxBytes + " bytes.");
       }
+      if (bytes.length == 0) {
+        // Keycloak takes a body for itself if it is sent as a form, as curl's -d does.
+        throw badRequest("Send a JSON object, with Content-Type: application/json.");
+      }
       return Json.parse(bytes);
     } catch (IOException e) {
-      throw unreadable();
+      throw badRequest("The request's body could not be read.");
     } catch (MalformedException e) {
       throw badRequest(e);
     }
-  }
-
-  static WebApplicationException unreadable() {
-    return badRequest("The request's body could not be read.");
   }
 
   public static Response ok(JsonNode body) {
