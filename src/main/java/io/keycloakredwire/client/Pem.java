@@ -54,7 +54,7 @@ public final class Pem {
       try {
         certificates.add(
             new JcaX509CertificateConverter().getCertificate((X509CertificateHolder) block));
-      } catch (CertificateException | ClassCastException e) {
+      } catch (CertificateException | RuntimeException e) {
         throw new IOException(file + " holds a damaged certificate.", e);
       }
     }
@@ -70,11 +70,16 @@ public final class Pem {
       }
       block = decrypt(file, block, password.reveal().toCharArray());
     }
-    PrivateKeyInfo key =
-        block instanceof PEMKeyPair pair ? pair.getPrivateKeyInfo() : (PrivateKeyInfo) block;
-    return new JcaPEMKeyConverter()
-        .setAlgorithmMapping(org.bouncycastle.asn1.x9.X9ObjectIdentifiers.id_ecPublicKey, "EC")
-        .getPrivateKey(key);
+    try {
+      PrivateKeyInfo key =
+          block instanceof PEMKeyPair pair ? pair.getPrivateKeyInfo() : (PrivateKeyInfo) block;
+      return new JcaPEMKeyConverter()
+          .setAlgorithmMapping(org.bouncycastle.asn1.x9.X9ObjectIdentifiers.id_ecPublicKey, "EC")
+          .getPrivateKey(key);
+    } catch (IOException | RuntimeException e) {
+      throw new IOException(
+          file + " holds a key that is damaged, or of a kind that Java lacks.", e);
+    }
   }
 
   /** A TLS context that trusts the certificates in the file, and no others. */
@@ -131,7 +136,7 @@ public final class Pem {
                   new JceOpenSSLPKCS8DecryptorProviderBuilder()
                       .setProvider(provider)
                       .build(password));
-    } catch (IOException | PKCSException | OperatorCreationException e) {
+    } catch (IOException | PKCSException | OperatorCreationException | RuntimeException e) {
       throw new IOException("The password does not open the key in " + file + ".", e);
     }
   }

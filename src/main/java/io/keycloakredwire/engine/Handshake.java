@@ -1,5 +1,6 @@
 package io.keycloakredwire.engine;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
@@ -158,14 +159,17 @@ public final class Handshake {
       throws MalformedException {
     FrameHeader asked = frame.header();
     TokenLogins tokens = authenticator.tokens();
-    String key = KnownTokens.key(chosen, frame.payload());
-    Optional<Outcome> known = tokens.recall(key, asked);
+    Optional<Outcome> known = tokens.recall(KnownTokens.key(chosen, frame.payload()), asked);
     if (known.isPresent()) {
       return completedFuture(known.get());
     }
     String payload = frame.text();
     Secret token = chosen.token(payload);
-    return later(asked, () -> tokens.judge(key, token, step(payload), asked));
+    String key = KnownTokens.key(chosen, chosen.response(token).getBytes(UTF_8));
+    return tokens
+        .recall(key, asked)
+        .map(CompletableFuture::completedFuture)
+        .orElseGet(() -> later(asked, () -> tokens.judge(key, token, step(payload), asked)));
   }
 
   private Outcome relay(StepRequest step, FrameHeader asked) throws RealmException {

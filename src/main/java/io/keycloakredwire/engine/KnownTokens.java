@@ -35,7 +35,10 @@ final class KnownTokens {
     this.clock = clock;
   }
 
-  /** A digest of the whole AuthResponse, so that one which was accepted needs no parsing. */
+  /**
+   * A token has one entry, under its AuthResponse as {@link AuthMethod#response} spells it. Most
+   * drivers spell it so too, and theirs is found without parsing.
+   */
   static String key(AuthMethod method, byte[] response) {
     return method.wireName() + Sha256.text(Sha256.digest(response));
   }

@@ -342,6 +342,8 @@ final class ClientConnection extends ChannelInboundHandlerAdapter {
     if (reason.isEmpty()) {
       channel.close();
     } else if (sentAuthOk) {
+      // Closing with unread input would reset the connection, and lose the frame.
+      channel.config().setAutoRead(true);
       Frames.closeWith(channel, Frame.of(FrameKind.ERROR, 0, reason));
     } else {
       Frames.closeWith(

@@ -12,6 +12,7 @@ import io.keycloakredwire.testing.TestUser;
 import io.keycloakredwire.testing.Unchecked;
 import io.keycloakredwire.testing.Wire;
 import java.io.IOException;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -48,6 +49,7 @@ record Revocation(Report report) {
         }
         report.line("| %s | `%s` | %s |", kind.getKey(), cause, Report.spread(seconds));
       }
+      expiry(site, gateway);
       assertThat(crowd.wires()).as("the bystanders").allMatch(Wire::answersPing);
 
       TestRealm realm = site.realm();
@@ -63,6 +65,23 @@ record Revocation(Report report) {
           crowd,
           () -> realm.update("", Map.of("notBefore", Instant.now().getEpochSecond())));
     }
+  }
+
+  /** No route makes a key that lives for seconds, so its stored expiry is moved. */
+  private void expiry(Site site, TestGateway gateway) {
+    double[] seconds = new double[REPEATS];
+    String cause = "";
+    for (int i = 0; i < REPEATS; i++) {
+      TestUser user = site.addUser("victim-" + UUID.randomUUID(), "write");
+      JsonNode key = user.newKey(Map.of());
+      Instant expires = Instant.now().plusMillis(ThreadLocalRandom.current().nextInt(5000, 6000));
+      site.expireKeys(user, expires);
+      Wire wire = gateway.connect().bearer(key.get("key").asText()).accepted();
+      wire.ending();
+      seconds[i] = Duration.between(expires, Instant.now()).toMillis() / 1e3;
+      cause = cause(wire);
+    }
+    report.line("| API key expired | `%s` | %s |", cause, Report.spread(seconds));
   }
 
   private void everyone(String change, Crowd crowd, Runnable action) {

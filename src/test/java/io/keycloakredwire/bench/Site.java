@@ -11,6 +11,7 @@ import io.keycloakredwire.testing.TestUser;
 import io.keycloakredwire.testing.Unchecked;
 import java.io.IOException;
 import java.security.MessageDigest;
+import java.time.Instant;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Map;
@@ -81,6 +82,17 @@ final class Site implements AutoCloseable {
         .mapToObj(i -> String.valueOf(1 + i * (users / count)))
         .map(n -> new TestUser(realm, md5("u" + n), "user" + n, template.password()))
         .toList();
+  }
+
+  void expireKeys(TestUser user, Instant at) {
+    postgres.sql(
+        """
+        UPDATE credential SET credential_data = jsonb_set(credential_data::jsonb, '{expires}', '"%s"')
+          WHERE type = 'redwire-key' AND user_id = '%s'
+        """
+            .formatted(at, user.id()));
+    // Any change takes the user out of Keycloak's cache.
+    user.update(Map.of("lastName", "Expiring"));
   }
 
   /** A new user in the first tenant, with no role yet. */

@@ -7,6 +7,7 @@ import com.code_intelligence.jazzer.junit.FuzzTest;
 import io.keycloakredwire.testing.Seeds;
 import java.net.URI;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -30,5 +31,22 @@ class ClientFuzzTest {
     ProxySettings proxies = new ProxySettings(Map.of("http_proxy", text, "no_proxy", text));
     proxies.authorization(URI.create("http://sso.test/"));
     assertThat(proxies.authorization(URI.create("http://127.0.0.1/"))).isEmpty();
+  }
+
+  static Stream<Arguments> storedLogins() {
+    return Seeds.of(
+        "version=1\r\naccess_token=a.b.c\nrefresh_token=d\nrenew_at=1\nexpires_at=2\nend\n");
+  }
+
+  @MethodSource
+  @FuzzTest
+  void storedLogins(byte[] bytes) throws Exception {
+    Optional<Tokens> tokens =
+        Seeds.attempt(
+            text -> LoginFormat.tokens(LoginFormat.parse(text)), new String(bytes, UTF_8));
+    if (tokens.isPresent()) {
+      String stored = LoginFormat.print(LoginFormat.fields(tokens.get()));
+      assertThat(LoginFormat.tokens(LoginFormat.parse(stored))).isEqualTo(tokens.get());
+    }
   }
 }

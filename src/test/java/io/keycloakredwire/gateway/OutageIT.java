@@ -56,6 +56,8 @@ class OutageIT {
       await().until(() -> gateway.metric("redwire_realm_up") == 0);
       assertThat(open.answersPing()).isTrue();
       assertThat(gateway.connect().bearer(known).isAccepted()).isTrue();
+      String respelled = "{\"n\": 1, \"token\": \"" + known + "\"}";
+      assertThat(gateway.connect().hello("bearer").respond(respelled).isAccepted()).isTrue();
     } finally {
       proxy.set(FaultyProxy.Fault.NONE);
     }

@@ -1,7 +1,6 @@
 package io.keycloakredwire.keycloak.apikey;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.keycloak.http.JsonHttp;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
@@ -26,30 +25,33 @@ public record KeyRequest(
 
   /** Reads a request's body, or throws the 400 or 413 that the caller should see. */
   public static KeyRequest read(@Nullable InputStream body) {
-    ObjectNode json = JsonHttp.read(body, MAX_BODY_BYTES);
+    try {
+      return fromJson(JsonHttp.read(body, MAX_BODY_BYTES));
+    } catch (MalformedException e) {
+      throw JsonHttp.badRequest(e);
+    }
+  }
+
+  static KeyRequest fromJson(JsonNode json) throws MalformedException {
     for (Map.Entry<String, JsonNode> field : json.properties()) {
       // A misspelt "role" must not yield a key with more than was meant.
       if (!FIELDS.contains(field.getKey())) {
-        throw JsonHttp.badRequest(
+        throw new MalformedException(
             "'" + Text.printable(field.getKey()) + "' is none of name, days, role and tenant.");
       }
     }
     if (json.hasNonNull("days") && !json.get("days").isInt()) {
-      throw JsonHttp.badRequest("'days' must be a whole number.");
+      throw new MalformedException("'days' must be a whole number.");
     }
-    try {
-      String roleName = Json.optionalText(json, "role");
-      Role role = Role.of(roleName).orElse(null);
-      if (roleName != null && role == null) {
-        throw JsonHttp.badRequest("'role' must be read, write or admin.");
-      }
-      return new KeyRequest(
-          Json.text(json, "name"),
-          json.hasNonNull("days") ? json.get("days").intValue() : null,
-          role,
-          Json.optionalText(json, "tenant"));
-    } catch (MalformedException e) {
-      throw JsonHttp.badRequest(e);
+    String roleName = Json.optionalText(json, "role");
+    Role role = Role.of(roleName).orElse(null);
+    if (roleName != null && role == null) {
+      throw new MalformedException("'role' must be read, write or admin.");
     }
+    return new KeyRequest(
+        Json.text(json, "name"),
+        json.hasNonNull("days") ? json.get("days").intValue() : null,
+        role,
+        Json.optionalText(json, "tenant"));
   }
 }

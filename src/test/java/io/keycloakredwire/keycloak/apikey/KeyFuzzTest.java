@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatCode;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
+import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.testing.Seeds;
 import java.util.HexFormat;
@@ -34,5 +35,22 @@ class KeyFuzzTest {
     String[] parts = text.split("\n", 2);
     StoredKeyTest.read(parts[0], parts[parts.length - 1])
         .ifPresent(key -> assertThatCode(key::isExpired).doesNotThrowAnyException());
+  }
+
+  static Stream<Arguments> requests() {
+    return Seeds.of(
+        "{'name':'ci','days':30,'role':'read','tenant':'acme'}", "{'name':'','role':null}");
+  }
+
+  @MethodSource
+  @FuzzTest
+  void requests(byte[] bytes) {
+    Seeds.attempt(Json::parse, bytes)
+        .ifPresent(
+            json ->
+                Seeds.attempt(KeyRequest::fromJson, json)
+                    .ifPresent(
+                        request ->
+                            assertThat(request.role() != null).isEqualTo(json.hasNonNull("role"))));
   }
 }
