@@ -132,8 +132,13 @@ public final class BrowserLogin {
           ? failure
           : new IOException("The login failed.", e);
     } finally {
+      // On an interrupted thread, stop() would not wait until the port is free.
+      boolean interrupted = Thread.interrupted();
       server.stop(0);
       threads.shutdownNow();
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
     }
   }
 

@@ -25,6 +25,7 @@ import java.util.Map;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.RepeatedTest;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -169,7 +170,7 @@ class LoginFaultsTest {
     assertThat(shown.get()).startsWith("no: ").contains("&#60;script&#62;");
   }
 
-  @Test
+  @RepeatedTest(25)
   void interruptedLoginFreesItsPortInALivingProcess() throws IOException {
     int port = Child.freePort();
     BrowserLogin login = new BrowserLogin(realm.client(), LoginOptions.DEFAULT).port(port);
