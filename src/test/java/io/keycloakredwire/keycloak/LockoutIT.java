@@ -16,6 +16,8 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.RepeatedTest;
+import org.junit.jupiter.api.RepetitionInfo;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -96,12 +98,13 @@ class LockoutIT {
     await().until(() -> failures(user).get("numFailures").asInt() == 0);
   }
 
-  @ParameterizedTest
-  @ValueSource(booleans = {false, true})
-  void burstCannotOutrunTheLockout(boolean forGood) {
-    TestRealm realm = forGood ? permanent : temporary;
-    TestUser user = realm.addUser("burst", "read");
-    List<String> spellings = List.of("burst", "BURST", realm.name() + "/burst", "x/Burst");
+  @RepeatedTest(20)
+  void burstCannotOutrunTheLockout(RepetitionInfo round) {
+    TestRealm realm = round.getCurrentRepetition() % 2 == 0 ? permanent : temporary;
+    String name = "burst" + round.getCurrentRepetition();
+    TestUser user = realm.addUser(name, "read");
+    String shouted = name.toUpperCase(Locale.ROOT);
+    List<String> spellings = List.of(name, shouted, realm.name() + "/" + name, "x/" + shouted);
     List<ScramAttempt> guesses =
         IntStream.range(0, 40)
             .mapToObj(i -> ScramAttempt.begin(realm, spellings.get(i % 4), "guess"))

@@ -53,16 +53,21 @@ public final class Lockout {
                 && failures.getNumFailures() >= Math.max(1, realm.getFailureFactor())));
   }
 
-  /** Keycloak counts the failure on another thread; {@link #lastFailure} shows when it has. */
-  public void failed(UserModel user, String peer) {
-    send(FAILED, user, peer);
+  /**
+   * Keycloak counts the failure on another thread. It has done so once {@link #lastFailure} has
+   * changed and, after that, the report is no longer under way.
+   */
+  public LoginReport failed(UserModel user, String peer) {
+    LoginReport from = new LoginReport(peer);
+    send(FAILED, user, from);
+    return from;
   }
 
   /** Clears the user's count of failures, if there is one. */
   public void succeeded(UserModel user, String peer) {
     UserLoginFailureModel failures = failures(user.getId());
     if (failures != null && failures.getNumFailures() > 0) {
-      send(SUCCEEDED, user, peer);
+      send(SUCCEEDED, user, new LoginReport(peer));
     }
   }
 
@@ -78,10 +83,10 @@ public final class Lockout {
         : null;
   }
 
-  private void send(MethodHandle report, UserModel user, String peer) {
+  private void send(MethodHandle report, UserModel user, ClientConnection from) {
     try {
       BruteForceProtector protector = session.getProvider(BruteForceProtector.class);
-      report.invoke(protector, realm, user, new PeerAddress(peer), session.getContext().getUri());
+      report.invoke(protector, realm, user, from, session.getContext().getUri());
     } catch (RuntimeException | Error e) {
       throw e;
     } catch (Throwable e) {
@@ -107,33 +112,5 @@ public final class Lockout {
       }
     }
     throw new IllegalStateException("This Keycloak has no BruteForceProtector." + name);
-  }
-
-  /** The database client's address, where Keycloak would record the gateway's. */
-  private record PeerAddress(String address) implements ClientConnection {
-    @Override
-    public String getRemoteAddr() {
-      return address;
-    }
-
-    @Override
-    public String getRemoteHost() {
-      return address;
-    }
-
-    @Override
-    public int getRemotePort() {
-      return 0;
-    }
-
-    @Override
-    public String getLocalAddr() {
-      return "";
-    }
-
-    @Override
-    public int getLocalPort() {
-      return 0;
-    }
   }
 }

@@ -3,6 +3,7 @@ package io.keycloakredwire.keycloak.scram;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.keycloakredwire.keycloak.access.Lockout;
+import io.keycloakredwire.keycloak.access.LoginReport;
 import io.keycloakredwire.keycloak.access.Marks;
 import io.keycloakredwire.keycloak.access.Poll;
 import io.keycloakredwire.keycloak.access.RealmContext;
@@ -50,11 +51,11 @@ final class GuessTurn {
   }
 
   /** If the failure never shows, the turn is left to expire. */
-  void releaseOnceCounted(String userId, long lastFailureBefore) {
+  void releaseOnceCounted(String userId, long lastFailureBefore, LoginReport report) {
     AfterCommit.run(
         session,
         () -> {
-          if (WAIT.until(() -> lastFailure(userId) != lastFailureBefore)) {
+          if (WAIT.until(() -> lastFailure(userId) != lastFailureBefore && !report.isUnderWay())) {
             remove();
           }
         });

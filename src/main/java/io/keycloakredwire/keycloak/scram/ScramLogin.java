@@ -118,8 +118,8 @@ public final class ScramLogin {
         && found.stored() != null
         && user.isEnabled()
         && !lockout.isLocked(user)) {
-      turn.releaseOnceCounted(user.getId(), lockout.lastFailure(user.getId()));
-      lockout.failed(user, peer);
+      long before = lockout.lastFailure(user.getId());
+      turn.releaseOnceCounted(user.getId(), before, lockout.failed(user, peer));
     } else {
       turn.release();
     }
