@@ -20,7 +20,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Judges tokens and API keys: from memory, by the realm's keys, and by asking the realm. */
 final class TokenLogins {
-
   private static final int MAX_REPORTS_IN_FLIGHT = 4;
 
   private final JwtCheck jwts;
@@ -57,7 +56,6 @@ final class TokenLogins {
   /** Blocks. The step is the client's AuthResponse, as the realm would get it. */
   Outcome judge(String key, Secret token, StepRequest step, FrameHeader asked)
       throws RealmException {
-
     Instant expires = Instant.MAX;
     if (account == null || !token.isApiKey()) {
       JwtCheck.Result result = check(token);

@@ -35,7 +35,7 @@ final class ShadowAccount {
   private final Clock clock;
   private volatile @Nullable Opened opened;
   private volatile @Nullable Secret readKey;
-  private volatile Synced synced = new Synced(null, Set.of(), Set.of(), List.of());
+  private volatile Synced synced = Synced.NEVER;
   private @Nullable Futile futile;
 
   /** A credential for the engine, and who the engine must take it for. */
@@ -49,7 +49,9 @@ final class ShadowAccount {
    * the realm changed the user's groups, which ends these grants.
    */
   private record Synced(
-      Engine.@Nullable Life life, Set<String> policies, Set<String> wanted, List<Grant> grants) {}
+      Engine.@Nullable Life life, Set<String> policies, Set<String> wanted, List<Grant> grants) {
+    static final Synced NEVER = new Synced(null, Set.of(), Set.of(), List.of());
+  }
 
   private record Futile(Set<String> wanted, Set<String> held, Instant until) {}
 
@@ -189,7 +191,7 @@ final class ShadowAccount {
           requireHolds(grant);
         }
         // Whatever happens next, no earlier grant may count on the groups as they were.
-        synced = new Synced(null, Set.of(), Set.of(), List.of());
+        synced = Synced.NEVER;
         held = change(segment, wanted, held, grant);
       }
       if (!wanted.containsAll(held)) {

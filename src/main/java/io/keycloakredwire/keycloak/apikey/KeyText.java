@@ -18,7 +18,6 @@ import java.util.zip.CRC32;
  * a secret scanner tell a key from noise.
  */
 final class KeyText {
-
   private static final int RANDOM_BYTES = 20;
   private static final int CHECKSUM_DIGITS = 8;
   private static final HexFormat HEX = HexFormat.of();
