@@ -17,7 +17,7 @@ final class HandshakeInput {
   private boolean pastPreamble;
 
   void add(ByteBuf more) {
-    if (bytes.capacity() == 0) {
+    if (!bytes.isReadable()) {
       bytes = Unpooled.buffer(more.readableBytes());
     }
     bytes.discardReadBytes().writeBytes(more);

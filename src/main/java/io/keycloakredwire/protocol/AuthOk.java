@@ -1,7 +1,7 @@
 package io.keycloakredwire.protocol;
 
+import com.fasterxml.jackson.core.io.JsonStringEncoder;
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.util.UUID;
 import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
@@ -35,19 +35,24 @@ public record AuthOk(
         Json.optionalText(json, "v"));
   }
 
+  /** Without a JSON tree, which would cost a reconnect more than finding its token does. */
   public String payload() {
-    ObjectNode json =
-        Json.object()
-            .put("session_id", sessionId)
-            .put("username", username)
-            .put("role", role.wireName())
-            .put("features", HelloAck.FEATURES);
+    StringBuilder json = new StringBuilder(256);
+    quote(json.append("{\"session_id\":"), sessionId);
+    quote(json.append(",\"username\":"), username);
+    quote(json.append(",\"role\":"), role.wireName());
+    json.append(",\"features\":").append(HelloAck.FEATURES);
     if (tenant != null) {
-      json.put("tenant", tenant);
+      quote(json.append(",\"tenant\":"), tenant);
     }
     if (serverSignature != null) {
-      json.put("v", serverSignature);
+      quote(json.append(",\"v\":"), serverSignature);
     }
-    return json.toString();
+    return json.append('}').toString();
+  }
+
+  private static void quote(StringBuilder json, String text) {
+    JsonStringEncoder.getInstance().quoteAsString(text, json.append('"'));
+    json.append('"');
   }
 }

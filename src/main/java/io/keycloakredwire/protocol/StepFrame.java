@@ -1,6 +1,7 @@
 package io.keycloakredwire.protocol;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import java.util.Locale;
 
 /** The frames of a handshake, as {@code POST /handshake} names them. */
 public enum StepFrame implements WireName {
@@ -12,6 +13,7 @@ public enum StepFrame implements WireName {
   AUTH_FAIL(FrameKind.AUTH_FAIL);
 
   private final int kind;
+  private final String wireName = name().toLowerCase(Locale.ROOT);
 
   StepFrame(int kind) {
     this.kind = kind;
@@ -19,6 +21,11 @@ public enum StepFrame implements WireName {
 
   public int kind() {
     return kind;
+  }
+
+  @Override
+  public String wireName() {
+    return wireName;
   }
 
   static StepFrame read(JsonNode step) throws MalformedException {

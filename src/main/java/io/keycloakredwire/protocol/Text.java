@@ -27,9 +27,11 @@ public final class Text {
   /** At most 255 characters, with none that could end a log line or steer a terminal. */
   public static String printable(String text) {
     StringBuilder safe = new StringBuilder();
-    text.codePoints()
-        .limit(MAX_PRINTABLE)
-        .forEach(c -> safe.appendCodePoint(isControl(c) ? '?' : c));
+    for (int at = 0, count = 0; at < text.length() && count < MAX_PRINTABLE; count++) {
+      int codePoint = text.codePointAt(at);
+      safe.appendCodePoint(isControl(codePoint) ? '?' : codePoint);
+      at += Character.charCount(codePoint);
+    }
     return safe.toString();
   }
 

@@ -1,5 +1,7 @@
 package io.keycloakredwire.protocol.scram;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
 
@@ -13,7 +15,8 @@ final class Envelope {
     String message = payload.startsWith("{") ? Json.text(Json.parse(payload), key) : payload;
     // A lone surrogate, which JSON can spell, has no UTF-8 form to sign.
     if (message.length() > MAX_MESSAGE
-        || message.codePoints().anyMatch(c -> c == 0 || (c >= 0xD800 && c <= 0xDFFF))) {
+        || message.indexOf(0) >= 0
+        || !new String(message.getBytes(UTF_8), UTF_8).equals(message)) {
       throw new MalformedException("a SCRAM message must be text of at most 2048 characters");
     }
     return message;

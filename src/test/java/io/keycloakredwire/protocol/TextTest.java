@@ -1,0 +1,21 @@
+package io.keycloakredwire.protocol;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import org.junit.jupiter.api.Test;
+
+class TextTest {
+  private static final String EMOJI = Character.toString(0x1F511);
+
+  @Test
+  void printableCountsCharactersAndNeverSplitsOne() {
+    assertThat(Text.printable(EMOJI.repeat(256))).isEqualTo(EMOJI.repeat(255));
+  }
+
+  @Test
+  void printableHidesControlsAndHalvesOfCharacters() {
+    String invisibleTag = Character.toString(0xE0041);
+    assertThat(Text.printable("zoë\n" + invisibleTag + EMOJI + EMOJI.charAt(0)))
+        .isEqualTo("zoë??" + EMOJI + "?");
+  }
+}
