@@ -101,12 +101,6 @@
       <version>3.6.1.Final</version>
       <scope>provided</scope>
     </dependency>
-    <dependency>
-      <groupId>org.eclipse.microprofile.openapi</groupId>
-      <artifactId>microprofile-openapi-api</artifactId>
-      <version>4.0.2</version>
-      <scope>provided</scope>
-    </dependency>
 
     <dependency>
       <groupId>org.jspecify</groupId>
