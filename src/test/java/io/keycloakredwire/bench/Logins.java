@@ -27,6 +27,7 @@ record Logins(Report report) {
   private static final String EMPTY = "empty realm request";
   private static final String FLOOR = "two requests that only read a user";
   private static final String PASSWORD = "password grant";
+  private static final String SLOW_PASSWORD = "password grant, slow Argon2";
   private static final String INTROSPECTION = "token introspection";
   private static final String SCRAM = "SCRAM handshake";
   private static final String FIRST_SIGHT = "token handshake, first sight";
@@ -34,7 +35,8 @@ record Logins(Report report) {
   private static final String KNOWN = "reconnect with a known token";
 
   void run() throws IOException {
-    try (Site site = new Site(10_000, 100)) {
+    try (Site site = new Site(10_000, 100, compileArgon2("inline"));
+        Site slow = new Site(100, 1, compileArgon2("dontinline"))) {
       TestRealm realm = site.realm();
       // Keycloak lets a client introspect only the tokens that name it as their audience.
       realm.set("audience=validator");
@@ -42,10 +44,6 @@ record Logins(Report report) {
       String basic = "Basic " + Base64.getEncoder().encodeToString(secret.getBytes(UTF_8));
       List<TestUser> users = site.sample(200);
       List<String> tokens = users.stream().map(TestUser::token).toList();
-      realm.update("", Map.of("passwordPolicy", ""));
-      // With lockout on, Keycloak refuses a user's grant that follows their last too closely.
-      Supplier<TestUser> argon2 =
-          inTurn(IntStream.range(0, 60).mapToObj(i -> site.addUser("argon" + i, "write")).toList());
       Supplier<TestUser> user = inTurn(users);
       Supplier<String> token = inTurn(tokens);
       Supplier<String> known = inTurn(tokens.subList(0, 20));
@@ -77,7 +75,8 @@ record Logins(Report report) {
                     THREADS,
                     () -> () -> abort(gateway.connect().bearer(known.get()).accepted()),
                     List.of(own, site.process())),
-                atRealm.apply(PASSWORD, http -> passwordGrant(http, argon2.get())));
+                passwordGrants(PASSWORD, site),
+                passwordGrants(SLOW_PASSWORD, slow));
         print(Contender.race(Bench.WARM_UP_ROUNDS, contenders));
       }
     }
@@ -100,6 +99,28 @@ record Logins(Report report) {
     return wire;
   }
 
+  /**
+   * Left alone, the JIT inlines this method in some starts of Keycloak and not in others, which
+   * halves or doubles the cost of a password. So each case gets a server of its own.
+   */
+  private static String compileArgon2(String command) {
+    return "-XX:CompileCommand=quiet -XX:CompileCommand="
+        + command
+        + ",org.bouncycastle.crypto.generators.Argon2BytesGenerator::quarterRound";
+  }
+
+  private static Contender passwordGrants(String name, Site site) {
+    site.realm().update("", Map.of("passwordPolicy", ""));
+    // With lockout on, Keycloak refuses a user's grant that follows their last too closely.
+    Supplier<TestUser> user =
+        inTurn(IntStream.range(0, 60).mapToObj(i -> site.addUser("argon" + i, "write")).toList());
+    return new Contender(
+        name,
+        THREADS,
+        Contender.with(() -> new LeanHttp(site.realm()), http -> passwordGrant(http, user.get())),
+        List.of(site.process()));
+  }
+
   private static void passwordGrant(LeanHttp http, TestUser user) {
     String form =
         "grant_type=password&client_id=app&username="
@@ -114,6 +135,8 @@ record Logins(Report report) {
         name -> Report.values(samples.get(name), Contender.Sample::cpu);
     report.samples(samples);
     report.ratio("password grant ÷ SCRAM", cpu.apply(PASSWORD), cpu.apply(SCRAM), 200);
+    report.ratio(SLOW_PASSWORD + " ÷ SCRAM", cpu.apply(SLOW_PASSWORD), cpu.apply(SCRAM));
+    report.ratio(PASSWORD + " ÷ " + FLOOR, cpu.apply(PASSWORD), cpu.apply(FLOOR));
     report.ratio("SCRAM ÷ empty request", cpu.apply(SCRAM), cpu.apply(EMPTY), -3);
     report.ratio(FLOOR + " ÷ empty request", cpu.apply(FLOOR), cpu.apply(EMPTY));
     report.ratio(

@@ -17,7 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 
-/** Keycloak with its default JVM settings on PostgreSQL, and a realm of many users and tenants. */
+/** Keycloak in production mode on PostgreSQL, and a realm of many users and tenants. */
 final class Site implements AutoCloseable {
   private final Postgres postgres = Postgres.start();
   private final Distribution keycloak;
@@ -27,9 +27,14 @@ final class Site implements AutoCloseable {
   private final String databasePassword;
 
   Site(int users, int tenants) throws IOException {
+    this(users, tenants, "");
+  }
+
+  Site(int users, int tenants, String jvmOptions) throws IOException {
     this.users = users;
     keycloak = postgres.serve(new Distribution(Distribution.NEWEST, Child.freePort()), "postgres");
-    keycloak.with("JAVA_OPTS_APPEND", System.getProperty("bench.keycloak.options", ""));
+    keycloak.with(
+        "JAVA_OPTS_APPEND", jvmOptions + " " + System.getProperty("bench.keycloak.options", ""));
     keycloak.with("JAVA_OPTS_KC_HEAP", "-Xms2g -Xmx2g");
     EmptyResource.install(keycloak);
     realm =
