@@ -21,6 +21,7 @@ public final class Bench {
     try {
       Report report = new Report(Files.createDirectories(Path.of("target", "bench")));
       for (String part : parts) {
+        HostTime before = HostTime.now();
         switch (part) {
           case "logins" -> new Logins(report).run();
           case "relay" -> new Relaying(report).run();
@@ -31,6 +32,9 @@ public final class Bench {
           case "soak" -> new Soak(report).run();
           default -> throw new IllegalArgumentException("No such part: " + part);
         }
+        report.line(
+            "%nThe host withheld %.1f%% of the cores' time during %s.",
+            HostTime.now().percentStolenSince(before), part);
       }
     } catch (Exception | AssertionError e) {
       e.printStackTrace();
