@@ -2,13 +2,17 @@ package io.keycloakredwire;
 
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
+import java.util.Arrays;
 import java.util.List;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ArchitectureTest {
   private static final String ROOT = "io.keycloakredwire.";
@@ -17,15 +21,43 @@ class ArchitectureTest {
   @Test
   void importsPointOneWay() {
     var layers = layeredArchitecture().consideringOnlyDependenciesInLayers();
-    for (String name : List.of("protocol", "keycloak", "engine", "gateway", "client", "cli")) {
+    for (String name :
+        List.of("protocol", "io", "keycloak", "engine", "gateway", "client", "cli")) {
       layers = layers.optionalLayer(name).definedBy(ROOT + name + "..");
     }
     layers = layers.whereLayer("protocol").mayNotAccessAnyLayer();
-    for (String name : List.of("keycloak", "engine", "client")) {
-      layers = layers.whereLayer(name).mayOnlyAccessLayers("protocol");
+    layers = layers.whereLayer("io").mayNotAccessAnyLayer();
+    layers = layers.whereLayer("keycloak").mayOnlyAccessLayers("protocol");
+    for (String name : List.of("engine", "client")) {
+      layers = layers.whereLayer(name).mayOnlyAccessLayers("io", "protocol");
     }
-    layers = layers.whereLayer("gateway").mayOnlyAccessLayers("engine", "client", "protocol");
+    layers = layers.whereLayer("gateway").mayOnlyAccessLayers("engine", "client", "io", "protocol");
     layers.whereLayer("keycloak").mayNotBeAccessedByAnyLayer().check(MAIN);
+  }
+
+  @Test
+  void noPackagesFormACycle() {
+    slices().matching(ROOT + "(**)").should().beFreeOfCycles().check(MAIN);
+  }
+
+  /** Each row lists packages from the top down. None may import one before it. */
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "gateway gateway.door gateway.session gateway.relay gateway.statement gateway.upstream gateway.net",
+        "cli cli.user cli.admin cli.operator cli.shared"
+      })
+  void subPackagesImportOnlyThoseBelow(String row) {
+    String[] packages = Stream.of(row.split(" ")).map(name -> ROOT + name).toArray(String[]::new);
+    for (int i = 1; i < packages.length; i++) {
+      noClasses()
+          .that()
+          .resideInAnyPackage(Arrays.copyOfRange(packages, i, packages.length))
+          .should()
+          .dependOnClassesThat()
+          .resideInAPackage(packages[i - 1])
+          .check(MAIN);
+    }
   }
 
   @ParameterizedTest

@@ -2,7 +2,18 @@ package io.keycloakredwire.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.keycloakredwire.client.LoginRequiredException;
+import io.keycloakredwire.cli.admin.SetupCommand;
+import io.keycloakredwire.cli.operator.DoctorCommand;
+import io.keycloakredwire.cli.operator.GatewayCommand;
+import io.keycloakredwire.cli.operator.ShadowCommand;
+import io.keycloakredwire.cli.shared.Profile;
+import io.keycloakredwire.cli.user.ConnectCommand;
+import io.keycloakredwire.cli.user.KeyCommand;
+import io.keycloakredwire.cli.user.LoginCommand;
+import io.keycloakredwire.cli.user.LogoutCommand;
+import io.keycloakredwire.cli.user.PasswordCommand;
+import io.keycloakredwire.cli.user.StatusCommand;
+import io.keycloakredwire.cli.user.TokenCommand;
 import java.io.IOException;
 import java.io.PrintWriter;
 import picocli.CommandLine;
@@ -76,14 +87,8 @@ public final class Main {
     command
         .getErr()
         .println(
-            "redwire: " + message(failure, profile == null ? Profile.DEFAULT : profile.getValue()));
+            "redwire: "
+                + Profile.explain(failure, profile == null ? Profile.DEFAULT : profile.getValue()));
     return 1;
-  }
-
-  static String message(IOException failure, String profile) {
-    String login =
-        profile.equals(Profile.DEFAULT) ? "redwire login" : "redwire login --profile " + profile;
-    return failure.getMessage()
-        + (failure instanceof LoginRequiredException ? " Run `" + login + "`." : "");
   }
 }

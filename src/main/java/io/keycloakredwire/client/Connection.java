@@ -23,12 +23,12 @@ public final class Connection implements Closeable {
   private static final int TEXT_PARAMETER = 4;
   private static final int MAX_ERROR_CHARS = 4096;
 
-  private final FrameStream frames;
+  private final FrameSocket frames;
   private final AuthMethod method;
   private final AuthOk accepted;
   private final Duration queryTimeout;
 
-  Connection(FrameStream frames, AuthMethod method, AuthOk accepted, Duration queryTimeout) {
+  Connection(FrameSocket frames, AuthMethod method, AuthOk accepted, Duration queryTimeout) {
     this.frames = frames;
     this.method = method;
     this.accepted = accepted;

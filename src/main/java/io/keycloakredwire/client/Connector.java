@@ -63,19 +63,19 @@ public final class Connector {
     }
     Socket tcp = new Socket();
     try {
-      return new Handshake(connect(tcp), endpoint).run(credential, queryTimeout);
+      return new ClientHandshake(connect(tcp), endpoint).run(credential, queryTimeout);
     } catch (IOException | RuntimeException e) {
       tcp.close();
       throw e;
     }
   }
 
-  private FrameStream connect(Socket tcp) throws IOException {
+  private FrameSocket connect(Socket tcp) throws IOException {
     try {
       tcp.setTcpNoDelay(true);
       tcp.connect(new InetSocketAddress(endpoint.host(), endpoint.port()), CONNECT_TIMEOUT_MILLIS);
       if (!endpoint.tls()) {
-        return new FrameStream(tcp, tcp, endpoint);
+        return new FrameSocket(tcp, tcp, endpoint);
       }
       SSLSocketFactory factory = (tls == null ? SSLContext.getDefault() : tls).getSocketFactory();
       SSLSocket socket =
@@ -85,7 +85,7 @@ public final class Connector {
       parameters.setApplicationProtocols(new String[] {"redwire/1"});
       socket.setSSLParameters(parameters);
       // The TLS handshake runs with the first write, under that step's time limit.
-      return new FrameStream(socket, tcp, endpoint);
+      return new FrameSocket(socket, tcp, endpoint);
     } catch (IOException | NoSuchAlgorithmException e) {
       throw NetworkFault.of(endpoint.toString(), e);
     }

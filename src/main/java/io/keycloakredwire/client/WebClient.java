@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.keycloakredwire.io.BoundedBody;
 import io.keycloakredwire.protocol.BaseUrl;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
@@ -172,7 +173,11 @@ public final class WebClient {
             ? HttpRequest.BodyPublishers.noBody()
             : HttpRequest.BodyPublishers.ofString(body));
     CompletableFuture<HttpResponse<String>> call =
-        client.sendAsync(request.build(), head -> new LimitedBody(MAX_ANSWER_BYTES));
+        client.sendAsync(
+            request.build(),
+            head ->
+                HttpResponse.BodySubscribers.mapping(
+                    new BoundedBody(MAX_ANSWER_BYTES, TIMEOUT), bytes -> new String(bytes, UTF_8)));
     HttpResponse<String> response;
     try {
       response = call.get(TIMEOUT.toSeconds(), SECONDS);

@@ -1,6 +1,7 @@
 package io.keycloakredwire.engine;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.keycloakredwire.io.BoundedBody;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Secret;
@@ -19,6 +20,7 @@ import org.jspecify.annotations.Nullable;
  * the issuer, which may be another name or out of reach.
  */
 final class RealmHttp {
+  private static final int MAX_ANSWER_BYTES = 8 * 1024 * 1024;
   private final URI realmUrl;
   private final Duration timeout;
   private final HttpClient client;
@@ -62,7 +64,7 @@ final class RealmHttp {
   private <T> T send(HttpRequest request, Reader<T> reader) throws RealmException {
     HttpResponse<byte[]> response;
     try {
-      response = client.send(request, head -> new BoundedBody(timeout));
+      response = client.send(request, head -> new BoundedBody(MAX_ANSWER_BYTES, timeout));
     } catch (IOException e) {
       throw new RealmException("Cannot reach " + request.uri() + ": " + e);
     } catch (InterruptedException e) {

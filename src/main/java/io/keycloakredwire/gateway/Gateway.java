@@ -4,9 +4,17 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import com.github.benmanes.caffeine.cache.Ticker;
 import io.keycloakredwire.engine.Authenticator;
+import io.keycloakredwire.gateway.door.Admission;
+import io.keycloakredwire.gateway.door.ClientConnection;
+import io.keycloakredwire.gateway.door.Limits;
+import io.keycloakredwire.gateway.door.ProxyHeader;
+import io.keycloakredwire.gateway.door.ServerTls;
+import io.keycloakredwire.gateway.door.Services;
+import io.keycloakredwire.gateway.door.TrustedProxies;
 import io.keycloakredwire.gateway.net.Address;
 import io.keycloakredwire.gateway.net.Transport;
 import io.keycloakredwire.gateway.relay.InspectionBudget;
+import io.keycloakredwire.gateway.session.Observations;
 import io.keycloakredwire.gateway.upstream.Engines;
 import io.netty.channel.Channel;
 import io.netty.handler.codec.haproxy.HAProxyMessageDecoder;

@@ -46,7 +46,7 @@ class TroubleshootingTest {
 
   @Test
   void everyCauseIsExplained() throws ClassNotFoundException {
-    Class<?> gateway = Class.forName("io.keycloakredwire.gateway.GatewayCause");
+    Class<?> gateway = Class.forName("io.keycloakredwire.gateway.door.GatewayCause");
     assertThat(
             Stream.of(Cause.class, EngineException.Kind.class, gateway)
                 .flatMap(type -> Stream.of(type.getEnumConstants()))

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.io.PrivateFiles;
 import io.keycloakredwire.protocol.Fields;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
@@ -16,9 +17,6 @@ import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
-import java.nio.file.StandardCopyOption;
-import java.nio.file.StandardOpenOption;
-import java.nio.file.attribute.PosixFilePermissions;
 import java.security.GeneralSecurityException;
 import java.security.SecureRandom;
 import java.util.ArrayList;
@@ -58,13 +56,7 @@ public final class AccountStore {
     this.folder = stateDir.resolve("accounts");
     this.secrets = secrets;
     try {
-      if (folder.getFileSystem().supportedFileAttributeViews().contains("posix")) {
-        Files.createDirectories(
-            folder,
-            PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------")));
-      } else {
-        Files.createDirectories(folder);
-      }
+      PrivateFiles.createFolder(folder);
       Files.delete(Files.createTempFile(folder, "check", ".tmp"));
     } catch (IOException e) {
       throw new IOException("Cannot write to " + folder + ". Choose another --state-dir.", e);
@@ -107,13 +99,7 @@ public final class AccountStore {
       byte[] sealed =
           cipher(Cipher.ENCRYPT_MODE, secrets.current(), head).doFinal(Json.bytes(json));
       byte[] bytes = ByteBuffer.allocate(head.length + sealed.length).put(head).put(sealed).array();
-      Path draft = Files.createTempFile(folder, "new", ".tmp");
-      try {
-        Files.write(draft, bytes, StandardOpenOption.WRITE, StandardOpenOption.DSYNC);
-        Files.move(draft, file(account), StandardCopyOption.ATOMIC_MOVE);
-      } finally {
-        Files.deleteIfExists(draft);
-      }
+      PrivateFiles.replace(file(account), bytes);
     } catch (IOException | GeneralSecurityException e) {
       throw fault(file(account), "cannot be written: " + e);
     }

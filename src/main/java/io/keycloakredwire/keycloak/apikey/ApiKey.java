@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import io.keycloakredwire.keycloak.credential.CredentialTypes;
 import io.keycloakredwire.keycloak.credential.LastUse;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
 import io.keycloakredwire.keycloak.settings.Setting;
@@ -39,7 +40,7 @@ public record ApiKey(
     @Nullable Instant lastUsed,
     Secret hash) {
   /** The credential type. */
-  public static final String TYPE = "redwire-key";
+  public static final String TYPE = CredentialTypes.KEY;
 
   private static final int VERSION = 1;
 

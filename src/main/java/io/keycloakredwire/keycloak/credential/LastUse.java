@@ -7,8 +7,6 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import io.keycloakredwire.keycloak.access.Basis;
 import io.keycloakredwire.keycloak.access.RealmContext;
-import io.keycloakredwire.keycloak.scram.AfterCommit;
-import io.keycloakredwire.keycloak.scram.DatabasePasswords;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
 import java.time.DateTimeException;
@@ -101,7 +99,9 @@ public final class LastUse {
     String fact = basis.facts().get(0);
     return basis.kind() == Basis.Kind.KEY
         ? Optional.ofNullable(user.credentialManager().getStoredCredentialById(fact))
-        : DatabasePasswords.find(user)
+        : user.credentialManager()
+            .getStoredCredentialsByTypeStream(CredentialTypes.DATABASE_PASSWORD)
+            .findFirst()
             .filter(found -> data(found).path("binding").asText().equals(fact));
   }
 

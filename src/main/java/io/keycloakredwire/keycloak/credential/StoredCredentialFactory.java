@@ -1,7 +1,5 @@
 package io.keycloakredwire.keycloak.credential;
 
-import io.keycloakredwire.keycloak.apikey.ApiKey;
-import io.keycloakredwire.keycloak.scram.StoredVerifier;
 import org.keycloak.credential.CredentialModel;
 import org.keycloak.credential.CredentialProvider;
 import org.keycloak.credential.CredentialProviderFactory;
@@ -29,21 +27,21 @@ public abstract class StoredCredentialFactory
   /** The verifier of the account password. */
   public static final class AccountVerifier extends StoredCredentialFactory {
     public AccountVerifier() {
-      super(StoredVerifier.ACCOUNT);
+      super(CredentialTypes.ACCOUNT_VERIFIER);
     }
   }
 
   /** The hash of an API key. */
   public static final class Key extends StoredCredentialFactory {
     public Key() {
-      super(ApiKey.TYPE);
+      super(CredentialTypes.KEY);
     }
   }
 
   /** The verifier of a generated database password. */
   public static final class DatabasePassword extends StoredCredentialFactory {
     public DatabasePassword() {
-      super(StoredVerifier.DATABASE);
+      super(CredentialTypes.DATABASE_PASSWORD);
     }
   }
 }

@@ -44,7 +44,7 @@ final class GrantCheck {
     Set<String> unknown = new LinkedHashSet<>();
     for (String sealed : grants) {
       try {
-        Grant grant = Grant.open(key, sealed).orElse(null);
+        SealedGrant grant = SealedGrant.open(key, sealed).orElse(null);
         (grant == null ? Optional.of(Cause.INVALID_GRANT) : ended(grant))
             .ifPresent(cause -> ended.put(sealed, cause.wireName()));
       } catch (RuntimeException e) {
@@ -60,7 +60,7 @@ final class GrantCheck {
     return new GrantReport(ended, unknown);
   }
 
-  private Optional<Cause> ended(Grant grant) {
+  private Optional<Cause> ended(SealedGrant grant) {
     if (!context.settings().methods().contains(grant.method())) {
       return Optional.of(Cause.METHOD_DISABLED);
     }
@@ -75,12 +75,12 @@ final class GrantCheck {
         .or(() -> credentialEnded(user, grant.basis()));
   }
 
-  private Optional<Cause> changed(Grant grant, @Nullable UserModel user, Access access) {
+  private Optional<Cause> changed(SealedGrant grant, @Nullable UserModel user, Access access) {
     if (access instanceof Access.Refused refused) {
       return Optional.of(refused.cause());
     }
     Identity now = ((Access.Granted) access).identity().cappedAt(grant.cap());
-    if (!Grant.digest(now).equals(grant.identity())) {
+    if (!SealedGrant.digest(now).equals(grant.identity())) {
       return Optional.of(Cause.IDENTITY_CHANGED);
     }
     return context.notBefore(user) > grant.notBefore()

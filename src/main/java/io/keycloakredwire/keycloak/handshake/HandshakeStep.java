@@ -161,7 +161,7 @@ final class HandshakeStep {
     }
     Identity full = ((Access.Granted) access).identity();
     Identity identity = proof == null ? full : full.cappedAt(proof.cap());
-    Grant grant = Grant.of(context, method, identity, proof);
+    SealedGrant grant = SealedGrant.of(context, method, identity, proof);
     event.accepted(identity, grant.basis());
     LastUse.note(context, identity.subject(), grant.basis());
     return new StepReply.Accepted(

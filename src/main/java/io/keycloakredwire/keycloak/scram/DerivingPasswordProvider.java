@@ -1,5 +1,6 @@
 package io.keycloakredwire.keycloak.scram;
 
+import io.keycloakredwire.keycloak.credential.AfterCommit;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.protocol.Secret;

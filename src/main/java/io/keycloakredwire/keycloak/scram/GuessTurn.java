@@ -7,6 +7,7 @@ import io.keycloakredwire.keycloak.access.LoginReport;
 import io.keycloakredwire.keycloak.access.Marks;
 import io.keycloakredwire.keycloak.access.Poll;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.credential.AfterCommit;
 import io.keycloakredwire.protocol.Sha256;
 import java.time.Duration;
 import org.keycloak.models.KeycloakSession;

@@ -6,6 +6,7 @@ import io.keycloakredwire.keycloak.access.Basis;
 import io.keycloakredwire.keycloak.access.Lockout;
 import io.keycloakredwire.keycloak.access.Proof;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.credential.AfterCommit;
 import io.keycloakredwire.keycloak.settings.RealmKey;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.protocol.Cause;

@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNullElse;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import io.keycloakredwire.keycloak.credential.CredentialTypes;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Secret;
@@ -29,10 +30,10 @@ import org.keycloak.models.UserModel;
  */
 public record StoredVerifier(String type, String binding, Verifier verifier) {
   /** The credential type for a verifier of the account password. */
-  public static final String ACCOUNT = "redwire-scram";
+  public static final String ACCOUNT = CredentialTypes.ACCOUNT_VERIFIER;
 
   /** The credential type for a generated database password. */
-  public static final String DATABASE = "redwire-password";
+  public static final String DATABASE = CredentialTypes.DATABASE_PASSWORD;
 
   private static final int VERSION = 1;
 

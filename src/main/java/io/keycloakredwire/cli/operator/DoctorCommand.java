@@ -1,0 +1,110 @@
+package io.keycloakredwire.cli.operator;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.cli.shared.NetworkOptions;
+import io.keycloakredwire.cli.shared.Output;
+import io.keycloakredwire.cli.shared.Profile;
+import io.keycloakredwire.cli.shared.RealmOptions;
+import io.keycloakredwire.cli.shared.Typed;
+import io.keycloakredwire.client.Endpoint;
+import io.keycloakredwire.protocol.BaseUrl;
+import io.keycloakredwire.protocol.Json;
+import java.io.IOException;
+import java.net.URI;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "doctor",
+    description = {
+      "Check each link from the realm to the engine. It stops at the first broken one and names the fix.",
+      "It skips a link for which it lacks something: REDWIRE_CLIENT_SECRET for the gateway's client, a stored login or REDWIRE_TOKEN, --gateway, and --engine-http with REDWIRE_ENGINE_TOKEN for the policies."
+    },
+    footer = {"%nExample:", "  redwire doctor --gateway reds://db.example.test"})
+public final class DoctorCommand implements Callable<Integer> {
+  @Option(names = "--realm-url", paramLabel = "URL", description = "Default: the stored login's.")
+  private @Nullable String realmUrl;
+
+  @Option(
+      names = "--gateway-client-id",
+      paramLabel = "ID",
+      defaultValue = "redwire-gateway",
+      description = "Default: redwire-gateway.")
+  private String gatewayClientId;
+
+  @Option(
+      names = "--gateway",
+      paramLabel = "URL",
+      description = "red[s]://HOST[:PORT] of the gateway.")
+  private @Nullable String gateway;
+
+  @Option(
+      names = "--engine-http",
+      paramLabel = "URL",
+      description = "The engine's HTTP side, as the gateway has it.")
+  private @Nullable String engineHttp;
+
+  @Mixin private Profile profile;
+  @Mixin private NetworkOptions network;
+  @Mixin private Output output;
+
+  private final ArrayNode findings = Json.object().arrayNode();
+
+  /** One link. It throws, with the fix, if the link is broken. */
+  interface Check {
+    Finding run() throws IOException;
+  }
+
+  @Override
+  public Integer call() throws IOException {
+    Endpoint endpoint =
+        gateway == null ? null : Typed.read(output, "--gateway", gateway, Endpoint::parse);
+    URI engineUrl =
+        engineHttp == null ? null : Typed.read(output, "--engine-http", engineHttp, BaseUrl::parse);
+    RealmChecks realm =
+        new RealmChecks(RealmOptions.settings(realmUrl, null, profile, network, output), profile);
+    DatabaseChecks database = new DatabaseChecks(network, endpoint, engineUrl);
+    boolean sound =
+        passes("realm", realm::realm)
+            && passes("jar", realm::jar)
+            && passes("settings", realm::settings)
+            && passes("clock", realm::clock)
+            && passes("gateway client", () -> realm.gatewayClient(gatewayClientId))
+            && passes("token", realm::token)
+            && passes("gateway", () -> database.gateway(realm.user()))
+            && passes("engine", () -> database.engine(realm.user()))
+            && passes("policies", () -> database.policies(realm.user()));
+    long skipped = findings.findValuesAsText("result").stream().filter("skipped"::equals).count();
+    output.result(
+        Json.object().put("ok", sound).set("checks", findings),
+        !sound
+            ? "Mend that, and run `redwire doctor` again."
+            : skipped == 0
+                ? "Every link holds."
+                : "No link is broken, but " + skipped + " could not be checked.");
+    return sound ? 0 : 1;
+  }
+
+  private boolean passes(String link, Check check) {
+    try {
+      Finding finding = check.run();
+      add(link, finding.checked() ? "ok" : "skipped", finding.text());
+      return true;
+    } catch (IOException e) {
+      add(link, "broken", profile.explain(e));
+      return false;
+    }
+  }
+
+  private void add(String link, String result, String text) {
+    ObjectNode finding =
+        findings.addObject().put("link", link).put("result", result).put("detail", text);
+    if (!output.isJson()) {
+      output.result(finding, "%-8s%-16s%s".formatted(result, link, text));
+    }
+  }
+}

@@ -1,0 +1,176 @@
+package io.keycloakredwire.cli.operator;
+
+import io.keycloakredwire.cli.shared.Secrets;
+import io.keycloakredwire.engine.Authenticator;
+import io.keycloakredwire.gateway.Gateway;
+import io.keycloakredwire.gateway.door.Limits;
+import io.keycloakredwire.gateway.door.ServerTls;
+import io.keycloakredwire.gateway.door.TrustedProxies;
+import io.keycloakredwire.gateway.net.Address;
+import io.keycloakredwire.protocol.BaseUrl;
+import io.keycloakredwire.protocol.MalformedException;
+import io.keycloakredwire.protocol.Secret;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Clock;
+import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.Spec;
+
+/** {@code redwire gateway}. */
+@Command(
+    name = "gateway",
+    sortOptions = false,
+    abbreviateSynopsis = true,
+    description = "Lets RedDB drivers connect as their Keycloak user.",
+    footer = {
+      "%nSecrets, each also as NAME_FILE: REDWIRE_CLIENT_SECRET, REDWIRE_ENGINE_TOKEN,",
+      "REDWIRE_SHADOW_SECRET, REDWIRE_TLS_KEY_PASSWORD.",
+      "%nExample:",
+      "  redwire gateway --realm-url https://sso.example.test/realms/acme \\",
+      "    --listen 0.0.0.0:5050 --tls-cert db.crt --tls-key db.key \\",
+      "    --engine reddb:5050 --engine-http http://reddb:5000"
+    })
+public final class GatewayCommand implements Callable<Integer> {
+  @Spec private CommandSpec command;
+
+  @Option(
+      names = "--listen",
+      defaultValue = "127.0.0.1:5050",
+      paramLabel = "HOST:PORT",
+      converter = GatewayValues.HostPort.class,
+      description = "Where drivers connect (${DEFAULT-VALUE}).")
+  private Address listen;
+
+  @Mixin private GatewayRealmOptions realm;
+  @Mixin private GatewayEngineOptions engines;
+
+  @Option(
+      names = "--tls-cert",
+      paramLabel = "FILE",
+      description = "The gateway's certificate chain, as PEM.")
+  private @Nullable Path certificate;
+
+  @Option(names = "--tls-key", paramLabel = "FILE", description = "Its private key, as PEM.")
+  private @Nullable Path key;
+
+  @Option(
+      names = "--client-ca",
+      paramLabel = "FILE",
+      description = "The authorities whose client certificates count for mtls.")
+  private @Nullable Path clientCa;
+
+  @Option(names = "--allow-plain-clients", description = "Listen off loopback without TLS.")
+  private boolean allowPlain;
+
+  @Option(
+      names = "--proxy-protocol",
+      paramLabel = "NETWORK",
+      split = ",",
+      description = "Expect a PROXY header from these addresses or networks.")
+  private @Nullable List<String> proxies;
+
+  @Option(
+      names = "--management",
+      paramLabel = "HOST:PORT",
+      converter = GatewayValues.HostPort.class,
+      description = "Serve /health/live, /health/ready and /metrics here.")
+  private @Nullable Address management;
+
+  @Option(
+      names = "--drain-timeout",
+      defaultValue = "20s",
+      paramLabel = "TIME",
+      converter = GatewayValues.Time.class,
+      description = "How long open connections may go on after SIGTERM (${DEFAULT-VALUE}).")
+  private Duration drainTimeout;
+
+  @Option(
+      names = "--max-connections",
+      defaultValue = "20000",
+      paramLabel = "N",
+      converter = GatewayValues.Count.class,
+      description = "Connections in all (${DEFAULT-VALUE}).")
+  private int maxConnections;
+
+  @Option(
+      names = "--max-handshakes",
+      defaultValue = "1024",
+      paramLabel = "N",
+      converter = GatewayValues.Count.class,
+      description = "Unfinished handshakes in all (${DEFAULT-VALUE}).")
+  private int maxHandshakes;
+
+  @Option(
+      names = "--max-handshakes-per-address",
+      defaultValue = "256",
+      paramLabel = "N",
+      converter = GatewayValues.Count.class,
+      description = "Unfinished handshakes from one address (${DEFAULT-VALUE}).")
+  private int maxHandshakesPerAddress;
+
+  @Option(
+      names = "--max-failures-per-address",
+      defaultValue = "100",
+      paramLabel = "N",
+      converter = GatewayValues.Count.class,
+      description = "Failed handshakes from one address in a minute (${DEFAULT-VALUE}).")
+  private int maxFailures;
+
+  @Override
+  public Integer call() throws IOException, InterruptedException {
+    Authenticator.Builder authenticator = realm.builder(command);
+    Gateway.Settings settings =
+        new Gateway.Settings(
+            listen,
+            tls(),
+            trustedProxies(),
+            new Limits(maxConnections, maxHandshakes, maxHandshakesPerAddress, maxFailures),
+            engines.settings(command).orElse(null),
+            management);
+    Gateway gateway = new Gateway(settings, authenticator.build(), System.out, Clock.systemUTC());
+    gateway.start();
+    Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(gateway)));
+    Thread.currentThread().join();
+    return 0;
+  }
+
+  private void stop(Gateway gateway) {
+    gateway.drain(drainTimeout);
+    gateway.close();
+    // A drain is a success, and the JVM would report the signal as 143.
+    Runtime.getRuntime().halt(0);
+  }
+
+  private @Nullable ServerTls tls() throws IOException {
+    if (certificate != null && key != null) {
+      Secret password = Secrets.findPassword("REDWIRE_TLS_KEY_PASSWORD").orElse(null);
+      return new ServerTls(certificate, key, password, clientCa);
+    }
+    if (certificate != null || key != null || clientCa != null) {
+      throw new ParameterException(
+          command.commandLine(), "TLS needs both --tls-cert and --tls-key.");
+    }
+    if (!allowPlain && !BaseUrl.isLoopback(listen.host())) {
+      throw new ParameterException(
+          command.commandLine(),
+          "--listen is off loopback without TLS. Give --tls-cert and --tls-key, or --allow-plain-clients.");
+    }
+    return null;
+  }
+
+  private TrustedProxies trustedProxies() {
+    try {
+      return new TrustedProxies(proxies == null ? List.of() : proxies);
+    } catch (MalformedException e) {
+      throw new ParameterException(command.commandLine(), "--proxy-protocol: " + e.getMessage(), e);
+    }
+  }
+}

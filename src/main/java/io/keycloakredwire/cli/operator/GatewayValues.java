@@ -1,0 +1,100 @@
+package io.keycloakredwire.cli.operator;
+
+import io.keycloakredwire.gateway.net.Address;
+import io.keycloakredwire.gateway.upstream.EngineAddress;
+import io.keycloakredwire.protocol.BaseUrl;
+import io.keycloakredwire.protocol.Identity;
+import io.keycloakredwire.protocol.MalformedException;
+import io.keycloakredwire.protocol.Text;
+import java.net.URI;
+import java.time.Duration;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import picocli.CommandLine;
+
+/** Reads the values of the gateway's options. */
+final class GatewayValues {
+  private GatewayValues() {}
+
+  /** Turns the protocol's complaint into picocli's, which names the option. */
+  private abstract static class Converter<T> implements CommandLine.ITypeConverter<T> {
+    abstract T parse(String value) throws MalformedException;
+
+    @Override
+    public T convert(String value) {
+      try {
+        return parse(Text.trimmed(value));
+      } catch (MalformedException e) {
+        throw new CommandLine.TypeConversionException(e.getMessage());
+      }
+    }
+  }
+
+  static final class RealmUrl extends Converter<URI> {
+    @Override
+    URI parse(String value) throws MalformedException {
+      return BaseUrl.realm(value);
+    }
+  }
+
+  static final class HostPort extends Converter<Address> {
+    @Override
+    Address parse(String value) throws MalformedException {
+      return Address.parse(value);
+    }
+  }
+
+  static final class EngineUrl extends Converter<Address> {
+    @Override
+    Address parse(String value) throws MalformedException {
+      return EngineAddress.httpAddress(value);
+    }
+  }
+
+  static final class Count extends Converter<Integer> {
+    @Override
+    Integer parse(String value) throws MalformedException {
+      if (!value.matches("[1-9][0-9]{0,8}")) {
+        throw new MalformedException("expected a whole number from 1");
+      }
+      return Integer.valueOf(value);
+    }
+  }
+
+  /**
+   * A time such as {@code 500ms}, {@code 1s}, {@code 5m} or {@code 1h}. A bare number is seconds.
+   */
+  static final class Time extends Converter<Duration> {
+    private static final Pattern FORM =
+        Pattern.compile("([0-9]{1,6}(?:\\.[0-9]{1,3})?) ?(ms|s|m|min|h|)");
+
+    @Override
+    Duration parse(String value) throws MalformedException {
+      Matcher parts = FORM.matcher(value);
+      if (!parts.matches()) {
+        throw new MalformedException("expected a time such as 500ms, 1s, 5m or 1h");
+      }
+      long unit =
+          switch (parts.group(2)) {
+            case "ms" -> 1;
+            case "m", "min" -> 60_000;
+            case "h" -> 3_600_000;
+            default -> 1000;
+          };
+      return Duration.ofMillis(Math.round(Double.parseDouble(parts.group(1)) * unit));
+    }
+  }
+
+  record Route(String tenant, Address wire, Address http) {}
+
+  static final class RouteForm extends Converter<Route> {
+    @Override
+    Route parse(String value) throws MalformedException {
+      String[] parts = value.split("[=,]", -1);
+      if (parts.length != 3 || !Identity.isValidTenant(parts[0])) {
+        throw new MalformedException("expected TENANT=HOST:PORT,URL");
+      }
+      return new Route(parts[0], Address.parse(parts[1]), EngineAddress.httpAddress(parts[2]));
+    }
+  }
+}

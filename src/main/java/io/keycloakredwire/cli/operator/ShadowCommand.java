@@ -1,0 +1,152 @@
+package io.keycloakredwire.cli.operator;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.cli.shared.Secrets;
+import io.keycloakredwire.gateway.upstream.AccountName;
+import io.keycloakredwire.gateway.upstream.Handover;
+import io.keycloakredwire.protocol.Cause;
+import io.keycloakredwire.protocol.Identity;
+import io.keycloakredwire.protocol.Json;
+import io.keycloakredwire.protocol.Secret;
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+/** {@code redwire shadow}. */
+@Command(
+    name = "shadow",
+    description = "Looks after the engine accounts that stand for Keycloak users.",
+    subcommands = {ShadowCommand.Adopt.class, ShadowCommand.Rekey.class})
+public final class ShadowCommand {
+  /** What both subcommands take. They run where a gateway does, with its secrets. */
+  abstract static class Base implements Callable<Integer> {
+    @Spec CommandSpec command;
+    @Mixin private ShadowOptions shadow;
+
+    @Option(
+        names = "--engine-admin",
+        defaultValue = "root",
+        paramLabel = "NAME",
+        description =
+            "The engine's admin, whose password is in REDWIRE_ENGINE_PASSWORD (${DEFAULT-VALUE}).")
+    private String admin;
+
+    @Option(names = "--json", description = "Print JSON.")
+    private boolean json;
+
+    /** Does the work, and returns what became of each account. */
+    abstract Map<String, String> run(Handover handover) throws IOException;
+
+    @Override
+    public Integer call() throws IOException {
+      ShadowOptions.Ports ports =
+          shadow
+              .engine(command)
+              .orElseThrow(
+                  () ->
+                      new ParameterException(
+                          command.commandLine(), "Give --engine and --engine-http."));
+      try (Handover handover = new Handover(ports.wire(), ports.http(), shadow.store(command))) {
+        Map<String, String> results = run(handover);
+        PrintWriter out = command.commandLine().getOut();
+        if (json) {
+          ObjectNode object = Json.object();
+          results.forEach(object::put);
+          out.println(object);
+        } else {
+          results.forEach((account, result) -> out.println(account + ": " + result));
+        }
+      }
+      return 0;
+    }
+
+    Secret adminToken(Handover handover) throws IOException {
+      Secret password =
+          Secrets.findPassword("REDWIRE_ENGINE_PASSWORD")
+              .orElseThrow(
+                  () ->
+                      new ParameterException(
+                          command.commandLine(),
+                          "Set REDWIRE_ENGINE_PASSWORD to the password of " + admin + "."));
+      return handover.signIn(admin, password);
+    }
+  }
+
+  @Command(
+      name = "adopt",
+      description = "Hands an existing engine account to a Keycloak user.",
+      footer = {
+        "%nBy default this replaces the account's password, which holds for all gateways.",
+        "With REDWIRE_ACCOUNT_PASSWORD or --from-subject it stores the present password",
+        "under --state-dir instead.",
+        "%nExample:",
+        "  redwire shadow adopt --engine reddb:5050 --engine-http http://reddb:5000 \\",
+        "    --tenant acme --subject 7c0e5f0a-... alice"
+      })
+  static final class Adopt extends Base {
+    @Parameters(paramLabel = "NAME", description = "The account's name, which is the user's.")
+    private String name;
+
+    @Option(
+        names = "--tenant",
+        paramLabel = "NAME",
+        description = "Its tenant. Leave out for a platform account.")
+    private @Nullable String tenant;
+
+    @Option(
+        names = "--subject",
+        required = true,
+        paramLabel = "ID",
+        description = "The Keycloak user's id.")
+    private String subject;
+
+    @Option(
+        names = "--from-subject",
+        paramLabel = "ID",
+        description = "The id of the user whose shadow account it was.")
+    private @Nullable String fromSubject;
+
+    @Override
+    Map<String, String> run(Handover handover) throws IOException {
+      if (tenant != null && !Identity.isValidTenant(tenant)) {
+        throw new ParameterException(command.commandLine(), Cause.INVALID_TENANT.description());
+      }
+      AccountName account = new AccountName(subject, tenant, name);
+      Optional<Secret> password = Secrets.findPassword("REDWIRE_ACCOUNT_PASSWORD");
+      if (fromSubject != null) {
+        handover.adoptFrom(account, fromSubject);
+      } else if (password.isPresent()) {
+        handover.adoptAsItIs(account, password.get());
+      } else {
+        handover.adopt(account, adminToken(handover));
+      }
+      return Map.of(account.toString(), "adopted");
+    }
+  }
+
+  @Command(
+      name = "rekey",
+      description = "Moves the accounts that a gateway has used to the current shadow secret.",
+      footer = "%nThe old secret goes in REDWIRE_PREVIOUS_SHADOW_SECRETS.")
+  static final class Rekey extends Base {
+    @Override
+    Map<String, String> run(Handover handover) throws IOException {
+      Map<String, String> results = new LinkedHashMap<>();
+      handover
+          .rekey(adminToken(handover))
+          .forEach((name, result) -> results.put(name, result.wireName()));
+      return results;
+    }
+  }
+}

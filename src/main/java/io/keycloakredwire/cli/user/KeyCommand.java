@@ -1,0 +1,129 @@
+package io.keycloakredwire.cli.user;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.cli.shared.Output;
+import io.keycloakredwire.cli.shared.Table;
+import io.keycloakredwire.client.WebClient;
+import io.keycloakredwire.protocol.Json;
+import io.keycloakredwire.protocol.Role;
+import io.keycloakredwire.protocol.Secret;
+import io.keycloakredwire.protocol.Text;
+import java.io.IOException;
+import java.util.List;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(
+    name = "key",
+    description = "Your API keys. Each of these signs in afresh and stores nothing.",
+    subcommands = {KeyCommand.Create.class, KeyCommand.ListKeys.class, KeyCommand.Revoke.class})
+public final class KeyCommand {
+  private KeyCommand() {}
+
+  @Command(
+      name = "create",
+      description = "Make an API key and print it, this once.",
+      footer = {"%nExample:", "  redwire key create nightly-report --days 30 --role read"})
+  static final class Create implements Callable<Integer> {
+    @Parameters(arity = "0..1", paramLabel = "NAME", description = "What the key is for.")
+    private @Nullable String name;
+
+    @Option(names = "--name", paramLabel = "NAME", description = "The same as NAME.")
+    private @Nullable String nameOption;
+
+    @Option(names = "--days", paramLabel = "N", description = "Its life. Default: the realm's.")
+    private @Nullable Integer days;
+
+    @Option(
+        names = "--role",
+        paramLabel = "ROLE",
+        description = "read, write or admin; at most your own, which is the default.")
+    private @Nullable Role role;
+
+    @Option(
+        names = "--tenant",
+        paramLabel = "NAME",
+        description = "For someone in several. Default: the stored login's.")
+    private @Nullable String tenant;
+
+    @Mixin private CredentialsLogin login;
+    @Mixin private Output output;
+
+    @Override
+    public Integer call() throws IOException {
+      String chosen = name == null ? nameOption : name;
+      if (chosen == null || chosen.isBlank()) {
+        throw output.usage("Give the key a name: redwire key create NAME.");
+      }
+      ObjectNode request = Json.object().put("name", chosen);
+      if (days != null) {
+        if (days < 1) {
+          throw output.usage("--days must be at least 1.");
+        }
+        request.put("days", days);
+      }
+      if (role != null) {
+        request.put("role", role.wireName());
+      }
+      String inTenant = tenant == null ? login.storedTenant(output) : tenant;
+      if (inTenant != null) {
+        request.put("tenant", inTenant);
+      }
+      JsonNode created = login.call(output, "POST", "/me/keys", request);
+      output.note(
+          "This is the key "
+              + Text.printable(created.path("id").asText())
+              + ". It is not shown again.");
+      output.result(created, Text.printable(created.path("key").asText()));
+      return 0;
+    }
+  }
+
+  @Command(
+      name = "list",
+      description = "List your API keys.",
+      footer = {"%nExample:", "  redwire key list --json"})
+  static final class ListKeys implements Callable<Integer> {
+    @Mixin private CredentialsLogin login;
+    @Mixin private Output output;
+
+    @Override
+    public Integer call() throws IOException {
+      JsonNode keys = login.call(output, "GET", "/me/keys", null);
+      List<String> columns =
+          List.of("id", "name", "role", "tenant", "created", "expires", "last_used");
+      output.result(keys, keys.isEmpty() ? "You have no API keys." : Table.of(columns, keys));
+      return 0;
+    }
+  }
+
+  @Command(
+      name = "revoke",
+      description = "Revoke an API key, and so end its connections.",
+      footer = {"%nExample:", "  redwire key revoke ID"})
+  static final class Revoke implements Callable<Integer> {
+    @Parameters(paramLabel = "ID", description = "As `redwire key list` shows it.")
+    private String id;
+
+    @Mixin private CredentialsLogin login;
+    @Mixin private Output output;
+
+    @Override
+    public Integer call() throws IOException {
+      String trimmed = Text.trimmed(id);
+      if (trimmed.startsWith(Secret.API_KEY_PREFIX)) {
+        throw output.usage("That is the key itself. Give its id, which `redwire key list` shows.");
+      }
+      login.call(output, "DELETE", "/me/keys/" + WebClient.segment(trimmed), null);
+      output.result(
+          Json.object().put("revoked", trimmed),
+          "Revoked the key " + Text.printable(trimmed) + ".");
+      return 0;
+    }
+  }
+}

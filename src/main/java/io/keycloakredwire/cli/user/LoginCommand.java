@@ -1,0 +1,201 @@
+package io.keycloakredwire.cli.user;
+
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.cli.shared.NetworkOptions;
+import io.keycloakredwire.cli.shared.Output;
+import io.keycloakredwire.cli.shared.Profile;
+import io.keycloakredwire.cli.shared.RealmOptions;
+import io.keycloakredwire.cli.shared.Secrets;
+import io.keycloakredwire.cli.shared.ServiceProof;
+import io.keycloakredwire.cli.shared.Verdict;
+import io.keycloakredwire.client.LoginOptions;
+import io.keycloakredwire.client.PrivateFile;
+import io.keycloakredwire.client.ProfileStore;
+import io.keycloakredwire.client.Tokens;
+import io.keycloakredwire.protocol.Cause;
+import io.keycloakredwire.protocol.Identity;
+import io.keycloakredwire.protocol.Json;
+import io.keycloakredwire.protocol.Text;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "login",
+    description = "Sign in to a realm, and keep the login for `connect` and `token`.",
+    footer = {
+      "%nExamples:",
+      "  redwire login --realm-url https://sso.example.test/realms/acme",
+      "  redwire login --device --offline --tenant acme --profile work",
+      "  REDWIRE_CLIENT_SECRET_FILE=etl.secret \\",
+      "      redwire login --client-credentials --client-id etl"
+    })
+public final class LoginCommand implements Callable<Integer> {
+  enum Place {
+    AUTO,
+    KEYCHAIN,
+    FILE
+  }
+
+  @Mixin private RealmOptions realm;
+
+  @Option(
+      names = "--tenant",
+      paramLabel = "NAME",
+      description = "The organization, for someone in several.")
+  private @Nullable String tenant;
+
+  @Option(
+      names = "--offline",
+      description = "Ask for a long-lived login that outlasts the browser's session.")
+  private boolean offline;
+
+  @Mixin private PersonLogin person;
+
+  @Option(
+      names = "--client-credentials",
+      description =
+          "Sign in as the service --client-id, with REDWIRE_CLIENT_SECRET or --signing-key.")
+  private boolean asService;
+
+  @Option(
+      names = "--signing-key",
+      paramLabel = "FILE",
+      description = "The service's PEM key, RSA or EC, for a signed JWT.")
+  private @Nullable Path signingKey;
+
+  @Option(
+      names = "--signing-key-id",
+      paramLabel = "ID",
+      description = "Its kid, where the client has several keys.")
+  private @Nullable String signingKeyId;
+
+  @Option(
+      names = "--store",
+      paramLabel = "PLACE",
+      defaultValue = "auto",
+      description = "keychain, file, or auto: the keychain if there is one.")
+  private Place place;
+
+  @Mixin private Profile profile;
+  @Mixin private NetworkOptions network;
+  @Mixin private Output output;
+
+  @Override
+  public Integer call() throws IOException {
+    person.check(output, asService);
+    if (tenant != null && !Identity.isValidTenant(tenant)) {
+      throw output.usage("--tenant takes letters, digits, '_' and '-'.");
+    }
+    ServiceProof service = asService ? serviceProof() : null;
+    RealmOptions.Target target =
+        RealmOptions.reach(realm.settings(profile, network, output), tenant, service);
+    // A folder that cannot be written should show before a person has signed in.
+    profile.store().lock().close();
+    LoginOptions options = target.settings().options();
+    Tokens tokens;
+    if (asService) {
+      tokens = target.client().clientCredentials(options);
+      keep(target, tokens);
+    } else {
+      tokens =
+          person.run(
+              target.client(),
+              offline ? options.offline() : options,
+              output,
+              got -> keep(target, got));
+    }
+    report(target, Claims.of(tokens.accessToken()));
+    return 0;
+  }
+
+  private ServiceProof serviceProof() throws IOException {
+    if (!realm.namesClient()) {
+      throw output.usage("--client-credentials needs --client-id.");
+    }
+    if (offline) {
+      throw output.usage("--offline is for people. A service signs in again by itself.");
+    }
+    if (signingKey != null) {
+      return new ServiceProof(null, signingKey, signingKeyId);
+    }
+    String file =
+        Text.trimmed(requireNonNullElse(System.getenv(ServiceProof.SECRET + "_FILE"), ""));
+    if (Secrets.find(ServiceProof.SECRET).isEmpty()) {
+      throw output.usage(
+          "Set "
+              + ServiceProof.SECRET
+              + " or "
+              + ServiceProof.SECRET
+              + "_FILE, or name a key with --signing-key.");
+    }
+    return new ServiceProof(
+        !file.isEmpty() && Files.isRegularFile(Path.of(file)) ? Path.of(file) : null, null, null);
+  }
+
+  private void keep(RealmOptions.Target target, Tokens tokens) throws IOException {
+    String wanted = target.settings().tenant();
+    if (wanted != null
+        && !wanted.equals(
+            Claims.of(tokens.accessToken()).text(target.configuration().tenantClaim()))) {
+      throw new IOException(
+          "The realm gives you no access to the tenant " + wanted + ". Nothing was stored.");
+    }
+    ProfileStore store = profile.store();
+    Map<String, String> settings = target.settings().fields();
+    Closeable lock = store.lock();
+    try (lock) {
+      try {
+        store.replace(settings, tokens, place != Place.FILE);
+      } catch (IOException e) {
+        if (place != Place.AUTO) {
+          throw e;
+        }
+        store.replace(settings, tokens, false);
+        warnOnce(store, e);
+      }
+    }
+  }
+
+  private void warnOnce(ProfileStore store, IOException why) throws IOException {
+    Path marker = store.file().resolveSibling(".warned-of-file");
+    if (!Files.exists(marker)) {
+      output.note(
+          "Warning: "
+              + why.getMessage()
+              + "\nThe login is kept unencrypted in "
+              + store.file()
+              + ", which only you can read.");
+      PrivateFile.write(marker, "");
+    }
+  }
+
+  private void report(RealmOptions.Target target, Claims claims) {
+    String role = claims.isForDatabase() ? claims.text(target.configuration().roleClaim()) : null;
+    String given =
+        claims.isForDatabase() ? claims.text(target.configuration().tenantClaim()) : null;
+    ObjectNode json =
+        Json.object()
+            .put("profile", profile.name())
+            .put("realm_url", target.settings().realmUrl())
+            .put("username", claims.username())
+            .put("role", role)
+            .put("tenant", given);
+    String who = role == null ? claims.username() : Output.who(claims.username(), role, given);
+    output.result(json, "Logged in to " + target.settings().realmUrl() + " as " + who + ".");
+    if (role == null) {
+      output.note(
+          "Warning: this login is not good for the database. "
+              + new Verdict.Refused(Cause.TOKEN_AUDIENCE.wireName()).explanation());
+    }
+  }
+}

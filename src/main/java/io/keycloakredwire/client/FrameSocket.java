@@ -1,0 +1,113 @@
+package io.keycloakredwire.client;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import io.keycloakredwire.protocol.Frame;
+import io.keycloakredwire.protocol.FrameKind;
+import io.keycloakredwire.protocol.MalformedException;
+import java.io.BufferedInputStream;
+import java.io.Closeable;
+import java.io.DataInputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.net.Socket;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import javax.net.ssl.SSLException;
+
+/** One request and its answer at a time, over a socket that is closed when an answer is late. */
+final class FrameSocket implements Closeable {
+  private final Socket socket;
+  private final Socket tcp;
+  private final Endpoint endpoint;
+  private final DataInputStream in;
+  private long correlationId;
+
+  /** The socket is {@code tcp} itself, or TLS on top of it. */
+  FrameSocket(Socket socket, Socket tcp, Endpoint endpoint) throws IOException {
+    this.socket = socket;
+    this.tcp = tcp;
+    this.endpoint = endpoint;
+    in = new DataInputStream(new BufferedInputStream(socket.getInputStream()));
+  }
+
+  long nextId() {
+    return ++correlationId;
+  }
+
+  /** The answer, which must come whole within the time. After a failure the stream is closed. */
+  Frame exchange(Frame request, int maxLength, Duration limit) throws IOException {
+    // A read time-out would not end a blocked write, nor an answer that comes drop by drop.
+    CompletableFuture<Boolean> answered = new CompletableFuture<>();
+    CompletableFuture<Void> watch =
+        answered
+            .completeOnTimeout(false, limit.toMillis(), MILLISECONDS)
+            .thenAccept(
+                inTime -> {
+                  if (!inTime) {
+                    abort();
+                  }
+                });
+    try {
+      OutputStream out = socket.getOutputStream();
+      if (request.kind() == FrameKind.HELLO) {
+        out.write(Frame.preamble());
+      }
+      out.write(request.encode());
+      Frame answer = Frame.read(in, maxLength);
+      if (answer.header().flags() != 0) {
+        throw new MalformedException("it compressed or split a frame without being asked");
+      }
+      return answer;
+    } catch (MalformedException e) {
+      throw broken(e);
+    } catch (IOException e) {
+      abort();
+      if (!answered.getNow(true)) {
+        throw new IOException(endpoint + " did not answer within " + limit.toSeconds() + " s.", e);
+      }
+      if (e instanceof SSLException) {
+        throw NetworkFault.of(endpoint.toString(), e);
+      }
+      boolean mayWantTls = request.kind() == FrameKind.HELLO && !endpoint.tls();
+      throw new IOException(
+          endpoint
+              + " closed the connection."
+              + (mayWantTls ? " If it speaks TLS, use reds://." : ""),
+          e);
+    } finally {
+      watch.cancel(false);
+      answered.complete(true);
+    }
+  }
+
+  /** Ends the connection to a server that broke the protocol, and says so. */
+  IOException broken(MalformedException cause) {
+    abort();
+    return new IOException(
+        endpoint
+            + " does not speak RedWire: "
+            + cause.getMessage()
+            + ". Check the port, and red:// against reds://.",
+        cause);
+  }
+
+  boolean isOpen() {
+    return !tcp.isClosed();
+  }
+
+  @Override
+  public void close() throws IOException {
+    try (tcp) {
+      socket.close();
+    }
+  }
+
+  private void abort() {
+    try {
+      tcp.close();
+    } catch (IOException alreadyBroken) {
+      return;
+    }
+  }
+}

@@ -1,0 +1,27 @@
+package io.keycloakredwire.gateway.door;
+
+import io.keycloakredwire.protocol.WireName;
+
+/** Why the gateway itself turned a connection away, and what it tells the client. */
+enum GatewayCause implements WireName {
+  TOO_MANY_CONNECTIONS("the gateway is at its limit of connections; try again later"),
+  TOO_MANY_HANDSHAKES("too many unfinished handshakes; try again later"),
+  TOO_MANY_FAILURES("too many failed handshakes from your address; wait a minute"),
+  HANDSHAKE_TIMEOUT("the handshake took longer than 10 s"),
+  SHUTTING_DOWN("the gateway is shutting down; connect again"),
+  BAD_PREAMBLE(""),
+  BAD_PROXY_HEADER(""),
+  TLS_FAILED(""),
+  CLIENT_CLOSED("");
+
+  private final String reason;
+
+  GatewayCause(String reason) {
+    this.reason = reason;
+  }
+
+  /** Empty where the peer does not speak RedWire, or is gone. */
+  String reason() {
+    return reason;
+  }
+}

@@ -1,0 +1,53 @@
+package io.keycloakredwire.gateway.door;
+
+import io.keycloakredwire.gateway.net.Frames;
+import io.keycloakredwire.protocol.Frame;
+import io.keycloakredwire.protocol.FrameHeader;
+import io.keycloakredwire.protocol.MalformedException;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import java.util.Optional;
+
+/** What a client has sent before AuthOk: the preamble, then small frames. */
+final class HandshakeInput {
+  private static final int PREAMBLE_BYTES = 2;
+
+  // On the heap and not pooled, so that however a connection ends there is nothing to release.
+  private ByteBuf bytes = Unpooled.EMPTY_BUFFER;
+  private boolean pastPreamble;
+
+  void add(ByteBuf more) {
+    if (!bytes.isReadable()) {
+      bytes = Unpooled.buffer(more.readableBytes());
+    }
+    bytes.discardReadBytes().writeBytes(more);
+  }
+
+  boolean isFull() {
+    return bytes.readableBytes() >= FrameHeader.MAX_HANDSHAKE_FRAME;
+  }
+
+  boolean hasBadPreamble() {
+    if (pastPreamble || !bytes.isReadable()) {
+      return false;
+    }
+    return bytes.getUnsignedByte(0) != Frame.MAGIC
+        || (bytes.readableBytes() > 1 && bytes.getUnsignedByte(1) > Frame.MINOR_VERSION);
+  }
+
+  /** The next frame, if all of it is there. Ask {@link #hasBadPreamble} first. */
+  Optional<Frame> next() throws MalformedException {
+    if (!pastPreamble && bytes.readableBytes() >= PREAMBLE_BYTES) {
+      bytes.skipBytes(PREAMBLE_BYTES);
+      pastPreamble = true;
+    }
+    return pastPreamble ? Frames.take(bytes, FrameHeader.MAX_HANDSHAKE_FRAME) : Optional.empty();
+  }
+
+  /** Hands over what the client sent ahead of AuthOk. */
+  ByteBuf rest() {
+    ByteBuf rest = bytes;
+    bytes = Unpooled.EMPTY_BUFFER;
+    return rest;
+  }
+}

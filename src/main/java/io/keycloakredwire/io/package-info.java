@@ -1,0 +1,5 @@
+/** Bounded reads and atomic writes that both libraries and the gateway need. Not a public API. */
+@NullMarked
+package io.keycloakredwire.io;
+
+import org.jspecify.annotations.NullMarked;

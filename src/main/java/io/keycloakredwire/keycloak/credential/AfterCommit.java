@@ -1,0 +1,25 @@
+package io.keycloakredwire.keycloak.credential;
+
+import org.keycloak.models.AbstractKeycloakTransaction;
+import org.keycloak.models.KeycloakSession;
+
+/** Work for when the request's transaction has committed and given back its connection. */
+public final class AfterCommit extends AbstractKeycloakTransaction {
+  private final Runnable work;
+
+  private AfterCommit(Runnable work) {
+    this.work = work;
+  }
+
+  public static void run(KeycloakSession session, Runnable work) {
+    session.getTransactionManager().enlistAfterCompletion(new AfterCommit(work));
+  }
+
+  @Override
+  protected void commitImpl() {
+    work.run();
+  }
+
+  @Override
+  protected void rollbackImpl() {}
+}

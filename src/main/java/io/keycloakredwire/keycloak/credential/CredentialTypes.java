@@ -1,0 +1,15 @@
+package io.keycloakredwire.keycloak.credential;
+
+/** The types of the credentials that RedWire stores. Stored data names them, so none changes. */
+public final class CredentialTypes {
+  /** The verifier of the account password. */
+  public static final String ACCOUNT_VERIFIER = "redwire-scram";
+
+  /** The verifier of a generated database password. */
+  public static final String DATABASE_PASSWORD = "redwire-password";
+
+  /** The hash of an API key. */
+  public static final String KEY = "redwire-key";
+
+  private CredentialTypes() {}
+}

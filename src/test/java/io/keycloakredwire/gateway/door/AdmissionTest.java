@@ -1,0 +1,68 @@
+package io.keycloakredwire.gateway.door;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.keycloakredwire.testing.Unchecked;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+class AdmissionTest {
+  private long now;
+  private final List<String> evicted = new ArrayList<>();
+  private final Admission admission = new Admission(new Limits(100, 3, 2, 2), () -> now);
+
+  @Test
+  void newcomerReplacesTheOldestIdleHandshakeOfItsAddressAndThenOfAll() {
+    Stream.of("192.0.2.1", "192.0.2.2", "192.0.2.2").forEach(this::admitted);
+    admitted("192.0.2.3");
+    admitted("192.0.2.3");
+
+    assertThat(evicted).containsExactly("192.0.2.1", "192.0.2.2");
+    assertThat(admission.handshakes()).isEqualTo(3);
+    assertThat(admission.connections()).isEqualTo(3);
+  }
+
+  @Test
+  void handshakesThatWaitForTheRealmAreNotReplaced() throws IOException {
+    admitted("192.0.2.1").idle(false);
+    admitted("192.0.2.1").idle(false);
+
+    assertThat(refusal("192.0.2.1")).contains(GatewayCause.TOO_MANY_HANDSHAKES);
+    assertThat(evicted).isEmpty();
+  }
+
+  @Test
+  void failuresBlockAnIpv6NetworkForAMinute() throws IOException {
+    for (String address : List.of("2001:db8::1", "2001:db8::2")) {
+      Admission.Ticket ticket = admitted(address);
+      ticket.failed();
+      ticket.close();
+    }
+
+    assertThat(refusal("2001:db8::3")).contains(GatewayCause.TOO_MANY_FAILURES);
+    assertThat(refusal("2001:db8:0:1::3")).isEmpty();
+    now += Duration.ofSeconds(61).toNanos();
+    assertThat(refusal("2001:db8::3")).isEmpty();
+  }
+
+  private Admission.Ticket admitted(String address) {
+    Admission.Ticket ticket = admission.ticket(() -> evicted.add(address));
+    assertThat(ticket.open()).isEmpty();
+    assertThat(ticket.from(Unchecked.get(() -> InetAddress.getByName(address)))).isEmpty();
+    return ticket;
+  }
+
+  private Optional<GatewayCause> refusal(String address) throws IOException {
+    Admission.Ticket ticket = admission.ticket(() -> {});
+    ticket.open();
+    Optional<GatewayCause> refusal = ticket.from(InetAddress.getByName(address));
+    ticket.close();
+    return refusal;
+  }
+}
