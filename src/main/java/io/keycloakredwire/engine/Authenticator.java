@@ -8,6 +8,7 @@ import io.keycloakredwire.protocol.BaseUrl;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.RealmConfiguration;
 import io.keycloakredwire.protocol.Secret;
+import io.keycloakredwire.protocol.TableRights;
 import java.net.InetAddress;
 import java.net.URI;
 import java.security.cert.X509Certificate;
@@ -20,6 +21,7 @@ import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import javax.net.ssl.SSLContext;
 import org.jspecify.annotations.Nullable;
@@ -38,9 +40,12 @@ public final class Authenticator implements AutoCloseable {
   private final @Nullable ServiceAccount account;
   private final TokenLogins tokens;
 
-  private Authenticator(Builder settings) {
+  private final CredentialLogins credentials;
+
+  /** It asks the realm nothing until its monitor is started. */
+  Authenticator(Builder settings, RealmHttp http, LongSupplier nanos) {
     timeout = settings.timeout;
-    RealmHttp http = new RealmHttp(settings.realmUrl, timeout, settings.trust);
+    credentials = new CredentialLogins();
     account =
         settings.tokenCheck == TokenCheck.LOCAL
             ? null
@@ -55,20 +60,20 @@ public final class Authenticator implements AutoCloseable {
             daemons("redwire-realm"));
     calls.allowCoreThreadTimeOut(true);
     // A grant is confirmed only once a round, so the grace counts from when a round is overdue.
-    grants = new Grants(settings.outageGrace.plus(settings.checkInterval), account, this::call);
+    grants =
+        new Grants(settings.outageGrace.plus(settings.checkInterval), account, this::call, nanos);
     RealmKeys keys =
-        new RealmKeys(() -> http.get(RealmConfiguration.KEYS_PATH, json -> json), System::nanoTime);
+        new RealmKeys(() -> http.get(RealmConfiguration.KEYS_PATH, json -> json), nanos);
     monitor = new RealmMonitor(http, keys, grants, account);
     tokens =
         new TokenLogins(
             new JwtCheck(keys, Clock.systemUTC()),
-            new KnownTokens(settings.maxTokens, Clock.systemUTC()),
+            new KnownTokens(settings.maxTokens, Clock.systemUTC(), nanos),
             grants,
             monitor,
             account,
             calls,
             Clock.systemUTC());
-    monitor.start(settings.checkInterval);
   }
 
   /** Starts on one for the realm at a URL such as {@code https://sso.example.test/realms/acme}. */
@@ -84,6 +89,38 @@ public final class Authenticator implements AutoCloseable {
   /** The same for a client whose certificate the engine's TLS layer has verified. */
   public Handshake begin(InetAddress peer, X509Certificate certificate) {
     return new Handshake(this, peer, certificate);
+  }
+
+  /**
+   * Judges a name and password as a SCRAM handshake would, for a client that does not speak
+   * RedWire. The outcome is {@link Outcome.Accepted} or {@link Outcome.Refused}, and never a fault.
+   */
+  public CompletableFuture<Outcome> login(InetAddress peer, String name, Secret password) {
+    return credentials.password(begin(peer), name, password);
+  }
+
+  /** The same for an access token or an API key. */
+  public CompletableFuture<Outcome> login(InetAddress peer, Secret token) {
+    return CredentialLogins.token(begin(peer), token);
+  }
+
+  /** The same for a certificate that the server's TLS layer has verified. */
+  public CompletableFuture<Outcome> login(InetAddress peer, X509Certificate certificate) {
+    return CredentialLogins.certificate(begin(peer, certificate));
+  }
+
+  /** Asks the realm which tables it opens to whom. Empty if it cannot say now. */
+  public CompletableFuture<Optional<TableRights>> tableRights() {
+    return call(this::askForTables).exceptionally(fault -> Optional.empty());
+  }
+
+  private Optional<TableRights> askForTables() {
+    try {
+      return account == null ? Optional.empty() : Optional.of(account.tables());
+    } catch (RealmException e) {
+      monitor.report(e);
+      return Optional.empty();
+    }
   }
 
   /** Whether the last round of checks reached the realm. */
@@ -106,6 +143,7 @@ public final class Authenticator implements AutoCloseable {
   public void close() {
     monitor.close();
     calls.shutdownNow();
+    credentials.close();
     grants.endAll(EngineCause.REALM_UNAVAILABLE);
   }
 
@@ -231,7 +269,10 @@ public final class Authenticator implements AutoCloseable {
       require(
           plainHttp || !BaseUrl.isInClear(realmUrl),
           "The realm's URL must be https unless it is on loopback or plain HTTP is allowed.");
-      return new Authenticator(this);
+      Authenticator built =
+          new Authenticator(this, new RealmHttp(realmUrl, timeout, trust), System::nanoTime);
+      built.monitor.start(checkInterval);
+      return built;
     }
 
     private static void require(boolean holds, String message) {

@@ -11,6 +11,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -25,6 +26,7 @@ final class Grants {
 
   private final Map<String, Grant> held = new ConcurrentHashMap<>();
   private final long grace;
+  private final LongSupplier nanos;
   private final @Nullable ServiceAccount realm;
   private final Function<Supplier<Boolean>, CompletableFuture<Boolean>> calls;
 
@@ -32,7 +34,9 @@ final class Grants {
   Grants(
       Duration grace,
       @Nullable ServiceAccount realm,
-      Function<Supplier<Boolean>, CompletableFuture<Boolean>> calls) {
+      Function<Supplier<Boolean>, CompletableFuture<Boolean>> calls,
+      LongSupplier nanos) {
+    this.nanos = nanos;
     this.realm = realm;
     this.calls = calls;
     this.grace = grace.toNanos();
@@ -45,7 +49,7 @@ final class Grants {
 
   /** Holds a grant that lasts as long as its token. */
   Grant expiring(String name, Duration life) {
-    return hold(name, System.nanoTime() + life.toNanos());
+    return hold(name, nanos.getAsLong() + life.toNanos());
   }
 
   int size() {
@@ -54,7 +58,7 @@ final class Grants {
 
   /** Forgets unused grants and ends lapsed ones. It never waits for the realm. */
   void sweep() {
-    long now = System.nanoTime();
+    long now = nanos.getAsLong();
     held.forEach(
         (name, grant) -> {
           if (grant.dropIfUnused(now)) {
@@ -106,7 +110,7 @@ final class Grants {
     if (realm == null) {
       return true;
     }
-    long askedAt = System.nanoTime();
+    long askedAt = nanos.getAsLong();
     GrantReport report = realm.check(batch.stream().map(Map.Entry::getKey).toList());
     for (Map.Entry<String, Grant> entry : batch) {
       String cause = report.ended().get(entry.getKey());
@@ -120,7 +124,7 @@ final class Grants {
   }
 
   private Grant hold(String name, @Nullable Long expiresAt) {
-    long now = System.nanoTime();
+    long now = nanos.getAsLong();
     long until = now + HANDOVER.toNanos();
     return held.compute(
         name,

@@ -3,6 +3,7 @@ package io.keycloakredwire.engine;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.keycloakredwire.protocol.AuthFail;
 import io.keycloakredwire.protocol.AuthMethod;
@@ -22,6 +23,7 @@ import io.keycloakredwire.protocol.scram.ClientFirst;
 import java.net.InetAddress;
 import java.security.cert.CertificateEncodingException;
 import java.security.cert.X509Certificate;
+import java.time.Duration;
 import java.util.Base64;
 import java.util.Optional;
 import java.util.Set;
@@ -37,12 +39,15 @@ import org.slf4j.LoggerFactory;
 /** One client's handshake. Give it each frame, the next only once the last one's outcome is in. */
 public final class Handshake {
   private static final Logger LOG = LoggerFactory.getLogger(Handshake.class);
-  private static final AuthFail OUTAGE =
+  static final AuthFail OUTAGE =
       new AuthFail("the identity provider (Keycloak) is unavailable; try again later");
   private static final AuthFail TURNED_OFF =
       new AuthFail("the realm does not have RedWire enabled");
   private static final Set<AuthMethod> TOKEN_METHODS =
       Set.of(AuthMethod.OAUTH_JWT, AuthMethod.BEARER);
+
+  /** Hides whether Keycloak found a SCRAM name in its cache, which only a real user's can be in. */
+  private static final Duration CHALLENGE_FLOOR = Duration.ofMillis(10);
 
   /** No frame is expected: one is being judged, or the handshake is over. */
   private static final int NONE = -1;
@@ -152,7 +157,14 @@ public final class Handshake {
     if (chosen == AuthMethod.SCRAM && state == null) {
       claimedName = ClientFirst.parse(payload).name();
     }
-    return later(asked, () -> relay(step(payload), asked));
+    long due = System.nanoTime() + CHALLENGE_FLOOR.toNanos();
+    return later(asked, () -> relay(step(payload), asked))
+        .thenCompose(
+            outcome ->
+                outcome instanceof Outcome.Continue
+                    ? new CompletableFuture<Outcome>()
+                        .completeOnTimeout(outcome, due - System.nanoTime(), NANOSECONDS)
+                    : completedFuture(outcome));
   }
 
   private CompletableFuture<Outcome> token(AuthMethod chosen, Frame frame)

@@ -11,6 +11,7 @@ import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Optional;
+import java.util.function.LongSupplier;
 
 /**
  * Tokens and API keys that were accepted, so that the next connection need not ask again. An entry
@@ -22,10 +23,12 @@ final class KnownTokens {
 
   private final Cache<String, Known> cache;
   private final Clock clock;
+  private final LongSupplier nanos;
 
   record Known(Identity identity, Grant grant, Instant expires) {}
 
-  KnownTokens(int maxSize, Clock clock) {
+  KnownTokens(int maxSize, Clock clock, LongSupplier nanos) {
+    this.nanos = nanos;
     this.cache =
         Caffeine.newBuilder()
             .maximumSize(maxSize)
@@ -58,8 +61,8 @@ final class KnownTokens {
     }
   }
 
-  private static void letGo(Known evicted) {
-    evicted.grant().keepOnly(System.nanoTime() + Grants.HANDOVER.toNanos());
+  private void letGo(Known evicted) {
+    evicted.grant().keepOnly(nanos.getAsLong() + Grants.HANDOVER.toNanos());
   }
 
   private boolean keep(Known known) {
@@ -70,6 +73,6 @@ final class KnownTokens {
     Instant idle = now.plus(MAX_IDLE);
     Instant until = known.expires().isBefore(idle) ? known.expires() : idle;
     Duration life = Duration.between(now, until).plus(Grants.HANDOVER);
-    return known.grant().keep(System.nanoTime() + life.toNanos());
+    return known.grant().keep(nanos.getAsLong() + life.toNanos());
   }
 }

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * Blocking calls to the realm. Every URL is built from the one that the operator gave, never from
  * the issuer, which may be another name or out of reach.
  */
-final class RealmHttp {
+class RealmHttp {
   private static final int MAX_ANSWER_BYTES = 8 * 1024 * 1024;
   private final URI realmUrl;
   private final Duration timeout;

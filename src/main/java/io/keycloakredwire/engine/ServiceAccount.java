@@ -10,6 +10,7 @@ import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.protocol.StepReply;
 import io.keycloakredwire.protocol.StepRequest;
+import io.keycloakredwire.protocol.TableRights;
 import java.net.URLEncoder;
 import java.util.Base64;
 import java.util.List;
@@ -44,6 +45,10 @@ final class ServiceAccount {
   GrantReport check(List<String> grants) throws RealmException {
     JsonNode body = Json.object().put("partial", true).set("grants", Json.array(grants));
     return post("/redwire/grants/check", body, GrantReport::fromJson);
+  }
+
+  TableRights tables() throws RealmException {
+    return post("/redwire/tables", Json.object(), TableRights::fromJson);
   }
 
   /** Renews the token ahead of time, so that no handshake has to wait for that. */

@@ -3,6 +3,8 @@ package io.keycloakredwire.engine;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import io.keycloakredwire.client.Pem;
+import io.keycloakredwire.client.TestKeys;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Role;
 import io.keycloakredwire.protocol.Secret;
@@ -13,6 +15,8 @@ import io.keycloakredwire.testing.TestGateway;
 import io.keycloakredwire.testing.TestRealm;
 import io.keycloakredwire.testing.TestUser;
 import io.keycloakredwire.testing.Wire;
+import java.io.IOException;
+import java.net.InetAddress;
 import java.net.URI;
 import java.time.Duration;
 import java.util.List;
@@ -55,6 +59,32 @@ class LibraryIT {
           .isEqualTo("authentication failed");
       alice.revoke("write");
       assertThat(wire.ending()).contains("no_role");
+    }
+  }
+
+  @Test
+  void credentialsLogInWithoutFrames() throws IOException {
+    realm.set("methods=scram-sha-256,mtls,bearer");
+    InetAddress peer = InetAddress.getLoopbackAddress();
+    Secret key = new Secret(alice.newKey(Map.of()).get("key").asText());
+    try (Authenticator logins =
+        builder(realm.url()).client("redwire-gateway", new Secret(realm.gatewaySecret())).build()) {
+      assertThat(
+              List.of(
+                  logins.login(peer, "alice", new Secret(alice.password())),
+                  logins.login(peer, new Secret(alice.token())),
+                  logins.login(peer, key),
+                  logins.login(peer, Pem.certificates(TestKeys.ec("alice").certificate()).get(0))))
+          .map(outcome -> ((Outcome.Accepted) outcome.join()).identity())
+          .containsOnly(new Identity(alice.id(), "alice", Role.WRITE, "acme", List.of("payroll")));
+      assertThat(
+              List.of(
+                  logins.login(peer, "alice", new Secret("wrong")),
+                  logins.login(peer, "nobody", new Secret("wrong")),
+                  logins.login(peer, "", new Secret("")),
+                  logins.login(peer, new Secret("no token"))))
+          .map(outcome -> ((Outcome.Refused) outcome.join()).cause())
+          .containsExactly("wrong_password", "user_not_found", "malformed", "token_invalid");
     }
   }
 

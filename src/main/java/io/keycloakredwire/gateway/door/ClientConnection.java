@@ -55,9 +55,6 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter {
 
   private static final Duration MAX_ENGINE_QUEUE = Duration.ofSeconds(60);
 
-  /** Hides whether Keycloak found a SCRAM name in its cache, which only a real user's can be in. */
-  private static final Duration CHALLENGE_FLOOR = Duration.ofMillis(10);
-
   private static final List<String> BLAMELESS =
       Stream.of(
               GatewayCause.TOO_MANY_HANDSHAKES,
@@ -187,18 +184,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter {
     atRealm = true;
     tried |= frame.kind() == FrameKind.AUTH_RESPONSE;
     ticket.idle(false);
-    long due = System.nanoTime() + CHALLENGE_FLOOR.toNanos();
-    handshake
-        .accept(frame)
-        .thenAccept(
-            outcome -> {
-              Runnable answer = () -> answer(outcome);
-              if (outcome.reply().kind() == FrameKind.AUTH_REQUEST) {
-                channel.eventLoop().schedule(answer, due - System.nanoTime(), NANOSECONDS);
-              } else {
-                onLoop(answer);
-              }
-            });
+    handshake.accept(frame).thenAccept(outcome -> onLoop(() -> answer(outcome)));
   }
 
   private Handshake begin() {

@@ -17,6 +17,7 @@ import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.RealmConfiguration;
 import io.keycloakredwire.protocol.StepReply;
 import io.keycloakredwire.protocol.StepRequest;
+import io.keycloakredwire.protocol.TableRights;
 import jakarta.ws.rs.GET;
 import jakarta.ws.rs.POST;
 import jakarta.ws.rs.Path;
@@ -28,6 +29,10 @@ import java.time.OffsetDateTime;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
+import org.keycloak.models.ClientModel;
+import org.keycloak.models.RoleModel;
 
 /** The routes under {@code /realms/{realm}/redwire}. */
 public final class RedWireResource {
@@ -96,6 +101,19 @@ public final class RedWireResource {
     } catch (MalformedException e) {
       throw JsonHttp.badRequest(e);
     }
+  }
+
+  /** The tables that the attributes of the roles open, for a gateway that manages policies. */
+  @POST
+  @Path("tables")
+  public Response tables() {
+    Caller.require(context, Names.HANDSHAKE_ROLE);
+    ClientModel client = context.realm().getClientByClientId(Names.REDWIRE);
+    Map<String, Map<String, List<String>>> attributes =
+        client
+            .getRolesStream()
+            .collect(Collectors.toMap(RoleModel::getName, RoleModel::getAttributes));
+    return JsonHttp.ok(TableRights.of(attributes).toJson());
   }
 
   @Path("me")
