@@ -1,0 +1,118 @@
+package io.keycloakredwire.gateway.statement;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import java.util.Set;
+import io.keycloakredwire.gateway.upstream.Waiver;
+/**
+ * Judges the frames that carry data and no SQL. The engine turns each into a statement, so each
+ * meets the rules of that statement. The caller has checked the role.
+ */
+public final class DataGuard {
+  private DataGuard() {}
+
+  private interface Check {
+    List<Ruling.Condition> run() throws Refusal;
+  }
+
+  /**
+   * An insert of rows.
+   *
+   * @param values for each column, its distinct values where it is the tenant column, each text or
+   *     null for anything else
+   */
+  public static Ruling insert(String table, Map<String, Set<@Nullable String>> values, Scope scope) {
+    return judge(
+        () -> {
+          List<Query.Value> all = new ArrayList<>();
+          for (Map.Entry<String, Set<@Nullable String>> column : values.entrySet()) {
+            String name = column(column.getKey());
+            for (String text : column.getValue()) {
+              all.add(new Query.Value(name, text == null ? Token.END : new Token(Token.Type.STRING, text, "", 0)));
+            }
+          }
+          return query(table, Set.of(), new Query.Change("INSERT", table, all, true, false), scope);
+        });
+  }
+
+  /** Get or Delete, which name a row by its rid. */
+  public static Ruling byRowId(String table, boolean deletes, Scope scope) {
+    Query.Change change = deletes ? new Query.Change("DELETE", table, List.of(), true, false) : null;
+    return judge(() -> query(table, Set.of("rid"), change, scope));
+  }
+
+  /** A frame that the engine writes straight into a collection, with no check at all. */
+  public static Ruling unchecked(String what, String collection, Scope scope) {
+    return judge(
+        () -> {
+          if (Catalog.isSystem(collection)) {
+            CommandRules.refuseSystemTable(scope);
+          }
+          if (skipsRules(collection, scope)) {
+            throw skipping(what);
+          }
+          return List.of();
+        });
+  }
+
+  /** Rows that all have a label, which the engine writes unchecked if the collection is a graph. */
+  public static Ruling labelled(String collection, Scope scope) {
+    String otherwise = String.valueOf(skipping("a many-row insert into a graph").getMessage());
+    return skipsRules(collection, scope)
+        ? new Ruling.Pass(List.of(new Ruling.IsCollection(collection, model -> !Set.of("graph", "mixed").contains(model), otherwise)))
+        : Ruling.PASS;
+  }
+
+  /** A wait for a queue's messages. */
+  public static Ruling queueWait(String queue, Scope scope) {
+    String quoted = queue.replace("\\", "\\\\").replace("\"", "\"\"");
+    return Guard.check("QUEUE READ \"" + quoted + "\"", scope, false);
+  }
+
+  /**
+   * Whether the engine's quoting of this text would end early. It doubles each quote and leaves
+   * backslashes alone, so one before a quote or the end lets the rest be read as SQL.
+   */
+  public static boolean escapesItsQuotes(char[] text, int offset, int length) {
+    for (int i = offset; i < offset + length; i++) {
+      if (text[i] == '\\' && (++i == offset + length || text[i] == '\'')) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private static boolean skipsRules(String collection, Scope scope) {
+    return (scope.facts().hasPolicies() || scope.hidesRowsOf(collection)) && !scope.waives(Waiver.BULK_FRAMES);
+  }
+
+  private static Refusal skipping(String what) {
+    return new Refusal(what + " would skip the engine's policies and tenants. Use SQL or plain inserts. The operator can pass it with --allow-bulk-frames, which is " + Waiver.BULK_FRAMES.option());
+  }
+
+  /** The engine pastes a key into its statement as it is. */
+  private static String column(String key) throws Refusal {
+    List<Token> tokens = key.length() > 1024 ? List.of() : Tokenizer.read(key + ")");
+    if (tokens.size() != 2 || !tokens.get(0).isName() || tokens.get(1).start() != key.length()) {
+      throw new Refusal("each key of an inserted row must be a column's name. Put one with spaces in double quotes.");
+    }
+    return tokens.get(0).text();
+  }
+
+  private static List<Ruling.Condition> query(String table, Set<String> filtered, Query.@Nullable Change change, Scope scope) throws Refusal {
+    if (change != null && Catalog.isSystem(table)) {
+      CommandRules.refuseSystemTable(scope);
+    }
+    return scope.isConfined() ? TableRules.check(new Query(Set.of(table), filtered, change), scope) : List.of();
+  }
+
+  private static Ruling judge(Check check) {
+    try {
+      return new Ruling.Pass(check.run());
+    } catch (Refusal refusal) {
+      return refusal.ruling();
+    }
+  }
+}

@@ -1,0 +1,228 @@
+package io.keycloakredwire.gateway.statement;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import io.keycloakredwire.protocol.Role;
+import java.util.Set;
+import io.keycloakredwire.gateway.upstream.Waiver;
+/**
+ * Decides whether a statement is safe for one identity on one engine. It takes the statement apart
+ * in the order that the engine does, and passes only what it recognises.
+ */
+public final class Guard {
+  /** Words that a parenthesis may follow although they are no function. */
+  private static final Set<String> BEFORE_PARENTHESIS =
+      Set.of("SELECT", "DISTINCT", "FROM", "JOIN", "WHERE", "HAVING", "ON", "BY", "AS", "AND", "OR", "NOT", "IN", "BETWEEN",
+          "LIKE", "CASE", "WHEN", "THEN", "ELSE", "OVER", "TO", "FOR", "MATCH", "GRAPH", "RETURN");
+
+  private static final int MAX_WRAPPERS = 4;
+
+  private final String sql;
+  private final Scope scope;
+  private final List<Ruling.Condition> conditions = new ArrayList<>(0);
+  private int wrappers;
+
+  private Guard(String sql, Scope scope) {
+    this.sql = sql;
+    this.scope = scope;
+  }
+
+  /**
+   * Judges one statement.
+   *
+   * @param streamed whether it opens a stream, which the engine runs on one of its few I/O threads
+   */
+  public static Ruling check(String sql, Scope scope, boolean streamed) {
+    try {
+      Guard guard = new Guard(sql, scope);
+      guard.text(streamed);
+      return guard.conditions.isEmpty() ? Ruling.PASS : new Ruling.Pass(guard.conditions);
+    } catch (Refusal refusal) {
+      return refusal.ruling();
+    }
+  }
+
+  private void text(boolean streamed) throws Refusal {
+    if (sql.length() > Sizes.MAX_BYTES) {
+      throw new Refusal("a statement may have at most 1 MiB. Pass large values as parameters.");
+    }
+    // The engine looks for this by substring, inside comments and strings too.
+    if (scope.isConfined() && sql.contains(" _entity_id")) {
+      scope.refuse(Waiver.ROW_IDS, "the engine fetches a row by _entity_id past every check. Filter by a column of your own.");
+    }
+    if (Dialects.isGraphText(sql)) {
+      Dialects.check(sql, scope);
+      return;
+    }
+    Statement statement = new Statement(Tokenizer.read(sql));
+    Sizes.check(statement, scope);
+    // Its plan cache ends a string there, so one statement could run with another's plan.
+    if ((scope.isConfined() || scope.role() == Role.READ) && !statement.get(0).is("INSERT") && sql.contains("\\'")) {
+      scope.refuse(Waiver.SYNTAX, "the engine misreads a backslash before a quote. Double the quote, or pass a parameter.");
+    }
+    if (streamed && statement.has("QUEUE") && statement.has("WAIT")) {
+      scope.refuse(Waiver.WAITS, "WAIT in a stream stalls the engine for everyone. Send it as an ordinary query.");
+    }
+    statement(statement);
+  }
+
+  private void statement(Statement statement) throws Refusal {
+    Token first = statement.get(0);
+    Dialects.check(sql.substring(Math.min(first.start(), sql.length())), scope);
+    Optional<Kind> kind = Kind.of(statement);
+    if (kind.isPresent()) {
+      known(kind.get(), statement);
+    } else if (first.is("EXPLAIN")) {
+      wrapped(statement.from(statement.get(1).is("ANALYZE") ? 2 : 1));
+    } else if (first.is("WITHIN")) {
+      wrapped(statement.from(within(statement)));
+    } else if (first.is("SET") && statement.get(1).is("LOCAL")) {
+      requireOwnTenant(statement.get(statement.size() - 1));
+    } else {
+      String reason = "the gateway does not know a statement that starts with " + first.shown() + ". Check its spelling.";
+      throwUnlessWaived(scope.role() == Role.READ ? new Refusal(reason) : Scope.refusal(Waiver.SYNTAX, reason));
+    }
+  }
+
+  private void wrapped(Statement inner) throws Refusal {
+    if (++wrappers > MAX_WRAPPERS) {
+      throw new Refusal("a statement may have at most 4 of WITHIN, EXPLAIN and WITH around it.");
+    }
+    statement(inner);
+  }
+
+  /** Checks the clauses of WITHIN, and returns where the statement after them starts. */
+  private int within(Statement statement) throws Refusal {
+    int at = 1;
+    while (Set.of("TENANT", "USER", "AS", "ROLE").contains(statement.get(at).key())) {
+      at += statement.get(at).is("AS") ? 1 : 0;
+      if (statement.get(at).is("TENANT")) {
+        requireOwnTenant(statement.get(at + 1));
+      } else if (scope.isConfined()) {
+        scope.refuse(Waiver.TENANCY, "WITHIN with USER or ROLE would pass for someone else. Leave it out.");
+      }
+      at += 2;
+    }
+    return at;
+  }
+
+  private void requireOwnTenant(Token tenant) throws Refusal {
+    boolean isOwn = tenant.type() == Token.Type.STRING && tenant.text().equals(scope.tenant());
+    // With policies, another tenant's scope also brings the policies of a namesake there.
+    boolean spansTenants = (scope.role() == Role.ADMIN || scope.tenant() == null) && !scope.facts().hasPolicies();
+    if (!isOwn && !spansTenants) {
+      scope.refuse(Waiver.TENANCY, "a connection stays in its tenant. Connect again as a member of the other one.");
+    }
+  }
+
+  private void known(Kind kind, Statement statement) throws Refusal {
+    if (kind.least() != Role.READ) {
+      scope.requireWriter(kind.words());
+    }
+    if (kind.least() == Role.ADMIN && scope.role() != Role.ADMIN) {
+      throw new Refusal(kind.words() + " needs the role admin. Ask an admin to run it.");
+    }
+    if (kind.words().equals("WITH")) {
+      definitions(statement);
+    } else {
+      calls(kind, statement);
+    }
+    if (kind.reach() == Kind.Reach.TABLES) {
+      tables(kind, statement);
+    } else {
+      conditions.addAll(CommandRules.check(kind, statement, scope));
+    }
+    if (statement.get(1).is("FUNCTION") && !statement.get(0).is("SHOW")) {
+      functionBody(statement);
+    }
+  }
+
+  /** The engine takes WITH for a read, whatever it defines and whatever follows. */
+  private void definitions(Statement statement) throws Refusal {
+    Cte.Clause clause = Cte.list(statement);
+    int around = wrappers;
+    for (Cte definition : clause.definitions()) {
+      wrapped(definition.body());
+      wrappers = around;
+    }
+    wrapped(clause.main());
+  }
+
+  private void tables(Kind kind, Statement statement) throws Refusal {
+    Token target = statement.get(kind.words().equals("UPDATE") ? 1 : 2);
+    if (kind.least() != Role.READ && Catalog.isSystem(target.text())) {
+      CommandRules.refuseSystemTable(scope);
+    }
+    if (scope.isConfined()) {
+      Query query;
+      try {
+        query = QueryReader.read(statement);
+      } catch (Refusal unknown) {
+        if (scope.waives(Waiver.SYNTAX)) {
+          return;
+        }
+        throw unknown;
+      }
+      conditions.addAll(TableRules.check(query, scope));
+    }
+  }
+
+  private void calls(Kind kind, Statement statement) throws Refusal {
+    for (int i = 0; i < statement.size(); i++) {
+      Token token = statement.get(i);
+      if (token.is("$") && statement.get(i + 1).isName() && scope.isConfined()) {
+        scope.refuse(Waiver.FUNCTIONS, "a $ reference reads stored data past policies and tenants. Pass the value as a parameter.");
+      }
+      // After these, a name and a parenthesis are a collection and its columns.
+      boolean isCollection = Set.of("INTO", "TABLE", "EXISTS").contains(statement.get(i - 1).key()) || (i == 3 && kind.words().equals("INSERT"));
+      if (token.isName() && statement.get(i + 1).is("(") && !BEFORE_PARENTHESIS.contains(token.key()) && !(isCollection && kind.least() != Role.READ && i <= 5)) {
+        call(kind, token);
+      }
+    }
+  }
+
+  private void call(Kind kind, Token name) throws Refusal {
+    Functions.Effect effect = Functions.effect(name);
+    if (effect == Functions.Effect.WRITES) {
+      scope.requireWriter(name.shown());
+      // Stored in a view, a default or a rule, it would later write in a reader's name.
+      if (kind.reach() != Kind.Reach.TABLES) {
+        scope.refuse(Waiver.FUNCTIONS, name.shown() + " writes, so call it only from SELECT.");
+      }
+    }
+    if (effect == Functions.Effect.BLOCKS) {
+      scope.refuse(Waiver.WAITS, name.shown() + " would go on waiting after your access ends. Use PG_TRY_ADVISORY_LOCK.");
+    }
+    if ((effect == Functions.Effect.READS || effect == Functions.Effect.WRITES) && scope.isConfined()) {
+      scope.refuse(Waiver.FUNCTIONS, name.shown() + " reaches stored data past policies and tenants. Use a query on the table.");
+    }
+    if (effect == Functions.Effect.UNKNOWN && scope.role() == Role.READ && kind.reach() == Kind.Reach.TABLES) {
+      throw new Refusal("the gateway does not know that the function " + name.shown() + " only reads. Check its spelling.");
+    }
+  }
+
+  /** A stored function's body is a string of statements, which CALL later runs unseen. */
+  private void functionBody(Statement statement) throws Refusal {
+    for (Token literal : statement.list()) {
+      if (literal.type() == Token.Type.STRING) {
+        Guard body = new Guard(literal.text(), scope);
+        body.wrappers = wrappers;
+        Statement rest = new Statement(Tokenizer.read(literal.text()));
+        Sizes.check(rest, scope);
+        while (rest.size() > 0) {
+          int end = rest.has(";") ? rest.indexOf(";") : rest.size();
+          body.wrapped(rest.between(0, end));
+          body.wrappers = wrappers;
+          rest = rest.from(end + 1);
+        }
+      }
+    }
+  }
+
+  private void throwUnlessWaived(Refusal unknown) throws Refusal {
+    if (scope.role() == Role.READ || !scope.waives(Waiver.SYNTAX)) {
+      throw unknown;
+    }
+  }
+}

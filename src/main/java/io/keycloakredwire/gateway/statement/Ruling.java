@@ -1,0 +1,27 @@
+package io.keycloakredwire.gateway.statement;
+
+import java.util.List;
+import java.util.function.Predicate;
+import java.util.Set;
+/** What the guard made of a statement or a frame. */
+public sealed interface Ruling {
+  Ruling PASS = new Pass(List.of());
+
+  /** It may go to the engine, once the engine has confirmed each condition. */
+  record Pass(List<Condition> conditions) implements Ruling {}
+
+  /** The reason is for the client: why, and what to do. */
+  record Refused(String reason) implements Ruling {}
+
+  /** Something that only the engine can tell. */
+  sealed interface Condition {
+    /** The refusal if it does not hold. */
+    String otherwise();
+  }
+
+  /** The name is that of a collection, and so not of a view, and its model is one of these. */
+  record IsCollection(String name, Predicate<String> model, String otherwise) implements Condition {}
+
+  /** A view of this name over these sources closes no loop of views, and makes no long chain. */
+  record ViewEnds(String name, Set<String> sources, String otherwise) implements Condition {}
+}

@@ -1,0 +1,44 @@
+package io.keycloakredwire.gateway.upstream;
+
+import java.util.Locale;
+import io.keycloakredwire.protocol.WireName;
+/** A check that an operator may turn off, by its word in {@code --allow-unchecked}. */
+public enum Waiver implements WireName {
+  ACCOUNTS,
+  AI,
+  BULK_FRAMES,
+  CATALOG,
+  CONFIG,
+  FUNCTIONS,
+  GRAPHS,
+  KV,
+  LIMITS,
+  LOST_POLICIES,
+  LOST_ROW_POLICIES,
+  MIGRATIONS,
+  POLICY_MODE,
+  PREPARED_FRAMES,
+  QUEUE_MOVE,
+  RANKINGS,
+  ROW_IDS,
+  SCHEDULES,
+  SEARCH,
+  SKETCHES,
+  SYNTAX,
+  TENANCY,
+  TREES,
+  UPSERTS,
+  VERSIONS,
+  VIEWS,
+  WAITS;
+
+  @Override
+  public String wireName() {
+    return name().toLowerCase(Locale.ROOT).replace('_', '-');
+  }
+
+  /** The option that turns this check off. */
+  public String option() {
+    return "--allow-unchecked " + wireName();
+  }
+}
