@@ -83,6 +83,9 @@ public final class Main {
     if (!(e instanceof IOException failure)) {
       throw e;
     }
+    if (failure.getCause() instanceof ParameterException usage) {
+      return reportUsage(usage, new String[0]);
+    }
     CommandLine.Model.OptionSpec profile = command.getCommandSpec().findOption("--profile");
     command
         .getErr()

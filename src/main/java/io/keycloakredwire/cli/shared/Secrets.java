@@ -2,14 +2,21 @@ package io.keycloakredwire.cli.shared;
 
 import static java.util.Objects.requireNonNullElse;
 
+import io.keycloakredwire.client.Pem;
 import io.keycloakredwire.client.TextFile;
+import io.keycloakredwire.io.Watched;
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.protocol.Text;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
+import javax.net.ssl.SSLContext;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.ParameterException;
 
@@ -17,14 +24,14 @@ import picocli.CommandLine.ParameterException;
 public final class Secrets {
   private static final int MAX_BYTES = 64 * 1024;
 
-  /** Each file is read once, since it may be a pipe. */
-  private static final Map<String, String> FILES = new ConcurrentHashMap<>();
+  /** What was read from pipes, which give it only once. */
+  private static final Map<Path, String> PIPES = new ConcurrentHashMap<>();
 
   private Secrets() {}
 
   /** A key or token from {@code VARIABLE} or the file at {@code VARIABLE_FILE}, trimmed. */
   public static Optional<Secret> find(String variable) throws IOException {
-    return read(variable).map(Text::trimmed).filter(s -> !s.isEmpty()).map(Secret::new);
+    return find(variable, Text::trimmed);
   }
 
   /**
@@ -32,30 +39,84 @@ public final class Secrets {
    * dropped.
    */
   public static Optional<Secret> findPassword(String variable) throws IOException {
-    return read(variable).map(Secrets::withoutBlankEnd).filter(s -> !s.isEmpty()).map(Secret::new);
+    return find(variable, Secrets::withoutBlankEnd);
   }
 
   /** As {@link #find}; without one it is wrong usage. */
   public static Secret require(CommandSpec command, String variable, String what)
       throws IOException {
     return find(variable)
-        .orElseThrow(
-            () ->
-                new ParameterException(
-                    command.commandLine(),
-                    "Set " + variable + " or " + variable + "_FILE to " + what + "."));
+        .orElseThrow(() -> new ParameterException(command.commandLine(), missing(variable, what)));
   }
 
-  private static Optional<String> read(String variable) throws IOException {
+  /**
+   * As {@link #find}, for a process that runs long. The result follows a file that changes, and
+   * keeps the last value while the file is missing or empty.
+   *
+   * @throws IOException if there is no value now, which the command reports as wrong usage
+   */
+  public static Supplier<Secret> watch(CommandSpec command, String variable, String what)
+      throws IOException {
+    return watch(command, variable, what, Text::trimmed);
+  }
+
+  /** As {@link #watch}, read as {@link #findPassword} does. */
+  public static Supplier<Secret> watchPassword(CommandSpec command, String variable, String what)
+      throws IOException {
+    return watch(command, variable, what, Secrets::withoutBlankEnd);
+  }
+
+  /**
+   * A context that trusts the authorities in the file. It is the same object until that changes.
+   */
+  public static Supplier<SSLContext> watchTrust(Path caFile) throws IOException {
+    return new Watched<>(List.of(caFile), () -> Pem.trusting(caFile));
+  }
+
+  private static Supplier<Secret> watch(
+      CommandSpec command, String variable, String what, UnaryOperator<String> tidy)
+      throws IOException {
+    String missing = missing(variable, what);
+    return new Watched<>(
+        file(variable).stream().toList(),
+        () ->
+            find(variable, tidy)
+                .orElseThrow(
+                    () ->
+                        new IOException(
+                            missing, new ParameterException(command.commandLine(), missing))));
+  }
+
+  private static String missing(String variable, String what) {
+    return "Set " + variable + " or " + variable + "_FILE to " + what + ".";
+  }
+
+  private static Optional<Secret> find(String variable, UnaryOperator<String> tidy)
+      throws IOException {
     String value = requireNonNullElse(System.getenv(variable), "");
-    String file = Text.trimmed(requireNonNullElse(System.getenv(variable + "_FILE"), ""));
-    if (!value.isEmpty() && !file.isEmpty()) {
+    Optional<Path> file = file(variable);
+    if (!value.isEmpty() && file.isPresent()) {
       throw new IOException("Both " + variable + " and " + variable + "_FILE are set. Keep one.");
     }
-    if (!file.isEmpty() && !FILES.containsKey(file)) {
-      FILES.put(file, TextFile.read(Path.of(file), MAX_BYTES));
+    String text = tidy.apply(file.isPresent() ? read(file.get()) : value);
+    return text.isEmpty() ? Optional.empty() : Optional.of(new Secret(text));
+  }
+
+  private static Optional<Path> file(String variable) {
+    String name = Text.trimmed(requireNonNullElse(System.getenv(variable + "_FILE"), ""));
+    return name.isEmpty() ? Optional.empty() : Optional.of(Path.of(name));
+  }
+
+  private static String read(Path file) throws IOException {
+    String text = PIPES.get(file);
+    if (text == null) {
+      boolean regular = Files.isRegularFile(file);
+      text = TextFile.read(file, MAX_BYTES);
+      if (!regular) {
+        PIPES.put(file, text);
+      }
     }
-    return Optional.of(FILES.getOrDefault(file, value));
+    return text;
   }
 
   private static String withoutBlankEnd(String text) {

@@ -6,9 +6,11 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
+import java.util.List;
 import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** A host and port, as in {@code db.internal:5050} or {@code [::1]:5050}. */
 public record Address(String host, int port) {
@@ -24,10 +26,18 @@ public record Address(String host, int port) {
     return new Address(host.toLowerCase(Locale.ROOT), Integer.parseInt(parts.group(3)));
   }
 
-  /** May wait for DNS. */
+  /** The first of {@link #resolveAll}. */
   public InetSocketAddress resolve() throws IOException {
+    return resolveAll().get(0);
+  }
+
+  /** Every address of the host, at least one, in the order to try them. May wait for DNS. */
+  public List<InetSocketAddress> resolveAll() throws IOException {
     try {
-      return new InetSocketAddress(InetAddress.getByName(host), port);
+      return Stream.of(InetAddress.getAllByName(host))
+          .distinct()
+          .map(address -> new InetSocketAddress(address, port))
+          .toList();
     } catch (UnknownHostException e) {
       throw new IOException("The host " + host + " is unknown.", e);
     }
