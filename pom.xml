@@ -24,6 +24,8 @@
     <keycloak.runner>local</keycloak.runner>
     <!-- JUnit tags that a run leaves out; the profiles below set it. -->
     <it.excluded>none</it.excluded>
+    <!-- How many classes of integration tests run at a time. -->
+    <it.threads>4</it.threads>
   </properties>
 
   <dependencyManagement>
@@ -277,6 +279,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <version>3.5.4</version>
         <configuration>
+          <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
           <systemPropertyVariables>
             <!-- Here a fuzz target only tries its seeds, and needs no agent. scripts/fuzz fuzzes. -->
             <jazzer.hooks>false</jazzer.hooks>
@@ -408,6 +411,19 @@
         <version>3.5.4</version>
         <configuration>
           <excludedGroups>${it.excluded}</excludedGroups>
+          <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
+          <properties>
+            <!-- Classes run side by side, the tests of each one in turn. Without the pool's limit, each
+                 wait for an HTTP answer would start one more class. -->
+            <configurationParameters>
+              junit.jupiter.execution.parallel.enabled = true
+              junit.jupiter.execution.parallel.mode.classes.default = concurrent
+              junit.jupiter.execution.parallel.config.strategy = fixed
+              junit.jupiter.execution.parallel.config.fixed.parallelism = ${it.threads}
+              junit.jupiter.execution.parallel.config.fixed.max-pool-size = ${it.threads}
+              junit.jupiter.testclass.order.default = io.keycloakredwire.testing.LongestFirst
+            </configurationParameters>
+          </properties>
           <systemPropertyVariables>
             <keycloak.version>${keycloak.version}</keycloak.version>
             <keycloak.oldest.version>${keycloak.oldest.version}</keycloak.oldest.version>

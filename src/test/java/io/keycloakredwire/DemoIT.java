@@ -3,6 +3,7 @@ package io.keycloakredwire;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.keycloakredwire.testing.Child;
+import io.keycloakredwire.testing.Distribution;
 import io.keycloakredwire.testing.RedDb;
 import io.keycloakredwire.testing.Unchecked;
 import java.io.IOException;
@@ -29,7 +30,13 @@ class DemoIT {
         continue;
       }
     }
-    try (Child demo = Child.start(Map.of(), "scripts/demo", "--check")) {
+    Map<String, String> quick =
+        Map.of(
+            "JAVA_TOOL_OPTIONS",
+            "-XX:TieredStopAtLevel=1",
+            "JAVA_OPTS_APPEND",
+            Distribution.JVM_OPTIONS);
+    try (Child demo = Child.start(quick, "scripts/demo", "--check")) {
       demo.until(() -> demo.out().contains("Starting the gateway ."));
       List<ProcessHandle> servers = demo.process().descendants().toList();
 

@@ -37,8 +37,7 @@ final class Site implements AutoCloseable {
         "JAVA_OPTS_APPEND", jvmOptions + " " + System.getProperty("bench.keycloak.options", ""));
     keycloak.with("JAVA_OPTS_KC_HEAP", "-Xms2g -Xmx2g");
     EmptyResource.install(keycloak);
-    realm =
-        TestRealm.create(keycloak.start(), "tenant.source=group-attribute", "scram.iterations=");
+    realm = TestRealm.stock(keycloak.start(), "tenant.source=group-attribute", "scram.iterations=");
     realm.update(
         "",
         Map.of(

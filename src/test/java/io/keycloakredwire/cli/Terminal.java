@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.keycloakredwire.testing.Child;
 import io.keycloakredwire.testing.Http;
+import io.keycloakredwire.testing.QuickJvm;
 import io.keycloakredwire.testing.TestRealm;
 import io.keycloakredwire.testing.TestUser;
 import io.keycloakredwire.testing.Unchecked;
@@ -29,6 +30,7 @@ final class Terminal {
     with("DISPLAY", "")
         .with("WAYLAND_DISPLAY", "")
         .with("JAVA_HOME", System.getProperty("java.home"));
+    with("JAVA_OPTS", String.join(" ", QuickJvm.forCommand()));
     with("DBUS_SESSION_BUS_ADDRESS", "unix:path=" + home.resolve("no-bus"));
   }
 

@@ -10,20 +10,20 @@ import java.nio.file.Path;
 
 /** A person at a real Chromium, with cookies of their own. */
 final class Visitor implements AutoCloseable {
-  private static Browser chromium;
+  /** Playwright is not thread-safe, and classes run side by side. */
+  private static final ThreadLocal<Browser> CHROMIUM = ThreadLocal.withInitial(Visitor::launch);
 
   private final Page page =
-      chromium().newContext(new Browser.NewContextOptions().setIgnoreHTTPSErrors(true)).newPage();
+      CHROMIUM
+          .get()
+          .newContext(new Browser.NewContextOptions().setIgnoreHTTPSErrors(true))
+          .newPage();
 
-  private static synchronized Browser chromium() {
-    if (chromium == null) {
-      Path program = Prerequisite.program("chromium");
-      Playwright playwright = Playwright.create();
-      Runtime.getRuntime().addShutdownHook(new Thread(playwright::close));
-      chromium =
-          playwright.chromium().launch(new BrowserType.LaunchOptions().setExecutablePath(program));
-    }
-    return chromium;
+  private static Browser launch() {
+    Path program = Prerequisite.program("chromium");
+    Playwright playwright = Playwright.create();
+    Runtime.getRuntime().addShutdownHook(new Thread(playwright::close));
+    return playwright.chromium().launch(new BrowserType.LaunchOptions().setExecutablePath(program));
   }
 
   Page page() {

@@ -39,6 +39,7 @@ class WebAppIT {
             Child.start(
                 secret,
                 Child.java(),
+                "-XX:TieredStopAtLevel=1",
                 "-cp",
                 "target/redwire.jar",
                 EXAMPLE.resolve("NotesApp.java"),

@@ -42,6 +42,7 @@ class LibraryIT {
         Child.start(
             secret,
             Child.java(),
+            "-XX:TieredStopAtLevel=1",
             "-cp",
             "target/redwire.jar",
             "examples/embedded/GreetingServer.java",

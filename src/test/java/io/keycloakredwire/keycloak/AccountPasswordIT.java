@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.keycloakredwire.testing.FormBrowser;
+import io.keycloakredwire.testing.Keycloak;
 import io.keycloakredwire.testing.Mailbox;
 import io.keycloakredwire.testing.ScramAttempt;
 import io.keycloakredwire.testing.TestRealm;
@@ -27,7 +28,7 @@ class AccountPasswordIT {
 
   @BeforeAll
   static void createRealm() {
-    realm = TestRealm.create();
+    realm = TestRealm.stock(Keycloak.shared());
     realm.update("", Map.of("registrationAllowed", true, "resetPasswordAllowed", true));
     String defaults = "/roles/default-roles-" + realm.name() + "/composites";
     realm.admin("POST", defaults, List.of(realm.role("read"))).ok();

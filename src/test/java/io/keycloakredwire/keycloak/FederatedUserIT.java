@@ -25,6 +25,7 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.DisabledIfSystemProperty;
+import org.junit.jupiter.api.parallel.ResourceLock;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -33,6 +34,7 @@ import org.junit.jupiter.params.provider.ValueSource;
     named = "keycloak.runner",
     matches = "docker",
     disabledReason = "Keycloak must reach loopback")
+@ResourceLock("user cache")
 class FederatedUserIT {
   private static final String BASE = "dc=example,dc=test";
   private static Chromium chromium;

@@ -51,7 +51,7 @@ class StoredDataIT {
     final List<JsonNode> accepted;
 
     Stored(Keycloak server) {
-      made = TestRealm.create(server, SETTINGS);
+      made = TestRealm.stock(server, SETTINGS);
       ann = made.addUser("ann", "write", "sales").withPassword("cafe\u0301 🔑");
       bob = made.addUser("bob", "admin");
       String group = AccessRuleIT.group(made, "", "north");

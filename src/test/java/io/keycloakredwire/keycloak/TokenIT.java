@@ -197,7 +197,7 @@ class TokenIT {
                 base64("null") + ".e30.AA",
                 "",
                 "..",
-                TestRealm.create().addUser("alice", "admin").token()))
+                TestRealm.stock(realm.server()).addUser("alice", "admin").token()))
         .map(TokenIT::judge)
         .containsOnly("token_invalid");
   }

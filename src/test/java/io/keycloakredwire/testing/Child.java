@@ -11,6 +11,7 @@ import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -54,9 +55,16 @@ public final class Child implements AutoCloseable {
 
   /** Starts the packaged {@code redwire} command. */
   public static Child redwire(Map<String, String> environment, Object... arguments) {
-    Stream<Object> java =
-        Stream.of(java(), "-XX:TieredStopAtLevel=1", "-jar", "target/redwire.jar");
-    return start(environment, Stream.concat(java, Stream.of(arguments)).toArray());
+    return redwire(QuickJvm.forCommand(), environment, arguments);
+  }
+
+  static Child redwire(
+      List<String> jvmOptions, Map<String, String> environment, Object... arguments) {
+    List<Object> command = new ArrayList<>(List.of(java()));
+    command.addAll(jvmOptions);
+    command.addAll(List.of("-jar", QuickJvm.COMMAND));
+    command.addAll(List.of(arguments));
+    return start(environment, command.toArray());
   }
 
   public static Path java() {

@@ -4,7 +4,6 @@ import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -39,9 +38,7 @@ public final class Cluster implements AutoCloseable {
 
   /** One node after the other, so that the second finds the first and no merge is needed. */
   public void start() throws IOException {
-    nodes.get(0).launch();
-    nodes.get(1).command("build").exitCode(Duration.ofMinutes(8));
-    running[0] = nodes.get(0).ready();
+    restart(0);
     restart(1);
     String config = BALANCER.formatted(port, address(0), address(1));
     Path file = Files.writeString(Child.folder("haproxy").resolve("haproxy.cfg"), config);
@@ -64,7 +61,7 @@ public final class Cluster implements AutoCloseable {
   }
 
   public void restart(int index) {
-    running[index] = nodes.get(index).start("--optimized");
+    running[index] = nodes.get(index).start();
   }
 
   @Override

@@ -1,14 +1,13 @@
 package io.keycloakredwire.testing;
 
-import java.io.IOException;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Collections;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.stream.Stream;
-import java.util.zip.ZipEntry;
-import java.util.zip.ZipFile;
 
 /** The real Keycloak distribution, unpacked below {@code target}, with the provider JAR in it. */
 public final class Distribution implements AutoCloseable {
@@ -16,7 +15,14 @@ public final class Distribution implements AutoCloseable {
   public static final String OLDEST = System.getProperty("keycloak.oldest.version", "26.4.7");
   public static final Path PROVIDER = Path.of("providers", "keycloak-redwire.jar");
 
-  private final Path home = Child.folder("keycloak");
+  /** To follow those of {@code kc.sh}. It loads some 20,000 classes, and here verifies none. */
+  public static final String JVM_OPTIONS =
+      "-XX:-UseG1GC "
+          + QuickJvm.OPTIONS
+          + " -XX:ReservedCodeCacheSize=240m -XX:MetaspaceSize=256m -XX:+UseTransparentHugePages"
+          + " -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote";
+
+  private final KeycloakHome home;
   private final int port;
   private final int managementPort = Child.freePort();
   private final Map<String, String> environment = new HashMap<>();
@@ -25,16 +31,15 @@ public final class Distribution implements AutoCloseable {
   /** A server without a database yet; add one with {@link #with}. */
   public Distribution(String version, int port) {
     this.port = port;
-    Unchecked.run(() -> unpack(Path.of("target/dist/keycloak-quarkus-dist-" + version + ".zip")));
-    Unchecked.run(() -> Files.copy(PROVIDER, home.resolve(PROVIDER)));
+    home = Unchecked.get(() -> KeycloakHome.unpack(version));
+    Unchecked.run(() -> Files.copy(PROVIDER, home().resolve(PROVIDER)));
     with("KC_HTTP_ENABLED", "true").with("KC_HTTP_HOST", "127.0.0.1");
     with("KC_HTTP_PORT", port).with("KC_HOSTNAME", url()).with("KC_CACHE", "local");
     with("KC_HTTP_MANAGEMENT_HOST", "127.0.0.1").with("KC_HTTP_MANAGEMENT_PORT", managementPort);
     with("KC_BOOTSTRAP_ADMIN_USERNAME", Keycloak.ADMIN);
     with("KC_BOOTSTRAP_ADMIN_PASSWORD", Keycloak.ADMIN_PASSWORD);
-    with("JAVA_OPTS_KC_HEAP", "-Xms256m -Xmx2g");
-    // Tests are short, so the optimising compiler would only take a core from them.
-    with("JAVA_OPTS_APPEND", "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m");
+    with("JAVA_OPTS_KC_HEAP", "-Xms768m -Xmx2g -Xmn384m");
+    with("JAVA_OPTS_APPEND", JVM_OPTIONS);
   }
 
   /** A server on its embedded database, with metrics and the admin console's extension tabs. */
@@ -65,7 +70,9 @@ public final class Distribution implements AutoCloseable {
 
   /** Starts it without waiting, so that several can start side by side. */
   public Distribution launch(String... options) {
-    child = command(Stream.concat(Stream.of("start"), Stream.of(options)).toArray(String[]::new));
+    Unchecked.run(() -> home.build(environment, this::build));
+    Stream<String> start = Stream.concat(Stream.of("start", "--optimized"), Stream.of(options));
+    child = command(start.distinct().toArray(String[]::new));
     return this;
   }
 
@@ -76,7 +83,7 @@ public final class Distribution implements AutoCloseable {
 
   /** Runs {@code kc.sh}. */
   public Child command(String... arguments) {
-    Stream<String> script = Stream.of("sh", home.resolve("bin/kc.sh").toString());
+    Stream<String> script = Stream.of("sh", home().resolve("bin/kc.sh").toString());
     return Child.start(environment, Stream.concat(script, Stream.of(arguments)).toList());
   }
 
@@ -85,7 +92,7 @@ public final class Distribution implements AutoCloseable {
   }
 
   public Path home() {
-    return home;
+    return home.path();
   }
 
   public Child child() {
@@ -99,16 +106,8 @@ public final class Distribution implements AutoCloseable {
     }
   }
 
-  private void unpack(Path zip) throws IOException {
-    try (ZipFile archive = new ZipFile(zip.toFile())) {
-      for (ZipEntry entry : Collections.list(archive.entries())) {
-        Path file = home.resolve(entry.getName().replaceFirst("^[^/]*/", ""));
-        Files.createDirectories(entry.isDirectory() ? file : file.getParent());
-        if (!entry.isDirectory()) {
-          Files.copy(archive.getInputStream(entry), file);
-        }
-      }
-    }
-    home.resolve("bin/kc.sh").toFile().setExecutable(true);
+  private void build() {
+    Child build = command("build");
+    assertThat(build.exitCode(Duration.ofMinutes(8))).as(build::output).isZero();
   }
 }

@@ -3,16 +3,23 @@ package io.keycloakredwire.testing;
 import dasniko.testcontainers.keycloak.KeycloakContainer;
 import java.time.Instant;
 import java.util.List;
+import java.util.concurrent.locks.Lock;
+import java.util.concurrent.locks.ReadWriteLock;
+import java.util.concurrent.locks.ReentrantReadWriteLock;
 
 /** A running Keycloak, and calls to its admin API. */
 public final class Keycloak {
   public static final String ADMIN = "admin";
   public static final String ADMIN_PASSWORD = "test-admin-password";
 
-  private static Keycloak shared;
+  private static volatile Keycloak shared;
 
   private final String url;
   private final String managementUrl;
+
+  /** A realm that comes or goes changes the admin's roles, which every other call reads. */
+  private final ReadWriteLock adminRoles = new ReentrantReadWriteLock(true);
+
   private String token;
   private Instant tokenDue = Instant.MIN;
 
@@ -63,7 +70,19 @@ public final class Keycloak {
 
   /** A call below {@code /admin/realms}, as the server's admin. */
   public Http.Answer admin(String method, String path, Object body) {
-    return Http.call(method, url + "/admin/realms" + path, adminToken(), body);
+    boolean creates = method.equals("POST") && path.isEmpty();
+    boolean deletes = method.equals("DELETE") && path.lastIndexOf('/') == 0;
+    Lock lock = creates || deletes ? adminRoles.writeLock() : adminRoles.readLock();
+    lock.lock();
+    try {
+      Http.Answer answer = Http.call(method, url + "/admin/realms" + path, adminToken(), body);
+      if (creates && answer.status() == 201 && this == shared) {
+        RealmSweep.note("/" + answer.createdId());
+      }
+      return answer;
+    } finally {
+      lock.unlock();
+    }
   }
 
   public synchronized String adminToken() {

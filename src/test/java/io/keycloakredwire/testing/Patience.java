@@ -8,5 +8,7 @@ import org.junit.jupiter.api.extension.Extension;
 public final class Patience implements Extension {
   static {
     Awaitility.setDefaultTimeout(Duration.ofMinutes(1));
+    // Otherwise a wait fails for an exception on a thread of another class.
+    Awaitility.doNotCatchUncaughtExceptionsByDefault();
   }
 }

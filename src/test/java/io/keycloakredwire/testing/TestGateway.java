@@ -17,6 +17,7 @@ public final class TestGateway implements AutoCloseable {
   private final int managementPort = Child.freePort();
   private final Map<String, String> environment = new HashMap<>();
   private final List<Object> arguments = new ArrayList<>(List.of("gateway"));
+  private boolean optimising;
   private Child child;
 
   public TestGateway(TestRealm realm) {
@@ -47,9 +48,10 @@ public final class TestGateway implements AutoCloseable {
         .options("--engine", engine.address(), "--engine-http", engine.httpUrl());
   }
 
-  /** Lets the JVM use its optimising compiler, as it does in production. */
+  /** Leaves the JVM its defaults, such as the optimising compiler, as in production. */
   public TestGateway optimising() {
-    return with("_JAVA_OPTIONS", "-XX:TieredStopAtLevel=4");
+    optimising = true;
+    return this;
   }
 
   public TestGateway withEngineSecrets() {
@@ -65,7 +67,8 @@ public final class TestGateway implements AutoCloseable {
 
   /** Starts it without waiting. */
   public Child launch() {
-    child = Child.redwire(environment, arguments.toArray());
+    List<String> jvmOptions = optimising ? List.of() : QuickJvm.forCommand();
+    child = Child.redwire(jvmOptions, environment, arguments.toArray());
     return child;
   }
 

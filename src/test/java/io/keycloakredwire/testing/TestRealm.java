@@ -33,18 +33,34 @@ public final class TestRealm {
     return create(Keycloak.shared(), settings);
   }
 
+  /** Its passwords have a cheap hash, and it signs with the same RSA key as the others. */
   public static TestRealm create(Keycloak server, String... settings) {
-    TestRealm realm = withoutRedWire(server);
-    realm.set("enabled=true", "scram.account-password=true", "scram.iterations=4096");
-    realm.set(settings);
-    realm.addClient(APP, Map.of());
-    return realm;
+    return withoutRedWire(server).enable(settings);
+  }
+
+  /** With Keycloak's own defaults: Argon2, and keys that no other realm has. */
+  public static TestRealm stock(Keycloak server, String... settings) {
+    return add(server, Map.of()).enable(settings);
   }
 
   public static TestRealm withoutRedWire(Keycloak server) {
+    return add(server, QuickRealm.FIELDS);
+  }
+
+  private static TestRealm add(Keycloak server, Map<String, Object> fields) {
     String name = "r" + UUID.randomUUID().toString().substring(0, 8);
-    server.admin("POST", "", Map.of("realm", name, "enabled", true, "eventsEnabled", true)).ok();
+    Map<String, Object> realm = new HashMap<>(fields);
+    realm.putAll(Map.of("realm", name, "enabled", true, "eventsEnabled", true));
+    server.admin("POST", "", realm).ok();
     return new TestRealm(server, name);
+  }
+
+  private TestRealm enable(String... settings) {
+    Stream<String> usual =
+        Stream.of("enabled=true", "scram.account-password=true", "scram.iterations=4096");
+    set(Stream.concat(usual, Stream.of(settings)).toArray(String[]::new));
+    addClient(APP, Map.of());
+    return this;
   }
 
   public Keycloak server() {
