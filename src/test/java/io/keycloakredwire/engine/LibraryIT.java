@@ -46,6 +46,7 @@ class LibraryIT {
         Child.start(
             secret,
             Child.java(),
+            "-XX:TieredStopAtLevel=1",
             "-cp",
             "target/redwire.jar",
             "examples/embedded/GreetingServer.java",
