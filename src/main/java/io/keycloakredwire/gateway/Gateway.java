@@ -15,6 +15,7 @@ import io.keycloakredwire.gateway.net.Address;
 import io.keycloakredwire.gateway.net.Transport;
 import io.keycloakredwire.gateway.relay.InspectionBudget;
 import io.keycloakredwire.gateway.session.Observations;
+import io.keycloakredwire.gateway.session.Sessions;
 import io.keycloakredwire.gateway.upstream.Engines;
 import io.netty.channel.Channel;
 import io.netty.handler.codec.haproxy.HAProxyMessageDecoder;
@@ -27,6 +28,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -34,8 +36,6 @@ import org.slf4j.LoggerFactory;
 /** A running gateway. It owns the authenticator and the TLS context that it is given. */
 public final class Gateway implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Gateway.class);
-
-  private static final int MAX_INSPECTED_BYTES = 32 * 1024 * 1024;
 
   private final Settings settings;
   private final Transport transport = new Transport(Runtime.getRuntime().availableProcessors());
@@ -65,10 +65,12 @@ public final class Gateway implements AutoCloseable {
             authenticator,
             engines,
             admission,
-            new InspectionBudget(MAX_INSPECTED_BYTES),
+            InspectionBudget.ofHeap(),
+            new Sessions(observations),
             observations,
             clock);
     observations.gauge("redwire.connections.open", admission::connections);
+    observations.gauge("redwire.sessions.open", services.sessions().all()::size);
     observations.gauge("redwire.unfinished.handshakes", admission::handshakes);
     observations.gauge("redwire.grants", authenticator::grantCount);
     observations.gauge("redwire.realm.up", () -> authenticator.isRealmReachable() ? 1 : 0);
@@ -91,16 +93,20 @@ public final class Gateway implements AutoCloseable {
     LOG.info("Listening on {}://{}", scheme, new Address(settings.listen().host(), port));
   }
 
-  /** Takes no more connections, and gives the open ones this long to finish. Grants still end. */
-  public void drain(Duration limit) {
+  /**
+   * Reports that it is not ready, takes no more connections after the delay, and gives the open
+   * ones until the limit after that to finish. Grants still end.
+   */
+  public void drain(Duration delay, Duration limit) {
     serving = false;
+    await(delay, () -> false);
     if (listener != null) {
       listener.close().awaitUninterruptibly();
     }
     LOG.info("Draining {} connections for at most {} s.", connections.size(), limit.toSeconds());
-    awaitEmpty(limit);
+    await(limit, connections::isEmpty);
     connections.forEach(ClientConnection::shutDown);
-    awaitEmpty(Duration.ofSeconds(1));
+    await(Duration.ofSeconds(1), connections::isEmpty);
   }
 
   @Override
@@ -146,19 +152,19 @@ public final class Gateway implements AutoCloseable {
    */
   private Optional<String> notReady() {
     if (!serving) {
-      return Optional.of("not listening");
+      return Optional.of(listener == null ? "not listening" : "shutting down");
     }
     if (!services.authenticator().hasReachedRealm()) {
       return Optional.of("the realm has not answered yet");
     }
-    return services.engines() != null && services.engines().readyCount() == 0
+    return services.engines() != null && !services.engines().canServe()
         ? Optional.of("no engine is up")
         : Optional.empty();
   }
 
-  private void awaitEmpty(Duration limit) {
+  private static void await(Duration limit, BooleanSupplier done) {
     long deadline = System.nanoTime() + limit.toNanos();
-    while (!connections.isEmpty() && deadline - System.nanoTime() > 0) {
+    while (!done.getAsBoolean() && deadline - System.nanoTime() > 0) {
       LockSupport.parkNanos(MILLISECONDS.toNanos(20));
     }
   }

@@ -2,22 +2,15 @@ package io.keycloakredwire.cli.operator;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.keycloakredwire.cli.shared.NetworkOptions;
-import io.keycloakredwire.cli.shared.Secrets;
 import io.keycloakredwire.client.Connection;
 import io.keycloakredwire.client.Credential;
 import io.keycloakredwire.client.Endpoint;
 import io.keycloakredwire.client.RefusedException;
-import io.keycloakredwire.client.WebClient;
 import io.keycloakredwire.gateway.upstream.AccountName;
 import io.keycloakredwire.gateway.upstream.EngineException;
-import io.keycloakredwire.protocol.Identity;
-import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.protocol.Text;
 import java.io.IOException;
-import java.net.URI;
 import java.util.List;
-import java.util.Optional;
-import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -26,18 +19,16 @@ import org.jspecify.annotations.Nullable;
  * does.
  */
 final class DatabaseChecks {
-  private static final String BASE_POLICY = "redwire";
+
   private static final String NEEDS_USER = "It takes a login and --gateway.";
 
   private final NetworkOptions network;
   private final @Nullable Endpoint gateway;
-  private final @Nullable URI engineHttp;
   private @Nullable IOException engineFault;
 
-  DatabaseChecks(NetworkOptions network, @Nullable Endpoint gateway, @Nullable URI engineHttp) {
+  DatabaseChecks(NetworkOptions network, @Nullable Endpoint gateway) {
     this.network = network;
     this.gateway = gateway;
-    this.engineHttp = engineHttp;
   }
 
   Finding gateway(RealmChecks.@Nullable User user) throws IOException {
@@ -82,14 +73,14 @@ final class DatabaseChecks {
           reason
               + (reason.endsWith(EngineException.Kind.ENGINE_UNAVAILABLE.reason())
                   ? fix
-                  : ". The gateway's log says what to change."),
+                  : ". The gateway's log says what to change, as does doctor with --engine-http."),
           engineFault);
     }
     try (Connection connection =
         network.connector(gateway).open(new Credential.Token(user.token()))) {
       List<JsonNode> rows = connection.query("SELECT CURRENT_USER() AS name").rows();
       String name = rows.isEmpty() ? "" : rows.get(0).path("name").asText("");
-      if (!name.contains(user.identity().username())) {
+      if (!new AccountName("", null, name).username().contains(user.identity().username())) {
         throw new IOException(
             "The engine does not run queries as "
                 + Text.printable(user.identity().username())
@@ -101,59 +92,10 @@ final class DatabaseChecks {
     }
   }
 
-  Finding policies(RealmChecks.@Nullable User user) throws IOException {
-    Optional<Secret> token = Secrets.find("REDWIRE_ENGINE_TOKEN");
-    if (engineHttp == null || token.isEmpty()) {
-      return Finding.skipped("It takes --engine-http and REDWIRE_ENGINE_TOKEN.");
-    }
-    WebClient web = network.web();
-    Set<String> policies = ids(web, token.get(), "/admin/policies");
-    if (!policies.contains(BASE_POLICY)) {
-      if (!policies.isEmpty()) {
-        throw new IOException(
-            "The engine has no policy 'redwire', so users can do nothing. "
-                + howToAttach(BASE_POLICY));
-      }
-      return Finding.ok("The engine has no policies, so roles alone decide.");
-    }
-    if (user == null || gateway == null) {
-      return Finding.skipped(
-          "The policy 'redwire' exists. To see that it reaches a user, log in and add --gateway.");
-    }
-    Identity identity = user.identity();
-    String account = AccountName.of(identity).pathSegment().orElse("");
-    // The engine does not decode its paths, so only a name that needs no encoding can be asked for.
-    if (!account.matches("[\\w.@+:-]+")) {
-      return Finding.skipped(
-          "The policy 'redwire' exists. Log in as a user with a plain ASCII name to see that it applies.");
-    }
-    Set<String> held = ids(web, token.get(), "/admin/users/" + account + "/effective-permissions");
-    List<String> due =
-        Stream.concat(
-                Stream.of(BASE_POLICY),
-                identity.groups().stream().map(group -> BASE_POLICY + "-" + group))
-            .filter(policies::contains)
-            .toList();
-    for (String policy : due) {
-      if (!held.contains(policy)) {
-        throw new IOException(
-            "The policy '" + policy + "' does not reach " + account + ". " + howToAttach(policy));
-      }
-    }
-    return Finding.ok(account + " holds " + Text.printable(String.join(", ", due)) + ".");
-  }
-
-  private Set<String> ids(WebClient web, Secret token, String path) throws IOException {
-    WebClient.Answer answer = web.call("GET", engineHttp + path, token, null);
-    if (answer.status() == 401 || answer.status() == 403) {
-      throw new IOException(
-          "The engine refuses REDWIRE_ENGINE_TOKEN. Set it to the engine's RED_ADMIN_TOKEN.");
-    }
-    return Set.copyOf(answer.json().findValuesAsText("id"));
-  }
-
-  private static String howToAttach(String policy) {
-    return "As the engine's admin, create the policy if it is missing, and run: ATTACH POLICY '%1$s' TO GROUP \"%1$s\""
-        .formatted(Text.printable(policy));
+  /** Whether the gateway has refused the user because the engine waits to be mended. */
+  boolean foundEngineUnguarded() {
+    return engineFault != null
+        && String.valueOf(engineFault.getMessage())
+            .endsWith(EngineException.Kind.ENGINE_UNGUARDED.reason());
   }
 }

@@ -8,10 +8,9 @@ import io.keycloakredwire.cli.shared.Profile;
 import io.keycloakredwire.cli.shared.RealmOptions;
 import io.keycloakredwire.cli.shared.Typed;
 import io.keycloakredwire.client.Endpoint;
-import io.keycloakredwire.protocol.BaseUrl;
+import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Json;
 import java.io.IOException;
-import java.net.URI;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -22,7 +21,7 @@ import picocli.CommandLine.Option;
     name = "doctor",
     description = {
       "Check each link from the realm to the engine. It stops at the first broken one and names the fix.",
-      "It skips a link for which it lacks something: REDWIRE_CLIENT_SECRET for the gateway's client, a stored login or REDWIRE_TOKEN, --gateway, and --engine-http with REDWIRE_ENGINE_TOKEN for the policies."
+      "It skips a link for which it lacks something: REDWIRE_CLIENT_SECRET for the gateway's client, a stored login or REDWIRE_TOKEN, --gateway, and --engine-http with REDWIRE_ENGINE_TOKEN for the policies and for the promises that hold on the engine. Give it the gateway's --state-dir and --allow-unchecked too."
     },
     footer = {"%nExample:", "  redwire doctor --gateway reds://db.example.test"})
 public final class DoctorCommand implements Callable<Integer> {
@@ -42,11 +41,7 @@ public final class DoctorCommand implements Callable<Integer> {
       description = "red[s]://HOST[:PORT] of the gateway.")
   private @Nullable String gateway;
 
-  @Option(
-      names = "--engine-http",
-      paramLabel = "URL",
-      description = "The engine's HTTP side, as the gateway has it.")
-  private @Nullable String engineHttp;
+  @Mixin private PolicyChecks policies;
 
   @Mixin private Profile profile;
   @Mixin private NetworkOptions network;
@@ -63,11 +58,10 @@ public final class DoctorCommand implements Callable<Integer> {
   public Integer call() throws IOException {
     Endpoint endpoint =
         gateway == null ? null : Typed.read(output, "--gateway", gateway, Endpoint::parse);
-    URI engineUrl =
-        engineHttp == null ? null : Typed.read(output, "--engine-http", engineHttp, BaseUrl::parse);
+
     RealmChecks realm =
         new RealmChecks(RealmOptions.settings(realmUrl, null, profile, network, output), profile);
-    DatabaseChecks database = new DatabaseChecks(network, endpoint, engineUrl);
+    DatabaseChecks database = new DatabaseChecks(network, endpoint);
     boolean sound =
         passes("realm", realm::realm)
             && passes("jar", realm::jar)
@@ -77,16 +71,50 @@ public final class DoctorCommand implements Callable<Integer> {
             && passes("token", realm::token)
             && passes("gateway", () -> database.gateway(realm.user()))
             && passes("engine", () -> database.engine(realm.user()))
-            && passes("policies", () -> database.policies(realm.user()));
+            && passes(
+                "policies", () -> policies.run(endpoint == null ? null : identity(realm.user())));
+    if (database.foundEngineUnguarded()) {
+      passes("policies", () -> policies.run(null));
+    }
+    ObjectNode report = Json.object().put("ok", sound).set("checks", findings);
+    addPromises(report);
     long skipped = findings.findValuesAsText("result").stream().filter("skipped"::equals).count();
     output.result(
-        Json.object().put("ok", sound).set("checks", findings),
+        report,
         !sound
             ? "Mend that, and run `redwire doctor` again."
             : skipped == 0
                 ? "Every link holds."
                 : "No link is broken, but " + skipped + " could not be checked.");
     return sound ? 0 : 1;
+  }
+
+  private static @Nullable Identity identity(RealmChecks.@Nullable User user) {
+    return user == null ? null : user.identity();
+  }
+
+  private void addPromises(ObjectNode report) {
+    for (Promises.Promise promise : policies.promises()) {
+      report
+          .withArrayProperty("promises")
+          .addObject()
+          .put("promise", promise.text())
+          .put("holds", promise.holds())
+          .put("why", promise.why());
+      if (!output.isJson()) {
+        output.result(
+            report,
+            "%-8s%s. %s"
+                .formatted(promise.holds() ? "holds" : "open", promise.text(), promise.why()));
+      }
+    }
+    policies
+        .warning()
+        .ifPresent(
+            warning -> {
+              report.put("warning", warning);
+              output.note("The engine: " + warning);
+            });
   }
 
   private boolean passes(String link, Check check) {

@@ -16,6 +16,7 @@ import java.time.Clock;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -32,7 +33,7 @@ import picocli.CommandLine.Spec;
     description = "Lets RedDB drivers connect as their Keycloak user.",
     footer = {
       "%nSecrets, each also as NAME_FILE: REDWIRE_CLIENT_SECRET, REDWIRE_ENGINE_TOKEN,",
-      "REDWIRE_SHADOW_SECRET, REDWIRE_TLS_KEY_PASSWORD.",
+      "REDWIRE_SHADOW_SECRET, REDWIRE_ENGINE_PASSWORD, REDWIRE_TLS_KEY_PASSWORD.",
       "%nExample:",
       "  redwire gateway --realm-url https://sso.example.test/realms/acme \\",
       "    --listen 0.0.0.0:5050 --tls-cert db.crt --tls-key db.key \\",
@@ -85,11 +86,20 @@ public final class GatewayCommand implements Callable<Integer> {
   private @Nullable Address management;
 
   @Option(
+      names = "--drain-delay",
+      defaultValue = "0s",
+      paramLabel = "TIME",
+      converter = GatewayValues.Time.class,
+      description =
+          "How long to go on accepting after SIGTERM, while not ready (${DEFAULT-VALUE}).")
+  private Duration drainDelay;
+
+  @Option(
       names = "--drain-timeout",
       defaultValue = "20s",
       paramLabel = "TIME",
       converter = GatewayValues.Time.class,
-      description = "How long open connections may go on after SIGTERM (${DEFAULT-VALUE}).")
+      description = "How long open connections may go on after that (${DEFAULT-VALUE}).")
   private Duration drainTimeout;
 
   @Option(
@@ -126,16 +136,27 @@ public final class GatewayCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException, InterruptedException {
-    Authenticator.Builder authenticator = realm.builder(command);
+    Authenticator.Builder builder = realm.builder(command);
+    if (engines.managesPolicies() && !realm.hasClient()) {
+      throw new ParameterException(
+          command.commandLine(),
+          "--manage-policies asks the realm as the gateway's client, so it needs --token-check realm.");
+    }
+    // Built last, so that wrong usage is reported before anything calls the realm.
+    CompletableFuture<Authenticator> authenticator = new CompletableFuture<>();
     Gateway.Settings settings =
         new Gateway.Settings(
             listen,
             tls(),
             trustedProxies(),
             new Limits(maxConnections, maxHandshakes, maxHandshakesPerAddress, maxFailures),
-            engines.settings(command).orElse(null),
+            engines
+                .settings(
+                    command, () -> authenticator.thenCompose(Authenticator::tableRights).join())
+                .orElse(null),
             management);
-    Gateway gateway = new Gateway(settings, authenticator.build(), System.out, Clock.systemUTC());
+    authenticator.complete(builder.build());
+    Gateway gateway = new Gateway(settings, authenticator.join(), System.out, Clock.systemUTC());
     gateway.start();
     Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(gateway)));
     Thread.currentThread().join();
@@ -143,7 +164,7 @@ public final class GatewayCommand implements Callable<Integer> {
   }
 
   private void stop(Gateway gateway) {
-    gateway.drain(drainTimeout);
+    gateway.drain(drainDelay, drainTimeout);
     gateway.close();
     // A drain is a success, and the JVM would report the signal as 143.
     Runtime.getRuntime().halt(0);

@@ -3,16 +3,25 @@ package io.keycloakredwire.cli.operator;
 import io.keycloakredwire.cli.shared.Secrets;
 import io.keycloakredwire.gateway.upstream.EngineAddress;
 import io.keycloakredwire.gateway.upstream.Engines;
+import io.keycloakredwire.gateway.upstream.ManagedPolicies;
+import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Secret;
+import io.keycloakredwire.protocol.TableRights;
 import java.io.IOException;
 import java.util.EnumSet;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import javax.net.ssl.SSLContext;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
@@ -20,6 +29,7 @@ import picocli.CommandLine.ParameterException;
 
 /** Which engines the gateway stands before, and what it lets through to them. */
 final class GatewayEngineOptions {
+  private static final Logger LOG = LoggerFactory.getLogger(GatewayEngineOptions.class);
   private static final String TOKEN = "REDWIRE_ENGINE_TOKEN";
 
   @Mixin private ShadowOptions shadow;
@@ -30,8 +40,15 @@ final class GatewayEngineOptions {
       split = "\\s+",
       hideParamSyntax = true,
       converter = GatewayValues.RouteForm.class,
-      description = "An engine for one tenant. Repeatable.")
-  private @Nullable List<GatewayValues.Route> routes;
+      description =
+          "An engine for one tenant, or with * and {tenant} in its addresses for each. Repeatable.")
+  private @Nullable List<Route> routes;
+
+  @Option(
+      names = "--manage-policies",
+      description =
+          "Keep the engines' policies in step with the tables that the realm's roles list.")
+  private boolean managePolicies;
 
   @Option(
       names = "--allow-platform-scope",
@@ -44,16 +61,7 @@ final class GatewayEngineOptions {
           "Let the role admin reach a shared engine, where it has power over every tenant.")
   private boolean sharedAdmin;
 
-  @Option(
-      names = "--allow-bulk-frames",
-      description = "Let writers send the bulk frames that skip the engine's policies.")
-  private boolean bulkFrames;
-
-  @Option(
-      names = "--allow-prepared-frames",
-      description =
-          "Let prepared statements through. Safe only if the engine runs with REDDB_DISABLE_DIRECT_SCAN=1.")
-  private boolean preparedFrames;
+  @Mixin private WaiverOptions waivers;
 
   @Option(
       names = "--account-cache-size",
@@ -63,20 +71,19 @@ final class GatewayEngineOptions {
       description = "Engine sign-ins to remember, for each engine (${DEFAULT-VALUE}).")
   private int cacheSize;
 
+  boolean managesPolicies() {
+    return managePolicies;
+  }
+
   /** Empty for a gateway without an engine. */
-  Optional<Engines.Settings> settings(CommandSpec command) throws IOException {
-    ShadowOptions.Ports ports = shadow.engine(command).orElse(null);
-    Map<String, EngineAddress> byTenant = new LinkedHashMap<>();
-    for (GatewayValues.Route route : routes == null ? List.<GatewayValues.Route>of() : routes) {
-      String own = TOKEN + "_" + route.tenant().toUpperCase(Locale.ROOT).replace('-', '_');
-      Secret token = token(command, Secrets.find(own).isPresent() ? own : TOKEN);
-      if (byTenant.put(route.tenant(), new EngineAddress(route.wire(), route.http(), token))
-          != null) {
+  Optional<Engines.Settings> settings(CommandSpec command, Supplier<Optional<TableRights>> realm)
+      throws IOException {
+    Engines.Routes all = routes(command);
+    if (all.fallback() == null && all.anyTenant() == null && all.byTenant().isEmpty()) {
+      if (managePolicies) {
         throw new ParameterException(
-            command.commandLine(), "--route names " + route.tenant() + " twice.");
+            command.commandLine(), "--manage-policies needs --engine or --route.");
       }
-    }
-    if (ports == null && byTenant.isEmpty()) {
       return Optional.empty();
     }
     Set<Engines.Allowance> allowed = EnumSet.noneOf(Engines.Allowance.class);
@@ -86,21 +93,76 @@ final class GatewayEngineOptions {
     if (sharedAdmin) {
       allowed.add(Engines.Allowance.SHARED_ADMIN);
     }
-    if (bulkFrames) {
-      allowed.add(Engines.Allowance.BULK_FRAMES);
-    }
-    if (preparedFrames) {
-      allowed.add(Engines.Allowance.PREPARED_FRAMES);
-    }
-    EngineAddress fallback =
-        ports == null ? null : new EngineAddress(ports.wire(), ports.http(), token(command, TOKEN));
+    ManagedPolicies managed =
+        managePolicies
+            ? new ManagedPolicies(
+                shadow.admin,
+                Secrets.watchPassword(
+                    command,
+                    "REDWIRE_ENGINE_PASSWORD",
+                    "the password of the engine's admin " + shadow.admin),
+                realm)
+            : null;
     return Optional.of(
-        new Engines.Settings(fallback, byTenant, shadow.store(command), allowed, cacheSize));
+        new Engines.Settings(
+            all, shadow.store(command), allowed, waivers.waived(), cacheSize, managed));
   }
 
-  private static Secret token(CommandSpec command, String variable) throws IOException {
-    Secret token = Secrets.require(command, variable, "the engine's RED_ADMIN_TOKEN");
-    if (!token.reveal().matches("[ -~]+")) {
+  private Engines.Routes routes(CommandSpec command) throws IOException {
+    Supplier<SSLContext> trust = shadow.common.trust();
+    Map<String, EngineAddress> byTenant = new LinkedHashMap<>();
+    Function<String, Optional<EngineAddress>> anyTenant = null;
+    Set<String> named = new HashSet<>();
+    for (Route route : routes == null ? List.<Route>of() : routes) {
+      if (!named.add(route.tenant())) {
+        throw new ParameterException(
+            command.commandLine(), "--route names " + route.tenant() + " twice.");
+      }
+      if (route.isPattern()) {
+        token(command, TOKEN);
+        anyTenant = tenant -> onFirstUse(command, route, tenant, trust);
+      } else {
+        byTenant.put(route.tenant(), address(command, route, route.tenant(), trust));
+      }
+    }
+    ShadowOptions.Ports ports = shadow.engine(command).orElse(null);
+    return new Engines.Routes(
+        byTenant,
+        anyTenant,
+        ports == null
+            ? null
+            : new EngineAddress(ports.wire(), ports.http(), token(command, TOKEN), trust));
+  }
+
+  private static Optional<EngineAddress> onFirstUse(
+      CommandSpec command, Route route, String tenant, @Nullable Supplier<SSLContext> trust) {
+    try {
+      return Optional.of(address(command, route, tenant, trust));
+    } catch (IOException | ParameterException e) {
+      LOG.warn("{} Give the tenant a --route of its own.", e.getMessage());
+      return Optional.empty();
+    }
+  }
+
+  private static EngineAddress address(
+      CommandSpec command, Route route, String tenant, @Nullable Supplier<SSLContext> trust)
+      throws IOException {
+    String own = TOKEN + "_" + tenant.toUpperCase(Locale.ROOT).replace('-', '_');
+    // That ending belongs to the file of another token.
+    boolean hasOwn = !own.endsWith("_FILE") && Secrets.find(own).isPresent();
+    try {
+      ShadowOptions.Ports ports = route.ports(tenant);
+      return new EngineAddress(
+          ports.wire(), ports.http(), token(command, hasOwn ? own : TOKEN), trust);
+    } catch (MalformedException e) {
+      throw new IOException(
+          "The tenant " + tenant + " does not fit into the route: " + e.getMessage() + ".", e);
+    }
+  }
+
+  private static Supplier<Secret> token(CommandSpec command, String variable) throws IOException {
+    Supplier<Secret> token = Secrets.watch(command, variable, "the engine's RED_ADMIN_TOKEN");
+    if (!token.get().reveal().matches("[ -~]+")) {
       throw new ParameterException(command.commandLine(), variable + " must be one line of ASCII.");
     }
     return token;

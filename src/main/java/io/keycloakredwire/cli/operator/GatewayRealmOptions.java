@@ -89,6 +89,10 @@ final class GatewayRealmOptions {
   private int tokenCacheSize;
 
   /** Checks the options. Building the result starts the calls to Keycloak. */
+  boolean hasClient() {
+    return tokenCheck == TokenCheck.REALM;
+  }
+
   Authenticator.Builder builder(CommandSpec command) throws IOException {
     Authenticator.Builder builder = Authenticator.builder(realmUrl).tokenCheck(tokenCheck);
     if (allowPlain) {

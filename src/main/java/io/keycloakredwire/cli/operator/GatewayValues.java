@@ -1,15 +1,19 @@
 package io.keycloakredwire.cli.operator;
 
 import io.keycloakredwire.gateway.net.Address;
-import io.keycloakredwire.gateway.upstream.EngineAddress;
+import io.keycloakredwire.gateway.upstream.EnginePort;
+import io.keycloakredwire.gateway.upstream.Waiver;
 import io.keycloakredwire.protocol.BaseUrl;
-import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Text;
+import io.keycloakredwire.protocol.WireName;
 import java.net.URI;
 import java.time.Duration;
+import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import picocli.CommandLine;
 
 /** Reads the values of the gateway's options. */
@@ -44,10 +48,27 @@ final class GatewayValues {
     }
   }
 
-  static final class EngineUrl extends Converter<Address> {
+  static final class EngineWire extends Converter<EnginePort> {
     @Override
-    Address parse(String value) throws MalformedException {
-      return EngineAddress.httpAddress(value);
+    EnginePort parse(String value) throws MalformedException {
+      return EnginePort.wire(value);
+    }
+  }
+
+  static final class EngineUrl extends Converter<EnginePort> {
+    @Override
+    EnginePort parse(String value) throws MalformedException {
+      return EnginePort.http(value);
+    }
+  }
+
+  static final class WaiverName extends Converter<Waiver> {
+    @Override
+    Waiver parse(String value) throws MalformedException {
+      String known =
+          Stream.of(Waiver.values()).map(Waiver::wireName).collect(Collectors.joining(", "));
+      return WireName.find(Waiver.values(), value.toLowerCase(Locale.ROOT).replace('_', '-'))
+          .orElseThrow(() -> new MalformedException("expected some of " + known));
     }
   }
 
@@ -85,16 +106,10 @@ final class GatewayValues {
     }
   }
 
-  record Route(String tenant, Address wire, Address http) {}
-
   static final class RouteForm extends Converter<Route> {
     @Override
     Route parse(String value) throws MalformedException {
-      String[] parts = value.split("[=,]", -1);
-      if (parts.length != 3 || !Identity.isValidTenant(parts[0])) {
-        throw new MalformedException("expected TENANT=HOST:PORT,URL");
-      }
-      return new Route(parts[0], Address.parse(parts[1]), EngineAddress.httpAddress(parts[2]));
+      return Route.parse(value);
     }
   }
 }

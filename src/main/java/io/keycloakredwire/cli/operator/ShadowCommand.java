@@ -3,6 +3,7 @@ package io.keycloakredwire.cli.operator;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.cli.shared.Secrets;
 import io.keycloakredwire.gateway.upstream.AccountName;
+import io.keycloakredwire.gateway.upstream.EngineAddress;
 import io.keycloakredwire.gateway.upstream.Handover;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Identity;
@@ -34,14 +35,6 @@ public final class ShadowCommand {
     @Spec CommandSpec command;
     @Mixin private ShadowOptions shadow;
 
-    @Option(
-        names = "--engine-admin",
-        defaultValue = "root",
-        paramLabel = "NAME",
-        description =
-            "The engine's admin, whose password is in REDWIRE_ENGINE_PASSWORD (${DEFAULT-VALUE}).")
-    private String admin;
-
     @Option(names = "--json", description = "Print JSON.")
     private boolean json;
 
@@ -57,7 +50,11 @@ public final class ShadowCommand {
                   () ->
                       new ParameterException(
                           command.commandLine(), "Give --engine and --engine-http."));
-      try (Handover handover = new Handover(ports.wire(), ports.http(), shadow.store(command))) {
+      // These commands act as an admin account, and never use the admin token.
+      EngineAddress engine =
+          new EngineAddress(
+              ports.wire(), ports.http(), () -> new Secret(""), shadow.common.trust());
+      try (Handover handover = new Handover(engine, shadow.store(command))) {
         Map<String, String> results = run(handover);
         PrintWriter out = command.commandLine().getOut();
         if (json) {
@@ -78,8 +75,8 @@ public final class ShadowCommand {
                   () ->
                       new ParameterException(
                           command.commandLine(),
-                          "Set REDWIRE_ENGINE_PASSWORD to the password of " + admin + "."));
-      return handover.signIn(admin, password);
+                          "Set REDWIRE_ENGINE_PASSWORD to the password of " + shadow.admin + "."));
+      return handover.signIn(shadow.admin, password);
     }
   }
 

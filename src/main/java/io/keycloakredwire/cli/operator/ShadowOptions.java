@@ -1,18 +1,16 @@
 package io.keycloakredwire.cli.operator;
 
-import static java.util.Objects.requireNonNullElse;
-
 import io.keycloakredwire.cli.shared.Secrets;
-import io.keycloakredwire.gateway.net.Address;
 import io.keycloakredwire.gateway.upstream.AccountStore;
+import io.keycloakredwire.gateway.upstream.EnginePort;
 import io.keycloakredwire.gateway.upstream.ShadowSecrets;
 import io.keycloakredwire.protocol.Secret;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
@@ -22,24 +20,28 @@ final class ShadowOptions {
   @Option(
       names = "--engine",
       paramLabel = "HOST:PORT",
-      converter = GatewayValues.HostPort.class,
-      description = "RedDB's RedWire port.")
-  private @Nullable Address wire;
+      converter = GatewayValues.EngineWire.class,
+      description = "RedDB's RedWire port, after reds:// for TLS.")
+  private @Nullable EnginePort wire;
 
   @Option(
       names = "--engine-http",
       paramLabel = "URL",
       converter = GatewayValues.EngineUrl.class,
       description = "The same engine's HTTP port.")
-  private @Nullable Address http;
+  private @Nullable EnginePort http;
 
   @Option(
-      names = "--state-dir",
-      paramLabel = "DIR",
-      description = "Where the gateway keeps its files (~/.local/state/redwire).")
-  private @Nullable Path stateDir;
+      names = "--engine-admin",
+      defaultValue = "root",
+      paramLabel = "NAME",
+      description =
+          "The engine's admin, whose password is in REDWIRE_ENGINE_PASSWORD (${DEFAULT-VALUE}).")
+  String admin;
 
-  record Ports(Address wire, Address http) {}
+  @Mixin EngineOptions common;
+
+  record Ports(EnginePort wire, EnginePort http) {}
 
   Optional<Ports> engine(CommandSpec command) {
     if ((wire == null) != (http == null)) {
@@ -62,16 +64,6 @@ final class ShadowOptions {
             .flatMap(list -> Arrays.stream(list.reveal().split("\\s+")))
             .map(Secret::new)
             .toList();
-    return new AccountStore(stateDir(), new ShadowSecrets(current, previous));
-  }
-
-  private Path stateDir() {
-    if (stateDir != null) {
-      return stateDir;
-    }
-    String base = requireNonNullElse(System.getenv("XDG_STATE_HOME"), "");
-    return base.isEmpty()
-        ? Path.of(System.getProperty("user.home"), ".local", "state", "redwire")
-        : Path.of(base, "redwire");
+    return new AccountStore(common.stateDir(), new ShadowSecrets(current, previous));
   }
 }

@@ -6,26 +6,26 @@ import io.keycloakredwire.engine.Grant;
 import io.keycloakredwire.engine.Handshake;
 import io.keycloakredwire.engine.Outcome;
 import io.keycloakredwire.gateway.net.Frames;
-import io.keycloakredwire.gateway.relay.FrameRules;
-import io.keycloakredwire.gateway.relay.NoEngine;
-import io.keycloakredwire.gateway.relay.Relay;
-import io.keycloakredwire.gateway.relay.Session;
+import io.keycloakredwire.gateway.net.Transport;
+import io.keycloakredwire.gateway.relay.Conduit;
+import io.keycloakredwire.gateway.relay.Traffic;
 import io.keycloakredwire.gateway.session.AuditLog;
 import io.keycloakredwire.gateway.session.EndReason;
-import io.keycloakredwire.gateway.upstream.Engine;
+import io.keycloakredwire.gateway.session.Session;
 import io.keycloakredwire.gateway.upstream.EngineException;
-import io.keycloakredwire.gateway.upstream.Engines;
 import io.keycloakredwire.protocol.AuthFail;
+import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameKind;
-import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.WireName;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.handler.codec.DecoderException;
 import io.netty.handler.codec.haproxy.HAProxyProtocolException;
 import io.netty.handler.ssl.SslHandler;
@@ -37,7 +37,11 @@ import java.security.cert.X509Certificate;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
-import java.util.concurrent.ScheduledFuture;
+import java.util.UUID;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Future;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import javax.net.ssl.SSLException;
 import javax.net.ssl.SSLPeerUnverifiedException;
@@ -45,7 +49,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One client, from its first byte until its handshake ends. All of it runs on one event loop. */
+/** One client, from its first byte through each {@link Stage}. All of it runs on one event loop. */
 public final class ClientConnection extends ChannelInboundHandlerAdapter {
   private static final Logger LOG = LoggerFactory.getLogger(ClientConnection.class);
   private static final Duration MAX_HANDSHAKE = Duration.ofSeconds(10);
@@ -54,7 +58,6 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter {
   private static final Duration MAX_AUTH_OK_DELAY = Duration.ofSeconds(6);
 
   private static final Duration MAX_ENGINE_QUEUE = Duration.ofSeconds(60);
-
   private static final List<String> BLAMELESS =
       Stream.of(
               GatewayCause.TOO_MANY_HANDSHAKES,
@@ -65,27 +68,23 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter {
 
   private final Services services;
   private final Channel channel;
+  private final Executor loop;
   private final Admission.Ticket ticket;
   private final long started = System.nanoTime();
   private final HandshakeInput input = new HandshakeInput();
+  private Stage stage = new Stage.Greeting();
   private InetAddress peer;
-  private @Nullable ScheduledFuture<?> deadline;
-  private @Nullable Handshake handshake;
-  private @Nullable Identity identity;
-  private @Nullable Session session;
+  private Future<?> deadline;
   private long correlationId;
-  private boolean waiting;
-  private boolean atRealm;
-  private boolean tried;
-  private boolean sentAuthOk;
-  private boolean over;
 
   public ClientConnection(Services services, Channel channel) {
     this.services = services;
     this.channel = channel;
-    this.peer = ((InetSocketAddress) channel.remoteAddress()).getAddress();
+    loop = Transport.onLoop(channel);
+    peer = ((InetSocketAddress) channel.remoteAddress()).getAddress();
+    deadline = channel.newSucceededFuture();
     // Never inline: the callback comes from within another connection's admission.
-    this.ticket =
+    ticket =
         services
             .admission()
             .ticket(
@@ -94,6 +93,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter {
 
   /** Starts the clock. Behind a proxy, {@link #from} follows once its header is in. */
   public void open(boolean behindProxy) {
+    channel.config().setOption(ChannelOption.ALLOW_HALF_CLOSURE, true);
     setDeadline(MAX_HANDSHAKE.toNanos(), () -> refuse(GatewayCause.HANDSHAKE_TIMEOUT));
     channel.closeFuture().addListener(closed -> closed());
     ticket.open().ifPresent(this::refuse);
@@ -104,19 +104,20 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter {
 
   public void from(InetAddress address) {
     peer = address;
-    if (!over) {
+    if (stage.isHandshake()) {
       ticket.from(address).ifPresent(this::refuse);
     }
   }
 
-  /** Ends the connection, in whatever state it is, because the gateway stops. */
+  /** Ends the connection, in whatever stage it is, because the gateway stops. */
   public void shutDown() {
-    onLoop(
+    GatewayCause cause = GatewayCause.SHUTTING_DOWN;
+    loop.execute(
         () -> {
-          if (session == null) {
-            refuse(GatewayCause.SHUTTING_DOWN);
+          if (stage instanceof Stage.Serving serving) {
+            serving.session().end(cause.wireName(), cause.reason());
           } else {
-            session.end(GatewayCause.SHUTTING_DOWN.reason());
+            refuse(cause);
           }
         });
   }
@@ -124,7 +125,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter {
   @Override
   public void channelRead(ChannelHandlerContext context, Object message) {
     ByteBuf bytes = (ByteBuf) message;
-    if (!over) {
+    if (stage.isHandshake()) {
       input.add(bytes);
     }
     bytes.release();
@@ -147,27 +148,40 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter {
   public void userEventTriggered(ChannelHandlerContext context, Object event) {
     // Netty closes the channel before it passes the exception on. This comes first.
     if (event instanceof SslHandshakeCompletionEvent tls && tls.cause() instanceof SSLException) {
-      record(GatewayCause.TLS_FAILED.wireName());
+      end(GatewayCause.TLS_FAILED.wireName());
+    } else if (Frames.endsInput(event)) {
+      input.end();
+      // One that has sent frames ahead may have closed only its own side, and wait for the answers.
+      if (input.isEmpty()) {
+        channel.close();
+      }
+      advance();
     }
   }
 
   private void advance() {
-    if (over) {
-      return;
-    }
-    if (waiting) {
+    if (stage instanceof Stage.Greeting || stage instanceof Stage.Listening) {
+      try {
+        read();
+      } catch (MalformedException e) {
+        refuse(Cause.MALFORMED.wireName(), String.valueOf(e.getMessage()));
+      }
+    } else if (stage.isHandshake()) {
       // A client may send ahead of the answer, but what it sends then waits in its socket.
       channel.config().setAutoRead(!input.isFull());
+    }
+  }
+
+  private void read() throws MalformedException {
+    if (input.hasBadPreamble()) {
+      refuse(GatewayCause.BAD_PREAMBLE);
       return;
     }
-    try {
-      if (input.hasBadPreamble()) {
-        refuse(GatewayCause.BAD_PREAMBLE);
-      } else {
-        input.next().ifPresent(this::judge);
-      }
-    } catch (MalformedException e) {
-      refuse(Cause.MALFORMED.wireName(), String.valueOf(e.getMessage()));
+    Optional<Frame> frame = input.next();
+    if (frame.isPresent()) {
+      judge(frame.get());
+    } else if (input.hasEnded()) {
+      channel.close();
     }
   }
 
@@ -177,14 +191,16 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter {
       refuse(GatewayCause.TOO_MANY_FAILURES);
       return;
     }
-    if (handshake == null) {
-      handshake = begin();
-    }
-    waiting = true;
-    atRealm = true;
-    tried |= frame.kind() == FrameKind.AUTH_RESPONSE;
+    Stage.Attempt before =
+        stage instanceof Stage.Listening listening
+            ? listening.attempt()
+            : new Stage.Attempt(begin(), false);
+    stage =
+        new Stage.Judging(
+            new Stage.Attempt(
+                before.handshake(), before.tried() || frame.kind() == FrameKind.AUTH_RESPONSE));
     ticket.idle(false);
-    handshake.accept(frame).thenAccept(outcome -> onLoop(() -> answer(outcome)));
+    before.handshake().accept(frame).thenAccept(outcome -> loop.execute(() -> answer(outcome)));
   }
 
   private Handshake begin() {
@@ -200,118 +216,104 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter {
   }
 
   private void answer(Outcome outcome) {
-    atRealm = false;
-    if (over) {
-      releaseTicket();
+    if (!(stage instanceof Stage.Judging judging)) {
+      leave(new Stage.Over());
+      return;
     }
+    Stage.Attempt attempt = judging.attempt();
+    stage = new Stage.Listening(attempt);
     if (outcome instanceof Outcome.Refused refused) {
-      tried = !refused.isOutage() && (tried || !refused.cause().equals(Cause.MALFORMED.wireName()));
-      if (record(refused.cause())) {
-        Frames.closeWith(channel, refused.reply());
-      }
+      boolean tried =
+          !refused.isOutage()
+              && (attempt.tried() || !refused.cause().equals(Cause.MALFORMED.wireName()));
+      stage = new Stage.Listening(new Stage.Attempt(attempt.handshake(), tried));
+      end(refused.cause());
+      Frames.closeWith(channel, refused.reply());
     } else if (outcome instanceof Outcome.Accepted accepted) {
-      identity = accepted.identity();
-      join(accepted);
-    } else if (!over) {
+      join(attempt, accepted);
+    } else {
       channel.writeAndFlush(Frames.buffer(outcome.reply()), channel.voidPromise());
-      waiting = false;
       ticket.idle(true);
       channel.config().setAutoRead(true);
       advance();
     }
   }
 
-  private void join(Outcome.Accepted accepted) {
-    // First, so that a grant which ends while the engine is being reached stops this too.
-    Grant.Watch watch = accepted.grant().watch(cause -> onLoop(() -> grantEnded(cause)));
-    channel.closeFuture().addListener(closed -> watch.close());
-    Engines engines = services.engines();
-    if (over) {
-      return;
-    }
-    if (engines == null) {
-      NoEngine alone = new NoEngine(channel);
-      establish(accepted, alone, alone::start);
-      return;
-    }
+  private void join(Stage.Attempt attempt, Outcome.Accepted accepted) {
+    // Never inline, since a grant that has ended already calls back before the stage is set.
+    Grant.Watch watch =
+        accepted.grant().watch(cause -> channel.eventLoop().execute(() -> grantEnded(cause)));
+    stage = new Stage.Joining(attempt, accepted, watch);
     long left = started + MAX_HANDSHAKE.toNanos() - System.nanoTime();
-    setDeadline(Math.min(left, MAX_AUTH_OK_DELAY.toNanos()), () -> acceptEarly(accepted));
-    try {
-      Engine engine = engines.route(accepted.identity());
-      FrameRules rules = services.rules(engines, engine, accepted.identity().role());
-      engine
-          .connect(accepted.identity(), accepted.grant(), channel.eventLoop())
-          .whenComplete(
-              (upstream, fault) ->
-                  onLoop(
-                      () -> {
-                        if (fault != null) {
-                          refuse(EngineException.of(fault).kind());
-                        } else if (over) {
-                          upstream.close();
-                        } else {
-                          Runnable count = services.observations()::refusedFrame;
-                          Relay relay = new Relay(channel, upstream, rules, count);
-                          establish(accepted, relay, relay::start);
-                        }
-                      }));
-    } catch (EngineException e) {
-      refuse(e.kind());
+    setDeadline(Math.min(left, MAX_AUTH_OK_DELAY.toNanos()), this::queue);
+    services
+        .join(channel, accepted)
+        .whenComplete(
+            (serving, fault) ->
+                loop.execute(
+                    () -> {
+                      if (fault != null) {
+                        refuse(EngineException.of(fault).kind());
+                      } else if (stage instanceof Stage.Admitted admitted) {
+                        serve(admitted, serving);
+                      }
+                    }));
+  }
+
+  /** An engine makes only a few accounts a second, and a driver would not wait for its AuthOk. */
+  private void queue() {
+    if (stage instanceof Stage.Joining joining) {
+      stage = new Stage.Queued(joining.attempt(), joining.accepted(), joining.watch());
+      channel.writeAndFlush(Frames.buffer(joining.accepted().reply()), channel.voidPromise());
+      setDeadline(
+          MAX_ENGINE_QUEUE.toNanos(), () -> refuse(EngineException.Kind.ENGINE_UNAVAILABLE));
     }
   }
 
-  /** An engine makes only a few accounts a second. The client's first frames wait for its own. */
-  private void acceptEarly(Outcome.Accepted accepted) {
-    sentAuthOk = true;
-    channel.writeAndFlush(Frames.buffer(accepted.reply()), channel.voidPromise());
-    setDeadline(MAX_ENGINE_QUEUE.toNanos(), () -> refuse(EngineException.Kind.ENGINE_UNAVAILABLE));
-  }
-
-  private void setDeadline(long nanos, Runnable late) {
-    if (deadline != null) {
-      deadline.cancel(false);
-    }
-    deadline = channel.eventLoop().schedule(late, nanos, NANOSECONDS);
-  }
-
-  private void establish(Outcome.Accepted accepted, Session next, Runnable start) {
-    record(null);
-    session = next;
-    if (!sentAuthOk) {
+  private void serve(Stage.Admitted admitted, Function<Traffic, Conduit> serving) {
+    Outcome.Accepted accepted = admitted.accepted();
+    audit(null);
+    if (admitted instanceof Stage.Joining) {
       channel.write(Frames.buffer(accepted.reply()), channel.voidPromise());
     }
-    start.run();
+    AuthMethod method = admitted.attempt().handshake().method().orElseThrow();
+    ThreadLocalRandom random = ThreadLocalRandom.current();
+    Session.Details details =
+        new Session.Details(
+            new UUID(random.nextLong(), random.nextLong()),
+            accepted.identity(),
+            method,
+            accepted.grant(),
+            peer,
+            services.clock().instant());
     ChannelHandlerContext context = channel.pipeline().context(this);
+    // Before the session, which may close the channel at once.
+    stage = new Stage.Over();
+    leave(new Stage.Serving(services.sessions().open(channel, details, serving)));
+    admitted.watch().close();
     channel.config().setAutoRead(true);
     ByteBuf ahead = input.rest();
     if (ahead.isReadable()) {
       context.fireChannelRead(ahead).fireChannelReadComplete();
+    }
+    if (input.hasEnded()) {
+      context.fireUserEventTriggered(ChannelInputShutdownEvent.INSTANCE);
     }
     channel.pipeline().remove(this);
     channel.flush();
   }
 
   private void grantEnded(String cause) {
-    if (session == null) {
-      refuse(cause, sentAuthOk ? EndReason.of(cause) : AuthFail.DENIED.reason());
-    } else {
-      services.observations().ended(cause);
-      session.end(EndReason.of(cause));
-    }
+    refuse(cause, stage instanceof Stage.Queued ? EndReason.of(cause) : AuthFail.DENIED.reason());
   }
 
   private void closed() {
-    record(GatewayCause.CLIENT_CLOSED.wireName());
-    releaseTicket();
-  }
-
-  /** A step keeps its place until it is back, or closing would let one address queue any number. */
-  private void releaseTicket() {
-    if (!atRealm) {
-      ticket.finish();
-      if (!channel.isOpen()) {
-        ticket.close();
-      }
+    if (stage instanceof Stage.Greeting && input.isSilent()) {
+      leave(new Stage.Over());
+    } else if (stage.isHandshake()) {
+      end(GatewayCause.CLIENT_CLOSED.wireName());
+    } else {
+      leave(stage);
     }
   }
 
@@ -324,12 +326,14 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter {
   }
 
   private void refuse(String cause, String reason) {
-    if (!record(cause)) {
+    Stage before = stage;
+    if (!before.isHandshake()) {
       return;
     }
+    end(cause);
     if (reason.isEmpty()) {
       channel.close();
-    } else if (sentAuthOk) {
+    } else if (before instanceof Stage.Queued) {
       // Closing with unread input would reset the connection, and lose the frame.
       channel.config().setAutoRead(true);
       Frames.closeWith(channel, Frame.of(FrameKind.ERROR, 0, reason));
@@ -339,39 +343,54 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter {
     }
   }
 
-  /** Ends the handshake with its one audit line. False if it had ended already. */
-  private boolean record(@Nullable String cause) {
-    if (over) {
-      return false;
+  /** Ends a handshake that has failed, unless it has ended already. */
+  private void end(String cause) {
+    if (!stage.isHandshake()) {
+      return;
     }
-    over = true;
-    releaseTicket();
-    // Walking away from a challenge has cost the realm as much as a wrong answer would have.
-    if (cause != null && tried && identity == null && !BLAMELESS.contains(cause)) {
+    if (stage instanceof Stage.Admitted admitted) {
+      admitted.watch().close();
+    } else if (stage instanceof Stage.Begun begun
+        && begun.attempt().tried()
+        && !BLAMELESS.contains(cause)) {
+      // Walking away from a challenge has cost the realm as much as a wrong answer would have.
       ticket.failed();
     }
-    if (deadline != null) {
-      deadline.cancel(false);
+    audit(cause);
+    leave(stage instanceof Stage.Judging ? new Stage.Abandoned() : new Stage.Over());
+  }
+
+  /** Moves to a stage after the handshake, and gives back what that no longer needs. */
+  private void leave(Stage next) {
+    stage = next;
+    deadline.cancel(false);
+    if (!(next instanceof Stage.Abandoned)) {
+      ticket.finish();
+      if (!channel.isOpen()) {
+        ticket.close();
+      }
     }
-    Optional<Handshake> began = Optional.ofNullable(handshake);
+  }
+
+  /** Writes the connection's one audit line. */
+  private void audit(@Nullable String cause) {
+    Optional<Handshake> began =
+        stage instanceof Stage.Begun begun
+            ? Optional.of(begun.attempt().handshake())
+            : Optional.empty();
     AuditLog.Line line =
         new AuditLog.Line(
             services.clock().instant(),
             peer,
             began.flatMap(Handshake::method).orElse(null),
-            identity,
+            stage instanceof Stage.Admitted admitted ? admitted.accepted().identity() : null,
             began.flatMap(Handshake::claimedName).orElse(null),
             cause);
     services.observations().handshake(line, System.nanoTime() - started);
-    handshake = null;
-    return true;
   }
 
-  private void onLoop(Runnable work) {
-    if (channel.eventLoop().inEventLoop()) {
-      work.run();
-    } else {
-      channel.eventLoop().execute(work);
-    }
+  private void setDeadline(long nanos, Runnable late) {
+    deadline.cancel(false);
+    deadline = channel.eventLoop().schedule(late, nanos, NANOSECONDS);
   }
 }

@@ -15,12 +15,31 @@ final class HandshakeInput {
   // On the heap and not pooled, so that however a connection ends there is nothing to release.
   private ByteBuf bytes = Unpooled.EMPTY_BUFFER;
   private boolean pastPreamble;
+  private boolean ended;
 
   void add(ByteBuf more) {
     if (!bytes.isReadable()) {
       bytes = Unpooled.buffer(more.readableBytes());
     }
     bytes.discardReadBytes().writeBytes(more);
+  }
+
+  /** The client has closed its sending side. */
+  void end() {
+    ended = true;
+  }
+
+  boolean hasEnded() {
+    return ended;
+  }
+
+  boolean isEmpty() {
+    return !bytes.isReadable();
+  }
+
+  /** Whether the client has not sent a byte, as a health check does not. */
+  boolean isSilent() {
+    return !pastPreamble && isEmpty();
   }
 
   boolean isFull() {

@@ -1,13 +1,25 @@
 package io.keycloakredwire.gateway.door;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
 import io.keycloakredwire.engine.Authenticator;
+import io.keycloakredwire.engine.Outcome;
+import io.keycloakredwire.gateway.relay.Conduit;
 import io.keycloakredwire.gateway.relay.FrameRules;
 import io.keycloakredwire.gateway.relay.InspectionBudget;
+import io.keycloakredwire.gateway.relay.NoEngine;
+import io.keycloakredwire.gateway.relay.Relay;
+import io.keycloakredwire.gateway.relay.Traffic;
 import io.keycloakredwire.gateway.session.Observations;
-import io.keycloakredwire.gateway.upstream.Engine;
+import io.keycloakredwire.gateway.session.Sessions;
 import io.keycloakredwire.gateway.upstream.Engines;
-import io.keycloakredwire.protocol.Role;
+import io.keycloakredwire.gateway.upstream.Waiver;
+import io.keycloakredwire.protocol.Identity;
+import io.netty.channel.Channel;
 import java.time.Clock;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** What every connection of one gateway shares. */
@@ -16,14 +28,28 @@ public record Services(
     @Nullable Engines engines,
     Admission admission,
     InspectionBudget inspection,
+    Sessions sessions,
     Observations observations,
     Clock clock) {
-  FrameRules rules(Engines all, Engine engine, Role role) {
-    boolean guard = !all.allows(Engines.Allowance.BULK_FRAMES);
-    return new FrameRules(
-        role,
-        () -> guard && engine.hasPolicies(),
-        all.allows(Engines.Allowance.PREPARED_FRAMES),
-        inspection);
+  /** Reaches the identity's engine, and yields what will serve the client. */
+  CompletableFuture<Function<Traffic, Conduit>> join(Channel client, Outcome.Accepted accepted) {
+    if (engines == null) {
+      return completedFuture(traffic -> new NoEngine(client, traffic));
+    }
+    Identity identity = accepted.identity();
+    Set<Waiver> waived = engines.waived();
+    return engines
+        .connect(identity, accepted.grant(), client.eventLoop())
+        .thenApply(
+            upstream -> {
+              // Also for a client that has gone by now, or is refused before it is served.
+              client.closeFuture().addListener(closed -> upstream.channel().flush().close());
+              FrameRules rules = FrameRules.of(identity, upstream.engine(), waived);
+              return traffic ->
+                  new Relay(
+                      client,
+                      upstream.channel(),
+                      new Relay.Terms(rules, inspection, identity.subject(), traffic));
+            });
   }
 }

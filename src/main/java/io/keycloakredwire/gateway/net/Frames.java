@@ -10,6 +10,8 @@ import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelFutureListener;
+import io.netty.channel.socket.ChannelInputShutdownEvent;
+import io.netty.handler.ssl.SslCloseCompletionEvent;
 import java.time.Duration;
 import java.util.Optional;
 
@@ -34,6 +36,12 @@ public final class Frames {
 
   public static ByteBuf buffer(Frame frame) {
     return Unpooled.wrappedBuffer(frame.encode());
+  }
+
+  /** Whether a channel's event says that the peer has closed its sending side, of TCP or of TLS. */
+  public static boolean endsInput(Object event) {
+    return event instanceof ChannelInputShutdownEvent
+        || (event instanceof SslCloseCompletionEvent tls && tls.isSuccess());
   }
 
   /** Sends a last frame and closes, within half a second even if the peer has stopped reading. */

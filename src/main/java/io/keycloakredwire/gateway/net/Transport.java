@@ -24,6 +24,7 @@ import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 
 /** The event loops: on epoll where the system has it, else on NIO. */
@@ -49,7 +50,6 @@ public final class Transport implements AutoCloseable {
             .group(loops)
             .channel(epoll ? EpollServerSocketChannel.class : NioServerSocketChannel.class)
             .option(ChannelOption.SO_REUSEADDR, true)
-            .childOption(ChannelOption.SO_KEEPALIVE, true)
             .childOption(ChannelOption.RECVBUF_ALLOCATOR, readSizes())
             .childHandler(handler(initializer))
             .bind(address.resolve())
@@ -66,10 +66,20 @@ public final class Transport implements AutoCloseable {
     return new Bootstrap()
         .group(loop)
         .channel(epoll ? EpollSocketChannel.class : NioSocketChannel.class)
-        .option(ChannelOption.SO_KEEPALIVE, true)
         .option(ChannelOption.RECVBUF_ALLOCATOR, readSizes())
         .handler(handler(initializer))
         .connect(address);
+  }
+
+  /** Runs work on the channel's loop: at once if it is there already. */
+  public static Executor onLoop(Channel channel) {
+    return work -> {
+      if (channel.eventLoop().inEventLoop()) {
+        work.run();
+      } else {
+        channel.eventLoop().execute(work);
+      }
+    };
   }
 
   public EventLoop next() {
@@ -89,6 +99,7 @@ public final class Transport implements AutoCloseable {
     return new ChannelInitializer<Channel>() {
       @Override
       protected void initChannel(Channel channel) {
+        DeadPeers.watch(channel);
         initializer.accept(channel);
       }
     };

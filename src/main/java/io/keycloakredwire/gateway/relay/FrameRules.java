@@ -1,122 +1,83 @@
 package io.keycloakredwire.gateway.relay;
 
-import com.fasterxml.jackson.core.JsonFactory;
-import com.fasterxml.jackson.core.JsonParser;
-import com.fasterxml.jackson.core.JsonToken;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import io.keycloakredwire.gateway.statement.Ruling;
+import io.keycloakredwire.gateway.statement.Scope;
+import io.keycloakredwire.gateway.upstream.Engine;
+import io.keycloakredwire.gateway.upstream.Waiver;
+import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameHeader;
-import io.keycloakredwire.protocol.FrameKind;
+import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.MalformedException;
-import io.keycloakredwire.protocol.Role;
-import io.keycloakredwire.protocol.Text;
-import java.io.IOException;
+import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.BooleanSupplier;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import java.util.function.Supplier;
 
 /**
- * Refuses the frames on which RedDB checks neither role nor policy. It reads no SQL: the engine
- * does check that.
+ * The rules as they hold for one connection.
  *
- * @param guardsPolicies whether the engine has policies now, which no frame may get around
- * @param allowsPrepared whether the operator vouches that the engine checks prepared statements
+ * @param scope who it is, and what is known of the engine now
+ * @param confirms asks the engine whether a condition holds
  */
 public record FrameRules(
-    Role role, BooleanSupplier guardsPolicies, boolean allowsPrepared, InspectionBudget budget) {
-  /** The one kind of frame that is read whole before it is passed on, up to this size. */
-  private static final int MAX_INSPECTED = 1024 * 1024;
+    Supplier<Scope> scope, Function<Ruling.Condition, CompletableFuture<Boolean>> confirms) {
+  private static final List<HeaderRule> HEADER_RULES = List.of(HeaderRule.values());
 
-  private static final int INSERT = 0x04;
-
-  /** The engine answers a simple prepared SELECT by a direct scan, past tenants and policies. */
-  private static final Set<Integer> PREPARED = Set.of(0x0D, 0x0F);
-
-  /** Binary and prevalidated bulk inserts, and the three frames of a bulk stream. */
-  private static final Set<Integer> BULK = Set.of(0x06, 0x08, 0x09, 0x0A, 0x0B);
-
-  /**
-   * The queries, prepared statements, Get, Cancel, searches, opening and cancelling a stream, Bye,
-   * Ping and Pong. Not a stream's chunks, which write, nor a queue wait, which consumes messages.
-   */
-  private static final Set<Integer> READS =
-      Set.of(
-          FrameKind.QUERY,
-          0x07,
-          FrameKind.QUERY_WITH_PARAMS,
-          0x0D,
-          0x0F,
-          0x19,
-          0x20,
-          0x26,
-          0x27,
-          0x29,
-          0x2D,
-          FrameKind.BYE,
-          FrameKind.PING,
-          FrameKind.PONG);
-
-  private static final String SKIPS_POLICIES =
-      " would skip the engine's policies. Use SQL or single inserts, or ask the operator for"
-          + " --allow-bulk-frames";
-
-  private static final JsonFactory JSON = new JsonFactory();
+  public static FrameRules of(Identity identity, Engine engine, Set<Waiver> waived) {
+    return new FrameRules(
+        () -> new Scope(identity.role(), identity.tenant(), engine.facts(), waived),
+        condition -> {
+          if (condition instanceof Ruling.ViewEnds view) {
+            return engine.catalog().admitView(view.name(), view.sources());
+          }
+          Ruling.IsCollection collection = (Ruling.IsCollection) condition;
+          return engine
+              .catalog()
+              .model(collection.name())
+              .thenApply(model -> model.filter(collection.model()).isPresent());
+        });
+  }
 
   /** Why the frame may not pass, as far as its header shows. */
   Optional<String> refusal(FrameHeader header) {
-    int kind = header.kind();
-    if (kind >= FrameKind.HELLO && kind <= FrameKind.AUTH_FAIL) {
-      return Optional.of("the handshake is over; open a new connection to change identity");
-    }
-    if (role == Role.READ && !READS.contains(kind)) {
-      return Optional.of(
-          String.format("permission denied: the role read may not send frame 0x%02X", kind));
-    }
-    if (PREPARED.contains(kind) && !allowsPrepared) {
-      return Optional.of(
-          "permission denied: a prepared statement would skip the engine's checks. Send a query with parameters, or ask the operator for --allow-prepared-frames");
-    }
-    if (BULK.contains(kind) && guardsPolicies.getAsBoolean()) {
-      return Optional.of("permission denied: a bulk frame" + SKIPS_POLICIES);
-    }
-    if (mustInspect(header) && (header.flags() != 0 || header.payloadLength() > MAX_INSPECTED)) {
-      return Optional.of(
-          "permission denied: an insert frame that is compressed, split or over 1 MiB cannot be"
-              + " checked, and"
-              + SKIPS_POLICIES);
+    Request request = Request.of(header);
+    Scope now = scope.get();
+    for (HeaderRule rule : HEADER_RULES) {
+      String refusal = rule.refusal(request, header, now);
+      if (refusal != null) {
+        return Optional.of(refusal);
+      }
     }
     return Optional.empty();
   }
 
-  boolean mustInspect(FrameHeader header) {
-    return header.kind() == INSERT && guardsPolicies.getAsBoolean();
+  Ruling check(Frame frame) throws MalformedException {
+    return PayloadRules.check(Request.of(frame.header()), frame.payload(), scope.get());
   }
 
-  /**
-   * Why an insert frame may not pass. Each occurrence of a key counts, whichever the engine reads.
-   */
-  static Optional<String> refusal(byte[] insert) {
-    try (JsonParser json = JSON.createParser(Text.utf8(insert))) {
-      boolean rows = false;
-      for (JsonToken token = json.nextToken(); token != null; token = json.nextToken()) {
-        if (token != JsonToken.FIELD_NAME) {
-          continue;
-        }
-        String key = json.currentName();
-        int depth = json.getParsingContext().getNestingDepth();
-        rows = depth == 1 ? key.equals("payloads") : rows;
-        if (depth == 1
-            && ((key.equals("batch") && json.nextToken() != JsonToken.VALUE_FALSE)
-                || (key.equals("idempotency_key") && json.nextToken() != JsonToken.VALUE_NULL))) {
-          return Optional.of("permission denied: a batch insert" + SKIPS_POLICIES);
-        }
-        // The engine writes labelled rows straight into a graph, and we cannot see what is one.
-        if (rows && depth == 3 && key.equals("label")) {
-          return Optional.of(
-              "permission denied: a many-row insert with a 'label' field" + SKIPS_POLICIES);
-        }
-      }
-      return Optional.empty();
-    } catch (IOException | MalformedException e) {
-      return Optional.of("an insert frame must hold valid JSON");
+  /** The refusal for the first condition that does not hold. The future never fails. */
+  CompletableFuture<Optional<String>> unmet(List<Ruling.Condition> conditions) {
+    CompletableFuture<Optional<String>> first = completedFuture(Optional.empty());
+    for (Ruling.Condition condition : conditions) {
+      first =
+          first.thenCompose(
+              refusal ->
+                  refusal.isPresent()
+                      ? completedFuture(refusal)
+                      : confirms
+                          .apply(condition)
+                          .thenApply(
+                              holds ->
+                                  holds
+                                      ? refusal
+                                      : Optional.of(HeaderRule.DENIED + condition.otherwise())));
     }
+    return first.exceptionally(
+        fault ->
+            Optional.of("the gateway could not ask the engine about this statement; try again"));
   }
 }

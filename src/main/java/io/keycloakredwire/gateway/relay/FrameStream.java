@@ -6,9 +6,7 @@ import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameHeader;
 import io.keycloakredwire.protocol.MalformedException;
 import io.netty.buffer.ByteBuf;
-import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
-import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
 import org.jspecify.annotations.Nullable;
 
@@ -18,15 +16,14 @@ abstract class FrameStream {
   private @Nullable FrameHeader current;
   private Action action = Action.DROP;
   private int remaining;
-  private @Nullable ByteArrayOutputStream held;
+  private byte @Nullable [] held;
+  private boolean paused;
 
   enum Action {
     /** Emit the frame piece by piece. */
     PASS,
-
     /** Discard it. */
     DROP,
-
     /** Collect it, and hand it to {@link #held}. */
     HOLD
   }
@@ -38,14 +35,36 @@ abstract class FrameStream {
 
   protected void held(Frame frame) throws MalformedException {}
 
+  /** The peer will send no more, and all that it sent has been fed. */
+  protected void finished() {}
+
   /** Whether what was emitted ends between two frames, so that another could follow it. */
   final boolean isBetweenFrames() {
     return current == null || action != Action.PASS;
   }
 
-  /** Reads all of the buffer. The caller still owns it. */
+  /** Whether a part of a frame is held, and the rest is still to come. */
+  final boolean isCollecting() {
+    return current != null && action == Action.HOLD && !paused;
+  }
+
+  /** Reads no further, after the frame that was just held or the header of one to hold. */
+  final void setPaused(boolean paused) {
+    this.paused = paused;
+  }
+
+  final boolean isPaused() {
+    return paused;
+  }
+
+  /** Discards the frame that was to be held. */
+  final void dropInstead() {
+    action = Action.DROP;
+  }
+
+  /** Reads the buffer to its end or to a pause. The caller still owns it. */
   final void feed(ByteBuf in) throws MalformedException {
-    while (in.isReadable()) {
+    while (!paused && (in.isReadable() || (current != null && remaining == 0))) {
       int start = in.readerIndex();
       if (current == null) {
         boolean split = head.position() > 0;
@@ -59,21 +78,23 @@ abstract class FrameStream {
         action = decide(header);
         current = header;
         remaining = header.payloadLength();
-        held = action == Action.HOLD ? new ByteArrayOutputStream(remaining) : null;
         if (split && action == Action.PASS) {
           emit(Unpooled.wrappedBuffer(header.encode()));
           start = in.readerIndex();
         }
       }
-      payload(in, start);
+      if (!paused) {
+        payload(in, start);
+      }
     }
   }
 
   /** For a frame that passes, the bytes from start on have not been emitted yet. */
   private void payload(ByteBuf in, int start) throws MalformedException {
     int count = Math.min(remaining, in.readableBytes());
-    if (held != null) {
-      held.writeBytes(ByteBufUtil.getBytes(in, in.readerIndex(), count));
+    if (action == Action.HOLD) {
+      held = held == null ? new byte[remaining] : held;
+      in.getBytes(in.readerIndex(), held, held.length - remaining, count);
     }
     in.skipBytes(count);
     remaining -= count;
@@ -81,7 +102,7 @@ abstract class FrameStream {
       emit(in.retainedSlice(start, in.readerIndex() - start));
     }
     if (remaining == 0) {
-      Frame whole = held == null ? null : new Frame(requireNonNull(current), held.toByteArray());
+      Frame whole = held == null ? null : new Frame(requireNonNull(current), held);
       current = null;
       held = null;
       if (whole != null) {

@@ -1,50 +1,84 @@
 package io.keycloakredwire.gateway.relay;
 
+import io.keycloakredwire.gateway.net.Frames;
 import io.keycloakredwire.protocol.MalformedException;
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.handler.codec.DecoderException;
 import java.io.IOException;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Feeds what one channel reads to a stream, no faster than the target channel takes it. */
+/** Feeds what one channel reads to a stream, no faster than the stream and the target take it. */
 final class Leg extends ChannelInboundHandlerAdapter {
   private static final Logger LOG = LoggerFactory.getLogger(Leg.class);
 
   private final FrameStream stream;
+  private final Channel source;
   private final Channel target;
-  private final Session session;
+  private final Conduit conduit;
+
+  /** What was read already when the stream paused. */
+  private final Deque<ByteBuf> backlog = new ArrayDeque<>(1);
+
+  private Runnable afterFeeding = () -> {};
+  private boolean inputEnded;
   private boolean stopped;
 
-  Leg(FrameStream stream, Channel target, Session session) {
+  Leg(FrameStream stream, Channel source, Channel target, Conduit conduit) {
     this.stream = stream;
+    this.source = source;
     this.target = target;
-    this.session = session;
+    this.conduit = conduit;
   }
 
-  /** From now on, discards what arrives. */
+  /** The callback runs each time the stream has had all that there is for now. */
+  void start(Runnable whenFed) {
+    afterFeeding = whenFed;
+    source.pipeline().addLast(this);
+    target
+        .pipeline()
+        .addLast(
+            new ChannelInboundHandlerAdapter() {
+              @Override
+              public void channelWritabilityChanged(ChannelHandlerContext context) {
+                pace();
+                context.fireChannelWritabilityChanged();
+              }
+            });
+  }
+
+  /** From now on, discards what arrives. Closing with unread input would reset the connection. */
   void stop() {
     stopped = true;
+    stream.setPaused(true);
+    backlog.forEach(ByteBuf::release);
+    backlog.clear();
+    pace();
+  }
+
+  /** Goes on after a pause of the stream. */
+  void resume() {
+    if (!stopped) {
+      stream.setPaused(false);
+      backlog.addFirst(Unpooled.EMPTY_BUFFER);
+      drain();
+      target.flush();
+    }
   }
 
   @Override
   public void channelRead(ChannelHandlerContext context, Object message) {
-    ByteBuf bytes = (ByteBuf) message;
-    try {
-      if (!stopped) {
-        stream.feed(bytes);
-      }
-    } catch (MalformedException e) {
-      session.end(String.valueOf(e.getMessage()));
-    } finally {
-      bytes.release();
-    }
-    if (!target.isWritable()) {
-      target.flush();
-      context.channel().config().setAutoRead(stopped || target.isWritable());
+    if (stopped) {
+      ((ByteBuf) message).release();
+    } else {
+      backlog.add((ByteBuf) message);
+      drain();
     }
   }
 
@@ -53,11 +87,11 @@ final class Leg extends ChannelInboundHandlerAdapter {
     target.flush();
   }
 
-  /** The target is the source of what this channel writes, too. */
   @Override
-  public void channelWritabilityChanged(ChannelHandlerContext context) {
-    if (context.channel().isWritable()) {
-      target.config().setAutoRead(true);
+  public void userEventTriggered(ChannelHandlerContext context, Object event) {
+    if (Frames.endsInput(event) && !stopped) {
+      inputEnded = true;
+      drain();
     }
   }
 
@@ -67,5 +101,35 @@ final class Leg extends ChannelInboundHandlerAdapter {
       LOG.error("A connection failed", fault);
     }
     context.close();
+  }
+
+  private void drain() {
+    while (!stream.isPaused() && !backlog.isEmpty()) {
+      ByteBuf bytes = backlog.remove();
+      try {
+        stream.feed(bytes);
+      } catch (MalformedException e) {
+        conduit.end(String.valueOf(e.getMessage()));
+      } finally {
+        if (bytes.isReadable() && stream.isPaused() && !stopped) {
+          backlog.addFirst(bytes);
+        } else {
+          bytes.release();
+        }
+      }
+    }
+    if (inputEnded && !stream.isPaused()) {
+      stop();
+      stream.finished();
+    }
+    afterFeeding.run();
+    if (!target.isWritable()) {
+      target.flush();
+    }
+    pace();
+  }
+
+  private void pace() {
+    source.config().setAutoRead(stopped || (target.isWritable() && !stream.isPaused()));
   }
 }

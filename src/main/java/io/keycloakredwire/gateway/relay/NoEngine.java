@@ -5,20 +5,24 @@ import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameHeader;
 import io.keycloakredwire.protocol.FrameKind;
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 
 /** Serves a gateway that has no engine: Ping and Bye work, and all else gets an Error. */
-public final class NoEngine extends FrameStream implements Session {
+public final class NoEngine extends FrameStream implements Conduit {
   private final Channel client;
+  private final Traffic traffic;
   private final Leg leg;
 
-  public NoEngine(Channel client) {
+  public NoEngine(Channel client, Traffic traffic) {
     this.client = client;
-    this.leg = new Leg(this, client, this);
+    this.traffic = traffic;
+    this.leg = new Leg(this, client, client, this);
   }
 
+  @Override
   public void start() {
-    client.pipeline().addLast(leg);
+    leg.start(() -> {});
   }
 
   @Override
@@ -28,6 +32,7 @@ public final class NoEngine extends FrameStream implements Session {
 
   @Override
   protected Action decide(FrameHeader header) {
+    traffic.request(header);
     switch (header.kind()) {
       case FrameKind.PING -> emit(Frames.buffer(header.reply(FrameKind.PONG, "")));
       case FrameKind.BYE -> close(header.reply(FrameKind.BYE, ""));
@@ -42,6 +47,11 @@ public final class NoEngine extends FrameStream implements Session {
   @Override
   protected void emit(ByteBuf bytes) {
     client.write(bytes, client.voidPromise());
+  }
+
+  @Override
+  protected void finished() {
+    Frames.closeWithin(client, Unpooled.EMPTY_BUFFER, Relay.LINGER);
   }
 
   private void close(Frame last) {

@@ -2,6 +2,7 @@ package io.keycloakredwire.gateway.statement;
 
 import java.util.ArrayList;
 import java.util.List;
+
 /** Follows the grammar of INSERT, UPDATE and DELETE for {@link QueryReader}. */
 final class ChangeReader {
   private final Cursor in;

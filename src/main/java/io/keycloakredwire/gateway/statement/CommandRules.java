@@ -1,15 +1,18 @@
 package io.keycloakredwire.gateway.statement;
 
-import java.util.Collections;
 import io.keycloakredwire.gateway.upstream.EngineFacts;
-import java.util.stream.IntStream;
+import io.keycloakredwire.gateway.upstream.Waiver;
+import io.keycloakredwire.protocol.Role;
+import io.keycloakredwire.protocol.Text;
+import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
-import io.keycloakredwire.protocol.Role;
 import java.util.Set;
-import io.keycloakredwire.protocol.Text;
-import io.keycloakredwire.gateway.upstream.Waiver;
-/** The rules for statements whose grammar the guard does not follow: DDL, queues, keys and the rest. */
+import java.util.stream.IntStream;
+
+/**
+ * The rules for statements whose grammar the guard does not follow: DDL, queues, keys and the rest.
+ */
 final class CommandRules {
   private static final int MAX_VIEW_SOURCES = 8;
 
@@ -21,17 +24,22 @@ final class CommandRules {
     if (scope.isConfined()) {
       checkReach(kind, statement, mentions, scope);
     }
-    if ((kind.least() != Role.READ || scope.isConfined()) && mentions.stream().anyMatch(Catalog::isSystem)) {
+    if ((kind.least() != Role.READ || scope.isConfined())
+        && mentions.stream().anyMatch(Catalog::isSystem)) {
       refuseSystemTable(scope);
     }
     switch (kind.words()) {
       case "SET CONFIG" -> {
         if (!Collections.disjoint(mentions, Catalog.FACT_SETTINGS)) {
-          scope.refuse(Waiver.CONFIG, "this setting says which tables hide rows. Change that with ALTER TABLE.");
+          scope.refuse(
+              Waiver.CONFIG,
+              "this setting says which tables hide rows. Change that with ALTER TABLE.");
         }
       }
       case "CREATE USER", "ALTER USER" ->
-          scope.refuse(Waiver.ACCOUNTS, "an engine account would outlive your access. Manage people in Keycloak.");
+          scope.refuse(
+              Waiver.ACCOUNTS,
+              "an engine account would outlive your access. Manage people in Keycloak.");
       case "CREATE SKETCH", "CREATE FILTER" -> Sizes.checkAllocation(statement, scope);
       case "CREATE VIEW", "CREATE OR", "CREATE MATERIALIZED" -> {
         return checkView(statement, scope);
@@ -42,16 +50,24 @@ final class CommandRules {
   }
 
   static void refuseSystemTable(Scope scope) throws Refusal {
-    scope.refuse(Waiver.CATALOG, "this names one of the engine's own tables. Use a collection of your own.");
+    scope.refuse(
+        Waiver.CATALOG, "this names one of the engine's own tables. Use a collection of your own.");
   }
 
-  private static void checkReach(Kind kind, Statement statement, Set<String> mentions, Scope scope) throws Refusal {
+  private static void checkReach(Kind kind, Statement statement, Set<String> mentions, Scope scope)
+      throws Refusal {
     Kind.Reach reach = kind.reach();
     if (scope.facts().hasPolicies() && (reach == Kind.Reach.NAMED || reach == Kind.Reach.ALL)) {
-      scope.refuse(kind.waiver(), kind.words() + " would skip the engine's policies. Use SELECT, INSERT, UPDATE or DELETE.");
+      scope.refuse(
+          kind.waiver(),
+          kind.words()
+              + " would skip the engine's policies. Use SELECT, INSERT, UPDATE or DELETE.");
     }
     if (scope.hidesRows() && (reach == Kind.Reach.ALL_BY_POLICY || reach == Kind.Reach.ALL)) {
-      scope.refuse(kind.waiver(), kind.words() + " could reach rows that tenants or row policies hide. Use SELECT, INSERT, UPDATE or DELETE.");
+      scope.refuse(
+          kind.waiver(),
+          kind.words()
+              + " could reach rows that tenants or row policies hide. Use SELECT, INSERT, UPDATE or DELETE.");
     }
     if (reach != Kind.Reach.NAMED && reach != Kind.Reach.NAMED_BY_POLICY) {
       return;
@@ -59,20 +75,27 @@ final class CommandRules {
     // A vector can be taken from a subquery or another collection, which no policy covers.
     boolean borrowsVector = kind.waiver() == Waiver.SEARCH && statement.has("TO", "(");
     if (statement.has("(", "SELECT") || borrowsVector) {
-      scope.refuse(Waiver.SYNTAX, "the engine checks no subquery inside " + kind.words() + ". Run it by itself.");
+      scope.refuse(
+          Waiver.SYNTAX,
+          "the engine checks no subquery inside " + kind.words() + ". Run it by itself.");
     }
     if (scope.hidesRows()) {
       checkTenancy(kind, statement, mentions, scope);
     }
   }
 
-  private static void checkTenancy(Kind kind, Statement statement, Set<String> mentions, Scope scope) throws Refusal {
+  private static void checkTenancy(
+      Kind kind, Statement statement, Set<String> mentions, Scope scope) throws Refusal {
     EngineFacts facts = scope.facts();
     for (Set<String> tables : List.of(facts.tenantColumns().keySet(), facts.rowPolicyTables())) {
       for (String table : tables) {
         if (mentions.contains(table.toLowerCase(Locale.ROOT))) {
-          scope.refuse(Waiver.TENANCY,
-              kind.words() + " would act on every row of '" + Text.printable(table) + "', those of others too. Use SELECT, INSERT, UPDATE or DELETE, or ask an admin.");
+          scope.refuse(
+              Waiver.TENANCY,
+              kind.words()
+                  + " would act on every row of '"
+                  + Text.printable(table)
+                  + "', those of others too. Use SELECT, INSERT, UPDATE or DELETE, or ask an admin.");
         }
       }
     }
@@ -88,7 +111,9 @@ final class CommandRules {
    */
   private static List<Ruling.Condition> checkView(Statement statement, Scope scope) throws Refusal {
     if (statement.has("REFRESH", "EVERY")) {
-      scope.refuse(Waiver.SCHEDULES, "a scheduled refresh runs as nobody, and outlives your access. Use REFRESH MATERIALIZED VIEW.");
+      scope.refuse(
+          Waiver.SCHEDULES,
+          "a scheduled refresh runs as nobody, and outlives your access. Use REFRESH MATERIALIZED VIEW.");
     }
     if (scope.waives(Waiver.VIEWS)) {
       return List.of();
@@ -97,15 +122,24 @@ final class CommandRules {
     Cursor head = new Cursor(statement.from(view + (statement.get(view + 1).is("IF") ? 4 : 1)));
     String name = head.path();
     int as = statement.indexOf("AS");
-    int end = IntStream.of(statement.indexOf("REFRESH", "EVERY"), statement.indexOf("WITH", "RETENTION"))
-        .filter(index -> index > as).min().orElse(statement.size());
+    int end =
+        IntStream.of(statement.indexOf("REFRESH", "EVERY"), statement.indexOf("WITH", "RETENTION"))
+            .filter(index -> index > as)
+            .min()
+            .orElse(statement.size());
     Query query = QueryReader.read(statement.between(as + 1, end));
     TableRules.checkSources(query, scope);
-    if (query.change() != null || query.sources().size() > MAX_VIEW_SOURCES || statement.get(as + 1).is("WITH")) {
+    if (query.change() != null
+        || query.sources().size() > MAX_VIEW_SOURCES
+        || statement.get(as + 1).is("WITH")) {
       throw Scope.refusal(Waiver.VIEWS, "a view must be a SELECT over at most 8 tables.");
     }
-    String loop = Scope.reason(Waiver.VIEWS,
-        "the engine aborts on views that refer to each other. Give the view a name that no table has had, and stack at most 3 views.");
-    return statement.get(view - 1).is("MATERIALIZED") ? List.of() : List.of(new Ruling.ViewEnds(name, query.sources(), loop));
+    String loop =
+        Scope.reason(
+            Waiver.VIEWS,
+            "the engine aborts on views that refer to each other. Give the view a name that no table has had, and stack at most 3 views.");
+    return statement.get(view - 1).is("MATERIALIZED")
+        ? List.of()
+        : List.of(new Ruling.ViewEnds(name, query.sources(), loop));
   }
 }

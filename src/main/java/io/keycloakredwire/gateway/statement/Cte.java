@@ -2,6 +2,7 @@ package io.keycloakredwire.gateway.statement;
 
 import java.util.ArrayList;
 import java.util.List;
+
 /** One definition of a WITH clause. The engine takes any statement as its body. */
 record Cte(String name, Statement body) {
   /** A WITH clause's definitions, and what follows them. */

@@ -1,7 +1,8 @@
 package io.keycloakredwire.gateway.statement;
 
-import java.util.Set;
 import io.keycloakredwire.gateway.upstream.Waiver;
+import java.util.Set;
+
 /** A place in a statement, for the readers that follow its grammar. */
 final class Cursor {
   /** Words that give a statement its structure. Used as names, they could make readers disagree. */
@@ -10,7 +11,10 @@ final class Cursor {
           """
           SELECT FROM WHERE JOIN INNER LEFT RIGHT FULL CROSS ON AS GROUP HAVING ORDER LIMIT OFFSET
           RETURN RETURNING WITH UNION SET VALUES AND OR NOT IS IN BETWEEN LIKE DISTINCT SESSIONIZE
-          """.strip().replace('\n', ' ').split(" ", -1));
+          """
+              .strip()
+              .replace('\n', ' ')
+              .split(" ", -1));
 
   private final Statement tokens;
   private int at;
@@ -96,7 +100,10 @@ final class Cursor {
   }
 
   Refusal unknown() {
-    return Scope.refusal(Waiver.SYNTAX,
-        "the gateway cannot check this statement from " + peek().shown() + " on. Use plain SQL, and put a name that is a keyword in double quotes.");
+    return Scope.refusal(
+        Waiver.SYNTAX,
+        "the gateway cannot check this statement from "
+            + peek().shown()
+            + " on. Use plain SQL, and put a name that is a keyword in double quotes.");
   }
 }

@@ -1,16 +1,22 @@
 package io.keycloakredwire.gateway.statement;
 
+import io.keycloakredwire.gateway.upstream.Waiver;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import org.jspecify.annotations.Nullable;
 import java.util.Set;
-import io.keycloakredwire.gateway.upstream.Waiver;
+import org.jspecify.annotations.Nullable;
+
 /**
  * Judges the frames that carry data and no SQL. The engine turns each into a statement, so each
- * meets the rules of that statement. The caller has checked the role.
+ * meets the rules of that statement.
  */
 public final class DataGuard {
+  /** The ruling on a text for which {@link #escapesItsQuotes} holds. */
+  public static final Ruling ESCAPES =
+      new Ruling.Refused(
+          "the engine would read a text with a backslash before a quote, or at its end, as SQL. Send it as a parameter of an INSERT.");
+
   private DataGuard() {}
 
   private interface Check {
@@ -20,17 +26,21 @@ public final class DataGuard {
   /**
    * An insert of rows.
    *
-   * @param values for each column, its distinct values where it is the tenant column, each text or
-   *     null for anything else
+   * @param values for each column, enough of its values to show whether they are all one text, with
+   *     null for any other value
    */
-  public static Ruling insert(String table, Map<String, Set<@Nullable String>> values, Scope scope) {
+  public static Ruling insert(
+      String table, Map<String, Set<@Nullable String>> values, Scope scope) {
     return judge(
         () -> {
+          scope.requireWriter("INSERT");
           List<Query.Value> all = new ArrayList<>();
           for (Map.Entry<String, Set<@Nullable String>> column : values.entrySet()) {
             String name = column(column.getKey());
             for (String text : column.getValue()) {
-              all.add(new Query.Value(name, text == null ? Token.END : new Token(Token.Type.STRING, text, "", 0)));
+              all.add(
+                  new Query.Value(
+                      name, text == null ? Token.END : new Token(Token.Type.STRING, text, "", 0)));
             }
           }
           return query(table, Set.of(), new Query.Change("INSERT", table, all, true, false), scope);
@@ -39,7 +49,8 @@ public final class DataGuard {
 
   /** Get or Delete, which name a row by its rid. */
   public static Ruling byRowId(String table, boolean deletes, Scope scope) {
-    Query.Change change = deletes ? new Query.Change("DELETE", table, List.of(), true, false) : null;
+    Query.Change change =
+        deletes ? new Query.Change("DELETE", table, List.of(), true, false) : null;
     return judge(() -> query(table, Set.of("rid"), change, scope));
   }
 
@@ -51,7 +62,7 @@ public final class DataGuard {
             CommandRules.refuseSystemTable(scope);
           }
           if (skipsRules(collection, scope)) {
-            throw skipping(what);
+            throw new Refusal(skipsChecks(what));
           }
           return List.of();
         });
@@ -59,10 +70,20 @@ public final class DataGuard {
 
   /** Rows that all have a label, which the engine writes unchecked if the collection is a graph. */
   public static Ruling labelled(String collection, Scope scope) {
-    String otherwise = String.valueOf(skipping("a many-row insert into a graph").getMessage());
+    String otherwise = skipsChecks("a many-row insert into a graph");
     return skipsRules(collection, scope)
-        ? new Ruling.Pass(List.of(new Ruling.IsCollection(collection, model -> !Set.of("graph", "mixed").contains(model), otherwise)))
+        ? new Ruling.Pass(
+            List.of(
+                new Ruling.IsCollection(
+                    collection, model -> !Set.of("graph", "mixed").contains(model), otherwise)))
         : Ruling.PASS;
+  }
+
+  /** The reason for refusing a frame that the engine does not check. */
+  public static String skipsChecks(String what) {
+    return what
+        + " would skip the engine's policies and tenants. Use SQL or plain inserts. The operator can pass it with --allow-bulk-frames, which is "
+        + Waiver.BULK_FRAMES.option();
   }
 
   /** A wait for a queue's messages. */
@@ -85,27 +106,29 @@ public final class DataGuard {
   }
 
   private static boolean skipsRules(String collection, Scope scope) {
-    return (scope.facts().hasPolicies() || scope.hidesRowsOf(collection)) && !scope.waives(Waiver.BULK_FRAMES);
-  }
-
-  private static Refusal skipping(String what) {
-    return new Refusal(what + " would skip the engine's policies and tenants. Use SQL or plain inserts. The operator can pass it with --allow-bulk-frames, which is " + Waiver.BULK_FRAMES.option());
+    return (scope.facts().hasPolicies() || scope.hidesRowsOf(collection))
+        && !scope.waives(Waiver.BULK_FRAMES);
   }
 
   /** The engine pastes a key into its statement as it is. */
   private static String column(String key) throws Refusal {
     List<Token> tokens = key.length() > 1024 ? List.of() : Tokenizer.read(key + ")");
     if (tokens.size() != 2 || !tokens.get(0).isName() || tokens.get(1).start() != key.length()) {
-      throw new Refusal("each key of an inserted row must be a column's name. Put one with spaces in double quotes.");
+      throw new Refusal(
+          "each key of an inserted row must be a column's name. Put one with spaces in double quotes.");
     }
     return tokens.get(0).text();
   }
 
-  private static List<Ruling.Condition> query(String table, Set<String> filtered, Query.@Nullable Change change, Scope scope) throws Refusal {
+  private static List<Ruling.Condition> query(
+      String table, Set<String> filtered, Query.@Nullable Change change, Scope scope)
+      throws Refusal {
     if (change != null && Catalog.isSystem(table)) {
       CommandRules.refuseSystemTable(scope);
     }
-    return scope.isConfined() ? TableRules.check(new Query(Set.of(table), filtered, change), scope) : List.of();
+    return scope.isConfined()
+        ? TableRules.check(new Query(Set.of(table), filtered, change), scope)
+        : List.of();
   }
 
   private static Ruling judge(Check check) {

@@ -1,8 +1,9 @@
 package io.keycloakredwire.gateway.statement;
 
+import io.keycloakredwire.gateway.upstream.Waiver;
 import java.util.Locale;
 import java.util.stream.Stream;
-import io.keycloakredwire.gateway.upstream.Waiver;
+
 /**
  * The engine hands some texts to a Gremlin or SPARQL parser in place of its lexer. Both only read
  * graphs, under the engine's policies, but they have no limits and abort on letters beyond ASCII.
@@ -17,16 +18,23 @@ final class Dialects {
     int at = skipSpace(sql, 0);
     if (startsWith(sql, at, "select ")) {
       int first = skipSpace(sql, at + "select ".length());
-      return isVariable(sql, startsWith(sql, first, "distinct ") ? skipSpace(sql, first + "distinct ".length()) : first);
+      return isVariable(
+          sql,
+          startsWith(sql, first, "distinct ")
+              ? skipSpace(sql, first + "distinct ".length())
+              : first);
     }
-    return startsWith(sql, at, "g.") || startsWith(sql, at, "__.") || startsWith(sql, at, "prefix ");
+    return startsWith(sql, at, "g.")
+        || startsWith(sql, at, "__.")
+        || startsWith(sql, at, "prefix ");
   }
 
   /** Refuses a text that either parser might get, unless it is short and plain. */
   static void check(String sql, Scope scope) throws Refusal {
     if ((isGraphText(sql) || (startsWith(sql, skipSpace(sql, 0), "select") && hasSparqlMarks(sql)))
         && (sql.length() > MAX_LENGTH || sql.chars().anyMatch(c -> c > 0x7E))) {
-      scope.refuse(Waiver.LIMITS,
+      scope.refuse(
+          Waiver.LIMITS,
           "the engine reads this as Gremlin or SPARQL, which may have at most 4,096 ASCII characters. In SQL, pass text that holds '?name' as a parameter.");
     }
   }
@@ -52,7 +60,9 @@ final class Dialects {
   }
 
   private static boolean startsWith(String text, int at, String lower) {
-    return text.substring(at, Math.min(text.length(), at + lower.length())).toLowerCase(Locale.ROOT).equals(lower);
+    return text.substring(at, Math.min(text.length(), at + lower.length()))
+        .toLowerCase(Locale.ROOT)
+        .equals(lower);
   }
 
   private static int skipSpace(String text, int from) {

@@ -1,20 +1,68 @@
 package io.keycloakredwire.gateway.statement;
 
 import java.util.Set;
+
 /**
  * Follows an expression far enough to find each column, call and subquery in it. It ignores
  * precedence, which changes none of those.
  */
 final class ExpressionReader {
   private static final String[] INFIX = {
-    "AND", "OR", "=", "<>", "!=", "<", "<=", ">", ">=", "+", "-", "*", "/", "%", "||", "LIKE", "BETWEEN", "IN", "CONTAINS"
+    "AND",
+    "OR",
+    "=",
+    "<>",
+    "!=",
+    "<",
+    "<=",
+    ">",
+    ">=",
+    "+",
+    "-",
+    "*",
+    "/",
+    "%",
+    "||",
+    "LIKE",
+    "BETWEEN",
+    "IN",
+    "CONTAINS"
   };
-  private static final Set<String> CONSTANTS = Set.of("TRUE", "FALSE", "NULL", "CURRENT_TIMESTAMP", "CURRENT_DATE", "CURRENT_TIME");
+  private static final Set<String> CONSTANTS =
+      Set.of("TRUE", "FALSE", "NULL", "CURRENT_TIMESTAMP", "CURRENT_DATE", "CURRENT_TIME");
   private static final Set<String> FRAME_WORDS =
-      Set.of("ROWS", "RANGE", "BETWEEN", "UNBOUNDED", "PRECEDING", "FOLLOWING", "CURRENT", "ROW", "AND");
+      Set.of(
+          "ROWS",
+          "RANGE",
+          "BETWEEN",
+          "UNBOUNDED",
+          "PRECEDING",
+          "FOLLOWING",
+          "CURRENT",
+          "ROW",
+          "AND");
   private static final String[] UNITS = {
-    "MS", "MSEC", "MILLISECOND", "MILLISECONDS", "S", "SEC", "SECS", "SECOND", "SECONDS", "M", "MINS", "MINUTE",
-    "MINUTES", "H", "HR", "HRS", "HOUR", "HOURS", "D", "DAY", "DAYS"
+    "MS",
+    "MSEC",
+    "MILLISECOND",
+    "MILLISECONDS",
+    "S",
+    "SEC",
+    "SECS",
+    "SECOND",
+    "SECONDS",
+    "M",
+    "MINS",
+    "MINUTE",
+    "MINUTES",
+    "H",
+    "HR",
+    "HRS",
+    "HOUR",
+    "HOURS",
+    "D",
+    "DAY",
+    "DAYS"
   };
 
   private final Cursor in;
@@ -88,7 +136,9 @@ final class ExpressionReader {
     Token first = in.peek();
     if (first.type() == Token.Type.NUMBER) {
       number();
-    } else if (first.isLiteral() || first.is("?") || (CONSTANTS.contains(first.key()) && !in.peek(1).is("("))) {
+    } else if (first.isLiteral()
+        || first.is("?")
+        || (CONSTANTS.contains(first.key()) && !in.peek(1).is("("))) {
       in.next();
     } else if (in.take("$")) {
       // A name after it is a stored setting or secret, which the guard has judged already.
@@ -103,7 +153,9 @@ final class ExpressionReader {
       collection();
     } else if (in.take("CASE")) {
       choice();
-    } else if (first.isName() && in.peek(1).is("(") && (in.atName() || first.is("LEFT") || first.is("RIGHT"))) {
+    } else if (first.isName()
+        && in.peek(1).is("(")
+        && (in.atName() || first.is("LEFT") || first.is("RIGHT"))) {
       call();
     } else {
       findings.column(in.path());

@@ -3,6 +3,7 @@ package io.keycloakredwire.gateway.statement;
 import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;
+
 /** The engine's built-in functions. It checks neither role nor policy on any of them. */
 final class Functions {
   enum Effect {
@@ -21,7 +22,8 @@ final class Functions {
   private static final Map<String, Effect> EFFECTS = new HashMap<>();
 
   static {
-    add(Effect.NONE,
+    add(
+        Effect.NONE,
         """
         UPPER LOWER LENGTH CHAR_LENGTH CHARACTER_LENGTH OCTET_LENGTH BIT_LENGTH SUBSTRING SUBSTR
         POSITION TRIM LTRIM RTRIM BTRIM CONCAT CONCAT_WS REVERSE LEFT RIGHT QUOTE_LITERAL COALESCE
@@ -34,13 +36,15 @@ final class Functions {
         JSON_SET JSON_ARRAY_LENGTH JSON_TYPEOF JSON_VALID JSON_ARRAY JSON_OBJECT
         PG_TRY_ADVISORY_LOCK PG_ADVISORY_UNLOCK PG_ADVISORY_UNLOCK_ALL
         """);
-    add(Effect.AGGREGATES,
+    add(
+        Effect.AGGREGATES,
         """
         COUNT COUNT_DISTINCT SUM AVG MIN MAX STDDEV VARIANCE MEDIAN PERCENTILE GROUP_CONCAT STRING_AGG
         ARRAY_AGG FIRST LAST LAG LEAD ROW_NUMBER RANK DENSE_RANK PERCENT_RANK CUME_DIST NTILE
         FIRST_VALUE LAST_VALUE NTH_VALUE
         """);
-    add(Effect.READS,
+    add(
+        Effect.READS,
         """
         CONFIG KV __SECRET_REF __KV_REF ML_CLASSIFY ML_PREDICT_PROBA SEMANTIC_CACHE_GET EMBED CA_STATE
         CA_LIST CA_QUERY LIST_HYPERTABLES SHOW_HYPERTABLES LIST_MODELS SHOW_MODELS HYPERTABLE_GET_TTL
@@ -48,7 +52,8 @@ final class Functions {
         LCA IS_ANCESTOR DIFF FREQ COMPONENTS LOUVAIN DEGREE_CENTRALITY SHORTEST_PATH BETWEENNESS
         EIGENVECTOR PAGERANK
         """);
-    add(Effect.WRITES,
+    add(
+        Effect.WRITES,
         """
         SEMANTIC_CACHE_PUT CA_REGISTER CA_DROP CA_REFRESH MODEL_REGISTER MODEL_DROP HYPERTABLE_SET_TTL
         HYPERTABLE_DROP_CHUNKS_BEFORE HYPERTABLE_SWEEP_EXPIRED HYPERTABLE_SWEEP_ALL_EXPIRED

@@ -1,20 +1,51 @@
 package io.keycloakredwire.gateway.statement;
 
+import io.keycloakredwire.gateway.upstream.Waiver;
+import io.keycloakredwire.protocol.Role;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import io.keycloakredwire.protocol.Role;
 import java.util.Set;
-import io.keycloakredwire.gateway.upstream.Waiver;
+
 /**
  * Decides whether a statement is safe for one identity on one engine. It takes the statement apart
  * in the order that the engine does, and passes only what it recognises.
  */
 public final class Guard {
+  public static final int MAX_BYTES = Sizes.MAX_BYTES;
+  public static final Ruling TOO_LONG =
+      new Ruling.Refused("a statement may have at most 1 MiB. Pass large values as parameters.");
+
+  private static final Set<String> WITHIN_CLAUSES = Set.of("TENANT", "USER", "AS", "ROLE");
+
   /** Words that a parenthesis may follow although they are no function. */
   private static final Set<String> BEFORE_PARENTHESIS =
-      Set.of("SELECT", "DISTINCT", "FROM", "JOIN", "WHERE", "HAVING", "ON", "BY", "AS", "AND", "OR", "NOT", "IN", "BETWEEN",
-          "LIKE", "CASE", "WHEN", "THEN", "ELSE", "OVER", "TO", "FOR", "MATCH", "GRAPH", "RETURN");
+      Set.of(
+          "SELECT",
+          "DISTINCT",
+          "FROM",
+          "JOIN",
+          "WHERE",
+          "HAVING",
+          "ON",
+          "BY",
+          "AS",
+          "AND",
+          "OR",
+          "NOT",
+          "IN",
+          "BETWEEN",
+          "LIKE",
+          "CASE",
+          "WHEN",
+          "THEN",
+          "ELSE",
+          "OVER",
+          "TO",
+          "FOR",
+          "MATCH",
+          "GRAPH",
+          "RETURN");
 
   private static final int MAX_WRAPPERS = 4;
 
@@ -34,6 +65,9 @@ public final class Guard {
    * @param streamed whether it opens a stream, which the engine runs on one of its few I/O threads
    */
   public static Ruling check(String sql, Scope scope, boolean streamed) {
+    if (sql.length() > MAX_BYTES) {
+      return TOO_LONG;
+    }
     try {
       Guard guard = new Guard(sql, scope);
       guard.text(streamed);
@@ -44,45 +78,64 @@ public final class Guard {
   }
 
   private void text(boolean streamed) throws Refusal {
-    if (sql.length() > Sizes.MAX_BYTES) {
-      throw new Refusal("a statement may have at most 1 MiB. Pass large values as parameters.");
-    }
+
     // The engine looks for this by substring, inside comments and strings too.
     if (scope.isConfined() && sql.contains(" _entity_id")) {
-      scope.refuse(Waiver.ROW_IDS, "the engine fetches a row by _entity_id past every check. Filter by a column of your own.");
+      scope.refuse(
+          Waiver.ROW_IDS,
+          "the engine fetches a row by _entity_id past every check. Filter by a column of your own.");
     }
+    Dialects.check(sql, scope);
     if (Dialects.isGraphText(sql)) {
-      Dialects.check(sql, scope);
       return;
     }
     Statement statement = new Statement(Tokenizer.read(sql));
     Sizes.check(statement, scope);
     // Its plan cache ends a string there, so one statement could run with another's plan.
-    if ((scope.isConfined() || scope.role() == Role.READ) && !statement.get(0).is("INSERT") && sql.contains("\\'")) {
-      scope.refuse(Waiver.SYNTAX, "the engine misreads a backslash before a quote. Double the quote, or pass a parameter.");
+    if ((scope.isConfined() || scope.role() == Role.READ)
+        && !statement.get(0).is("INSERT")
+        && sql.contains("\\'")) {
+      scope.refuse(
+          Waiver.SYNTAX,
+          "the engine misreads a backslash before a quote. Double the quote, or pass a parameter.");
     }
     if (streamed && statement.has("QUEUE") && statement.has("WAIT")) {
-      scope.refuse(Waiver.WAITS, "WAIT in a stream stalls the engine for everyone. Send it as an ordinary query.");
+      scope.refuse(
+          Waiver.WAITS,
+          "WAIT in a stream stalls the engine for everyone. Send it as an ordinary query.");
     }
     statement(statement);
   }
 
   private void statement(Statement statement) throws Refusal {
     Token first = statement.get(0);
-    Dialects.check(sql.substring(Math.min(first.start(), sql.length())), scope);
     Optional<Kind> kind = Kind.of(statement);
     if (kind.isPresent()) {
       known(kind.get(), statement);
     } else if (first.is("EXPLAIN")) {
-      wrapped(statement.from(statement.get(1).is("ANALYZE") ? 2 : 1));
+      prefixed(statement.from(statement.get(1).is("ANALYZE") ? 2 : 1));
     } else if (first.is("WITHIN")) {
-      wrapped(statement.from(within(statement)));
+      prefixed(statement.from(within(statement)));
     } else if (first.is("SET") && statement.get(1).is("LOCAL")) {
-      requireOwnTenant(statement.get(statement.size() - 1));
+      // The engine reads this one without its lexer, so its value is never taken for the own
+      // tenant.
+      requireOwnTenant(Token.END);
     } else {
-      String reason = "the gateway does not know a statement that starts with " + first.shown() + ". Check its spelling.";
-      throwUnlessWaived(scope.role() == Role.READ ? new Refusal(reason) : Scope.refusal(Waiver.SYNTAX, reason));
+      String reason =
+          "the gateway does not know a statement that starts with "
+              + first.shown()
+              + ". Check its spelling.";
+      if (scope.role() == Role.READ) {
+        throw new Refusal(reason);
+      }
+      scope.refuse(Waiver.SYNTAX, reason);
     }
+  }
+
+  /** The engine cuts a prefix off, and picks a parser for the rest anew. */
+  private void prefixed(Statement inner) throws Refusal {
+    Dialects.check(sql.substring(Math.min(inner.get(0).start(), sql.length())), scope);
+    wrapped(inner);
   }
 
   private void wrapped(Statement inner) throws Refusal {
@@ -95,12 +148,13 @@ public final class Guard {
   /** Checks the clauses of WITHIN, and returns where the statement after them starts. */
   private int within(Statement statement) throws Refusal {
     int at = 1;
-    while (Set.of("TENANT", "USER", "AS", "ROLE").contains(statement.get(at).key())) {
+    while (WITHIN_CLAUSES.contains(statement.get(at).key())) {
       at += statement.get(at).is("AS") ? 1 : 0;
       if (statement.get(at).is("TENANT")) {
         requireOwnTenant(statement.get(at + 1));
       } else if (scope.isConfined()) {
-        scope.refuse(Waiver.TENANCY, "WITHIN with USER or ROLE would pass for someone else. Leave it out.");
+        scope.refuse(
+            Waiver.TENANCY, "WITHIN with USER or ROLE would pass for someone else. Leave it out.");
       }
       at += 2;
     }
@@ -110,9 +164,12 @@ public final class Guard {
   private void requireOwnTenant(Token tenant) throws Refusal {
     boolean isOwn = tenant.type() == Token.Type.STRING && tenant.text().equals(scope.tenant());
     // With policies, another tenant's scope also brings the policies of a namesake there.
-    boolean spansTenants = (scope.role() == Role.ADMIN || scope.tenant() == null) && !scope.facts().hasPolicies();
+    boolean spansTenants =
+        (scope.role() == Role.ADMIN || scope.tenant() == null) && !scope.facts().hasPolicies();
     if (!isOwn && !spansTenants) {
-      scope.refuse(Waiver.TENANCY, "a connection stays in its tenant. Connect again as a member of the other one.");
+      scope.refuse(
+          Waiver.TENANCY,
+          "a connection stays in its tenant. Connect again as a member of the other one.");
     }
   }
 
@@ -172,11 +229,18 @@ public final class Guard {
     for (int i = 0; i < statement.size(); i++) {
       Token token = statement.get(i);
       if (token.is("$") && statement.get(i + 1).isName() && scope.isConfined()) {
-        scope.refuse(Waiver.FUNCTIONS, "a $ reference reads stored data past policies and tenants. Pass the value as a parameter.");
+        scope.refuse(
+            Waiver.FUNCTIONS,
+            "a $ reference reads stored data past policies and tenants. Pass the value as a parameter.");
       }
-      // After these, a name and a parenthesis are a collection and its columns.
-      boolean isCollection = Set.of("INTO", "TABLE", "EXISTS").contains(statement.get(i - 1).key()) || (i == 3 && kind.words().equals("INSERT"));
-      if (token.isName() && statement.get(i + 1).is("(") && !BEFORE_PARENTHESIS.contains(token.key()) && !(isCollection && kind.least() != Role.READ && i <= 5)) {
+      // The tables of an INSERT and a CREATE have their columns in parentheses.
+      boolean isCollection =
+          i <= 2 && (statement.get(i - 1).is("INTO") || statement.get(i - 1).is("TABLE"));
+      if (token.isName()
+          && statement.get(i + 1).is("(")
+          && !BEFORE_PARENTHESIS.contains(token.key())
+          && !isCollection
+          && !(i == 3 && token.is("KV") && kind.words().equals("INSERT"))) {
         call(kind, token);
       }
     }
@@ -192,13 +256,24 @@ public final class Guard {
       }
     }
     if (effect == Functions.Effect.BLOCKS) {
-      scope.refuse(Waiver.WAITS, name.shown() + " would go on waiting after your access ends. Use PG_TRY_ADVISORY_LOCK.");
+      scope.refuse(
+          Waiver.WAITS,
+          name.shown() + " would go on waiting after your access ends. Use PG_TRY_ADVISORY_LOCK.");
     }
-    if ((effect == Functions.Effect.READS || effect == Functions.Effect.WRITES) && scope.isConfined()) {
-      scope.refuse(Waiver.FUNCTIONS, name.shown() + " reaches stored data past policies and tenants. Use a query on the table.");
+    if ((effect == Functions.Effect.READS || effect == Functions.Effect.WRITES)
+        && scope.isConfined()) {
+      scope.refuse(
+          Waiver.FUNCTIONS,
+          name.shown()
+              + " reaches stored data past policies and tenants. Use a query on the table.");
     }
-    if (effect == Functions.Effect.UNKNOWN && scope.role() == Role.READ && kind.reach() == Kind.Reach.TABLES) {
-      throw new Refusal("the gateway does not know that the function " + name.shown() + " only reads. Check its spelling.");
+    if (effect == Functions.Effect.UNKNOWN
+        && scope.role() == Role.READ
+        && kind.reach() == Kind.Reach.TABLES) {
+      throw new Refusal(
+          "the gateway does not know that the function "
+              + name.shown()
+              + " only reads. Check its spelling.");
     }
   }
 
@@ -217,12 +292,6 @@ public final class Guard {
           rest = rest.from(end + 1);
         }
       }
-    }
-  }
-
-  private void throwUnlessWaived(Refusal unknown) throws Refusal {
-    if (scope.role() == Role.READ || !scope.waives(Waiver.SYNTAX)) {
-      throw unknown;
     }
   }
 }

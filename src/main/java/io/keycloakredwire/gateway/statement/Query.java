@@ -1,8 +1,9 @@
 package io.keycloakredwire.gateway.statement;
 
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
 /**
  * What a statement over tables reads and writes, as {@link QueryReader} found it.
  *
@@ -19,8 +20,11 @@ record Query(Set<String> sources, Set<String> filtered, @Nullable Change change)
    * @param namesItsColumns false where values reach columns by position, or from a document
    * @param upserts whether an INSERT can change a row that exists
    */
-  record Change(String verb, String table, List<Value> values, boolean namesItsColumns, boolean upserts) {}
+  record Change(
+      String verb, String table, List<Value> values, boolean namesItsColumns, boolean upserts) {}
 
-  /** A column, which may be dotted, and its value if that is one literal or else {@link Token#END}. */
+  /**
+   * A column, which may be dotted, and its value if that is one literal or else {@link Token#END}.
+   */
   record Value(String column, Token literal) {}
 }

@@ -4,15 +4,17 @@ import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
-import org.jspecify.annotations.Nullable;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
 /**
  * Follows the grammar of SELECT, FROM, WITH, INSERT, UPDATE and DELETE. It knows only the clauses
  * on which the engine keeps to policies and row rules, and refuses a statement with any other.
  */
 final class QueryReader implements ExpressionReader.Findings {
   /** After FROM or JOIN, each of these starts something that is no table. */
-  private static final Set<String> OTHER_SOURCES = Set.of("GRAPH", "PATH", "VECTOR", "HYBRID", "QUEUE");
+  private static final Set<String> OTHER_SOURCES =
+      Set.of("GRAPH", "PATH", "VECTOR", "HYBRID", "QUEUE");
 
   private final Cursor in;
   private final ExpressionReader expressions;

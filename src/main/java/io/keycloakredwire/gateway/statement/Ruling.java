@@ -1,11 +1,22 @@
 package io.keycloakredwire.gateway.statement;
 
 import java.util.List;
-import java.util.function.Predicate;
 import java.util.Set;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+
 /** What the guard made of a statement or a frame. */
 public sealed interface Ruling {
   Ruling PASS = new Pass(List.of());
+
+  /** The first refusal of the two, or else the conditions of both. */
+  default Ruling and(Ruling other) {
+    if (this instanceof Pass first && other instanceof Pass second) {
+      return new Pass(
+          Stream.concat(first.conditions().stream(), second.conditions().stream()).toList());
+    }
+    return this instanceof Refused ? this : other;
+  }
 
   /** It may go to the engine, once the engine has confirmed each condition. */
   record Pass(List<Condition> conditions) implements Ruling {}
@@ -20,7 +31,8 @@ public sealed interface Ruling {
   }
 
   /** The name is that of a collection, and so not of a view, and its model is one of these. */
-  record IsCollection(String name, Predicate<String> model, String otherwise) implements Condition {}
+  record IsCollection(String name, Predicate<String> model, String otherwise)
+      implements Condition {}
 
   /** A view of this name over these sources closes no loop of views, and makes no long chain. */
   record ViewEnds(String name, Set<String> sources, String otherwise) implements Condition {}

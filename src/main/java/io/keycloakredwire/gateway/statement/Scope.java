@@ -1,10 +1,11 @@
 package io.keycloakredwire.gateway.statement;
 
 import io.keycloakredwire.gateway.upstream.EngineFacts;
-import org.jspecify.annotations.Nullable;
+import io.keycloakredwire.gateway.upstream.Waiver;
 import io.keycloakredwire.protocol.Role;
 import java.util.Set;
-import io.keycloakredwire.gateway.upstream.Waiver;
+import org.jspecify.annotations.Nullable;
+
 /** Who sends statements to which engine, and what the operator has waived. */
 public record Scope(Role role, @Nullable String tenant, EngineFacts facts, Set<Waiver> waived) {
   /** Whether some table hides rows from this identity. An admin has power over every tenant. */

@@ -1,10 +1,11 @@
 package io.keycloakredwire.gateway.statement;
 
+import io.keycloakredwire.gateway.upstream.Waiver;
 import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
-import io.keycloakredwire.gateway.upstream.Waiver;
+
 /** The sizes beyond which the engine overflows its stack or runs out of memory, and aborts. */
 final class Sizes {
   /** The engine's own limit. */
@@ -33,7 +34,12 @@ final class Sizes {
         case "(", "[", "{" -> depth++;
         case ")", "]", "}" -> depth = Math.max(0, depth - 1);
         case "JOIN" -> joins++;
-        default -> operators += WORD_OPERATORS.contains(key) || (SIGNS.contains(key) && endsValue(statement.get(i - 1))) ? 1 : 0;
+        default ->
+            operators +=
+                WORD_OPERATORS.contains(key)
+                        || (SIGNS.contains(key) && endsValue(statement.get(i - 1)))
+                    ? 1
+                    : 0;
       }
       if (depth > MAX_NESTING) {
         throw tooDeep();
@@ -43,7 +49,9 @@ final class Sizes {
       }
     }
     if (operators > MAX_OPERATORS || joins > MAX_JOINS) {
-      scope.refuse(Waiver.LIMITS, "a statement may have at most 512 operators and 16 JOINs. Split it, or use IN with a list.");
+      scope.refuse(
+          Waiver.LIMITS,
+          "a statement may have at most 512 operators and 16 JOINs. Split it, or use IN with a list.");
     }
     if (statement.has("WITH")) {
       checkExpansion(statement, scope);
@@ -60,9 +68,11 @@ final class Sizes {
     for (Token token : create.list()) {
       cells *= token.type() == Token.Type.NUMBER ? Math.max(1, value(token)) : 1;
     }
-    boolean usesDefaults = create.get(1).is("SKETCH") && !(create.has("WIDTH") && create.has("DEPTH"));
+    boolean usesDefaults =
+        create.get(1).is("SKETCH") && !(create.has("WIDTH") && create.has("DEPTH"));
     if (cells * (!usesDefaults ? 1 : create.has("WIDTH") ? 5 : 1000) > MAX_CELLS) {
-      scope.refuse(Waiver.LIMITS, "a sketch or filter may have at most 16,000,000 cells. Make it smaller.");
+      scope.refuse(
+          Waiver.LIMITS, "a sketch or filter may have at most 16,000,000 cells. Make it smaller.");
     }
   }
 
@@ -71,13 +81,17 @@ final class Sizes {
     if (call.get(0).text().toUpperCase(Locale.ROOT).startsWith("H3_RING")) {
       int end = call.closing(1);
       Token radius = call.get(end - 1);
-      if (!call.get(end - 2).is(",") || radius.type() != Token.Type.NUMBER || value(radius) > MAX_RING) {
+      if (!call.get(end - 2).is(",")
+          || radius.type() != Token.Type.NUMBER
+          || value(radius) > MAX_RING) {
         scope.refuse(Waiver.LIMITS, "H3_RING takes a number up to 100 as its radius.");
       }
     }
   }
 
-  /** The engine copies a CTE into each place that names it, so a chain of them can double each time. */
+  /**
+   * The engine copies a CTE into each place that names it, so a chain of them can double each time.
+   */
   private static void checkExpansion(Statement statement, Scope scope) throws Refusal {
     Map<String, Long> sizes = new HashMap<>();
     int at = statement.indexOf("WITH");
@@ -88,7 +102,8 @@ final class Sizes {
       total += size;
     }
     if (total + copies(Cte.list(statement.from(at)).main(), sizes) > MAX_QUERIES) {
-      scope.refuse(Waiver.LIMITS, "its CTEs expand to more than 256 queries. Name each less often.");
+      scope.refuse(
+          Waiver.LIMITS, "its CTEs expand to more than 256 queries. Name each less often.");
     }
   }
 

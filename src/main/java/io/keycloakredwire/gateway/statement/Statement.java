@@ -4,7 +4,10 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
-/** The tokens of a statement, or of a part of one. Reading past either end gives {@link Token#END}. */
+
+/**
+ * The tokens of a statement, or of a part of one. Reading past either end gives {@link Token#END}.
+ */
 record Statement(List<Token> list) {
   /** No collection that the guard looks for has more dots. */
   private static final int MAX_SEGMENTS = 8;
@@ -60,7 +63,8 @@ record Statement(List<Token> list) {
 
   /**
    * Everything that could name a collection, in lower case: each name, and each start of a dotted
-   * one. It serves statements whose grammar the guard does not follow, and so errs on the long side.
+   * one. It serves statements whose grammar the guard does not follow, and so errs on the long
+   * side.
    */
   Set<String> mentions() {
     Set<String> names = new HashSet<>();
@@ -70,7 +74,8 @@ record Statement(List<Token> list) {
       Token token = get(i);
       if (token.isName() || (token.type() == Token.Type.STRING && i <= LAST_KEY_POSITION)) {
         segments = get(i - 1).is(".") ? segments : 0;
-        for (String segment : token.text().toLowerCase(Locale.ROOT).replace(':', '.').split("\\.", MAX_SEGMENTS)) {
+        for (String segment :
+            token.text().toLowerCase(Locale.ROOT).replace(':', '.').split("\\.", MAX_SEGMENTS)) {
           path = segments == 0 || segments >= MAX_SEGMENTS ? segment : path + "." + segment;
           segments++;
           names.add(segment);

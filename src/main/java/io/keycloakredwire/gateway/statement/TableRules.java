@@ -1,16 +1,19 @@
 package io.keycloakredwire.gateway.statement;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import io.keycloakredwire.gateway.upstream.Waiver;
+import io.keycloakredwire.protocol.Json;
+import io.keycloakredwire.protocol.MalformedException;
+import io.keycloakredwire.protocol.Text;
 import java.util.ArrayList;
 import java.util.Collections;
-import io.keycloakredwire.protocol.Json;
-import com.fasterxml.jackson.databind.JsonNode;
 import java.util.List;
 import java.util.Locale;
-import io.keycloakredwire.protocol.MalformedException;
 import java.util.Set;
-import io.keycloakredwire.protocol.Text;
-import io.keycloakredwire.gateway.upstream.Waiver;
-/** Holds a statement over tables to the engine's policies and row rules, where the engine does not. */
+
+/**
+ * Holds a statement over tables to the engine's policies and row rules, where the engine does not.
+ */
 final class TableRules {
   /** The engine fetches the row that such a condition names, and drops the rest of the filter. */
   private static final Set<String> ROW_IDS = Set.of("rid", "entity_id", "_entity_id");
@@ -24,13 +27,17 @@ final class TableRules {
   static List<Ruling.Condition> check(Query query, Scope scope) throws Refusal {
     checkSources(query, scope);
     List<Ruling.Condition> conditions = new ArrayList<>();
-    if (scope.hidesRows() && !scope.waives(Waiver.ROW_IDS) && !Collections.disjoint(query.filtered(), ROW_IDS)) {
+    if (scope.hidesRows()
+        && !scope.waives(Waiver.ROW_IDS)
+        && !Collections.disjoint(query.filtered(), ROW_IDS)) {
       for (String source : query.sources()) {
         if (scope.hidesRowsOf(source)) {
           throw Scope.refusal(Waiver.ROW_IDS, BY_ROW_ID);
         }
         // A view could stand for a table that hides rows.
-        conditions.add(new Ruling.IsCollection(source, model -> true, Scope.reason(Waiver.ROW_IDS, BY_ROW_ID)));
+        conditions.add(
+            new Ruling.IsCollection(
+                source, model -> true, Scope.reason(Waiver.ROW_IDS, BY_ROW_ID)));
       }
     }
     Query.Change change = query.change();
@@ -38,15 +45,21 @@ final class TableRules {
       return conditions;
     }
     if (change.upserts() && (scope.facts().hasPolicies() || scope.hidesRowsOf(change.table()))) {
-      scope.refuse(Waiver.UPSERTS,
+      scope.refuse(
+          Waiver.UPSERTS,
           "ON CONFLICT DO UPDATE changes a row without the checks of an UPDATE. Use DO NOTHING, and then UPDATE.");
     }
-    if (scope.hidesRowsOf(change.table()) && query.filtered().contains("id") && !scope.waives(Waiver.ROW_IDS)) {
+    if (scope.hidesRowsOf(change.table())
+        && query.filtered().contains("id")
+        && !scope.waives(Waiver.ROW_IDS)) {
       // In a collection of documents, id is another name for rid.
       conditions.add(isTable(change, Scope.reason(Waiver.ROW_IDS, BY_ROW_ID)));
     }
     String column = scope.facts().tenantColumns().get(change.table());
-    if (column != null && scope.hidesRows() && scope.tenant() != null && !scope.waives(Waiver.TENANCY)) {
+    if (column != null
+        && scope.hidesRows()
+        && scope.tenant() != null
+        && !scope.waives(Waiver.TENANCY)) {
       conditions.addAll(checkTenant(change, column, scope.tenant()));
     }
     return conditions;
@@ -55,17 +68,24 @@ final class TableRules {
   static void checkSources(Query query, Scope scope) throws Refusal {
     for (String source : query.sources()) {
       if (Catalog.seesPastRules(source)) {
-        scope.refuse(Waiver.CATALOG,
-            "reading '" + Text.printable(source) + "' could show what policies or tenants hide. Name an ordinary table after FROM.");
+        scope.refuse(
+            Waiver.CATALOG,
+            "reading '"
+                + Text.printable(source)
+                + "' could show what policies or tenants hide. Name an ordinary table after FROM.");
       }
     }
   }
 
   /** The engine fills the tenant column in, but believes any value that the statement gives it. */
-  private static List<Ruling.Condition> checkTenant(Query.Change change, String column, String tenant) throws Refusal {
+  private static List<Ruling.Condition> checkTenant(
+      Query.Change change, String column, String tenant) throws Refusal {
     String reason =
-        "this could give a row of '" + Text.printable(change.table()) + "' to another tenant. List the columns, and leave '"
-            + Text.printable(column) + "' out: the engine fills it in.";
+        "this could give a row of '"
+            + Text.printable(change.table())
+            + "' to another tenant. List the columns, and leave '"
+            + Text.printable(column)
+            + "' out: the engine fills it in.";
     if (!change.namesItsColumns()) {
       throw Scope.refusal(Waiver.TENANCY, reason);
     }
@@ -73,8 +93,14 @@ final class TableRules {
     boolean setsBody = false;
     for (Query.Value value : change.values()) {
       List<String> target = segments(value.column());
-      boolean isSibling = target.size() > 1 && path.size() > 1 && target.get(0).equals(path.get(0)) && !target.contains(path.get(1));
-      if (target.contains(path.get(0)) && !isSibling && !isOwn(value, column, tenant, change.verb().equals("INSERT"))) {
+      boolean isSibling =
+          target.size() > 1
+              && path.size() > 1
+              && target.get(0).equals(path.get(0))
+              && !target.contains(path.get(1));
+      if (target.contains(path.get(0))
+          && !isSibling
+          && !isOwn(value, column, tenant, change.verb().equals("INSERT"))) {
         throw Scope.refusal(Waiver.TENANCY, reason);
       }
       setsBody |= target.contains("body");
@@ -83,7 +109,8 @@ final class TableRules {
     return setsBody ? List.of(isTable(change, Scope.reason(Waiver.TENANCY, reason))) : List.of();
   }
 
-  private static boolean isOwn(Query.Value value, String column, String tenant, boolean mayBeAbsent) {
+  private static boolean isOwn(
+      Query.Value value, String column, String tenant, boolean mayBeAbsent) {
     Token literal = value.literal();
     if (value.column().equals(column)) {
       return literal.type() == Token.Type.STRING && literal.text().equals(tenant);
@@ -94,7 +121,14 @@ final class TableRules {
     try {
       JsonNode found = Json.parse(literal.text());
       for (String segment : column.substring(value.column().length() + 1).split("\\.", -1)) {
-        if (found.properties().stream().anyMatch(field -> !field.getKey().equals(segment) && field.getKey().toLowerCase(Locale.ROOT).startsWith(segment.toLowerCase(Locale.ROOT)))) {
+        if (found.properties().stream()
+            .anyMatch(
+                field ->
+                    !field.getKey().equals(segment)
+                        && field
+                            .getKey()
+                            .toLowerCase(Locale.ROOT)
+                            .startsWith(segment.toLowerCase(Locale.ROOT)))) {
           return false;
         }
         found = found.path(segment);

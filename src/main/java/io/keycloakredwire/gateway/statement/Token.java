@@ -1,6 +1,7 @@
 package io.keycloakredwire.gateway.statement;
 
 import io.keycloakredwire.protocol.Text;
+
 /**
  * One token, as the engine's lexer sees it.
  *

@@ -3,6 +3,7 @@ package io.keycloakredwire.gateway.statement;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+
 /**
  * Cuts a statement where RedDB's lexer does, which follows no SQL standard. It looks at each
  * character a fixed number of times. Where it fails the engine's lexer fails too, except for
@@ -13,7 +14,8 @@ final class Tokenizer {
   static final int MAX_TOKENS = 16_384;
 
   private static final String SYMBOLS = "=<>+-*/%()[]{},.:;$?|";
-  private static final List<String> PAIRS = List.of("=>", "<=", "<>", "<-", ">=", "!=", "->", "..", "||");
+  private static final List<String> PAIRS =
+      List.of("=>", "<=", "<>", "<-", ">=", "!=", "->", "..", "||");
 
   private final String sql;
   private final List<Token> tokens = new ArrayList<>();
@@ -141,7 +143,10 @@ final class Tokenizer {
   }
 
   private static boolean isInWord(int c) {
-    return c == '_' || Character.isAlphabetic(c) || Character.isDigit(c) || Character.getType(c) == Character.OTHER_NUMBER;
+    return c == '_'
+        || Character.isAlphabetic(c)
+        || Character.isDigit(c)
+        || Character.getType(c) == Character.OTHER_NUMBER;
   }
 
   private boolean startsJson() {

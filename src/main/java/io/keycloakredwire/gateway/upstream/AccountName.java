@@ -1,9 +1,15 @@
 package io.keycloakredwire.gateway.upstream;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Role;
 import io.keycloakredwire.protocol.Text;
+import java.net.URLDecoder;
+import java.util.HexFormat;
 import java.util.Optional;
+import java.util.Set;
+import java.util.function.IntPredicate;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -13,10 +19,26 @@ import org.jspecify.annotations.Nullable;
  * @param subject the Keycloak user's id, which the engine never sees
  */
 public record AccountName(String subject, @Nullable String tenant, String name) {
+  /** What starts an escaped name. Keycloak keeps names in lower case, so no user's starts so. */
+  private static final String ESCAPED = "ESCAPED:";
+
   /** The engine cuts a path at these, or a proxy might, and it decodes no escape. */
   private static final Pattern UNFIT_FOR_PATHS = Pattern.compile("[\\p{C}\\p{Z}/?#%\\\\]");
 
-  public static AccountName of(Identity identity) {
+  /**
+   * The account of an identity on an engine with these policies. Its name is escaped only where the
+   * engine's paths must carry it and cannot, so an account that works is never left for another.
+   */
+  public static AccountName of(Identity identity, Set<String> policies) {
+    AccountName plain = of(identity);
+    if (plain.pathSegment().isPresent() || PolicyNames.dueTo(identity, policies).isEmpty()) {
+      return plain;
+    }
+    String name = escaped(plain.name, c -> fitsPath(c) && (c != '.' || plain.tenant != null));
+    return new AccountName(plain.subject, plain.tenant, ESCAPED + name);
+  }
+
+  private static AccountName of(Identity identity) {
     // The engine's own account 'anonymous' runs with no identity, and so past every check.
     String name =
         identity.username().equals(Identity.ANONYMOUS) ? Identity.GUEST : identity.username();
@@ -26,8 +48,32 @@ public record AccountName(String subject, @Nullable String tenant, String name) 
         identity.role() == Role.ADMIN ? name + Identity.ADMIN_SUFFIX : name);
   }
 
-  static boolean fitsPath(String segment) {
-    return !UNFIT_FOR_PATHS.matcher(segment).find();
+  static boolean fitsPath(int codePoint) {
+    return !UNFIT_FOR_PATHS.matcher(Character.toString(codePoint)).matches();
+  }
+
+  /** Writes each character that is not to be kept as {@code %XX} for its bytes. None keeps '%'. */
+  static String escaped(String text, IntPredicate keep) {
+    StringBuilder escaped = new StringBuilder();
+    for (int c : text.codePoints().toArray()) {
+      String one = Character.toString(c);
+      escaped.append(
+          keep.test(c)
+              ? one
+              : HexFormat.of().withPrefix("%").withUpperCase().formatHex(one.getBytes(UTF_8)));
+    }
+    return escaped.toString();
+  }
+
+  /** The Keycloak user's name. */
+  public String username() {
+    String plain =
+        name.endsWith(Identity.ADMIN_SUFFIX)
+            ? name.substring(0, name.length() - Identity.ADMIN_SUFFIX.length())
+            : name;
+    return plain.startsWith(ESCAPED)
+        ? URLDecoder.decode(plain.substring(ESCAPED.length()).replace("+", "%2B"), UTF_8)
+        : plain;
   }
 
   /** The role that the account is made with. Nothing can change it later. */
@@ -40,7 +86,11 @@ public record AccountName(String subject, @Nullable String tenant, String name) 
 
   /** Empty if no path can name it. A platform account with a dot would be taken for a tenant's. */
   public Optional<String> pathSegment() {
-    if (!fitsPath(name) || (tenant == null && name.contains("."))) {
+    boolean fits =
+        name.startsWith(ESCAPED)
+            ? !UNFIT_FOR_PATHS.matcher(name.replace("%", "")).find()
+            : !UNFIT_FOR_PATHS.matcher(name).find();
+    if (!fits || (tenant == null && name.contains("."))) {
       return Optional.empty();
     }
     return Optional.of(tenant == null ? name : tenant + "." + name);

@@ -1,6 +1,7 @@
 package io.keycloakredwire.gateway.upstream;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -25,6 +26,7 @@ import java.util.Comparator;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import javax.crypto.Cipher;
 import javax.crypto.spec.GCMParameterSpec;
 import org.jspecify.annotations.Nullable;
@@ -53,7 +55,7 @@ public final class AccountStore {
   record Entry(AccountName account, @Nullable Secret readKey, @Nullable Secret password) {}
 
   public AccountStore(Path stateDir, ShadowSecrets secrets) throws IOException {
-    this.folder = stateDir.resolve("accounts");
+    this.folder = stateDir.toAbsolutePath().resolve("accounts");
     this.secrets = secrets;
     try {
       PrivateFiles.createFolder(folder);
@@ -61,6 +63,29 @@ public final class AccountStore {
     } catch (IOException e) {
       throw new IOException("Cannot write to " + folder + ". Choose another --state-dir.", e);
     }
+  }
+
+  /** Throws if the folder has accounts and the secrets open none of the first few. */
+  public void checkSecrets() throws IOException {
+    EngineException failure = null;
+    try (Stream<Path> files = Files.list(folder)) {
+      for (Path file : files.filter(each -> each.toString().endsWith(ENDING)).limit(16).toList()) {
+        try {
+          read(file);
+          return;
+        } catch (EngineException e) {
+          failure = e;
+        }
+      }
+    }
+    if (failure != null) {
+      throw new IOException(
+          "REDWIRE_SHADOW_SECRET opens none of the state files. " + failure.getMessage(), failure);
+    }
+  }
+
+  EngineMemory engine(EnginePort http) {
+    return new EngineMemory(requireNonNull(folder.getParent()), http);
   }
 
   ShadowSecrets secrets() {

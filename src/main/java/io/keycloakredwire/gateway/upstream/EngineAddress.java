@@ -1,19 +1,18 @@
 package io.keycloakredwire.gateway.upstream;
 
-import io.keycloakredwire.gateway.net.Address;
-import io.keycloakredwire.protocol.BaseUrl;
-import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Secret;
-import java.net.URI;
+import java.util.function.Supplier;
+import javax.net.ssl.SSLContext;
+import org.jspecify.annotations.Nullable;
 
-/** Where an engine's two ports are, and its admin token. */
-public record EngineAddress(Address wire, Address http, Secret adminToken) {
-  /** Reads an engine's HTTP URL. */
-  public static Address httpAddress(String typed) throws MalformedException {
-    URI url = BaseUrl.parse(typed);
-    if (!url.getScheme().equals("http") || !url.getRawPath().isEmpty()) {
-      throw new MalformedException("expected http://HOST:PORT, on a private network");
-    }
-    return Address.parse(url.getHost() + ":" + (url.getPort() < 0 ? 80 : url.getPort()));
-  }
-}
+/**
+ * Where an engine's two ports are, and what it takes to use them. Each supplier gives the current
+ * value of a file that may change.
+ *
+ * @param trust whom to trust for the engine's certificate, or null for the JVM's authorities
+ */
+public record EngineAddress(
+    EnginePort wire,
+    EnginePort http,
+    Supplier<Secret> adminToken,
+    @Nullable Supplier<SSLContext> trust) {}

@@ -1,10 +1,14 @@
 package io.keycloakredwire.gateway.upstream;
 
 import io.keycloakredwire.protocol.WireName;
+import io.netty.channel.Channel;
+import io.netty.handler.codec.DecoderException;
+import io.netty.handler.ssl.SslHandler;
 import java.io.IOException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutionException;
+import javax.net.ssl.SSLException;
 
 /** Why a client that passed the handshake cannot be joined to an engine. */
 public final class EngineException extends IOException {
@@ -16,11 +20,13 @@ public final class EngineException extends IOException {
   public enum Kind implements WireName {
     ENGINE_UNAVAILABLE("the database engine is down or full; try again later"),
     ENGINE_UNSAFE("the database engine failed the gateway's safety check; ask the operator"),
+    ENGINE_UNGUARDED("the database engine would not enforce its policies; ask the operator"),
     ENGINE_REFUSED("the database engine refused to set your account up; ask the operator"),
     CREDENTIAL_REFUSED("the database engine refused your account; ask the operator"),
-    FOREIGN_ACCOUNT("an engine account with your name belongs to someone else; ask the operator"),
+    FOREIGN_ACCOUNT(
+        "an engine account with your name belongs to someone else; if your user was imported or created again, ask the operator to run 'redwire shadow relink'"),
     ACCOUNT_ROLE("your engine account has another role than it should; ask the operator"),
-    NAME_UNFIT_FOR_GROUPS("the engine's groups cannot take your user or group name"),
+
     GROUPS_UNCONFIRMED("the realm did not confirm your groups for the engine; connect again"),
     SURPLUS_POLICY(
         "your engine account has a policy that the realm does not give; ask the operator"),
@@ -52,11 +58,30 @@ public final class EngineException extends IOException {
 
   /** What a failed future stands for. */
   public static EngineException of(Throwable fault) {
-    boolean wrapped = fault instanceof CompletionException || fault instanceof ExecutionException;
-    Throwable cause = wrapped && fault.getCause() != null ? fault.getCause() : fault;
-    return cause instanceof EngineException known
-        ? known
-        : new EngineException(Kind.ENGINE_UNAVAILABLE, String.valueOf(cause));
+    Throwable cause = fault;
+    while ((cause instanceof CompletionException
+            || cause instanceof ExecutionException
+            || cause instanceof DecoderException)
+        && cause.getCause() != null) {
+      cause = cause.getCause();
+    }
+    if (cause instanceof EngineException known) {
+      return known;
+    }
+    String advice =
+        cause instanceof SSLException
+            ? ". Check --engine-ca-file, the name in the engine's certificate, and that the port has TLS."
+            : "";
+    return new EngineException(Kind.ENGINE_UNAVAILABLE, cause + advice);
+  }
+
+  /** A write fails without a reason once TLS has closed the channel, so this asks TLS. */
+  static EngineException ofWrite(Channel channel, Throwable fault) {
+    SslHandler tls = channel.pipeline().get(SslHandler.class);
+    return of(
+        tls != null && tls.handshakeFuture().cause() != null
+            ? tls.handshakeFuture().cause()
+            : fault);
   }
 
   /** Waits for work that limits its own time. */

@@ -3,6 +3,7 @@ package io.keycloakredwire.gateway.upstream;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+
 /**
  * What the probe has learnt of an engine, on which it depends what is safe there.
  *
@@ -19,7 +20,8 @@ public record EngineFacts(
     Set<String> rowPolicyTables,
     List<Fault> faults) {
   /** An engine on which roles alone decide. */
-  public static final EngineFacts PLAIN = new EngineFacts(false, Set.of(), Map.of(), Set.of(), List.of());
+  public static final EngineFacts PLAIN =
+      new EngineFacts(false, Set.of(), Map.of(), Set.of(), List.of());
 
   /**
    * Something to mend.
@@ -44,6 +46,8 @@ public record EngineFacts(
 
   /** The faults that keep everyone out. */
   public List<Fault> faultsBeyond(Set<Waiver> waived) {
-    return faults.isEmpty() ? faults : faults.stream().filter(fault -> !waived.contains(fault.waiver())).toList();
+    return faults.isEmpty()
+        ? faults
+        : faults.stream().filter(fault -> !waived.contains(fault.waiver())).toList();
   }
 }

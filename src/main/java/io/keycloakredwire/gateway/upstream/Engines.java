@@ -1,103 +1,134 @@
 package io.keycloakredwire.gateway.upstream;
 
-import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.CompletableFuture.completedFuture;
+import static java.util.concurrent.CompletableFuture.failedFuture;
 
+import io.keycloakredwire.engine.Grant;
 import io.keycloakredwire.gateway.net.Address;
 import io.keycloakredwire.gateway.net.Transport;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Role;
+import io.netty.channel.Channel;
+import io.netty.channel.EventLoop;
 import java.io.IOException;
+import java.net.InetSocketAddress;
 import java.time.Clock;
-import java.util.ArrayList;
-import java.util.HashMap;
-import java.util.HashSet;
-import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Which engine an identity may reach. */
 public final class Engines implements AutoCloseable {
-  private final Map<Address, Engine> byAddress = new LinkedHashMap<>();
-  private final Set<Address> shared = new HashSet<>();
-  private final Settings settings;
+  /** Each has a thread that watches it. */
+  private static final int MAX_ENGINES = 1024;
 
-  /** What the operator allows although RedDB cannot confine it. */
+  private final Transport transport;
+  private final Settings settings;
+  private final Clock clock;
+  private final Map<Address, Engine> byAddress = new ConcurrentHashMap<>();
+
+  /** The engine of each tenant that has its own route, or has used the route for any tenant. */
+  private final Map<String, Engine> byTenant = new ConcurrentHashMap<>();
+
+  private final @Nullable Engine fallback;
+
+  /** Who may reach an engine although RedDB cannot confine them there. */
   public enum Allowance {
     PLATFORM_SCOPE,
-    SHARED_ADMIN,
-    BULK_FRAMES,
-    PREPARED_FRAMES
+    SHARED_ADMIN
   }
+
+  /**
+   * Where tenants go.
+   *
+   * @param byTenant each tenant's own route
+   * @param anyTenant the route of every other tenant, which is empty for one whose name does not
+   *     fit
+   * @param fallback for everyone else, and so shared
+   */
+  public record Routes(
+      Map<String, EngineAddress> byTenant,
+      @Nullable Function<String, Optional<EngineAddress>> anyTenant,
+      @Nullable EngineAddress fallback) {}
 
   /**
    * The engines.
    *
-   * @param fallback for tenants without a route, and so shared
-   * @param routes by tenant
    * @param cacheSize how many accounts' sign-ins each engine's upstream remembers
+   * @param managed null where the operator writes the policies
    */
   public record Settings(
-      @Nullable EngineAddress fallback,
-      Map<String, EngineAddress> routes,
+      Routes routes,
       AccountStore store,
       Set<Allowance> allowed,
-      int cacheSize) {}
+      Set<Waiver> waived,
+      int cacheSize,
+      @Nullable ManagedPolicies managed) {}
+
+  /** A connection to an engine, past its handshake. */
+  public record Upstream(Engine engine, Channel channel) {}
 
   public Engines(Transport transport, Settings settings, Clock clock) {
+    this.transport = transport;
     this.settings = settings;
-    List<EngineAddress> all = new ArrayList<>(settings.routes().values());
-    if (settings.fallback() != null) {
-      all.add(settings.fallback());
-      shared.add(settings.fallback().wire());
-    }
-    Map<Object, Address> seen = new HashMap<>();
-    for (EngineAddress address : all) {
-      byAddress.computeIfAbsent(
-          address.wire(),
-          wire -> new Engine(transport, address, settings.store(), settings.cacheSize(), clock));
-      Address twin = seen.put(identify(address.wire()), address.wire());
-      if (twin != null) {
-        shared.addAll(List.of(twin, address.wire()));
-      }
-    }
+    this.clock = clock;
+    settings
+        .routes()
+        .byTenant()
+        .forEach((tenant, address) -> byTenant.put(tenant, engineAt(address)));
+    fallback = settings.routes().fallback() == null ? null : engineAt(settings.routes().fallback());
   }
 
-  /** Probes each engine, and throws for one that is unsafe. */
-  public void start() throws EngineException {
+  /** Probes each engine that is named, and throws for one that is unsafe. */
+  public void start() throws IOException {
+    if (!settings.waived().contains(Waiver.SHADOW_SECRET)) {
+      settings.store().checkSecrets();
+    }
     for (Engine engine : byAddress.values()) {
-      engine.start();
+      engine.probe();
     }
   }
 
-  public Engine route(Identity identity) throws EngineException {
-    String tenant = identity.tenant();
-    EngineAddress address =
-        tenant == null
-            ? settings.fallback()
-            : settings.routes().getOrDefault(tenant, settings.fallback());
-    if (address == null) {
-      throw new EngineException(EngineException.Kind.NO_ROUTE);
+  /** Connects to the identity's engine on the loop. It fails with an EngineException. */
+  public CompletableFuture<Upstream> connect(Identity identity, Grant grant, EventLoop loop) {
+    Engine engine;
+    try {
+      engine = route(identity.tenant());
+    } catch (EngineException e) {
+      return failedFuture(e);
     }
-    if (tenant == null && !allows(Allowance.PLATFORM_SCOPE)) {
-      throw new EngineException(EngineException.Kind.PLATFORM_SCOPE);
-    }
-    if (identity.role() == Role.ADMIN
-        && shared.contains(address.wire())
-        && !allows(Allowance.SHARED_ADMIN)) {
-      throw new EngineException(EngineException.Kind.SHARED_ADMIN);
-    }
-    return requireNonNull(byAddress.get(address.wire()));
+    CompletableFuture<Boolean> refused =
+        identity.role() != Role.ADMIN || settings.allowed().contains(Allowance.SHARED_ADMIN)
+            ? completedFuture(false)
+            : engine.equals(fallback)
+                ? completedFuture(true)
+                : engine.awaitLife().thenApply(life -> isShared(engine, life.wire()));
+    return refused.thenCompose(
+        no ->
+            no
+                ? failedFuture(new EngineException(EngineException.Kind.SHARED_ADMIN))
+                : engine
+                    .connect(identity, grant, loop)
+                    .thenApply(channel -> new Upstream(engine, channel)));
   }
 
-  public boolean allows(Allowance allowance) {
-    return settings.allowed().contains(allowance);
+  public Set<Waiver> waived() {
+    return settings.waived();
   }
 
-  /** How many engines are up and have passed the probe. */
+  /** How many engines are up, have passed the probe and have no fault. */
   public long readyCount() {
     return byAddress.values().stream().filter(Engine::isReady).count();
+  }
+
+  /** Whether a client could be served. Engines that are reached on first use always might. */
+  public boolean canServe() {
+    return settings.routes().anyTenant() != null || readyCount() > 0;
   }
 
   @Override
@@ -105,12 +136,61 @@ public final class Engines implements AutoCloseable {
     byAddress.values().forEach(Engine::close);
   }
 
-  /** Two names for one address are one engine. */
-  private static Object identify(Address address) {
-    try {
-      return address.resolve();
-    } catch (IOException e) {
-      return address;
+  private Engine route(@Nullable String tenant) throws EngineException {
+    Engine engine = tenant == null ? null : byTenant.get(tenant);
+    if (engine == null) {
+      engine =
+          tenant != null && settings.routes().anyTenant() != null
+              ? firstUse(tenant, settings.routes().anyTenant())
+              : fallback;
     }
+    if (engine == null) {
+      throw new EngineException(EngineException.Kind.NO_ROUTE);
+    }
+    if (tenant == null && !settings.allowed().contains(Allowance.PLATFORM_SCOPE)) {
+      throw new EngineException(EngineException.Kind.PLATFORM_SCOPE);
+    }
+    return engine;
+  }
+
+  /** A tenant's name must not lead it onto an engine that is someone else's. */
+  private synchronized @Nullable Engine firstUse(
+      String tenant, Function<String, Optional<EngineAddress>> route) {
+    if (byAddress.size() >= MAX_ENGINES) {
+      forgetUnreachable();
+    }
+    EngineAddress address = route.apply(tenant).orElse(null);
+    if (address != null
+        && !byAddress.containsKey(address.wire().address())
+        && byAddress.size() < MAX_ENGINES) {
+      byTenant.put(tenant, engineAt(address));
+    }
+    return byTenant.get(tenant);
+  }
+
+  private void forgetUnreachable() {
+    byTenant.forEach(
+        (tenant, engine) -> {
+          if (!settings.routes().byTenant().containsKey(tenant)
+              && engine.reachedAt().isEmpty()
+              && !engine.hasConnections()) {
+            byTenant.remove(tenant);
+            byAddress.values().remove(engine);
+            engine.close();
+          }
+        });
+  }
+
+  /** Whether another tenant's route leads to the same engine, by whatever name. */
+  private boolean isShared(Engine engine, InetSocketAddress wire) {
+    return Stream.concat(byTenant.values().stream(), Stream.ofNullable(fallback))
+            .filter(other -> other.equals(engine) || other.reachedAt().equals(Optional.of(wire)))
+            .count()
+        > 1;
+  }
+
+  private Engine engineAt(EngineAddress address) {
+    return byAddress.computeIfAbsent(
+        address.wire().address(), wire -> new Engine(transport, address, settings, clock));
   }
 }

@@ -1,8 +1,6 @@
 package io.keycloakredwire.gateway.upstream;
 
-import io.keycloakredwire.gateway.net.Address;
 import io.keycloakredwire.gateway.net.Transport;
-import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.protocol.Text;
 import io.keycloakredwire.protocol.WireName;
@@ -15,8 +13,8 @@ import java.util.Optional;
 /** The operator's changes to who owns an engine account, and under which secret. */
 public final class Handover implements AutoCloseable {
   private final Transport transport = new Transport(1);
-  private final Address wire;
-  private final EngineApi api;
+  private final EngineLink link;
+  private final AccountRoutes api;
   private final AccountStore store;
 
   /** What became of one account in a change of the secret. */
@@ -31,10 +29,10 @@ public final class Handover implements AutoCloseable {
     NOT_OURS
   }
 
-  public Handover(Address wire, Address http, AccountStore store) {
-    this.wire = wire;
-    // These calls act as an admin account, so the engine's admin token is not needed.
-    this.api = new EngineApi(transport, new EngineAddress(wire, http, new Secret("")));
+  /** These calls act as an admin account, so the address needs no admin token. */
+  public Handover(EngineAddress address, AccountStore store) {
+    this.link = new EngineLink(transport, address);
+    this.api = new AccountRoutes(link);
     this.store = store;
   }
 
@@ -123,7 +121,7 @@ public final class Handover implements AutoCloseable {
   }
 
   private void requireOpens(AccountName account, Secret password) throws IOException {
-    EngineApi.SignIn signIn =
+    AccountRoutes.SignIn signIn =
         api.signIn(account, password)
             .orElseThrow(() -> new IOException("That password does not open " + account + "."));
     requireRole(account, signIn.role());
@@ -142,17 +140,12 @@ public final class Handover implements AutoCloseable {
   private void setPassword(AccountName account, Secret adminToken) throws IOException {
     // The password is base64url, so it needs no quoting.
     String password = ShadowSecrets.password(store.secrets().current(), account).reveal();
-    try (EngineSql sql = new EngineSql()) {
-      String statement =
-          "ALTER USER " + account.sql().orElseThrow() + " PASSWORD '" + password + "'";
-      if (!sql.open(wire, adminToken) || sql.query(statement).isEmpty()) {
-        throw new IOException(
-            "The engine did not change the password of "
-                + account
-                + ". Check that the account exists, and that the admin may change it.");
-      }
-    } catch (MalformedException e) {
-      throw new IOException(wire + " does not speak RedWire.", e);
+    String statement = "ALTER USER " + account.sql().orElseThrow() + " PASSWORD '" + password + "'";
+    if (link.query(adminToken, statement).isEmpty()) {
+      throw new IOException(
+          "The engine did not change the password of "
+              + account
+              + ". Check that the account exists, and that the admin may change it.");
     }
   }
 }

@@ -9,7 +9,6 @@ import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
-import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -30,7 +29,7 @@ final class ShadowAccount {
   private static final Duration RETRY_FUTILE = Duration.ofMinutes(10);
 
   private final AccountName name;
-  private final EngineApi api;
+  private final AccountRoutes api;
   private final AccountStore store;
   private final Clock clock;
   private volatile @Nullable Opened opened;
@@ -42,20 +41,20 @@ final class ShadowAccount {
   record Pass(Secret secret, String account, Role role) {}
 
   /** A sign-in, which proved in this life of the engine that the account is ours. */
-  private record Opened(Engine.Life life, Secret token, Instant renewAt) {}
+  private record Opened(Life life, Secret token, Instant renewAt) {}
 
   /**
    * The groups were right for these grants. Another gateway may change them later, but only after
    * the realm changed the user's groups, which ends these grants.
    */
   private record Synced(
-      Engine.@Nullable Life life, Set<String> policies, Set<String> wanted, List<Grant> grants) {
+      @Nullable Life life, Set<String> policies, Set<String> wanted, List<Grant> grants) {
     static final Synced NEVER = new Synced(null, Set.of(), Set.of(), List.of());
   }
 
   private record Futile(Set<String> wanted, Set<String> held, Instant until) {}
 
-  ShadowAccount(AccountName name, EngineApi api, AccountStore store, Clock clock) {
+  ShadowAccount(AccountName name, AccountRoutes api, AccountStore store, Clock clock) {
     this.name = name;
     this.api = api;
     this.store = store;
@@ -63,7 +62,7 @@ final class ShadowAccount {
   }
 
   /** The pass, if nothing has to be asked of the engine first. It does not block. */
-  Optional<Pass> ready(Engine.Life life, Role role, Grant grant) {
+  Optional<Pass> ready(Life life, Role role, Grant grant) {
     Opened now = opened;
     if (now == null || !now.life().equals(life) || !isSynced(life, grant)) {
       return Optional.empty();
@@ -73,14 +72,13 @@ final class ShadowAccount {
   }
 
   /** Does what is missing. The lock makes many first connections create one account and one key. */
-  synchronized Pass prepare(Engine.Life life, Identity identity, Grant grant)
-      throws EngineException {
+  synchronized Pass prepare(Life life, Identity identity, Grant grant) throws EngineException {
     Optional<Pass> ready = ready(life, identity.role(), grant);
     if (ready.isPresent()) {
       return ready.get();
     }
     Set<String> policies = life.policies();
-    Set<String> wanted = wanted(policies, identity);
+    Set<String> wanted = PolicyNames.dueTo(identity, policies);
     Opened now = opened;
     if (now == null || !now.life().equals(life) || !isFresh(now)) {
       now = signIn(life);
@@ -105,8 +103,8 @@ final class ShadowAccount {
   }
 
   /** An account that takes none of our passwords is someone else's, and is left alone. */
-  static EngineApi.SignIn signInOrCreate(
-      EngineApi api, AccountName name, @Nullable Secret adopted, ShadowSecrets secrets)
+  static AccountRoutes.SignIn signInOrCreate(
+      AccountRoutes api, AccountName name, @Nullable Secret adopted, ShadowSecrets secrets)
       throws EngineException {
     List<Secret> passwords = new ArrayList<>();
     secrets.all().forEach(secret -> passwords.add(ShadowSecrets.password(secret, name)));
@@ -115,7 +113,7 @@ final class ShadowAccount {
       passwords.add(0, adopted);
     }
     for (Secret password : passwords) {
-      Optional<EngineApi.SignIn> signIn = api.signIn(name, password);
+      Optional<AccountRoutes.SignIn> signIn = api.signIn(name, password);
       if (signIn.isPresent()) {
         return signIn.get();
       }
@@ -131,13 +129,13 @@ final class ShadowAccount {
                         + name
                         + " is not the shadow account of user "
                         + Text.printable(name.subject())
-                        + ". To hand it over, run 'redwire shadow adopt'."));
+                        + ". For users whom a directory imported again, run 'redwire shadow relink'. To hand any other account over, run 'redwire shadow adopt'."));
   }
 
-  private Opened signIn(Engine.Life life) throws EngineException {
+  private Opened signIn(Life life) throws EngineException {
     Optional<AccountStore.Entry> stored = store.find(name);
     Secret adopted = stored.map(AccountStore.Entry::password).orElse(null);
-    EngineApi.SignIn signIn = signInOrCreate(api, name, adopted, store.secrets());
+    AccountRoutes.SignIn signIn = signInOrCreate(api, name, adopted, store.secrets());
     if (!signIn.role().equals(name.role().wireName())) {
       throw new EngineException(
           EngineException.Kind.ACCOUNT_ROLE,
@@ -168,20 +166,7 @@ final class ShadowAccount {
     return store.find(name).orElse(new AccountStore.Entry(name, null, null));
   }
 
-  private Set<String> wanted(Set<String> policies, Identity identity) throws EngineException {
-    Set<String> wanted = new HashSet<>(Set.of(EngineApi.POLICY));
-    identity.groups().forEach(group -> wanted.add(EngineApi.POLICY + "-" + group));
-    wanted.retainAll(policies);
-    if (!wanted.isEmpty()
-        && (name.pathSegment().isEmpty() || !wanted.stream().allMatch(AccountName::fitsPath))) {
-      throw new EngineException(
-          EngineException.Kind.NAME_UNFIT_FOR_GROUPS,
-          "The engine's paths cannot carry the name " + name + " or one of its groups' names.");
-    }
-    return wanted;
-  }
-
-  private void sync(Engine.Life life, Set<String> policies, Set<String> wanted, Grant grant)
+  private void sync(Life life, Set<String> policies, Set<String> wanted, Grant grant)
       throws EngineException {
     String segment = name.pathSegment().orElse(null);
     if (segment != null && !policies.isEmpty()) {
@@ -225,12 +210,13 @@ final class ShadowAccount {
   /** Returns what the account holds afterwards. */
   private Set<String> change(String segment, Set<String> wanted, Set<String> held, Grant grant)
       throws EngineException {
-    for (String group : held) {
-      if (!wanted.contains(group)) {
-        api.setMember(segment, group, false);
+    for (String policy : held) {
+      if (!wanted.contains(policy)) {
+        api.setMember(segment, PolicyNames.groupOf(policy), false);
       }
     }
-    List<String> added = wanted.stream().filter(group -> !held.contains(group)).toList();
+    List<String> added =
+        wanted.stream().filter(policy -> !held.contains(policy)).map(PolicyNames::groupOf).toList();
     for (String group : added) {
       api.setMember(segment, group, true);
     }
@@ -247,17 +233,18 @@ final class ShadowAccount {
     if (futile != null) {
       LOG.warn(
           "The engine account {} should have the policies {} but has {}. Attach each policy to the"
-              + " engine group of the same name, and to nothing else.",
+              + " engine group of its name, and to nothing else: {}",
           name,
           Text.printable(wanted.toString()),
-          Text.printable(after.toString()));
+          Text.printable(after.toString()),
+          Text.printable(wanted.stream().map(PolicyNames::groupOf).toList().toString()));
     }
     return after;
   }
 
   private Set<String> held(String segment) throws EngineException {
     Set<String> held = api.policiesOf(segment);
-    held.removeIf(policy -> !EngineApi.isOurs(policy) || !AccountName.fitsPath(policy));
+    held.removeIf(policy -> !PolicyNames.followsRealm(policy));
     return held;
   }
 
@@ -268,7 +255,7 @@ final class ShadowAccount {
         && clock.instant().isBefore(futile.until());
   }
 
-  private boolean isSynced(Engine.Life life, Grant grant) {
+  private boolean isSynced(Life life, Grant grant) {
     Synced now = synced;
     return life.policies().isEmpty()
         || (life.equals(now.life())

@@ -1,7 +1,8 @@
 package io.keycloakredwire.gateway.upstream;
 
-import java.util.Locale;
 import io.keycloakredwire.protocol.WireName;
+import java.util.Locale;
+
 /** A check that an operator may turn off, by its word in {@code --allow-unchecked}. */
 public enum Waiver implements WireName {
   ACCOUNTS,
@@ -23,6 +24,7 @@ public enum Waiver implements WireName {
   ROW_IDS,
   SCHEDULES,
   SEARCH,
+  SHADOW_SECRET,
   SKETCHES,
   SYNTAX,
   TENANCY,

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
 import io.keycloakredwire.gateway.net.Address;
-import io.keycloakredwire.gateway.upstream.EngineAddress;
+import io.keycloakredwire.gateway.upstream.EnginePort;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameKind;
 import io.keycloakredwire.protocol.MalformedException;
@@ -66,7 +66,8 @@ class GatewayFuzzTest {
   void addresses(byte[] bytes) {
     String text = new String(bytes, UTF_8);
     Seeds.attempt(Address::parse, text)
-        .or(() -> Seeds.attempt(EngineAddress::httpAddress, text))
+        .or(() -> Seeds.attempt(EnginePort::http, text).map(EnginePort::address))
+        .or(() -> Seeds.attempt(EnginePort::wire, text).map(EnginePort::address))
         .ifPresent(address -> assertThat(address.port()).isBetween(0, 0xFFFF));
     Seeds.attempt(TrustedProxies::new, List.of(text))
         .ifPresent(

@@ -4,11 +4,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.gateway.statement.Ruling;
+import io.keycloakredwire.gateway.statement.Scope;
+import io.keycloakredwire.gateway.upstream.EngineFacts;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameHeader;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
+import io.keycloakredwire.protocol.Role;
 import io.keycloakredwire.testing.Seeds;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -16,7 +19,8 @@ import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
+import java.util.Map;
+import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.params.provider.Arguments;
@@ -73,19 +77,31 @@ class RelayFuzzTest {
     return Seeds.of(
         "{'collection':'t','payloads':[{'a':1}],'batch':false,'idempotency_key':null}",
         "{'payload':{'batch':true},'b\\u0061tch':true}",
-        "{'payloads':[{'label':'x'}],'idempotency_key':'k'}");
+        "{'collection':'t','payloads':[{'label':'x'}],'idempotency_key':'k'}",
+        "{'collection':'t','payloads':[{'label':'x'}]}");
   }
 
   /** An insert that passes must look harmless to a parser that builds the whole tree, too. */
   @MethodSource
   @FuzzTest
   void inserts(byte[] bytes) {
-    if (FrameRules.refusal(bytes).isEmpty()) {
-      Optional<ObjectNode> tree = Seeds.attempt((byte[] in) -> Json.parse(in), bytes);
-      JsonNode insert = tree.orElseGet(Json::object);
-      assertThat(insert.path("batch").asBoolean()).isFalse();
-      assertThat(insert.hasNonNull("idempotency_key")).isFalse();
-      assertThat(insert.path("payloads")).noneMatch(row -> row.has("label"));
+    EngineFacts policies = new EngineFacts(true, Set.of(), Map.of(), Set.of(), List.of());
+    Scope writer = new Scope(Role.WRITE, "acme", policies, Set.of());
+    Ruling ruling =
+        Seeds.attempt((byte[] in) -> PayloadRules.check(Request.INSERT, in, writer), bytes)
+            .orElse(null);
+    if (ruling instanceof Ruling.Pass pass) {
+      JsonNode insert = Seeds.attempt((byte[] in) -> Json.parse(in), bytes).orElseGet(Json::object);
+      assertThat(insert.path("batch").booleanValue()).isFalse();
+      assertThat(insert.path("idempotency_key").isTextual()).isFalse();
+      JsonNode rows = insert.path("payloads");
+      if (rows.isArray()
+          && !rows.isEmpty()
+          && rows.valueStream().allMatch(row -> row.has("label"))) {
+        assertThat(pass.conditions())
+            .anyMatch(
+                asked -> asked instanceof Ruling.IsCollection is && !is.model().test("graph"));
+      }
     }
   }
 }

@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.keycloakredwire.engine.Authenticator;
 import io.keycloakredwire.engine.Outcome;
 import io.keycloakredwire.engine.TokenCheck;
-import io.keycloakredwire.gateway.net.Address;
 import io.keycloakredwire.gateway.net.Transport;
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.testing.Child;
@@ -21,6 +20,8 @@ import java.time.Instant;
 import java.time.InstantSource;
 import java.time.ZoneOffset;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -46,16 +47,21 @@ class RenewalIT {
       reddb.policy("redwire", "table:t", "select");
       EngineAddress address =
           new EngineAddress(
-              Address.parse(reddb.address()),
-              EngineAddress.httpAddress(http.url()),
-              new Secret(RedDb.ADMIN_TOKEN));
+              EnginePort.wire(reddb.address()),
+              EnginePort.http(http.url()),
+              () -> new Secret(RedDb.ADMIN_TOKEN),
+              null);
       AccountStore store =
           new AccountStore(Child.folder("state"), new ShadowSecrets(new Secret("s"), List.of()));
+      EngineLink link = new EngineLink(transport, address);
       ShadowAccount account =
           new ShadowAccount(
-              AccountName.of(alice.identity()), new EngineApi(transport, address), store, clock);
-      try (Engine engine = new Engine(transport, address, store, 10, clock)) {
-        Engine.Life life = engine.verified(System.nanoTime());
+              AccountName.of(alice.identity(), Set.of()), new AccountRoutes(link), store, clock);
+      Engines.Routes routes = new Engines.Routes(Map.of(), null, address);
+      try (EngineHealth health =
+          new EngineHealth(
+              link, new Engines.Settings(routes, store, Set.of(), Set.of(), 10, null))) {
+        Life life = health.verified(System.nanoTime());
         Secret first = account.prepare(life, alice.identity(), alice.grant()).secret();
         List<String> writes = http.engineWrites();
 

@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.keycloakredwire.gateway.net.Transport;
 import io.keycloakredwire.protocol.Json;
+import io.keycloakredwire.protocol.Role;
 import io.keycloakredwire.protocol.Secret;
 import java.time.Instant;
 import java.util.HashSet;
@@ -17,23 +17,18 @@ import java.util.Set;
  * The engine's account calls, all blocking. There is none to delete an account or revoke a key: on
  * a production engine either hangs every sign-in until a restart.
  */
-final class EngineApi {
-  /** The policies, and the engine groups of the same name, that follow the realm. */
-  static final String POLICY = "redwire";
-
-  private final EngineHttp http;
-  private final Secret adminToken;
+final class AccountRoutes {
+  private final EngineLink link;
 
   record SignIn(Secret token, String role, Instant expires) {}
 
-  EngineApi(Transport transport, EngineAddress address) {
-    this.http = new EngineHttp(transport, address.http());
-    this.adminToken = address.adminToken();
+  AccountRoutes(EngineLink link) {
+    this.link = link;
   }
 
   /** Empty for a wrong password, and for an unknown name too. */
   Optional<SignIn> signIn(AccountName account, Secret password) throws EngineException {
-    EngineHttp.Answer answer = http.call("POST", "/auth/login", null, body(account, password));
+    HttpCall.Answer answer = link.call("POST", "/auth/login", null, body(account, password));
     if (answer.status() == 401) {
       return Optional.empty();
     }
@@ -47,8 +42,12 @@ final class EngineApi {
 
   /** Does nothing if the account exists. */
   void create(AccountName account, Secret password) throws EngineException {
-    JsonNode body = body(account, password).put("role", account.role().wireName());
-    EngineHttp.Answer answer = http.call("POST", "/v1/_admin/users", adminToken, body);
+    create(account, account.role(), password);
+  }
+
+  void create(AccountName account, Role role, Secret password) throws EngineException {
+    JsonNode body = body(account, password).put("role", role.wireName());
+    HttpCall.Answer answer = link.call("POST", "/v1/_admin/users", link.adminToken(), body);
     if (answer.status() != 400
         || !answer.json().path("error").asText().contains("already exists")) {
       answer.ok("the creation of " + account);
@@ -61,14 +60,14 @@ final class EngineApi {
             .put("username", account.name())
             .put("name", "redwire-read")
             .put("role", "read");
-    return secret(http.call("POST", "/auth/api-keys", token, body).ok("a new key"), "key");
+    return secret(link.call("POST", "/auth/api-keys", token, body).ok("a new key"), "key");
   }
 
   /** An account's role, as an admin account sees it. Empty if there is no such account. */
   Optional<String> roleOf(AccountName account, Secret token) throws EngineException {
     String path = "/auth/users?tenant=" + requireNonNullElse(account.tenant(), "");
     for (JsonNode user :
-        http.call("GET", path, token, null).ok("the list of accounts").path("users")) {
+        link.call("GET", path, token, null).ok("the list of accounts").path("users")) {
       if (account.name().equals(user.path("username").textValue())
           && Objects.equals(account.tenant(), user.path("tenant_id").textValue())) {
         return Optional.of(user.path("role").asText());
@@ -79,7 +78,7 @@ final class EngineApi {
 
   /** The ids of all policies. */
   Set<String> policies() throws EngineException {
-    EngineHttp.Answer answer = http.call("GET", "/admin/policies", adminToken, null);
+    HttpCall.Answer answer = link.call("GET", "/admin/policies", link.adminToken(), null);
     if (answer.status() == 401 || answer.status() == 403) {
       throw new EngineException(
           EngineException.Kind.ENGINE_UNSAFE,
@@ -92,16 +91,14 @@ final class EngineApi {
   Set<String> policiesOf(String segment) throws EngineException {
     String path = "/admin/users/" + segment + "/effective-permissions";
     return ids(
-        http.call("GET", path, adminToken, null).ok("an account's policies").path("policies"));
+        link.call("GET", path, link.adminToken(), null)
+            .ok("an account's policies")
+            .path("policies"));
   }
 
   void setMember(String segment, String group, boolean member) throws EngineException {
     String path = "/admin/users/" + segment + "/groups/" + group;
-    http.call(member ? "PUT" : "DELETE", path, adminToken, null).ok("a change of groups");
-  }
-
-  static boolean isOurs(String policy) {
-    return policy.equals(POLICY) || policy.startsWith(POLICY + "-");
+    link.call(member ? "PUT" : "DELETE", path, link.adminToken(), null).ok("a change of groups");
   }
 
   private static Set<String> ids(JsonNode items) {

@@ -1,0 +1,41 @@
+package io.keycloakredwire.cli.operator;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.keycloakredwire.cli.shared.Secrets;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.function.Supplier;
+import javax.net.ssl.SSLContext;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** What the gateway, {@code shadow} and {@code doctor} all need to know of their engines. */
+final class EngineOptions {
+  @Option(
+      names = "--engine-ca-file",
+      paramLabel = "FILE",
+      description =
+          "Certificates to trust for a reds:// or https:// engine, in place of the system's.")
+  private @Nullable Path caFile;
+
+  @Option(
+      names = "--state-dir",
+      paramLabel = "DIR",
+      description = "Where the gateway keeps its files (~/.local/state/redwire).")
+  private @Nullable Path stateDir;
+
+  @Nullable Supplier<SSLContext> trust() throws IOException {
+    return caFile == null ? null : Secrets.watchTrust(caFile);
+  }
+
+  Path stateDir() {
+    if (stateDir != null) {
+      return stateDir;
+    }
+    String base = requireNonNullElse(System.getenv("XDG_STATE_HOME"), "");
+    return base.isEmpty()
+        ? Path.of(System.getProperty("user.home"), ".local", "state", "redwire")
+        : Path.of(base, "redwire");
+  }
+}

@@ -1,0 +1,92 @@
+package io.keycloakredwire.cli.operator;
+
+import io.keycloakredwire.cli.shared.Secrets;
+import io.keycloakredwire.gateway.upstream.AccountName;
+import io.keycloakredwire.gateway.upstream.EngineAddress;
+import io.keycloakredwire.gateway.upstream.EngineFacts;
+import io.keycloakredwire.gateway.upstream.EnginePort;
+import io.keycloakredwire.gateway.upstream.EngineSurvey;
+import io.keycloakredwire.gateway.upstream.PolicyNames;
+import io.keycloakredwire.protocol.Identity;
+import io.keycloakredwire.protocol.Secret;
+import io.keycloakredwire.protocol.Text;
+import java.io.IOException;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+/** The last link that {@code doctor} checks: what the engine itself enforces. */
+final class PolicyChecks {
+  @Option(
+      names = "--engine-http",
+      paramLabel = "URL",
+      converter = GatewayValues.EngineUrl.class,
+      description = "The engine's HTTP side, as the gateway has it.")
+  private @Nullable EnginePort http;
+
+  @Mixin private EngineOptions engine;
+  @Mixin private WaiverOptions waivers;
+
+  private @Nullable EngineSurvey survey;
+
+  /** The user is one who has connected through the gateway, and so has an account. */
+  Finding run(@Nullable Identity user) throws IOException {
+    Optional<Secret> token = Secrets.find("REDWIRE_ENGINE_TOKEN");
+    if (http == null || token.isEmpty()) {
+      return Finding.skipped("It takes --engine-http and REDWIRE_ENGINE_TOKEN.");
+    }
+    survey =
+        EngineSurvey.of(
+            new EngineAddress(http, http, token::get, engine.trust()), engine.stateDir(), user);
+    EngineFacts facts = survey.facts();
+    List<EngineFacts.Fault> faults = facts.faultsBeyond(waivers.waived());
+    if (!faults.isEmpty()) {
+      throw new IOException(
+          "The engine serves nobody. "
+              + faults.stream().map(EngineFacts.Fault::advice).collect(Collectors.joining("\n")));
+    }
+    if (!facts.hasPolicies()) {
+      return Finding.ok("The engine has no policies, so roles alone decide.");
+    }
+    if (facts.policies().stream().noneMatch(PolicyNames::followsRealm)) {
+      throw new IOException("The engine has no policy 'redwire'. " + PolicyNames.advice());
+    }
+    return user == null
+        ? Finding.skipped(
+            "The engine has policies for the realm's users. To see that they reach one, log in and add --gateway.")
+        : reach(user, facts.policies(), survey.held());
+  }
+
+  /** Empty until the engine has been looked at. */
+  List<Promises.Promise> promises() {
+    return survey == null ? List.of() : Promises.of(survey.facts(), waivers.waived());
+  }
+
+  Optional<String> warning() {
+    return survey == null ? Optional.empty() : survey.versionWarning();
+  }
+
+  private static Finding reach(Identity user, Set<String> policies, Set<String> held)
+      throws IOException {
+    AccountName account = AccountName.of(user, policies);
+    Set<String> due = PolicyNames.dueTo(user, policies);
+    for (String policy : due) {
+      if (!held.contains(policy)) {
+        throw new IOException(
+            Text.printable("The policy '" + policy + "' does not reach " + account + ".")
+                + " As the engine's admin, run: ATTACH POLICY '%s' TO GROUP \"%s\""
+                    .formatted(
+                        Text.printable(policy), Text.printable(PolicyNames.groupOf(policy))));
+      }
+    }
+    return Finding.ok(
+        account.pathSegment().map(Text::printable).orElse(account.toString())
+            + " holds "
+            + (due.isEmpty() ? "no policy" : Text.printable(String.join(", ", due)))
+            + ".");
+  }
+}

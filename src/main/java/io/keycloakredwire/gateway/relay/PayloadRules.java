@@ -1,0 +1,127 @@
+package io.keycloakredwire.gateway.relay;
+
+import static java.util.Objects.requireNonNull;
+
+import io.keycloakredwire.gateway.statement.DataGuard;
+import io.keycloakredwire.gateway.statement.Guard;
+import io.keycloakredwire.gateway.statement.Ruling;
+import io.keycloakredwire.gateway.statement.Scope;
+import io.keycloakredwire.protocol.MalformedException;
+import io.keycloakredwire.protocol.Text;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.util.Arrays;
+import java.util.EnumMap;
+import java.util.Map;
+import java.util.Set;
+
+/** Finds in a frame what the engine will run, and puts that to the guard. */
+final class PayloadRules {
+  private static final Map<Request, Rule> RULES =
+      new EnumMap<>(
+          Map.ofEntries(
+              rule(Request.QUERY, PayloadRules::bareSql),
+              rule(Request.QUERY_BINARY, PayloadRules::bareSql),
+              rule(Request.QUERY_WITH_PARAMS, (payload, scope) -> countedSql(payload, 0, scope)),
+              rule(Request.PREPARE, (payload, scope) -> countedSql(payload, Integer.BYTES, scope)),
+              rule(Request.OPEN_STREAM, PayloadRules::openStream),
+              rule(Request.STREAM_CHUNK, PayloadRules::chunk),
+              rule(Request.INSERT, PayloadRules::insert),
+              rule(
+                  Request.GET,
+                  (payload, scope) -> DataGuard.byRowId(collection(payload), false, scope)),
+              rule(
+                  Request.DELETE,
+                  (payload, scope) -> DataGuard.byRowId(collection(payload), true, scope)),
+              rule(Request.BULK_BINARY, PayloadRules::bulk),
+              rule(Request.BULK_PREVALIDATED, PayloadRules::bulk),
+              rule(Request.BULK_START, PayloadRules::bulk),
+              rule(
+                  Request.QUEUE_WAIT,
+                  (payload, scope) ->
+                      DataGuard.queueWait(JsonRequest.read(payload).text("queue"), scope))));
+
+  private interface Rule {
+    Ruling check(byte[] payload, Scope scope) throws MalformedException;
+  }
+
+  private PayloadRules() {}
+
+  static boolean reads(Request request) {
+    return RULES.containsKey(request);
+  }
+
+  static Ruling check(Request request, byte[] payload, Scope scope) throws MalformedException {
+    return requireNonNull(RULES.get(request)).check(payload, scope);
+  }
+
+  private static Map.Entry<Request, Rule> rule(Request request, Rule rule) {
+    return Map.entry(request, rule);
+  }
+
+  private static Ruling bareSql(byte[] payload, Scope scope) throws MalformedException {
+    return sql(payload, 0, payload.length, scope);
+  }
+
+  private static Ruling countedSql(byte[] payload, int at, Scope scope) throws MalformedException {
+    int start = at + Integer.BYTES;
+    int length = payload.length < start ? -1 : littleEndian(payload).getInt(at);
+    return sql(payload, start, length, scope);
+  }
+
+  private static Ruling sql(byte[] payload, int start, int length, Scope scope)
+      throws MalformedException {
+    return length > Guard.MAX_BYTES
+        ? Guard.TOO_LONG
+        : Guard.check(text(payload, start, length), scope, false);
+  }
+
+  private static Ruling openStream(byte[] payload, Scope scope) throws MalformedException {
+    JsonRequest open = JsonRequest.read(payload);
+    // Not equalsIgnoreCase, which takes letters for an i that the engine does not.
+    if (!open.has("direction")
+        || !Set.of("in", "In", "iN", "IN").contains(open.text("direction"))) {
+      return Guard.check(open.text("sql"), scope, true);
+    }
+    return DataGuard.insert(open.text("target"), open.namedColumns(), scope);
+  }
+
+  private static Ruling chunk(byte[] payload, Scope scope) throws MalformedException {
+    return JsonRequest.read(payload).escapesQuotes() ? DataGuard.ESCAPES : Ruling.PASS;
+  }
+
+  private static Ruling insert(byte[] payload, Scope scope) throws MalformedException {
+    JsonRequest insert = JsonRequest.read(payload);
+    String collection = insert.text("collection");
+    if (insert.isBatch()) {
+      return DataGuard.unchecked("a batch insert", collection, scope);
+    }
+    if (insert.escapesQuotes()) {
+      return DataGuard.ESCAPES;
+    }
+    Ruling rows = DataGuard.insert(collection, insert.values(), scope);
+    return insert.hasOnlyLabelledRows() ? rows.and(DataGuard.labelled(collection, scope)) : rows;
+  }
+
+  private static Ruling bulk(byte[] payload, Scope scope) throws MalformedException {
+    int length =
+        payload.length < Short.BYTES ? -1 : Short.toUnsignedInt(littleEndian(payload).getShort(0));
+    return DataGuard.unchecked("a bulk frame", text(payload, Short.BYTES, length), scope);
+  }
+
+  private static String collection(byte[] payload) throws MalformedException {
+    return JsonRequest.read(payload).text("collection");
+  }
+
+  private static String text(byte[] payload, int start, int length) throws MalformedException {
+    if (length < 0 || length > payload.length - start) {
+      throw new MalformedException("the frame ends inside its text");
+    }
+    return Text.utf8(
+        length == payload.length ? payload : Arrays.copyOfRange(payload, start, start + length));
+  }
+
+  private static ByteBuffer littleEndian(byte[] payload) {
+    return ByteBuffer.wrap(payload).order(ByteOrder.LITTLE_ENDIAN);
+  }
+}

@@ -1,0 +1,235 @@
+package io.keycloakredwire.gateway.relay;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import io.keycloakredwire.gateway.statement.Ruling;
+import io.keycloakredwire.protocol.Frame;
+import io.keycloakredwire.protocol.FrameHeader;
+import io.keycloakredwire.protocol.MalformedException;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ScheduledFuture;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Puts each of a client's frames to the rules, and sends those that pass to the engine, in order.
+ */
+final class Requests extends FrameStream {
+  private static final Duration MAX_ROOM_WAIT = Duration.ofSeconds(10);
+  private static final Duration MAX_ARRIVAL = Duration.ofSeconds(30);
+
+  private final Relay relay;
+  private final Channel engine;
+  private final Answers answers;
+  private final Relay.Terms terms;
+
+  /** The room of the frame that is being read or judged, unless it is small. */
+  private InspectionBudget.@Nullable Room room;
+
+  private @Nullable ScheduledFuture<?> deadline;
+
+  Requests(Relay relay, Channel engine, Answers answers, Relay.Terms terms) {
+    this.relay = relay;
+    this.engine = engine;
+    this.answers = answers;
+    this.terms = terms;
+  }
+
+  /** Starts the clock for a frame that has come only in part. */
+  void awaitRest() {
+    if (isCollecting() && deadline == null) {
+      setDeadline(MAX_ARRIVAL, () -> relay.end("a frame took longer than 30 s to arrive"));
+    }
+  }
+
+  /** Gives back what the current frame holds. */
+  void release() {
+    clearDeadline();
+    if (room != null) {
+      room.release();
+      room = null;
+    }
+  }
+
+  @Override
+  protected Action decide(FrameHeader header) throws MalformedException {
+    terms.traffic().request(header);
+    if (answers.isCrowded()) {
+      throw new MalformedException(
+          "too many refused frames in a row; read the answers before you send more");
+    }
+    Optional<String> refusal = terms.rules().refusal(header);
+    if (refusal.isPresent()) {
+      answers.refuse(header, refusal.get());
+      return Action.DROP;
+    }
+    Request request = Request.of(header);
+    if (request == Request.PING) {
+      answers.expectPong();
+    }
+    if (!PayloadRules.reads(request)) {
+      return Action.PASS;
+    }
+    int bytes = Zstd.isCompressed(header) ? FrameHeader.MAX_FRAME : header.payloadLength();
+    if (bytes > InspectionBudget.FREE_BYTES) {
+      reserve(header, bytes);
+    }
+    return Action.HOLD;
+  }
+
+  @Override
+  protected void held(Frame sent) {
+    clearDeadline();
+    try {
+      Frame frame = Zstd.inflate(sent);
+      if (room != null) {
+        room.keep(frame.payload().length);
+      }
+      Ruling ruling = terms.rules().check(frame);
+      if (ruling instanceof Ruling.Refused refused) {
+        conclude(frame, Optional.of(HeaderRule.DENIED + refused.reason()));
+      } else {
+        confirm(frame, ((Ruling.Pass) ruling).conditions());
+      }
+    } catch (MalformedException e) {
+      conclude(sent, Optional.of(String.valueOf(e.getMessage())));
+    }
+    if (Zstd.isCompressed(sent.header()) && !isPaused()) {
+      // A few bytes can stand for much work, so the loop's other connections get a turn.
+      setPaused(true);
+      setDeadline(Duration.ZERO, this::resume);
+    }
+  }
+
+  @Override
+  protected void emit(ByteBuf bytes) {
+    engine.write(bytes, engine.voidPromise());
+  }
+
+  @Override
+  protected void finished() {
+    release();
+    if (isBetweenFrames()) {
+      answers.afterAll(relay::finish);
+      engine.flush();
+    } else {
+      relay.end("the connection ended inside a frame");
+    }
+  }
+
+  private void reserve(FrameHeader header, int bytes) {
+    InspectionBudget.Room asked =
+        terms
+            .budget()
+            .room(
+                terms.user(),
+                bytes,
+                granted ->
+                    onLoop(
+                        () -> {
+                          if (granted.equals(room)) {
+                            resume();
+                          }
+                        }));
+    room = asked;
+    if (!terms.budget().take(asked)) {
+      setPaused(true);
+      setDeadline(
+          MAX_ROOM_WAIT,
+          () -> {
+            release();
+            dropInstead();
+            answers.refuse(
+                header, "the gateway is checking too many large inserts and statements; try again");
+            resume();
+          });
+    }
+  }
+
+  private void confirm(Frame frame, List<Ruling.Condition> conditions) {
+    if (conditions.isEmpty()) {
+      conclude(frame, Optional.empty());
+      return;
+    }
+    CompletableFuture<Optional<String>> asked = terms.rules().unmet(conditions);
+    if (asked.isDone() && asked.join().isEmpty()) {
+      conclude(frame, Optional.empty());
+      return;
+    }
+    setPaused(true);
+    // An earlier frame that has not run yet may create what this one needs, so a no is asked again.
+    asked
+        .thenComposeAsync(
+            refusal ->
+                refusal.isEmpty()
+                    ? asked
+                    : earlierFrames().thenCompose(done -> terms.rules().unmet(conditions)),
+            engine.eventLoop())
+        .thenAcceptAsync(
+            refusal -> {
+              if (engine.isOpen()) {
+                conclude(frame, refusal);
+                resume();
+              }
+            },
+            engine.eventLoop())
+        .exceptionally(
+            fault -> {
+              engine.close();
+              return null;
+            });
+  }
+
+  private CompletableFuture<Boolean> earlierFrames() {
+    CompletableFuture<Boolean> answered = new CompletableFuture<>();
+    answers.afterAll(() -> answered.complete(true));
+    engine.flush();
+    return answered;
+  }
+
+  private void conclude(Frame frame, Optional<String> refusal) {
+    if (refusal.isPresent()) {
+      release();
+      answers.refuse(frame.header(), refusal.get());
+      return;
+    }
+    ByteBuf bytes =
+        engine
+            .alloc()
+            .ioBuffer(frame.header().length())
+            .writeBytes(frame.header().encode())
+            .writeBytes(frame.payload());
+    InspectionBudget.Room filled = room;
+    room = null;
+    if (filled == null) {
+      emit(bytes);
+    } else {
+      // It fills memory until the engine has taken it.
+      engine.writeAndFlush(bytes).addListener(taken -> filled.release());
+    }
+  }
+
+  private void resume() {
+    clearDeadline();
+    relay.resume();
+  }
+
+  private void onLoop(Runnable work) {
+    engine.eventLoop().execute(work);
+  }
+
+  private void setDeadline(Duration limit, Runnable late) {
+    deadline = engine.eventLoop().schedule(late, limit.toMillis(), MILLISECONDS);
+  }
+
+  private void clearDeadline() {
+    if (deadline != null) {
+      deadline.cancel(false);
+      deadline = null;
+    }
+  }
+}

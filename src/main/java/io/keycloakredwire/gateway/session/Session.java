@@ -1,0 +1,69 @@
+package io.keycloakredwire.gateway.session;
+
+import io.keycloakredwire.engine.Grant;
+import io.keycloakredwire.gateway.relay.Conduit;
+import io.keycloakredwire.gateway.relay.Traffic;
+import io.keycloakredwire.protocol.AuthMethod;
+import io.keycloakredwire.protocol.Identity;
+import java.net.InetAddress;
+import java.time.Instant;
+import java.util.UUID;
+import java.util.concurrent.Executor;
+
+/** One open connection, from AuthOk until it closes. */
+public final class Session {
+  private final Details details;
+  private final Traffic traffic;
+  private final Conduit conduit;
+  private final Executor loop;
+  private final Observations observations;
+  private boolean ended;
+
+  /**
+   * Who it is, and how they came in.
+   *
+   * @param method the kind of credential
+   * @param grant the credential itself, which all of its connections share
+   */
+  public record Details(
+      UUID id,
+      Identity identity,
+      AuthMethod method,
+      Grant grant,
+      InetAddress peer,
+      Instant since) {}
+
+  Session(
+      Details details, Traffic traffic, Conduit conduit, Executor loop, Observations observations) {
+    this.details = details;
+    this.traffic = traffic;
+    this.conduit = conduit;
+    this.loop = loop;
+    this.observations = observations;
+  }
+
+  public Details details() {
+    return details;
+  }
+
+  public Traffic.Counts counts() {
+    return traffic.counts();
+  }
+
+  /**
+   * Ends it, from any thread. This is the one way in which the gateway takes a connection away.
+   *
+   * @param cause for the metrics
+   * @param reason for the client
+   */
+  public void end(String cause, String reason) {
+    loop.execute(
+        () -> {
+          if (!ended) {
+            observations.ended(cause);
+          }
+          ended = true;
+          conduit.end(reason);
+        });
+  }
+}

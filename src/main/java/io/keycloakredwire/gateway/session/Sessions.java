@@ -1,0 +1,47 @@
+package io.keycloakredwire.gateway.session;
+
+import io.keycloakredwire.engine.Grant;
+import io.keycloakredwire.gateway.net.Transport;
+import io.keycloakredwire.gateway.relay.Conduit;
+import io.keycloakredwire.gateway.relay.Traffic;
+import io.netty.channel.Channel;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.Map;
+import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
+
+/** The registry of a gateway's open sessions. */
+public final class Sessions {
+  private final Map<UUID, Session> open = new ConcurrentHashMap<>();
+  private final Observations observations;
+
+  public Sessions(Observations observations) {
+    this.observations = observations;
+  }
+
+  /** Starts to serve the client. The session lasts until the channel closes or the grant ends. */
+  public Session open(Channel client, Session.Details details, Function<Traffic, Conduit> serving) {
+    Traffic traffic = new Traffic(observations::refusedFrame);
+    Conduit conduit = serving.apply(traffic);
+    Session session =
+        new Session(details, traffic, conduit, Transport.onLoop(client), observations);
+    open.put(details.id(), session);
+    conduit.start();
+    Grant.Watch watch = details.grant().watch(cause -> session.end(cause, EndReason.of(cause)));
+    client
+        .closeFuture()
+        .addListener(
+            closed -> {
+              watch.close();
+              open.remove(details.id());
+            });
+    return session;
+  }
+
+  /** A view that follows the sessions as they open and close. */
+  public Collection<Session> all() {
+    return Collections.unmodifiableCollection(open.values());
+  }
+}

@@ -1,0 +1,134 @@
+package io.keycloakredwire.gateway.upstream;
+
+import static java.util.concurrent.CompletableFuture.completedFuture;
+
+import com.github.benmanes.caffeine.cache.Caffeine;
+import com.github.benmanes.caffeine.cache.LoadingCache;
+import io.keycloakredwire.engine.Grant;
+import io.keycloakredwire.protocol.Identity;
+import io.netty.channel.Channel;
+import java.time.Clock;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+/** One engine's shadow accounts, and the groups of those that have a connection open. */
+final class EngineAccounts {
+  private final EngineHealth health;
+  private final Workers workers;
+  private final LoadingCache<AccountName, ShadowAccount> accounts;
+  private final Map<Channel, Holder> open = new ConcurrentHashMap<>();
+  private final AtomicBoolean regrouping = new AtomicBoolean();
+
+  /** An account that is ready for an identity, in one life of the engine. */
+  record Ready(Life life, ShadowAccount account, ShadowAccount.Pass pass, Set<String> policies) {}
+
+  /** Who has a connection, and for which of the engine's policies their groups were set. */
+  private record Holder(Identity identity, Grant grant, String account, Set<String> policies) {}
+
+  EngineAccounts(
+      EngineLink link,
+      EngineHealth health,
+      Workers workers,
+      Engines.Settings settings,
+      Clock clock) {
+    this.health = health;
+    this.workers = workers;
+    AccountRoutes routes = new AccountRoutes(link);
+    this.accounts =
+        Caffeine.newBuilder()
+            .maximumSize(settings.cacheSize())
+            .executor(Runnable::run)
+            .build(name -> new ShadowAccount(name, routes, settings.store(), clock));
+  }
+
+  /** It is complete at once where nothing has to be asked of the engine. */
+  CompletableFuture<Ready> prepare(Identity identity, Grant grant) {
+    Life known = health.life();
+    if (known != null && health.isSound()) {
+      Set<String> policies = known.policies();
+      ShadowAccount account = accounts.get(AccountName.of(identity, policies));
+      Optional<ShadowAccount.Pass> pass = account.ready(known, identity.role(), grant);
+      if (pass.isPresent()) {
+        return completedFuture(new Ready(known, account, pass.get(), policies));
+      }
+    }
+    long asked = System.nanoTime();
+    return workers.later(() -> prepare(identity, grant, asked));
+  }
+
+  void opened(Channel channel, Identity identity, Grant grant, Ready ready) {
+    open.put(channel, new Holder(identity, grant, ready.pass().account(), ready.policies()));
+    channel.closeFuture().addListener(closed -> open.remove(channel));
+  }
+
+  boolean hasConnections() {
+    return !open.isEmpty();
+  }
+
+  /** Gives open connections the groups of policies that have come since they were opened. */
+  void regroup(Life life) {
+    Set<String> policies = life.policies();
+    List<Channel> behind =
+        open.entrySet().stream()
+            .filter(entry -> !entry.getValue().policies().equals(policies))
+            .map(Map.Entry::getKey)
+            .toList();
+    if (!behind.isEmpty() && health.isSound() && regrouping.compareAndSet(false, true)) {
+      workers
+          .later(
+              () -> {
+                behind.forEach(this::regroup);
+                return true;
+              })
+          .whenComplete((done, fault) -> regrouping.set(false));
+    }
+  }
+
+  private void regroup(Channel channel) {
+    Holder holder = open.get(channel);
+    if (holder == null) {
+      return;
+    }
+    try {
+      Ready ready = prepare(holder.identity(), holder.grant(), System.nanoTime());
+      if (ready.pass().account().equals(holder.account())) {
+        open.replace(
+            channel,
+            new Holder(holder.identity(), holder.grant(), holder.account(), ready.policies()));
+      } else {
+        // Its name must be escaped from now on, which takes a new connection.
+        channel.close();
+      }
+    } catch (EngineException e) {
+      health.report(e);
+      if (e.kind() == EngineException.Kind.SURPLUS_POLICY) {
+        channel.close();
+      }
+    }
+  }
+
+  private Ready prepare(Identity identity, Grant grant, long asked) throws EngineException {
+    Set<String> policies = health.verified(asked).policies();
+    ShadowAccount account = accounts.get(AccountName.of(identity, policies));
+    // Within the account's lock, so that whoever waited for it sees an outage at once.
+    synchronized (account) {
+      Life now = health.verified(asked);
+      if (!health.isSound()) {
+        throw new EngineException(EngineException.Kind.ENGINE_UNGUARDED);
+      }
+      try {
+        return new Ready(now, account, account.prepare(now, identity, grant), policies);
+      } catch (EngineException e) {
+        if (e.kind() == EngineException.Kind.ENGINE_UNAVAILABLE) {
+          health.wentDown(now, e);
+        }
+        throw e;
+      }
+    }
+  }
+}

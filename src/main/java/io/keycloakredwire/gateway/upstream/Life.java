@@ -1,0 +1,55 @@
+package io.keycloakredwire.gateway.upstream;
+
+import java.net.InetSocketAddress;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** The time from one probe until the engine is next seen to have gone away. */
+final class Life {
+  private final Lifeline line;
+  private final InetSocketAddress wire;
+  private final OwnAccount probe;
+  private final FactFinder finder;
+  private final @Nullable PolicyWriter writer;
+  private volatile Set<String> policies = Set.of();
+
+  /** The writer is null where the operator writes the policies. */
+  Life(Lifeline line, OwnAccount probe, FactFinder finder, @Nullable PolicyWriter writer) {
+    this.line = line;
+    this.wire = line.address();
+    this.probe = probe;
+    this.finder = finder;
+    this.writer = writer;
+  }
+
+  Lifeline line() {
+    return line;
+  }
+
+  InetSocketAddress wire() {
+    return wire;
+  }
+
+  OwnAccount probe() {
+    return probe;
+  }
+
+  /** The engine's policies that follow the realm. */
+  Set<String> policies() {
+    return policies;
+  }
+
+  /** Brings managed policies in step, and reads the engine's facts anew. */
+  EngineFacts refresh() throws EngineException {
+    if (writer != null) {
+      writer.keepInStep();
+    }
+    EngineFacts facts = finder.find();
+    policies =
+        facts.policies().stream()
+            .filter(PolicyNames::followsRealm)
+            .collect(Collectors.toUnmodifiableSet());
+    return facts;
+  }
+}

@@ -1,0 +1,246 @@
+package io.keycloakredwire.gateway.upstream;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.MissingNode;
+import io.keycloakredwire.protocol.Json;
+import io.keycloakredwire.protocol.Role;
+import io.keycloakredwire.protocol.Secret;
+import io.keycloakredwire.protocol.TableRights;
+import io.keycloakredwire.protocol.Text;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.SortedSet;
+import java.util.TreeMap;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Keeps one engine's managed policies in step with the realm, for one life of that engine. Each
+ * write grows a production engine's file, so it reads first and writes only what differs.
+ */
+final class PolicyWriter {
+  private static final Logger LOG = LoggerFactory.getLogger(PolicyWriter.class);
+
+  /** How often the engine is compared with rights that have not changed. */
+  private static final Duration RECHECK = Duration.ofSeconds(2);
+
+  /** An operator's own start-up script gets this long to make the admin account. */
+  private static final double ADMIN_GRACE_SECONDS = 2;
+
+  /** The engine takes 32 KiB, and adds a few fields. */
+  private static final int MAX_POLICY_BYTES = 30 * 1024;
+
+  /**
+   * A policy is emptied and never dropped. Without it nothing would show who is in its engine
+   * group, and a former member would get it back with the group's next table.
+   */
+  private static final JsonNode NOTHING =
+      PolicySql.allowing(Map.of("select", List.of("table:__nothing")));
+
+  private final EngineLink link;
+  private final ManagedPolicies managed;
+  private final OwnAccount admin;
+  private final Set<String> attached = new HashSet<>();
+  private @Nullable TableRights applied;
+  private @Nullable TableRights warnedOf;
+  private long comparedAt;
+
+  PolicyWriter(EngineLink link, ManagedPolicies managed) {
+    this.link = link;
+    this.managed = managed;
+    this.admin = new OwnAccount(new AccountName("", null, managed.admin()), this::signIn);
+  }
+
+  OwnAccount admin() {
+    return admin;
+  }
+
+  /**
+   * While the realm cannot say, the policies stay as they are, and an engine without any stays
+   * shut.
+   */
+  void keepInStep() throws EngineException {
+    TableRights rights = managed.recent().orElse(null);
+    if (applied != null
+        && (rights == null
+            || (rights.equals(applied) && System.nanoTime() - comparedAt < RECHECK.toNanos()))) {
+      return;
+    }
+    Map<String, JsonNode> stored = stored();
+    if (rights == null && !stored.containsKey(PolicyNames.MANAGED)) {
+      throw new EngineException(
+          EngineException.Kind.ENGINE_UNAVAILABLE,
+          "It has no policies from the realm yet, and the realm does not say which tables it opens.");
+    }
+    secureMode(stored);
+    if (rights != null && !differences(rights, stored).isEmpty()) {
+      // Another gateway may have written what the realm said a moment later.
+      rights = managed.fresh().orElse(null);
+    }
+    if (rights != null) {
+      write(rights, stored);
+      applied = rights;
+      comparedAt = System.nanoTime();
+    }
+  }
+
+  private void write(TableRights rights, Map<String, JsonNode> stored) throws EngineException {
+    Set<String> policies = new HashSet<>(stored.keySet());
+    attached.retainAll(policies);
+    for (Map.Entry<String, JsonNode> policy : differences(rights, stored).entrySet()) {
+      run(PolicySql.create(policy.getKey(), policy.getValue()));
+      policies.add(policy.getKey());
+      LOG.info(
+          "The engine at {} has a new version of the policy {}.",
+          link.address().wire(),
+          policy.getKey());
+    }
+    for (String policy : policies) {
+      if (policy.startsWith(PolicyNames.MANAGED) && !attached.contains(policy)) {
+        if (run("SHOW POLICIES FOR GROUP " + PolicySql.quoted(policy)).stream()
+            .noneMatch(row -> row.path("id").asText().equals(policy))) {
+          run(PolicySql.attach(policy));
+        }
+        attached.add(policy);
+      }
+    }
+  }
+
+  private Map<String, JsonNode> differences(TableRights rights, Map<String, JsonNode> stored) {
+    Map<String, JsonNode> wanted = new TreeMap<>();
+    stored.keySet().stream()
+        .filter(id -> id.startsWith(PolicyNames.MANAGED))
+        .forEach(id -> wanted.put(id, NOTHING));
+    wanted.put(PolicyNames.MANAGED, statements(TableRights.EVERYONE, Map.of(), rights));
+    rights
+        .roles()
+        .forEach(
+            (role, tables) -> {
+              if (TableRights.opensTables(role)) {
+                wanted.put(
+                    role.equals(TableRights.EVERYONE)
+                        ? PolicyNames.MANAGED
+                        : PolicyNames.managed(role),
+                    statements(role, tables, rights));
+              } else {
+                warn(
+                    rights,
+                    role,
+                    "opens no tables. Put them on the role read, or on a database group.");
+              }
+            });
+    warnedOf = rights;
+    wanted
+        .entrySet()
+        .removeIf(
+            policy ->
+                policy
+                    .getValue()
+                    .equals(
+                        stored
+                            .getOrDefault(policy.getKey(), MissingNode.getInstance())
+                            .path("statements")));
+    return wanted;
+  }
+
+  private JsonNode statements(
+      String role, Map<String, SortedSet<String>> tables, TableRights rights) {
+    Map<String, List<String>> resources = new TreeMap<>();
+    if (role.equals(TableRights.EVERYONE)) {
+      resources.put("select", new ArrayList<>(PolicySql.FOR_QUERIES));
+    }
+    tables.forEach(
+        (action, names) -> {
+          for (String name : names) {
+            if (TableRights.isTable(name)) {
+              resources.computeIfAbsent(action, key -> new ArrayList<>()).add("table:" + name);
+            } else {
+              warn(
+                  rights,
+                  role,
+                  "lists '"
+                      + Text.printable(name)
+                      + "', which is no table's name and opens nothing.");
+            }
+          }
+        });
+    JsonNode statements = PolicySql.allowing(resources);
+    if (Json.bytes(statements).length > MAX_POLICY_BYTES) {
+      warn(
+          rights,
+          role,
+          "lists more tables than one policy holds, and so opens none. Use * in their names.");
+      return NOTHING;
+    }
+    return statements.isEmpty() ? NOTHING : statements;
+  }
+
+  private void warn(TableRights rights, String role, String problem) {
+    if (!rights.equals(warnedOf)) {
+      LOG.warn("The role {} {}", Text.printable(role), problem);
+    }
+  }
+
+  private void secureMode(Map<String, JsonNode> stored) throws EngineException {
+    if (!FactFinder.isPolicyOnly(stored.getOrDefault(FactFinder.MODE_ROW, Json.object()))) {
+      for (String sql : PolicySql.migration(managed.admin())) {
+        run(sql);
+      }
+      LOG.info("The engine at {} now lets policies alone decide.", link.address().wire());
+    } else if (stored.containsKey(PolicySql.MIGRATION)) {
+      // Its gateway was stopped halfway, or is about to drop it too.
+      link.query(admin.token(), PolicySql.drop(PolicySql.MIGRATION));
+    }
+  }
+
+  /** Each policy's document by its id, and the mode as if it were one. */
+  private Map<String, JsonNode> stored() throws EngineException {
+    return FactFinder.documents(run("SHOW POLICIES"));
+  }
+
+  private List<JsonNode> run(String sql) throws EngineException {
+    return link.query(admin.token(), sql)
+        .orElseThrow(
+            () ->
+                new EngineException(
+                    EngineException.Kind.ENGINE_UNAVAILABLE,
+                    "It refused '"
+                        + Text.printable(sql)
+                        + "' from "
+                        + admin.name()
+                        + ", who must be allowed to manage policies."));
+  }
+
+  /** A simple engine forgets its admin with every other account, so this makes it again. */
+  private Secret signIn() throws EngineException {
+    AccountRoutes routes = new AccountRoutes(link);
+    Optional<AccountRoutes.SignIn> known = routes.signIn(admin.name(), managed.password());
+    if (known.isPresent()) {
+      return known.get().token();
+    }
+    double age =
+        link.call("GET", "/health/ready", null, null)
+            .json()
+            .path("since_secs")
+            .asDouble(ADMIN_GRACE_SECONDS);
+    LockSupport.parkNanos((long) (Math.max(0, ADMIN_GRACE_SECONDS - age) * 1e9));
+    routes.create(admin.name(), Role.ADMIN, managed.password());
+    return routes
+        .signIn(admin.name(), managed.password())
+        .orElseThrow(
+            () ->
+                new EngineException(
+                    EngineException.Kind.ENGINE_UNSAFE,
+                    "The engine refuses REDWIRE_ENGINE_PASSWORD. Set it to the password of its admin "
+                        + admin.name()
+                        + "."))
+        .token();
+  }
+}
