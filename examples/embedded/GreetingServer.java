@@ -1,3 +1,4 @@
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import io.keycloakredwire.engine.Authenticator;
 import io.keycloakredwire.engine.Grant;
 import io.keycloakredwire.engine.Handshake;
@@ -6,7 +7,6 @@ import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameHeader;
 import io.keycloakredwire.protocol.FrameKind;
 import io.keycloakredwire.protocol.Identity;
-import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Secret;
 import java.io.DataInputStream;
@@ -64,7 +64,10 @@ public final class GreetingServer {
   private static void greet(Socket client, DataInputStream in, Identity who)
       throws IOException, MalformedException {
     String greeting =
-        Json.object().put("greeting", who.username() + " of " + who.tenant()).toString();
+        JsonNodeFactory.instance
+            .objectNode()
+            .put("greeting", who.username() + " of " + who.tenant())
+            .toString();
     while (true) {
       send(
           client, Frame.read(in, FrameHeader.MAX_FRAME).header().reply(FrameKind.RESULT, greeting));

@@ -3,11 +3,13 @@ package io.keycloakredwire.client;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.keycloakredwire.io.PrivateFiles;
+import io.keycloakredwire.protocol.Internal;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
 /** Writes files that only their owner can read. */
+@Internal
 public final class PrivateFile {
   private PrivateFile() {}
 

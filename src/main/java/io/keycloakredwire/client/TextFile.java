@@ -2,6 +2,7 @@ package io.keycloakredwire.client;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.keycloakredwire.protocol.Internal;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.ByteBuffer;
@@ -13,6 +14,7 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 
 /** Reads a small text file as editors and shells save it. */
+@Internal
 public final class TextFile {
   private TextFile() {}
 

@@ -1,6 +1,7 @@
 package io.keycloakredwire.protocol;
 
 /** The end of a handshake that failed. */
+@Internal
 public record AuthFail(String reason) {
   /** The one answer to every refusal that depends on an account or a credential. */
   public static final AuthFail DENIED = new AuthFail("authentication failed");

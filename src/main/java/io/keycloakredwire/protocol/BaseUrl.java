@@ -6,6 +6,7 @@ import java.util.Locale;
 import java.util.regex.Pattern;
 
 /** Reads the URLs of realms and servers as people type them. */
+@Internal
 public final class BaseUrl {
   private static final Pattern LOOPBACK =
       Pattern.compile(

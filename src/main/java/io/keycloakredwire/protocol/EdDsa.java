@@ -8,6 +8,7 @@ import java.util.HexFormat;
 import java.util.Map;
 
 /** Ed25519 and Ed448 from the JDK. Nimbus needs another library for the one and lacks the other. */
+@Internal
 public final class EdDsa {
   /** What precedes the raw key in an X.509 SubjectPublicKeyInfo (RFC 8410, section 4). */
   private static final Map<String, String> PREFIX =

@@ -5,6 +5,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** A list of strings as one string: each is its length, a colon and itself; null is a dash. */
+@Internal
 public final class Fields {
   private Fields() {}
 

@@ -13,6 +13,7 @@ import java.util.Set;
  * @param ended each ended grant, with its cause
  * @param unknown the grants that could not be worked out, as when a user's directory is down
  */
+@Internal
 public record GrantReport(Map<String, String> ended, Set<String> unknown) {
   public static final int MAX_GRANTS = 1000;
 

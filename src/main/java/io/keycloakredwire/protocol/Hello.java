@@ -8,6 +8,7 @@ import java.util.Optional;
 import java.util.Set;
 
 /** The client's first message: the versions and methods that it offers. */
+@Internal
 public record Hello(List<Integer> versions, List<String> authMethods) {
   public static final int VERSION = 1;
 

@@ -1,6 +1,7 @@
 package io.keycloakredwire.protocol;
 
 /** The server's choice of method. It has no topology, which would lead drivers around a gateway. */
+@Internal
 public record HelloAck(AuthMethod auth) {
   static final String PRODUCT = "keycloak-redwire";
 

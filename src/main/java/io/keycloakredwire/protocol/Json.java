@@ -15,6 +15,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Strict JSON objects: at most 16 levels, no duplicate keys, no trailing text, no coercion. */
+@Internal
 public final class Json {
   private static final int MAX_DEPTH = 16;
   private static final ObjectMapper MAPPER =

@@ -12,6 +12,7 @@ import javax.crypto.spec.SecretKeySpec;
 import org.jspecify.annotations.Nullable;
 
 /** SHA-256 and its HMAC from the JDK, without the checked exceptions that cannot occur. */
+@Internal
 public final class Sha256 {
   public static final int BYTES = 32;
 

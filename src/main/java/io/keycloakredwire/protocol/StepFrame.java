@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import java.util.Locale;
 
 /** The frames of a handshake, as {@code POST /handshake} names them. */
+@Internal
 public enum StepFrame implements WireName {
   HELLO(FrameKind.HELLO),
   HELLO_ACK(FrameKind.HELLO_ACK),

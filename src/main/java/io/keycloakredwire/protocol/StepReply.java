@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 
 /** The realm's answer to one step: a frame for the client, and what only the engine sees. */
+@Internal
 public sealed interface StepReply {
   StepFrame frame();
 

@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  * @param certificate the client's certificate, which the engine has verified, as base64 of its DER
  * @param refused the engine has refused this token already, and only asks for the event
  */
+@Internal
 public record StepRequest(
     StepFrame frame,
     String payload,

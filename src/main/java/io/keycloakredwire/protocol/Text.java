@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.util.Arrays;
 
 /** Turns what a peer sent into text that is safe to work with. */
+@Internal
 public final class Text {
   private static final int MAX_PRINTABLE = 255;
 

@@ -1,5 +1,6 @@
 package io.keycloakredwire.protocol.scram;
 
+import io.keycloakredwire.protocol.Internal;
 import io.keycloakredwire.protocol.MalformedException;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -10,6 +11,7 @@ import java.util.regex.Pattern;
  * @param header the GS2 header, which the final message must repeat
  * @param bare the rest of the message, which the proof covers
  */
+@Internal
 public record ClientFirst(String header, String bare, String name, String nonce) {
   // Drivers do not escape ',' in a name, so the name runs up to the last ",r=".
   private static final Pattern MESSAGE =

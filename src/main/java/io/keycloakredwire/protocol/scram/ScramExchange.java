@@ -2,12 +2,14 @@ package io.keycloakredwire.protocol.scram;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.keycloakredwire.protocol.Internal;
 import io.keycloakredwire.protocol.MalformedException;
 import java.security.SecureRandom;
 import java.util.Base64;
 import java.util.Optional;
 
 /** The server's side of one exchange, between the challenge and the client's proof. */
+@Internal
 public record ScramExchange(ClientFirst clientFirst, ServerFirst serverFirst) {
   private static final int NONCE_BYTES = 18;
 

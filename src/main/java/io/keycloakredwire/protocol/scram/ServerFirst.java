@@ -1,5 +1,6 @@
 package io.keycloakredwire.protocol.scram;
 
+import io.keycloakredwire.protocol.Internal;
 import io.keycloakredwire.protocol.MalformedException;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -10,6 +11,7 @@ import java.util.regex.Pattern;
  * @param nonce the client's nonce and then the server's
  * @param salt in base64
  */
+@Internal
 public record ServerFirst(String nonce, String salt, int iterations) {
   private static final Pattern MESSAGE =
       Pattern.compile("r=([!-+\\--~]+),s=([A-Za-z0-9+/=]+),i=([1-9][0-9]{0,8})(?:,.*)?");

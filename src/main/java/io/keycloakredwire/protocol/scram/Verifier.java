@@ -3,6 +3,7 @@ package io.keycloakredwire.protocol.scram;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.ongres.saslprep.SASLprep;
+import io.keycloakredwire.protocol.Internal;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.protocol.Sha256;
@@ -23,6 +24,7 @@ import javax.crypto.spec.PBEKeySpec;
  * <p>Standard clients apply SASLprep to the password and RedDB's drivers do not. So a verifier has
  * keys for both forms under one salt, and always tries both, whether or not they differ.
  */
+@Internal
 public final class Verifier {
   private static final int SALT_BYTES = 16;
 
