@@ -439,6 +439,27 @@
           </execution>
         </executions>
       </plugin>
+      <!-- scripts/check-api runs it. -->
+      <plugin>
+        <groupId>com.github.siom79.japicmp</groupId>
+        <artifactId>japicmp-maven-plugin</artifactId>
+        <version>0.27.0</version>
+        <configuration>
+          <oldVersion><file><path>${api.baseline}</path></file></oldVersion>
+          <parameter>
+            <accessModifier>protected</accessModifier>
+            <includes>
+              <include>io.keycloakredwire.client</include>
+              <include>io.keycloakredwire.engine</include>
+              <include>io.keycloakredwire.protocol</include>
+            </includes>
+            <onlyModified>true</onlyModified>
+            <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
+            <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
+            <ignoreMissingOldVersion>false</ignoreMissingOldVersion>
+          </parameter>
+        </configuration>
+      </plugin>
       <plugin>
         <groupId>com.diffplug.spotless</groupId>
         <artifactId>spotless-maven-plugin</artifactId>
@@ -599,13 +620,32 @@ ${sum.provider}  providers/keycloak-redwire.jar
         </plugins>
       </build>
     </profile>
-    <!-- The integration tests on the oldest supported Keycloak, with the same JAR. -->
+    <!-- The tests that touch Keycloak's own code, on the oldest supported one, with the same JAR. -->
     <profile>
       <id>oldest</id>
       <properties>
         <keycloak.runner>oldest</keycloak.runner>
-        <it.excluded>own-servers,tooling</it.excluded>
+        <it.excluded>own-servers</it.excluded>
       </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <configuration><skip>true</skip></configuration>
+          </plugin>
+          <plugin>
+            <artifactId>maven-failsafe-plugin</artifactId>
+            <configuration>
+              <includes>
+                <include>io/keycloakredwire/keycloak/**/*IT.java</include>
+                <!-- These go through Keycloak's pages with the client that the provider made. -->
+                <include>**/BrowserLoginIT.java</include>
+                <include>**/OwnCredentialsIT.java</include>
+              </includes>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
     </profile>
     <!-- The integration tests on Keycloak's container image. -->
     <profile>

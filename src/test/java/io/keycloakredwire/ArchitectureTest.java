@@ -23,7 +23,7 @@ class ArchitectureTest {
     var layers = layeredArchitecture().consideringOnlyDependenciesInLayers();
     for (String name :
         List.of("protocol", "io", "keycloak", "engine", "gateway", "client", "cli")) {
-      layers = layers.optionalLayer(name).definedBy(ROOT + name + "..");
+      layers = layers.layer(name).definedBy(ROOT + name + "..");
     }
     layers = layers.whereLayer("protocol").mayNotAccessAnyLayer();
     layers = layers.whereLayer("io").mayNotAccessAnyLayer();

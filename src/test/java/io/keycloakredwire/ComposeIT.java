@@ -17,11 +17,9 @@ import java.util.UUID;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** What can be checked of the Docker files without a Docker engine. */
-@Tag("tooling")
 class ComposeIT {
   private static final String SECRET = "compose-secret-0123456789-0123456789";
 

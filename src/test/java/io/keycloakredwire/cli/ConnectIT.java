@@ -13,12 +13,10 @@ import java.nio.file.Path;
 import java.util.Map;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** {@code connect} straight to a real engine, whose SCRAM server is not ours. */
-@Tag("tooling")
 class ConnectIT {
   private static final Map<String, String> PASSWORD =
       Map.of("REDWIRE_PASSWORD", "pässword 🔑 0123456789");

@@ -17,11 +17,9 @@ import java.util.Arrays;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** {@code doctor}, and {@code connect}, on the whole chain. */
-@Tag("tooling")
 class DoctorIT {
   private static final TestKeys SERVER = TestKeys.ec("gateway");
   private static final TestKeys CLIENT = TestKeys.rsa("alice");

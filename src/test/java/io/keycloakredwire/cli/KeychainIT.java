@@ -14,11 +14,9 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Map;
 import java.util.function.Supplier;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** The token store on a real Secret Service: GNOME Keyring, on a bus of its own. */
-@Tag("tooling")
 class KeychainIT {
   @Test
   void loginLivesInTheKeychainUntilLogout() throws Exception {

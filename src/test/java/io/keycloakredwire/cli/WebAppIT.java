@@ -14,11 +14,9 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** The example in {@code examples/web-app}, set up and run as its README says. */
-@Tag("tooling")
 class WebAppIT {
   private static final Path EXAMPLE = Path.of("examples", "web-app");
 

@@ -17,10 +17,8 @@ import java.net.Socket;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
-@Tag("tooling")
 class LimitsIT {
   private static TestRealm realm;
   private static TestUser alice;

@@ -30,7 +30,6 @@ import javax.net.ssl.SSLParameters;
 import javax.net.ssl.SSLSocket;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** TLS and client certificates, and the official Rust driver with and without them. */
@@ -126,7 +125,6 @@ class TlsIT {
   }
 
   @Test
-  @Tag("tooling")
   void officialRustDriverQueriesByScramTokenAndCertificate() {
     Path target = RedDb.program("red").getParent().resolveSibling("driver-check");
     Path cargo = Prerequisite.program("cargo", System.getenv("HOME") + "/.cargo/bin");

@@ -91,7 +91,7 @@ class AccessPageIT {
         page.reload();
         Chromium.screenshot(page, "database-access");
         submit(page, "#rw-revoke-0");
-        assertThat(connection.ending()).isNotEmpty();
+        assertThat(connection.ending()).contains("key_invalid");
       }
       assertThat(page.locator("#rw-keys").count()).isZero();
       assertThat(outcome(realm.bearer(key))).isEqualTo("key_invalid");
@@ -141,6 +141,7 @@ class AccessPageIT {
     assertThat(themed.bearer(page.textContent("#rw-secret")).at("/identity/role").asText())
         .isEqualTo("write");
     Chromium.screenshot(page, "phone-" + theme);
+    assertThat(page.locator("#rw-page form").count()).isPositive();
     assertThat(
             page.evaluate(
                 "[...document.querySelectorAll('#rw-page *')].filter(e => e.getBoundingClientRect().right > innerWidth).length"))

@@ -110,7 +110,7 @@ class ClusterIT {
 
       assertThat(ofDisabled.ending()).contains("disabled");
       assertThat(ofChanged.ending()).contains("password");
-      assertThat(ofLoggedOut.ending()).contains("log");
+      assertThat(ofLoggedOut.ending()).contains("logged_out");
       assertThat(bystander.answersPing()).isTrue();
     }
   }

@@ -14,11 +14,9 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.function.UnaryOperator;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** The example relay, which shows that an engine in any language can point at the realm. */
-@Tag("tooling")
 class RelayIT {
   private static final Path RELAY = Path.of("examples", "relay", "relay.py");
 

@@ -12,6 +12,7 @@ import java.io.DataInput;
 import java.io.DataInputStream;
 import java.io.EOFException;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.net.URI;
 import java.util.stream.Stream;
 import org.junit.jupiter.params.provider.Arguments;
@@ -25,17 +26,25 @@ class MessageFuzzTest {
 
   @MethodSource
   @FuzzTest
-  void frames(byte[] bytes) throws IOException {
-    Frame frame;
+  void frames(byte[] bytes) {
+    attempt(MessageFuzzTest::firstFrame, bytes)
+        .ifPresent(
+            frame -> {
+              assertThat(bytes).startsWith(frame.encode());
+              attempt(Frame::text, frame)
+                  .ifPresent(text -> assertThat(text.getBytes(UTF_8)).isEqualTo(frame.payload()));
+            });
+  }
+
+  private static Frame firstFrame(byte[] bytes) throws MalformedException {
     try {
       DataInput in = new DataInputStream(new ByteArrayInputStream(bytes));
-      frame = Frame.read(in, FrameHeader.MAX_HANDSHAKE_FRAME);
-    } catch (MalformedException | EOFException refused) {
-      return;
+      return Frame.read(in, FrameHeader.MAX_HANDSHAKE_FRAME);
+    } catch (EOFException cutShort) {
+      throw new MalformedException("the frame is cut short");
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
     }
-    assertThat(bytes).startsWith(frame.encode());
-    attempt(Frame::text, frame)
-        .ifPresent(text -> assertThat(text.getBytes(UTF_8)).isEqualTo(frame.payload()));
   }
 
   static Stream<Arguments> payloads() {

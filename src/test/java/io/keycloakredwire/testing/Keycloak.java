@@ -3,6 +3,7 @@ package io.keycloakredwire.testing;
 import dasniko.testcontainers.keycloak.KeycloakContainer;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.locks.Lock;
 import java.util.concurrent.locks.ReadWriteLock;
 import java.util.concurrent.locks.ReentrantReadWriteLock;
@@ -43,6 +44,8 @@ public final class Keycloak {
       } else {
         String version = runner.equals("oldest") ? Distribution.OLDEST : Distribution.NEWEST;
         shared = Distribution.embedded(version).start();
+        // The admin signs in often, and the next sign-in hashes the password anew.
+        shared.admin("PUT", "/master", Map.of("passwordPolicy", QuickRealm.PASSWORD_POLICY)).ok();
       }
     }
     return shared;

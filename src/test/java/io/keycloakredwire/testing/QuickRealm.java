@@ -7,10 +7,12 @@ import java.util.Map;
 
 /** What spares a new realm its two RSA keys and its users Argon2, most of their cost to a test. */
 final class QuickRealm {
+  static final String PASSWORD_POLICY = "hashAlgorithm(pbkdf2-sha256) and hashIterations(1)";
+
   static final Map<String, Object> FIELDS =
       Map.of(
           "passwordPolicy",
-          "hashAlgorithm(pbkdf2-sha256) and hashIterations(1)",
+          PASSWORD_POLICY,
           "components",
           Map.of(
               "org.keycloak.keys.KeyProvider",

@@ -69,6 +69,10 @@ public final class RedDb implements AutoCloseable {
       command.addAll(List.of("--bootstrap-admin", ROOT, "--bootstrap-cert-out", certificate));
       command.addAll(List.of("--bootstrap-admin-password-file", password));
     }
+    if (Unchecked.get(() -> Files.getAttribute(folder, "unix:uid")).equals(0)) {
+      // With this right the engine keeps open each file that anyone writes, until it crashes.
+      command.addAll(0, List.of("setpriv", "--bounding-set=-sys_admin", "--inh-caps=-sys_admin"));
+    }
     child = Child.start(environment, command.toArray());
     child.until(
         () -> {

@@ -24,12 +24,23 @@ public final class Seeds {
     T parse(I input) throws MalformedException;
   }
 
+  /** Any one input may be refused, but {@link SeedCheck} fails the class if all are. */
   public static <I, T> Optional<T> attempt(Parser<I, T> parser, I input) {
     try {
-      return Optional.of(parser.parse(input));
+      return noted(parser, Optional.of(parser.parse(input)));
     } catch (MalformedException refused) {
-      return Optional.empty();
+      return noted(parser, Optional.empty());
     }
+  }
+
+  /** As {@link #attempt}, for a parser that refuses by returning nothing. */
+  public static <I, T> Optional<T> read(Function<I, Optional<T>> parser, I input) {
+    return noted(parser, parser.apply(input));
+  }
+
+  private static <T> Optional<T> noted(Object parser, Optional<T> result) {
+    SeedCheck.note(parser, result.isPresent());
+    return result;
   }
 
   /** What the parser accepts must come back the same from printing and parsing it again. */

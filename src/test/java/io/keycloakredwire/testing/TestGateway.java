@@ -88,12 +88,14 @@ public final class TestGateway implements AutoCloseable {
     return Http.get("http://127.0.0.1:" + managementPort + path);
   }
 
-  /** The sum of the metrics whose line starts so. */
+  /** The sum of the metrics whose line starts so. Only a counter may be missing, and is then 0. */
   public double metric(String prefix) {
-    return management("/metrics")
-        .body()
-        .lines()
-        .filter(line -> line.startsWith(prefix))
+    List<String> lines =
+        management("/metrics").body().lines().filter(line -> line.startsWith(prefix)).toList();
+    if (!prefix.matches(".*_(total|count|sum|bucket)\\b.*")) {
+      assertThat(lines).as(prefix).isNotEmpty();
+    }
+    return lines.stream()
         .mapToDouble(line -> Double.parseDouble(line.substring(line.lastIndexOf(' '))))
         .sum();
   }

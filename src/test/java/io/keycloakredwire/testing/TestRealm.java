@@ -1,5 +1,7 @@
 package io.keycloakredwire.testing;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.time.Instant;
@@ -225,6 +227,7 @@ public final class TestRealm {
   public String grantState(JsonNode accepted) {
     Object body = Map.of("grants", List.of(accepted.get("grant")));
     JsonNode report = Http.call("POST", url() + "/redwire/grants/check", engineToken(), body).ok();
+    assertThat(report.path("unknown")).as("grants that the realm could not judge").isEmpty();
     return report.get("ended").path(0).path("reason").asText("holds");
   }
 

@@ -22,11 +22,9 @@ import java.time.InstantSource;
 import java.time.ZoneOffset;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicReference;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** The upstream on a clock that a test can move, since the engine's tokens last an hour. */
-@Tag("tooling")
 class RenewalIT {
   @Test
   void renewsTheSignInWithoutWritingToTheEngine() throws Exception {

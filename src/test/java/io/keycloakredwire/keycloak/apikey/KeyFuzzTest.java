@@ -29,11 +29,13 @@ class KeyFuzzTest {
     // Anyone can add the checksum, so the fuzzer gets it for free.
     CRC32 checksum = new CRC32();
     checksum.update(bytes);
-    KeyText.owner(new Secret(text + HexFormat.of().toHexDigits((int) checksum.getValue())))
+    Seeds.read(
+            KeyText::owner,
+            new Secret(text + HexFormat.of().toHexDigits((int) checksum.getValue())))
         .ifPresent(owner -> assertThat(owner).isNotEmpty().doesNotContain("\0"));
 
     String[] parts = text.split("\n", 2);
-    StoredKeyTest.read(parts[0], parts[parts.length - 1])
+    Seeds.read(data -> StoredKeyTest.read(data, parts[parts.length - 1]), parts[0])
         .ifPresent(key -> assertThatCode(key::isExpired).doesNotThrowAnyException());
   }
 

@@ -18,7 +18,9 @@ class StoredVerifierFuzzTest {
   @FuzzTest
   void credentials(byte[] bytes) {
     String[] parts = new String(bytes, UTF_8).split("\n", 2);
-    StoredVerifierTest.read(StoredVerifier.ACCOUNT, parts[0], parts[parts.length - 1])
+    Seeds.read(
+            data -> StoredVerifierTest.read(StoredVerifier.ACCOUNT, data, parts[parts.length - 1]),
+            parts[0])
         .ifPresent(stored -> assertThat(stored.verifier().iterations()).isPositive());
   }
 }

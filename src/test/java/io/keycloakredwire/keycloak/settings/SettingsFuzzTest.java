@@ -8,6 +8,7 @@ import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.testing.Seeds;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -42,8 +43,13 @@ class SettingsFuzzTest {
     for (Setting setting : Setting.values()) {
       setting.problem(value).ifPresent(problem -> assertThat(problem).contains(setting.key()));
     }
-    if (!value.isEmpty() && Setting.SCRAM_ITERATIONS.problem(value).isEmpty()) {
-      assertThat(Integer.parseInt(value)).isBetween(4096, 1_000_000);
-    }
+    Seeds.read(SettingsFuzzTest::iterations, value)
+        .ifPresent(count -> assertThat(count).isBetween(4096, 1_000_000));
+  }
+
+  private static Optional<Integer> iterations(String value) {
+    return Optional.of(value)
+        .filter(text -> !text.isEmpty() && Setting.SCRAM_ITERATIONS.problem(text).isEmpty())
+        .map(Integer::parseInt);
   }
 }
