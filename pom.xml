@@ -21,6 +21,7 @@
     <project.build.outputTimestamp>2026-12-21T00:00:00Z</project.build.outputTimestamp>
     <keycloak.version>26.7.3</keycloak.version>
     <keycloak.oldest.version>26.4.7</keycloak.oldest.version>
+    <playwright.version>1.64.0</playwright.version>
     <keycloak.runner>local</keycloak.runner>
     <!-- JUnit tags that a run leaves out; the profiles below set it. -->
     <it.excluded>none</it.excluded>
@@ -238,8 +239,12 @@
     <dependency>
       <groupId>com.microsoft.playwright</groupId>
       <artifactId>playwright</artifactId>
-      <version>1.64.0</version>
+      <version>${playwright.version}</version>
       <scope>test</scope>
+      <!-- Only Failsafe gets it. CycloneDX would hash its 200 MB eight times, and then leave it out. -->
+      <exclusions>
+        <exclusion><groupId>com.microsoft.playwright</groupId><artifactId>driver-bundle</artifactId></exclusion>
+      </exclusions>
     </dependency>
     <dependency>
       <groupId>com.unboundid</groupId>
@@ -411,6 +416,14 @@
         <version>3.5.4</version>
         <configuration>
           <excludedGroups>${it.excluded}</excludedGroups>
+          <additionalClasspathDependencies>
+            <dependency>
+              <groupId>com.microsoft.playwright</groupId>
+              <artifactId>driver-bundle</artifactId>
+              <version>${playwright.version}</version>
+              <exclusions><exclusion><groupId>*</groupId><artifactId>*</artifactId></exclusion></exclusions>
+            </dependency>
+          </additionalClasspathDependencies>
           <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
           <properties>
             <!-- Classes run side by side, the tests of each one in turn. Without the pool's limit, each

@@ -4,9 +4,8 @@ import com.microsoft.playwright.Browser;
 import com.microsoft.playwright.BrowserType;
 import com.microsoft.playwright.Page;
 import com.microsoft.playwright.Playwright;
-import io.keycloakredwire.testing.Prerequisite;
+import io.keycloakredwire.testing.Chromium;
 import io.keycloakredwire.testing.TestUser;
-import java.nio.file.Path;
 
 /** A person at a real Chromium, with cookies of their own. */
 final class Visitor implements AutoCloseable {
@@ -20,10 +19,10 @@ final class Visitor implements AutoCloseable {
           .newPage();
 
   private static Browser launch() {
-    Path program = Prerequisite.program("chromium");
+    BrowserType.LaunchOptions options = Chromium.launchOptions();
     Playwright playwright = Playwright.create();
     Runtime.getRuntime().addShutdownHook(new Thread(playwright::close));
-    return playwright.chromium().launch(new BrowserType.LaunchOptions().setExecutablePath(program));
+    return playwright.chromium().launch(options);
   }
 
   Page page() {

@@ -10,12 +10,30 @@ import java.util.Map;
 
 /** The installed Chromium, driven by Playwright. */
 public final class Chromium implements AutoCloseable {
-  private final Path program = Prerequisite.program("chromium");
+  /** Without these, each window also starts renderers for a toolbar and a tab that nobody sees. */
+  private static final List<String> LEAN =
+      List.of(
+          "--disable-gpu",
+          "--disable-software-rasterizer",
+          // This list replaces Playwright's, so it repeats the features that bear on our pages.
+          "--disable-features=SpareRendererForSitePerProcess,WebUIOmniboxPopup,WebUIOmniboxAimPopup,"
+              + "InitialWebUI,PreloadTopChromeWebUI,AvoidUnnecessaryBeforeUnloadCheckSync,"
+              + "DestroyProfileOnBrowserClose,DialMediaRouteProvider,GlobalMediaControls,"
+              + "HttpsUpgrades,LensOverlay,MediaRouter,PaintHolding,ThirdPartyStoragePartitioning,"
+              + "BlockOriginHeaderModificationOnRedirect,AvoidCorsURLLoaderRestartOnRedirect,"
+              + "Translate,OptimizationHints,NetworkTimeServiceQuerying,AimEnabled");
+
+  private final BrowserType.LaunchOptions launch = launchOptions();
   private final Playwright playwright =
       Playwright.create(
           new Playwright.CreateOptions().setEnv(Map.of("PLAYWRIGHT_SKIP_BROWSER_DOWNLOAD", "1")));
-  private final Browser browser =
-      playwright.chromium().launch(new BrowserType.LaunchOptions().setExecutablePath(program));
+  private final Browser browser = playwright.chromium().launch(launch);
+
+  public static BrowserType.LaunchOptions launchOptions() {
+    return new BrowserType.LaunchOptions()
+        .setExecutablePath(Prerequisite.program("chromium"))
+        .setArgs(LEAN);
+  }
 
   /** A window with cookies of its own. */
   public Page window() {

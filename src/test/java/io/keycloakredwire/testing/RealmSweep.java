@@ -7,8 +7,8 @@ import org.junit.jupiter.api.extension.BeforeAllCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
 
 /**
- * Deletes the realms that a class made on the shared server when the class ends. Each realm adds
- * roles to the server's admin, and so makes every later admin call slower.
+ * Deletes a class's realms when it ends, on a server that outlives the run. On any other they stay,
+ * since deleting a realm costs Keycloak three times as much as making it.
  */
 public final class RealmSweep implements BeforeAllCallback, AfterAllCallback {
   /** A class runs on one thread, and its threads' realms are its own too. */
@@ -23,7 +23,7 @@ public final class RealmSweep implements BeforeAllCallback, AfterAllCallback {
 
   @Override
   public void beforeAll(ExtensionContext context) {
-    if (context.getEnclosingTestClasses().isEmpty()) {
+    if (System.getProperty("keycloak.url") != null && context.getEnclosingTestClasses().isEmpty()) {
       MADE.set(new CopyOnWriteArrayList<>());
     }
   }
