@@ -23,11 +23,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicReference;
-import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** The upstream on a clock that a test can move, since the engine's tokens last an hour. */
-@Tag("tooling")
 class RenewalIT {
   @Test
   void renewsTheSignInWithoutWritingToTheEngine() throws Exception {
