@@ -5,7 +5,7 @@ WORKDIR /src
 COPY . .
 RUN mvn -B -q -Dquick -Dmaven.test.skip package
 
-FROM quay.io/keycloak/keycloak:26.7.3 AS keycloak
+FROM quay.io/keycloak/keycloak:26.7.5 AS keycloak
 ENV KC_DB=postgres KC_FEATURES=declarative-ui
 COPY --from=build /src/providers/keycloak-redwire.jar /opt/keycloak/providers/
 COPY docker/realm.json /opt/keycloak/data/import/acme-realm.json

@@ -19,11 +19,13 @@
     <maven.compiler.release>17</maven.compiler.release>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <project.build.outputTimestamp>2026-12-21T00:00:00Z</project.build.outputTimestamp>
-    <keycloak.version>26.7.3</keycloak.version>
+    <keycloak.version>26.7.5</keycloak.version>
+    <!-- The JAR is compiled against the libraries of this release, and tested on the servers. -->
+    <keycloak.api.version>26.7.4</keycloak.api.version>
     <keycloak.oldest.version>26.4.7</keycloak.oldest.version>
     <keycloak.runner>local</keycloak.runner>
     <!-- JUnit tags that a run leaves out; the profiles below set it. -->
-    <it.excluded>none</it.excluded>
+    <it.excluded>other-keycloaks</it.excluded>
     <!-- How many classes of integration tests run at a time. -->
     <it.threads>4</it.threads>
   </properties>
@@ -52,35 +54,35 @@
     <dependency>
       <groupId>org.keycloak</groupId>
       <artifactId>keycloak-common</artifactId>
-      <version>${keycloak.version}</version>
+      <version>${keycloak.api.version}</version>
       <scope>provided</scope>
       <exclusions><exclusion><groupId>*</groupId><artifactId>*</artifactId></exclusion></exclusions>
     </dependency>
     <dependency>
       <groupId>org.keycloak</groupId>
       <artifactId>keycloak-core</artifactId>
-      <version>${keycloak.version}</version>
+      <version>${keycloak.api.version}</version>
       <scope>provided</scope>
       <exclusions><exclusion><groupId>*</groupId><artifactId>*</artifactId></exclusion></exclusions>
     </dependency>
     <dependency>
       <groupId>org.keycloak</groupId>
       <artifactId>keycloak-server-spi</artifactId>
-      <version>${keycloak.version}</version>
+      <version>${keycloak.api.version}</version>
       <scope>provided</scope>
       <exclusions><exclusion><groupId>*</groupId><artifactId>*</artifactId></exclusion></exclusions>
     </dependency>
     <dependency>
       <groupId>org.keycloak</groupId>
       <artifactId>keycloak-server-spi-private</artifactId>
-      <version>${keycloak.version}</version>
+      <version>${keycloak.api.version}</version>
       <scope>provided</scope>
       <exclusions><exclusion><groupId>*</groupId><artifactId>*</artifactId></exclusion></exclusions>
     </dependency>
     <dependency>
       <groupId>org.keycloak</groupId>
       <artifactId>keycloak-services</artifactId>
-      <version>${keycloak.version}</version>
+      <version>${keycloak.api.version}</version>
       <scope>provided</scope>
       <exclusions><exclusion><groupId>*</groupId><artifactId>*</artifactId></exclusion></exclusions>
     </dependency>
@@ -604,15 +606,47 @@ ${sum.provider}  providers/keycloak-redwire.jar
       <id>oldest</id>
       <properties>
         <keycloak.runner>oldest</keycloak.runner>
-        <it.excluded>own-servers,tooling</it.excluded>
+        <it.excluded>own-servers,other-keycloaks,tooling</it.excluded>
       </properties>
+    </profile>
+    <!-- Only the tests that need another release of Keycloak, or strict FIPS. -->
+    <profile>
+      <id>other-keycloaks</id>
+      <properties>
+        <it.excluded>!other-keycloaks</it.excluded>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-dependency-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>other-keycloaks</id>
+                <phase>pre-integration-test</phase>
+                <goals><goal>copy</goal></goals>
+                <configuration>
+                  <artifactItems>
+                    <artifactItem><groupId>org.keycloak</groupId><artifactId>keycloak-quarkus-dist</artifactId><version>26.0.8</version><type>zip</type></artifactItem>
+                    <artifactItem><groupId>org.keycloak</groupId><artifactId>keycloak-quarkus-dist</artifactId><version>26.2.5</version><type>zip</type></artifactItem>
+                    <artifactItem><groupId>org.keycloak</groupId><artifactId>keycloak-quarkus-dist</artifactId><version>26.7.3</version><type>zip</type></artifactItem>
+                    <artifactItem><groupId>org.bouncycastle</groupId><artifactId>bc-fips</artifactId><version>2.1.3</version></artifactItem>
+                    <artifactItem><groupId>org.bouncycastle</groupId><artifactId>bcpkix-fips</artifactId><version>2.1.13</version></artifactItem>
+                    <artifactItem><groupId>org.bouncycastle</groupId><artifactId>bctls-fips</artifactId><version>2.1.25</version></artifactItem>
+                    <artifactItem><groupId>org.bouncycastle</groupId><artifactId>bcutil-fips</artifactId><version>2.1.8</version></artifactItem>
+                  </artifactItems>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
     </profile>
     <!-- The integration tests on Keycloak's container image. -->
     <profile>
       <id>docker</id>
       <properties>
         <keycloak.runner>docker</keycloak.runner>
-        <it.excluded>own-servers</it.excluded>
+        <it.excluded>own-servers,other-keycloaks</it.excluded>
       </properties>
     </profile>
   </profiles>

@@ -11,7 +11,7 @@ import java.util.stream.Stream;
 
 /** The real Keycloak distribution, unpacked below {@code target}, with the provider JAR in it. */
 public final class Distribution implements AutoCloseable {
-  public static final String NEWEST = System.getProperty("keycloak.version", "26.7.3");
+  public static final String NEWEST = System.getProperty("keycloak.version", "26.7.5");
   public static final String OLDEST = System.getProperty("keycloak.oldest.version", "26.4.7");
   public static final Path PROVIDER = Path.of("providers", "keycloak-redwire.jar");
 

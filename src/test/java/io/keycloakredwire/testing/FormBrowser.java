@@ -42,6 +42,15 @@ public final class FormBrowser {
     return send(action, Http.formRequest(action, fields));
   }
 
+  /** Where the browser is, after all redirects. */
+  public String url() {
+    return url;
+  }
+
+  public String body() {
+    return page.body();
+  }
+
   /** Fails unless Keycloak has sent the browser back to the client with a code. */
   public void signedIn() {
     assertThat(url).as(page::body).startsWith(CALLBACK).contains("code=");
