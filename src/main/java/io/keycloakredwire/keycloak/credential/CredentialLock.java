@@ -14,7 +14,6 @@ import org.keycloak.models.AbstractKeycloakTransaction;
 import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.KeycloakSessionFactory;
 import org.keycloak.models.UserModel;
-import org.keycloak.models.utils.KeycloakModelUtils;
 
 /**
  * Makes changes to one user's database credentials take turns, across the cluster. Without it,
@@ -74,7 +73,7 @@ public final class CredentialLock extends AbstractKeycloakTransaction {
 
   @Override
   protected void commitImpl() {
-    KeycloakModelUtils.runJobInTransaction(sessions, own -> own.singleUseObjects().remove(key));
+    Marks.release(sessions, key);
   }
 
   @Override

@@ -74,7 +74,6 @@ final class GuessTurn {
   }
 
   private void remove() {
-    KeycloakModelUtils.runJobInTransaction(
-        session.getKeycloakSessionFactory(), own -> own.singleUseObjects().remove(key));
+    Marks.release(session.getKeycloakSessionFactory(), key);
   }
 }
