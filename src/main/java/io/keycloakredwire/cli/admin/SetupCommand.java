@@ -175,7 +175,7 @@ public final class SetupCommand implements Callable<Integer> {
     return new IOException(
         switch (answer.status()) {
           case 404, 405 ->
-              "Keycloak does not have the provider JAR. Copy keycloak-redwire.jar into its providers folder and restart it.";
+              "Keycloak does not have the provider JAR. Copy keycloak-redwire.jar into its providers folder and restart it. If it is there, see Keycloak's log for 'RedWire is off'.";
           case 401, 403 ->
               "The admin may not manage this realm (it takes the role manage-realm): "
                   + answer.problem();

@@ -1,6 +1,7 @@
 package io.keycloakredwire.keycloak.admin;
 
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.server.WhereServed;
 import io.keycloakredwire.keycloak.settings.Names;
 import org.keycloak.Config;
 import org.keycloak.models.KeycloakSession;
@@ -13,7 +14,7 @@ import org.keycloak.services.resources.admin.fgap.AdminPermissionEvaluator;
 
 /** Mounts the admin resource. */
 public final class AdminResourceFactory
-    implements AdminRealmResourceProviderFactory, AdminRealmResourceProvider {
+    implements AdminRealmResourceProviderFactory, AdminRealmResourceProvider, WhereServed {
   @Override
   public String getId() {
     return Names.REDWIRE;

@@ -1,6 +1,7 @@
 package io.keycloakredwire.keycloak.admin;
 
 import io.keycloakredwire.keycloak.credential.CredentialIds;
+import io.keycloakredwire.keycloak.server.Release;
 import jakarta.ws.rs.container.ContainerRequestContext;
 import jakarta.ws.rs.container.ContainerRequestFilter;
 import jakarta.ws.rs.container.PreMatching;
@@ -28,7 +29,8 @@ public final class ConsoleRouting implements ContainerRequestFilter {
   @Override
   public void filter(ContainerRequestContext request) {
     String path = request.getUriInfo().getPath();
-    if (!path.contains("/components") && !path.contains("/credentials/redwire-")) {
+    if ((!path.contains("/components") && !path.contains("/credentials/redwire-"))
+        || !Release.isServed()) {
       return;
     }
     URI uri = request.getUriInfo().getRequestUri();

@@ -1,5 +1,7 @@
 package io.keycloakredwire.keycloak.credential;
 
+import org.jspecify.annotations.Nullable;
+
 /** The types of the credentials that RedWire stores. Stored data names them, so none changes. */
 public final class CredentialTypes {
   /** The verifier of the account password. */
@@ -12,4 +14,9 @@ public final class CredentialTypes {
   public static final String KEY = "redwire-key";
 
   private CredentialTypes() {}
+
+  /** True for these, and for those that a later release may add. */
+  public static boolean isOurs(@Nullable String type) {
+    return type != null && type.startsWith("redwire-");
+  }
 }

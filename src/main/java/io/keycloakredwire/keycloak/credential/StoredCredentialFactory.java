@@ -1,5 +1,6 @@
 package io.keycloakredwire.keycloak.credential;
 
+import io.keycloakredwire.keycloak.server.WhereServed;
 import org.keycloak.credential.CredentialModel;
 import org.keycloak.credential.CredentialProvider;
 import org.keycloak.credential.CredentialProviderFactory;
@@ -7,7 +8,7 @@ import org.keycloak.models.KeycloakSession;
 
 /** Registers one credential type. An import drops a credential whose type has no provider. */
 public abstract class StoredCredentialFactory
-    implements CredentialProviderFactory<CredentialProvider<CredentialModel>> {
+    implements CredentialProviderFactory<CredentialProvider<CredentialModel>>, WhereServed {
   private final String type;
 
   protected StoredCredentialFactory(String type) {

@@ -1,6 +1,7 @@
 package io.keycloakredwire.keycloak.handshake;
 
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.server.Release;
 import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.keycloak.settings.Provisioning;
 import org.jspecify.annotations.Nullable;
@@ -11,7 +12,10 @@ import org.keycloak.models.RealmModel;
 import org.keycloak.services.resource.RealmResourceProvider;
 import org.keycloak.services.resource.RealmResourceProviderFactory;
 
-/** Mounts the realm resource, and completes realms that arrive by import. */
+/**
+ * Mounts the realm resource, and completes realms that arrive by import. It is the one factory that
+ * stays on a release that is not served, to say so at each start.
+ */
 public final class RedWireResourceFactory implements RealmResourceProviderFactory {
   @Override
   public String getId() {
@@ -28,7 +32,10 @@ public final class RedWireResourceFactory implements RealmResourceProviderFactor
 
   @Override
   public void postInit(KeycloakSessionFactory factory) {
-    factory.register(Provisioning::onEvent);
+    Release.reportIfUnserved();
+    if (Release.isServed()) {
+      factory.register(Provisioning::onEvent);
+    }
   }
 
   @Override
@@ -38,6 +45,9 @@ public final class RedWireResourceFactory implements RealmResourceProviderFactor
     /** Without a resource Keycloak answers 404, exactly as it does without this JAR. */
     @Override
     public @Nullable Object getResource() {
+      if (!Release.isServed()) {
+        return null;
+      }
       RealmModel realm = session.getContext().getRealm();
       RealmContext context = RealmContext.of(session, realm);
       return realm.isEnabled() && context.settings().enabled()

@@ -1,5 +1,6 @@
 package io.keycloakredwire.keycloak.http;
 
+import io.keycloakredwire.keycloak.server.Release;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpServerRequest;
 import jakarta.ws.rs.HttpMethod;
@@ -43,6 +44,7 @@ public class EarlyBody implements ContainerRequestFilter {
     if (http != null
         && request.getMethod().equals(HttpMethod.POST)
         && ROUTE.matcher(request.getUriInfo().getPath()).matches()
+        && Release.isServed()
         && isSmallJson(http)) {
       request.setEntityStream(new Coming(http.body().toCompletionStage().toCompletableFuture()));
       http.resume();

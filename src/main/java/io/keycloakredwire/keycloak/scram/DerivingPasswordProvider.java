@@ -6,11 +6,15 @@ import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.protocol.scram.Verifier;
 import java.security.SecureRandom;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.BiConsumer;
 import org.jboss.logging.Logger;
 import org.keycloak.credential.CredentialInput;
 import org.keycloak.credential.CredentialModel;
 import org.keycloak.credential.PasswordCredentialProvider;
 import org.keycloak.models.KeycloakSession;
+import org.keycloak.models.KeycloakSessionFactory;
+import org.keycloak.models.KeycloakSessionTask;
 import org.keycloak.models.RealmModel;
 import org.keycloak.models.UserModel;
 import org.keycloak.models.utils.KeycloakModelUtils;
@@ -18,6 +22,9 @@ import org.keycloak.models.utils.KeycloakModelUtils;
 /**
  * Keycloak's password provider, which also derives a verifier whenever it sees the password. It has
  * to be a subclass because Keycloak casts it, and asks the stock one so that its metrics go on.
+ *
+ * <p>Nothing that goes wrong here may fail a login or a change of password. So each write has a
+ * transaction of its own, after Keycloak's, and each fault is only logged.
  */
 final class DerivingPasswordProvider extends PasswordCredentialProvider {
   private static final Logger LOG = Logger.getLogger(DerivingPasswordProvider.class);
@@ -34,50 +41,90 @@ final class DerivingPasswordProvider extends PasswordCredentialProvider {
   public boolean createCredential(RealmModel realm, UserModel user, String password) {
     boolean created = stock.createCredential(realm, user, password);
     if (created) {
-      RealmSettings settings = RealmSettings.of(realm);
-      if (derives(settings)) {
-        derive(settings, user, getPassword(realm, user), new Secret(password));
-      } else {
-        StoredVerifier.remove(user, StoredVerifier.ACCOUNT);
-      }
+      harmlessly(
+          user.getId(),
+          () -> {
+            if (derives(RealmSettings.of(realm))) {
+              deriveLater(realm, user, getPassword(realm, user), new Secret(password));
+            } else if (user.credentialManager()
+                .getStoredCredentialsByTypeStream(StoredVerifier.ACCOUNT)
+                .findAny()
+                .isPresent()) {
+              later(
+                  realm,
+                  user,
+                  (ownRealm, ownUser) -> StoredVerifier.remove(ownUser, StoredVerifier.ACCOUNT));
+            }
+          });
     }
     return created;
   }
 
   @Override
   public boolean isValid(RealmModel realm, UserModel user, CredentialInput input) {
-    RealmSettings settings = RealmSettings.of(realm);
     // Read before the check: a password that changes meanwhile must not get the old one's verifier.
-    CredentialModel checked = derives(settings) ? getPassword(realm, user) : null;
+    AtomicReference<CredentialModel> before = new AtomicReference<>();
+    harmlessly(
+        user.getId(),
+        () -> {
+          if (derives(RealmSettings.of(realm))) {
+            before.set(getPassword(realm, user));
+          }
+        });
     boolean valid = stock.isValid(realm, user, input);
-    if (valid && checked != null && !isCurrent(settings, user, checked)) {
-      Secret password = new Secret(input.getChallengeResponse());
-      String realmId = realm.getId();
-      String userId = user.getId();
-      AfterCommit.run(session, () -> catchUp(realmId, userId, checked, password));
+    CredentialModel checked = before.get();
+    if (valid && checked != null) {
+      harmlessly(
+          user.getId(),
+          () -> {
+            if (!isCurrent(RealmSettings.of(realm), user, checked)) {
+              deriveLater(realm, user, checked, new Secret(input.getChallengeResponse()));
+            }
+          });
     }
     return valid;
   }
 
-  /** In a transaction of its own, so that nothing that goes wrong here can fail the login. */
-  private void catchUp(String realmId, String userId, CredentialModel checked, Secret password) {
+  private void deriveLater(RealmModel realm, UserModel user, CredentialModel of, Secret password) {
+    String binding = StoredVerifier.bindingOf(of);
+    int iterations = RealmSettings.of(realm).number(Setting.SCRAM_ITERATIONS);
+    later(
+        realm,
+        user,
+        (ownRealm, ownUser) -> {
+          Verifier verifier = Verifier.derive(password, iterations, RANDOM);
+          CredentialModel now = getPassword(ownRealm, ownUser);
+          if (now != null && StoredVerifier.bindingOf(now).equals(binding)) {
+            new StoredVerifier(StoredVerifier.ACCOUNT, binding, verifier).write(ownUser);
+          }
+        });
+  }
+
+  private void later(RealmModel realm, UserModel user, BiConsumer<RealmModel, UserModel> write) {
+    String realmId = realm.getId();
+    String userId = user.getId();
+    KeycloakSessionTask task =
+        own -> {
+          RealmModel ownRealm = own.realms().getRealm(realmId);
+          own.getContext().setRealm(ownRealm);
+          UserModel ownUser = own.users().getUserById(ownRealm, userId);
+          if (ownUser != null) {
+            write.accept(ownRealm, ownUser);
+          }
+        };
+    KeycloakSessionFactory sessions = session.getKeycloakSessionFactory();
+    AfterCommit.run(
+        session,
+        () -> harmlessly(userId, () -> KeycloakModelUtils.runJobInTransaction(sessions, task)));
+  }
+
+  /** Errors too: that is how a FIPS provider refuses, and how a changed Keycloak fails to link. */
+  private static void harmlessly(String userId, Runnable work) {
     try {
-      KeycloakModelUtils.runJobInTransaction(
-          session.getKeycloakSessionFactory(),
-          own -> {
-            RealmModel realm = own.realms().getRealm(realmId);
-            own.getContext().setRealm(realm);
-            UserModel user = own.users().getUserById(realm, userId);
-            CredentialModel now = user == null ? null : getPassword(realm, user);
-            if (user != null
-                && now != null
-                && StoredVerifier.bindingOf(now).equals(StoredVerifier.bindingOf(checked))) {
-              derive(RealmSettings.of(realm), user, checked, password);
-            }
-          });
-    } catch (RuntimeException e) {
+      work.run();
+    } catch (RuntimeException | Error e) {
       // Only the class: a database's message can quote the row, and so the verifier.
-      LOG.infof("No verifier was stored for user %s at this login: %s", userId, e.getClass());
+      LOG.warnf("The SCRAM verifier of user %s was not updated: %s", userId, e.getClass());
     }
   }
 
@@ -93,12 +140,5 @@ final class DerivingPasswordProvider extends PasswordCredentialProvider {
             stored ->
                 stored.binding().equals(StoredVerifier.bindingOf(of))
                     && stored.verifier().iterations() == settings.number(Setting.SCRAM_ITERATIONS));
-  }
-
-  private static void derive(
-      RealmSettings settings, UserModel user, CredentialModel of, Secret password) {
-    Verifier verifier =
-        Verifier.derive(password, settings.number(Setting.SCRAM_ITERATIONS), RANDOM);
-    new StoredVerifier(StoredVerifier.ACCOUNT, StoredVerifier.bindingOf(of), verifier).write(user);
   }
 }

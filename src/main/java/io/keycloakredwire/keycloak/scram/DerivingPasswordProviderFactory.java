@@ -1,5 +1,6 @@
 package io.keycloakredwire.keycloak.scram;
 
+import io.keycloakredwire.keycloak.server.Release;
 import org.keycloak.credential.PasswordCredentialProvider;
 import org.keycloak.credential.PasswordCredentialProviderFactory;
 import org.keycloak.models.KeycloakSession;
@@ -11,8 +12,9 @@ public final class DerivingPasswordProviderFactory extends PasswordCredentialPro
     return new DerivingPasswordProvider(session, super.create(session));
   }
 
+  /** Keycloak picks by order before it asks what is supported, so only this leaves its own. */
   @Override
   public int order() {
-    return super.order() + 1;
+    return super.order() + (Release.isServed() ? 1 : -1);
   }
 }

@@ -2,6 +2,7 @@ package io.keycloakredwire.keycloak.scram;
 
 import io.keycloakredwire.keycloak.access.Basis;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.credential.CredentialTypes;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.protocol.Cause;
 import java.util.Optional;
@@ -34,7 +35,7 @@ public record UserVerifier(@Nullable StoredVerifier stored, @Nullable Cause obst
         case PasswordCredentialModel.TYPE -> password = password == null ? each : password;
         case PasswordCredentialModel.PASSWORD_HISTORY -> {}
         // Extensions add factors of their own, so any type that we do not know counts as one.
-        default -> secondFactor |= !type.startsWith("redwire-");
+        default -> secondFactor |= !CredentialTypes.isOurs(type);
       }
     }
     if (database != null) {

@@ -26,6 +26,9 @@ import javax.crypto.spec.PBEKeySpec;
 public final class Verifier {
   private static final int SALT_BYTES = 16;
 
+  /** The shortest password that PBKDF2 takes under strict FIPS. */
+  private static final int FIPS_MIN_BYTES = 14;
+
   private static final String KEYS = "([A-Za-z0-9+/]{43}=):([A-Za-z0-9+/]{43}=)";
   private static final Pattern ENCODED =
       Pattern.compile(
@@ -131,7 +134,11 @@ public final class Verifier {
     }
 
     static Keys derive(String password, byte[] salt, int iterations) {
-      PBEKeySpec spec = new PBEKeySpec(password.toCharArray(), salt, iterations, Sha256.BYTES * 8);
+      // HMAC fills a short key with zeros itself (RFC 2104, section 2), so these change no result.
+      int missing = Math.max(0, FIPS_MIN_BYTES - password.getBytes(UTF_8).length);
+      char[] padded = Arrays.copyOf(password.toCharArray(), password.length() + missing);
+      PBEKeySpec spec = new PBEKeySpec(padded, salt, iterations, Sha256.BYTES * 8);
+      Arrays.fill(padded, '\0');
       try {
         byte[] salted =
             SecretKeyFactory.getInstance("PBKDF2WithHmacSHA256").generateSecret(spec).getEncoded();
