@@ -1,7 +1,5 @@
 package io.keycloakredwire.keycloak.admin;
 
-import static java.util.Objects.requireNonNullElse;
-
 import com.fasterxml.jackson.databind.JsonNode;
 import io.keycloakredwire.keycloak.settings.CertificateName;
 import io.keycloakredwire.keycloak.settings.Setting;
@@ -85,7 +83,7 @@ final class SettingsTab {
   }
 
   private static List<String> shown(RealmModel realm, Setting setting) {
-    String stored = requireNonNullElse(realm.getAttribute(setting.attribute()), "").strip();
+    String stored = setting.normal(realm.getAttribute(setting.attribute()));
     String value = stored.isEmpty() ? setting.fallback() : stored;
     return setting == Setting.METHODS ? List.of(value.split("\\s*,\\s*", -1)) : List.of(value);
   }

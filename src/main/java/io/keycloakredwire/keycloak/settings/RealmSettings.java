@@ -21,12 +21,17 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
+import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.RealmModel;
 
-/** A realm's settings as they stand now. With one invalid value, the realm lets nobody in. */
+/**
+ * A realm's settings as they stand now. With one invalid value, other than the gateway's URL, the
+ * realm lets nobody in.
+ */
 public final class RealmSettings {
+  private static final Logger LOG = Logger.getLogger(RealmSettings.class);
   private static final List<Setting> ALL = List.of(Setting.values());
 
   /** Keyed by the raw values, so an entry is never stale. */
@@ -40,8 +45,13 @@ public final class RealmSettings {
   private RealmSettings(String realmName, Function<Setting, String> raw) {
     String found = null;
     for (Setting setting : ALL) {
-      String value = raw.apply(setting).strip();
-      found = setting.problem(value).orElse(found);
+      String value = setting.normal(raw.apply(setting));
+      Optional<String> wrong = setting.problem(value);
+      if (setting == Setting.GATEWAY_URL && wrong.isPresent()) {
+        value = "";
+      } else {
+        found = wrong.orElse(found);
+      }
       values.put(setting, value.isEmpty() ? setting.fallback() : value);
     }
     values.replace(Setting.TENANT_NAME, "", realmName);
@@ -58,7 +68,21 @@ public final class RealmSettings {
       key.add(raw(realm, setting));
     }
     key.add(realm.getName());
-    return PARSED.get(key, k -> new RealmSettings(realm.getName(), s -> raw(realm, s)));
+    return PARSED.get(key, k -> parse(realm));
+  }
+
+  /** This runs once for each set of values, so it is where a fault in them is logged. */
+  private static RealmSettings parse(RealmModel realm) {
+    RealmSettings settings = new RealmSettings(realm.getName(), s -> raw(realm, s));
+    if (settings.problem != null) {
+      LOG.warnf("RedWire lets nobody into the realm %s: %s", realm.getName(), settings.problem);
+    }
+    Setting.GATEWAY_URL
+        .problem(raw(realm, Setting.GATEWAY_URL).strip())
+        .ifPresent(
+            wrong ->
+                LOG.warnf("RedWire ignores a setting of the realm %s: %s", realm.getName(), wrong));
+    return settings;
   }
 
   /**
@@ -71,11 +95,11 @@ public final class RealmSettings {
     Map<Setting, String> wanted = new EnumMap<>(Setting.class);
     for (Map.Entry<String, String> change : changes.entrySet()) {
       String key = change.getKey();
-      wanted.put(
+      Setting setting =
           Setting.of(key)
               .orElseThrow(
-                  () -> new MalformedException("'" + Text.printable(key) + "' is not a setting.")),
-          change.getValue().strip());
+                  () -> new MalformedException("'" + Text.printable(key) + "' is not a setting."));
+      wanted.put(setting, setting.normal(change.getValue()));
     }
     // The shown default of a realm whose name is no tenant's must survive a GET and a PUT.
     if (!Identity.isValidTenant(realm.getName())) {
@@ -83,8 +107,12 @@ public final class RealmSettings {
     }
     RealmSettings merged =
         new RealmSettings(realm.getName(), s -> wanted.getOrDefault(s, raw(realm, s)));
-    if (merged.problem != null) {
-      throw new MalformedException(merged.problem);
+    String problem =
+        Setting.GATEWAY_URL
+            .problem(wanted.getOrDefault(Setting.GATEWAY_URL, ""))
+            .orElse(merged.problem);
+    if (problem != null) {
+      throw new MalformedException(problem);
     }
     if (merged.enabled()
         && merged.tenantSource() == TenantSource.REALM

@@ -1,5 +1,7 @@
 package io.keycloakredwire.keycloak.settings;
 
+import io.keycloakredwire.keycloak.server.WhereServed;
+import io.keycloakredwire.protocol.Identity;
 import java.util.Map;
 import java.util.Objects;
 import org.keycloak.Config;
@@ -20,7 +22,7 @@ import org.keycloak.models.RealmModel;
  * Watches updates of a whole realm, which can write RedWire's attributes past the admin resource.
  * Keycloak tells providers of those only through admin events, stored or not.
  */
-public final class RealmUpdates implements EventListenerProviderFactory {
+public final class RealmUpdates implements EventListenerProviderFactory, WhereServed {
   @Override
   public String getId() {
     return "redwire-realm-updates";
@@ -38,8 +40,8 @@ public final class RealmUpdates implements EventListenerProviderFactory {
   public EventListenerProvider create(KeycloakSession session) {
     RealmModel realm = session.getContext().getRealm();
     return realm == null
-        ? new Listener(session, "", Map.of())
-        : new Listener(session, realm.getId(), realm.getAttributes());
+        ? new Listener(session, "", "", Map.of())
+        : new Listener(session, realm.getId(), realm.getName(), realm.getAttributes());
   }
 
   @Override
@@ -51,7 +53,8 @@ public final class RealmUpdates implements EventListenerProviderFactory {
   @Override
   public void close() {}
 
-  private record Listener(KeycloakSession session, String realmId, Map<String, String> before)
+  private record Listener(
+      KeycloakSession session, String realmId, String oldName, Map<String, String> before)
       implements EventListenerProvider {
     @Override
     public void onEvent(Event event) {}
@@ -65,11 +68,12 @@ public final class RealmUpdates implements EventListenerProviderFactory {
         return;
       }
       RealmModel realm = session.realms().getRealm(realmId);
-      if (isFromConsole(event.getAuthDetails())) {
-        keepSettings(realm);
-      } else if (RealmSettings.of(realm).enabled()
-          && (!"true".equals(before.get(Setting.ENABLED.attribute()))
-              || RealmKey.of(realm).isEmpty())) {
+      boolean fromConsole = isFromConsole(event.getAuthDetails());
+      keepSettings(realm, fromConsole);
+      keepTenant(realm);
+      if (!fromConsole
+          && RealmSettings.of(realm).enabled()
+          && (!old(Setting.ENABLED).equals("true") || RealmKey.of(realm).isEmpty())) {
         new Provisioning(session, realm).createMissing();
       }
     }
@@ -81,14 +85,18 @@ public final class RealmUpdates implements EventListenerProviderFactory {
     }
 
     /**
-     * Each of the console's own tabs saves all attributes as they were when the console was opened.
-     * None shows ours, so a difference is never meant: it would undo a save on the RedWire tab.
+     * Keycloak removes each attribute that an update leaves out, though its sender may not know of
+     * ours. Those are put back.
+     *
+     * <p>Each of the console's own tabs saves all attributes as they were when the console was
+     * opened. None shows ours, so no difference is meant: it would undo a save on the RedWire tab.
      */
-    private void keepSettings(RealmModel realm) {
+    private void keepSettings(RealmModel realm, boolean fromConsole) {
       for (Setting setting : Setting.values()) {
         String name = setting.attribute();
         String old = before.get(name);
-        if (Objects.equals(old, realm.getAttribute(name))) {
+        String now = realm.getAttribute(name);
+        if (Objects.equals(old, now) || (now != null && !fromConsole)) {
           continue;
         }
         if (old == null) {
@@ -97,6 +105,25 @@ public final class RealmUpdates implements EventListenerProviderFactory {
           realm.setAttribute(name, old);
         }
       }
+    }
+
+    /**
+     * The tenant's default is the realm's name. Once RedWire was set up, it must not move with
+     * that.
+     */
+    private void keepTenant(RealmModel realm) {
+      Setting tenant = Setting.TENANT_NAME;
+      if (!realm.getName().equals(oldName)
+          && old(tenant).isEmpty()
+          && tenant.normal(realm.getAttribute(tenant.attribute())).isEmpty()
+          && Identity.isValidTenant(oldName)
+          && RealmKey.of(realm).isPresent()) {
+        realm.setAttribute(tenant.attribute(), oldName);
+      }
+    }
+
+    private String old(Setting setting) {
+      return setting.normal(before.get(setting.attribute()));
     }
 
     @Override

@@ -1,7 +1,9 @@
 package io.keycloakredwire.keycloak.settings;
 
 import java.util.Arrays;
+import java.util.Locale;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** Every realm setting: its key, its default and the values that it takes. */
 public enum Setting {
@@ -16,8 +18,10 @@ public enum Setting {
   CLAIM_TENANT("claim.tenant", "tenant", Values.CLAIM),
   SCRAM_ACCOUNT_PASSWORD("scram.account-password", "false", Values.BOOLEAN),
   SCRAM_ITERATIONS("scram.iterations", "16384", Values.between(4096, 1_000_000)),
+  TOKEN_IMPERSONATION("token.impersonation", "false", Values.BOOLEAN),
+  TOKEN_KEEP_LOGIN("token.keep-login", "false", Values.BOOLEAN),
   KEY_MAX_DAYS("key.max-days", "90", Values.between(1, 3650)),
-  /** Where clients reach the gateway. It is only shown to people. */
+  /** Where clients reach the gateway. It is only shown to people, so an invalid one is none. */
   GATEWAY_URL("gateway.url", "", Values.GATEWAY),
   MTLS_NAME("mtls.name", "cn", Values.oneOf(CertificateName.values())),
   /** Without a value, the certificate's name is a user name. */
@@ -52,6 +56,12 @@ public enum Setting {
 
   public String fallback() {
     return fallback;
+  }
+
+  /** A value as it was written, in the form that is checked and shown. Null becomes empty. */
+  public String normal(@Nullable String written) {
+    String value = written == null ? "" : written.strip();
+    return values.anyCase() ? value.toLowerCase(Locale.ROOT) : value;
   }
 
   /** What is wrong with a value, if anything. An empty value means the default. */

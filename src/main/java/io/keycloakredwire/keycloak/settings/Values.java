@@ -11,8 +11,12 @@ import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
-/** The values that a setting takes, with words for the admin who gave another. */
-record Values(String description, Predicate<String> test) {
+/**
+ * The values that a setting takes, with words for the admin who gave another.
+ *
+ * @param anyCase whether they are words of a fixed list, which tools spell in any case
+ */
+record Values(String description, Predicate<String> test, boolean anyCase) {
   /** Claims that Keycloak or the mapper writes itself, and that a second value would corrupt. */
   private static final Set<String> TAKEN_CLAIMS =
       Set.of(
@@ -21,10 +25,12 @@ record Values(String description, Predicate<String> test) {
                   + " allowed-origins trusted-certs name given_name family_name middle_name"
                   + " nickname preferred_username profile picture website email email_verified"
                   + " gender birthdate zoneinfo locale phone_number phone_number_verified address"
-                  + " updated_at claims_locales redwire_groups redwire_username")
+                  + " updated_at claims_locales redwire_groups redwire_username redwire_scopes"
+                  + " redwire_impersonator")
               .split(" "));
 
-  static final Values BOOLEAN = new Values("true or false", Set.of("true", "false")::contains);
+  static final Values BOOLEAN =
+      new Values("true or false", Set.of("true", "false")::contains, true);
   static final Values WORD =
       new Values(
           "at most 255 ASCII characters without spaces",
@@ -38,10 +44,15 @@ record Values(String description, Predicate<String> test) {
   static final Values METHODS =
       new Values(
           "a list, with commas, from " + names(AuthMethod.values()),
-          list -> items(list).allMatch(name -> AuthMethod.of(name).isPresent()));
+          list -> items(list).allMatch(name -> AuthMethod.of(name).isPresent()),
+          true);
 
   static final Values GATEWAY =
       new Values("red://HOST:PORT, or reds://HOST:PORT for TLS", Values::isGateway);
+
+  Values(String description, Predicate<String> test) {
+    this(description, test, false);
+  }
 
   private static boolean isGateway(String url) {
     Matcher parts =
@@ -53,7 +64,7 @@ record Values(String description, Predicate<String> test) {
 
   static Values oneOf(WireName[] constants) {
     return new Values(
-        "one of " + names(constants), value -> WireName.find(constants, value).isPresent());
+        "one of " + names(constants), value -> WireName.find(constants, value).isPresent(), true);
   }
 
   static Values between(int min, int max) {
