@@ -1,6 +1,7 @@
 package io.keycloakredwire.engine;
 
 import io.keycloakredwire.protocol.Cause;
+import io.keycloakredwire.protocol.Text;
 import io.keycloakredwire.protocol.WireName;
 import java.util.HashSet;
 import java.util.List;
@@ -22,6 +23,7 @@ public final class Grant {
   private long confirmedAt;
   private long keepUntil;
   private volatile @Nullable String endCause;
+  private volatile @Nullable String impersonator;
 
   /** Stops a watch. */
   public interface Watch extends AutoCloseable {
@@ -66,6 +68,16 @@ public final class Grant {
         .apply(this)
         .exceptionally(fault -> false)
         .thenApply(yes -> yes && endCause == null);
+  }
+
+  /** Who acts as the user, where the realm let in a token from an impersonated login. */
+  public Optional<String> impersonator() {
+    return Optional.ofNullable(impersonator);
+  }
+
+  Grant impersonatedBy(@Nullable String name) {
+    impersonator = name == null ? null : Text.printable(name);
+    return this;
   }
 
   private synchronized void unwatch(Consumer<String> watcher) {

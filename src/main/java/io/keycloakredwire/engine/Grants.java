@@ -71,11 +71,13 @@ final class Grants {
     List<Map.Entry<String, Grant>> all = new ArrayList<>();
     List<Map.Entry<String, Grant>> unwatched = new ArrayList<>();
     held.entrySet().forEach(entry -> (entry.getValue().isWatched() ? all : unwatched).add(entry));
+    int open = all.size();
     all.addAll(unwatched);
     RealmException failure = null;
     for (int from = 0; from == 0 || from < all.size(); from += GrantReport.MAX_GRANTS) {
       try {
-        check(all.subList(from, Math.min(all.size(), from + GrantReport.MAX_GRANTS)));
+        int to = Math.min(all.size(), from + GrantReport.MAX_GRANTS);
+        check(all.subList(from, to), Math.max(0, Math.min(open, to) - from));
       } catch (RealmException e) {
         // One slow batch must not keep the later ones from ever being checked.
         if (failure != null) {
@@ -95,19 +97,19 @@ final class Grants {
 
   private boolean recheck(String name, Grant grant) {
     try {
-      return check(List.of(Map.entry(name, grant)));
+      return check(List.of(Map.entry(name, grant)), 0);
     } catch (RealmException e) {
       return false;
     }
   }
 
   /** Ends those that have ended, and tells whether the realm knew about all. */
-  private boolean check(List<Map.Entry<String, Grant>> batch) throws RealmException {
+  private boolean check(List<Map.Entry<String, Grant>> batch, int open) throws RealmException {
     if (realm == null) {
       return true;
     }
     long askedAt = System.nanoTime();
-    GrantReport report = realm.check(batch.stream().map(Map.Entry::getKey).toList());
+    GrantReport report = realm.check(batch.stream().map(Map.Entry::getKey).toList(), open);
     for (Map.Entry<String, Grant> entry : batch) {
       String cause = report.ended().get(entry.getKey());
       if (cause != null) {

@@ -24,7 +24,8 @@ final class JwtCheck {
   /** The identity is what the token claims, which may be out of date. */
   sealed interface Result {}
 
-  record Valid(Identity identity, Instant expires) implements Result {}
+  record Valid(Identity identity, Instant expires, @Nullable String impersonator)
+      implements Result {}
 
   record Invalid(Cause cause) implements Result {}
 
@@ -90,6 +91,7 @@ final class JwtCheck {
     }
     return new Valid(
         new Identity(claims.getSubject(), username, role, tenant, groups),
-        claims.getExpirationTime().toInstant());
+        claims.getExpirationTime().toInstant(),
+        claims.getStringClaim(Identity.IMPERSONATOR_CLAIM));
   }
 }

@@ -41,8 +41,10 @@ final class ServiceAccount {
     return post("/redwire/handshake", request.toJson(), StepReply::fromJson);
   }
 
-  GrantReport check(List<String> grants) throws RealmException {
-    JsonNode body = Json.object().put("partial", true).set("grants", Json.array(grants));
+  /** The first so many grants have an open connection. */
+  GrantReport check(List<String> grants, int open) throws RealmException {
+    JsonNode body =
+        Json.object().put("partial", true).put("open", open).set("grants", Json.array(grants));
     return post("/redwire/grants/check", body, GrantReport::fromJson);
   }
 

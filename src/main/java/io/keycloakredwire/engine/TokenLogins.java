@@ -66,13 +66,13 @@ final class TokenLogins {
       JwtCheck.Valid valid = (JwtCheck.Valid) result;
       expires = valid.expires();
       if (account == null) {
-        Grant grant = grants.expiring(key, life(expires));
+        Grant grant = grants.expiring(key, life(expires)).impersonatedBy(valid.impersonator());
         return remember(key, new KnownTokens.Known(valid.identity(), grant, expires), asked);
       }
     }
     StepReply reply = account.step(step);
     if (reply instanceof StepReply.Accepted accepted) {
-      Grant grant = grants.confirmed(accepted.grant());
+      Grant grant = grants.confirmed(accepted.grant()).impersonatedBy(accepted.impersonator());
       return remember(key, new KnownTokens.Known(accepted.identity(), grant, expires), asked);
     }
     if (reply instanceof StepReply.Refused refused) {

@@ -49,7 +49,10 @@ public enum Cause implements WireName {
   CERTIFICATE_EXPIRED("The certificate has expired or is not valid yet."),
 
   IDENTITY_CHANGED("The user's name, role, tenant or groups changed."),
-  INVALID_GRANT("The realm did not issue this grant.");
+  INVALID_GRANT("The realm did not issue this grant."),
+  ROLE_OUT_OF_SCOPE(
+      "The role scope mappings of the token's client hold no database role that the user has."),
+  IMPERSONATED("The token is from an impersonated login, and 'token.impersonation' is off.");
 
   private final String description;
 

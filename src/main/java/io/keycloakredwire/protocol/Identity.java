@@ -29,6 +29,9 @@ public record Identity(
 
   public static final String GROUPS_CLAIM = "redwire_groups";
 
+  /** The claim that names who acts as the user, in a token from an impersonated login. */
+  public static final String IMPERSONATOR_CLAIM = "redwire_impersonator";
+
   /** The engine's name for an anonymous client. No user can have it. */
   public static final String GUEST = "GUEST:ANONYMOUS";
 

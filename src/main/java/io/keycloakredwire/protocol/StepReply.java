@@ -2,6 +2,7 @@ package io.keycloakredwire.protocol;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import org.jspecify.annotations.Nullable;
 
 /** The realm's answer to one step: a frame for the client, and what only the engine sees. */
 public sealed interface StepReply {
@@ -12,8 +13,13 @@ public sealed interface StepReply {
   /** HelloAck or AuthRequest: the client answers, and its answer comes back with this state. */
   record Next(StepFrame frame, String payload, String state) implements StepReply {}
 
-  /** AuthOk. */
-  record Accepted(String payload, Identity identity, String grant) implements StepReply {
+  /** AuthOk. The impersonator, if there is one, acts as the identity's user. */
+  record Accepted(String payload, Identity identity, String grant, @Nullable String impersonator)
+      implements StepReply {
+    public Accepted(String payload, Identity identity, String grant) {
+      this(payload, identity, grant, null);
+    }
+
     @Override
     public StepFrame frame() {
       return StepFrame.AUTH_OK;
@@ -38,7 +44,11 @@ public sealed interface StepReply {
     return switch (frame) {
       case HELLO_ACK, AUTH_REQUEST -> new Next(frame, payload, Json.text(json, "state"));
       case AUTH_OK ->
-          new Accepted(payload, Identity.fromJson(json.path("identity")), Json.text(json, "grant"));
+          new Accepted(
+              payload,
+              Identity.fromJson(json.path("identity")),
+              Json.text(json, "grant"),
+              Json.optionalText(json, "impersonator"));
       case AUTH_FAIL -> new Refused(payload, Json.text(json, "cause"));
       case HELLO, AUTH_RESPONSE -> throw new MalformedException("'frame' is a client's frame");
     };
@@ -50,6 +60,9 @@ public sealed interface StepReply {
       json.put("state", next.state());
     } else if (this instanceof Accepted accepted) {
       json.put("grant", accepted.grant()).set("identity", accepted.identity().toJson());
+      if (accepted.impersonator() != null) {
+        json.put("impersonator", accepted.impersonator());
+      }
     } else if (this instanceof Refused refused) {
       json.put("cause", refused.cause());
     }

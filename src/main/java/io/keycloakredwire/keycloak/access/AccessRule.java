@@ -7,7 +7,6 @@ import io.keycloakredwire.keycloak.settings.TenantSource;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Role;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
@@ -26,6 +25,7 @@ public final class AccessRule {
   private final RealmSettings settings;
   private final HeldRoles roles;
   private final Tenants tenants;
+  private final ScopeMappings scopes;
   private final Lockout lockout;
 
   public AccessRule(KeycloakSession session, RealmModel realm, RealmSettings settings) {
@@ -33,21 +33,27 @@ public final class AccessRule {
     this.settings = settings;
     this.roles = new HeldRoles(realm);
     this.tenants = new Tenants(session, settings);
+    this.scopes = new ScopeMappings(realm, roles);
     this.lockout = new Lockout(session, realm);
   }
 
-  /** Decides on a new connection or token. */
+  /** Decides on a new connection that rests on no token. */
   public Access decide(UserModel user, @Nullable String wantedTenant) {
+    return decide(user, wantedTenant, Terms.NONE);
+  }
+
+  /** Decides on a new connection or token. */
+  public Access decide(UserModel user, @Nullable String wantedTenant, Terms terms) {
     return lockout.isLocked(user)
         ? new Access.Refused(Cause.USER_LOCKED)
-        : decideDespiteLockout(user, wantedTenant);
+        : decideDespiteLockout(user, wantedTenant, terms);
   }
 
   /**
    * Decides on a connection that is open already. A lockout does not count here, or anyone could
    * end someone's connections by guessing at their password.
    */
-  public Access decideDespiteLockout(UserModel user, @Nullable String wantedTenant) {
+  public Access decideDespiteLockout(UserModel user, @Nullable String wantedTenant, Terms terms) {
     if (!isOn()) {
       return new Access.Refused(Cause.REDWIRE_DISABLED);
     }
@@ -57,40 +63,35 @@ public final class AccessRule {
     if (!isServiceAccountLive(user)) {
       return new Access.Refused(Cause.CLIENT_DISABLED);
     }
-    String name = user.getUsername();
-    if (!Identity.isValidUsername(name)) {
+    if (!Identity.isValidUsername(user.getUsername())) {
       return new Access.Refused(Cause.RESERVED_NAME);
     }
-    Role role = null;
-    List<String> groups = new ArrayList<>();
-    for (String held : roles.of(user)) {
-      Role level = Role.of(held).orElse(null);
-      if (level != null && (role == null || level.compareTo(role) > 0)) {
-        role = level;
-      } else if (!Names.ROLES.containsKey(held)) {
-        groups.add(held);
-      }
-    }
-    if (role == null) {
-      return new Access.Refused(Cause.NO_ROLE);
-    }
-    if (settings.tenantSource() == TenantSource.NONE) {
-      return wantedTenant == null
-          ? new Access.Granted(new Identity(user.getId(), name, role, null, groups))
-          : new Access.Refused(Cause.WRONG_TENANT);
-    }
-    if (tenants.areEditableByUsers()) {
-      return new Access.Refused(Cause.EDITABLE_ATTRIBUTE);
+    if (terms.impersonator() != null && !settings.flag(Setting.TOKEN_IMPERSONATION)) {
+      return new Access.Refused(Cause.IMPERSONATED);
     }
     Set<String> held = tenants.of(user);
-    if (held.isEmpty()) {
-      return new Access.Refused(Cause.NO_TENANT);
+    Cause problem = tenantProblem(held, wantedTenant);
+    // With a problem, roles from all their tenants only settle which refusal is the more useful.
+    Set<String> where = problem == null && wantedTenant != null ? Set.of(wantedTenant) : held;
+    Set<String> names = roles.of(user);
+    names.addAll(roles.ofGroups(tenants.groupsIn(where, user)));
+    if (highest(names) == null) {
+      return new Access.Refused(Cause.NO_ROLE);
     }
-    if (wantedTenant == null ? held.size() > 1 : !held.contains(wantedTenant)) {
-      return new Access.Refused(wantedTenant == null ? Cause.AMBIGUOUS_TENANT : Cause.WRONG_TENANT);
+    if (problem != null) {
+      return new Access.Refused(problem);
     }
-    String tenant = wantedTenant == null ? held.iterator().next() : wantedTenant;
-    return inTenant(new Identity(user.getId(), name, role, tenant, groups));
+    if (terms.scope() != null) {
+      names.retainAll(terms.scope().roles());
+    }
+    Role role = highest(names);
+    if (role == null) {
+      return new Access.Refused(Cause.ROLE_OUT_OF_SCOPE);
+    }
+    names.removeAll(Names.ROLES.keySet());
+    String tenant = where.isEmpty() ? null : where.iterator().next();
+    return inTenant(
+        new Identity(user.getId(), user.getUsername(), role, tenant, List.copyOf(names)));
   }
 
   /** Decides on a client that has no credential. */
@@ -112,6 +113,38 @@ public final class AccessRule {
   /** Whether the user holds a role of the client {@code redwire} now, by any path. */
   public boolean holds(UserModel user, String role) {
     return roles.holds(user, role);
+  }
+
+  /** Where the {@link Terms} of a token get their scope. */
+  public ScopeMappings scopes() {
+    return scopes;
+  }
+
+  /** Why the user cannot connect in the tenant that they named, or without naming one. */
+  private @Nullable Cause tenantProblem(Set<String> held, @Nullable String wanted) {
+    if (settings.tenantSource() == TenantSource.NONE) {
+      return wanted == null ? null : Cause.WRONG_TENANT;
+    }
+    if (tenants.areEditableByUsers()) {
+      return Cause.EDITABLE_ATTRIBUTE;
+    }
+    if (held.isEmpty()) {
+      return Cause.NO_TENANT;
+    }
+    if (wanted == null) {
+      return held.size() > 1 ? Cause.AMBIGUOUS_TENANT : null;
+    }
+    return held.contains(wanted) ? null : Cause.WRONG_TENANT;
+  }
+
+  private static @Nullable Role highest(Set<String> names) {
+    Role highest = null;
+    for (Role role : Role.values()) {
+      if (names.contains(role.wireName())) {
+        highest = role;
+      }
+    }
+    return highest;
   }
 
   private boolean isOn() {

@@ -8,11 +8,11 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.models.ClientModel;
 import org.keycloak.models.GroupModel;
 import org.keycloak.models.RealmModel;
-import org.keycloak.models.RoleMapperModel;
 import org.keycloak.models.RoleModel;
 import org.keycloak.models.UserModel;
 
@@ -32,9 +32,25 @@ final class HeldRoles {
     return client != null && client.isEnabled();
   }
 
+  /** Those that hold in every tenant. */
   Set<String> of(UserModel user) {
-    Set<String> names = mappedTo(user);
-    user.getGroupsStream().forEach(group -> names.addAll(ofGroup(group)));
+    Set<String> names = within(user.getRoleMappingsStream());
+    // Keycloak lists the groups of organizations too, but only for a user who is not cached.
+    names.addAll(
+        ofGroups(user.getGroupsStream().filter(group -> group.getType() == GroupModel.Type.REALM)));
+    return names;
+  }
+
+  Set<String> ofGroups(Stream<GroupModel> groups) {
+    Set<String> names = new HashSet<>();
+    groups.forEach(group -> names.addAll(ofGroup(group)));
+    return names;
+  }
+
+  /** Those among these roles and their composites. */
+  Set<String> within(Stream<RoleModel> roles) {
+    Set<String> names = new HashSet<>();
+    roles.forEach(role -> names.addAll(byRole.computeIfAbsent(role.getId(), id -> walk(role))));
     return names;
   }
 
@@ -52,7 +68,7 @@ final class HeldRoles {
   private Set<String> ofGroup(GroupModel group) {
     Set<String> names = byGroup.get(group.getId());
     if (names == null) {
-      names = mappedTo(group);
+      names = within(group.getRoleMappingsStream());
       byGroup.put(group.getId(), names);
       if (group.getParentId() != null && group.getParent() != null) {
         names.addAll(ofGroup(group.getParent()));
@@ -61,16 +77,8 @@ final class HeldRoles {
     return names;
   }
 
-  private Set<String> mappedTo(RoleMapperModel holder) {
-    Set<String> names = new HashSet<>();
-    holder
-        .getRoleMappingsStream()
-        .forEach(role -> names.addAll(byRole.computeIfAbsent(role.getId(), id -> within(role))));
-    return names;
-  }
-
   /** Composites may form a cycle, so this walks them with a list of what it has seen. */
-  private Set<String> within(RoleModel root) {
+  private Set<String> walk(RoleModel root) {
     Set<String> names = new HashSet<>();
     Set<String> seen = new HashSet<>();
     Deque<RoleModel> open = new ArrayDeque<>(List.of(root));

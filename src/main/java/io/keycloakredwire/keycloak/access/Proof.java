@@ -13,10 +13,20 @@ public sealed interface Proof {
    * @param tenant the tenant that the client named
    * @param cap the highest role that the credential gives
    */
-  record Valid(UserModel user, @Nullable String tenant, Role cap, Basis basis) implements Proof {}
+  record Valid(UserModel user, @Nullable String tenant, Role cap, Basis basis, Terms terms)
+      implements Proof {
+    public Valid(UserModel user, @Nullable String tenant, Role cap, Basis basis) {
+      this(user, tenant, cap, basis, Terms.NONE);
+    }
+  }
 
-  /** The user, where the credential led to one, is for the event. */
-  record Invalid(Cause cause, @Nullable UserModel user) implements Proof {
+  /** The user and their impersonator, where the credential led to them, are for the event. */
+  record Invalid(Cause cause, @Nullable UserModel user, @Nullable String impersonator)
+      implements Proof {
+    public Invalid(Cause cause, @Nullable UserModel user) {
+      this(cause, user, null);
+    }
+
     public Invalid(Cause cause) {
       this(cause, null);
     }

@@ -1,13 +1,18 @@
 package io.keycloakredwire.keycloak.access;
 
+import io.keycloakredwire.keycloak.server.Release;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.keycloak.settings.TenantSource;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.keycloak.authorization.fgap.AdminPermissionsSchema;
 import org.keycloak.models.GroupModel;
 import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.OrganizationModel;
@@ -16,8 +21,12 @@ import org.keycloak.organization.OrganizationProvider;
 
 /** Finds the tenants that the realm's tenant source gives a user. */
 final class Tenants {
+  private static final boolean ORGANIZATIONS_HAVE_GROUPS =
+      Release.has(OrganizationProvider.class, "getOrganizationGroupsByMember");
+
   private final KeycloakSession session;
   private final RealmSettings settings;
+  private final Map<String, List<OrganizationModel>> byMember = new HashMap<>();
   private @Nullable Boolean editable;
 
   Tenants(KeycloakSession session, RealmSettings settings) {
@@ -46,9 +55,20 @@ final class Tenants {
                   // An organization's own admins shape its groups, so those name no tenant.
                   .filter(group -> group.getType() == GroupModel.Type.REALM)
                   .flatMap(group -> inherited(group, attribute));
-          case ORGANIZATION -> organizations(user);
+          case ORGANIZATION -> organizations(user).stream().map(OrganizationModel::getAlias);
         };
     return tenants.filter(Tenants::isSet).collect(Collectors.toSet());
+  }
+
+  /** The user's groups in the organizations that are these tenants. Other tenants have none. */
+  Stream<GroupModel> groupsIn(Set<String> tenants, UserModel user) {
+    if (settings.tenantSource() != TenantSource.ORGANIZATION || !ORGANIZATIONS_HAVE_GROUPS) {
+      return Stream.empty();
+    }
+    OrganizationProvider provider = session.getProvider(OrganizationProvider.class);
+    return organizations(user).stream()
+        .filter(organization -> tenants.contains(organization.getAlias()))
+        .flatMap(organization -> provider.getOrganizationGroupsByMember(organization, user));
   }
 
   /** The attribute of the nearest group, from this one upward, that has it. */
@@ -62,15 +82,21 @@ final class Tenants {
     return Stream.empty();
   }
 
-  private Stream<String> organizations(UserModel user) {
-    OrganizationProvider organizations = session.getProvider(OrganizationProvider.class);
-    if (organizations == null || !organizations.isEnabled()) {
-      return Stream.empty();
+  private List<OrganizationModel> organizations(UserModel user) {
+    return byMember.computeIfAbsent(user.getId(), id -> read(user));
+  }
+
+  private List<OrganizationModel> read(UserModel user) {
+    List<OrganizationModel> found = new ArrayList<>();
+    OrganizationProvider provider = session.getProvider(OrganizationProvider.class);
+    if (provider != null && provider.isEnabled()) {
+      // Some releases leave out those that the admin behind the request may not view, and take a
+      // user who signs in with an admin's role for such an admin.
+      Runnable query =
+          () -> provider.getByMember(user).filter(OrganizationModel::isEnabled).forEach(found::add);
+      AdminPermissionsSchema.runWithoutAuthorization(session, query);
     }
-    return organizations
-        .getByMember(user)
-        .filter(OrganizationModel::isEnabled)
-        .map(OrganizationModel::getAlias);
+    return found;
   }
 
   private static boolean isSet(@Nullable String value) {

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import io.keycloakredwire.keycloak.access.Access;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.access.Terms;
 import io.keycloakredwire.keycloak.credential.CredentialIds;
 import io.keycloakredwire.keycloak.credential.CredentialLock;
 import io.keycloakredwire.keycloak.settings.Setting;
@@ -64,7 +65,7 @@ public final class ApiKeys {
       return new KeyOutcome.Refused(
           400, "invalid_days", "'days' must be from 1 to " + maxDays + ".");
     }
-    Access access = context.rule().decideDespiteLockout(user, request.tenant());
+    Access access = context.rule().decideDespiteLockout(user, request.tenant(), Terms.NONE);
     if (access instanceof Access.Refused refused) {
       return new KeyOutcome.Refused(400, refused.cause().wireName(), refused.cause().description());
     }

@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.keycloak.access.Access;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.http.JsonHttp;
+import io.keycloakredwire.keycloak.scram.ScramName;
 import io.keycloakredwire.keycloak.scram.UserVerifier;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Identity;
@@ -47,10 +48,7 @@ public final class ExportResource {
   @Path("{username}")
   public Response one(
       @PathParam("username") String username, @QueryParam("tenant") @Nullable String tenant) {
-    UserModel user =
-        Identity.isValidUsername(username)
-            ? context.session().users().getUserByUsername(context.realm(), username)
-            : null;
+    UserModel user = Identity.isValidUsername(username) ? ScramName.find(context, username) : null;
     ObjectNode entry = user == null ? null : entry(user, tenant).orElse(null);
     EventBuilder event = event().detail(Details.USERNAME, Text.printable(username));
     if (entry == null) {

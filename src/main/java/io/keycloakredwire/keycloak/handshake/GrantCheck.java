@@ -2,11 +2,14 @@ package io.keycloakredwire.keycloak.handshake;
 
 import io.keycloakredwire.keycloak.access.Access;
 import io.keycloakredwire.keycloak.access.Basis;
+import io.keycloakredwire.keycloak.access.Proof;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.access.Terms;
 import io.keycloakredwire.keycloak.apikey.KeyLogin;
 import io.keycloakredwire.keycloak.mtls.CertificateLogin;
 import io.keycloakredwire.keycloak.scram.UserVerifier;
 import io.keycloakredwire.keycloak.settings.RealmKey;
+import io.keycloakredwire.keycloak.token.KeptLogins;
 import io.keycloakredwire.keycloak.token.TokenLogin;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.GrantReport;
@@ -38,15 +41,22 @@ final class GrantCheck {
    *
    * @param partial whether the caller understands "unknown". If so, one user's unreachable
    *     directory does not hold up everyone else's revocations. If not, it fails the request.
+   * @param open how many of the grants, from the first, have an open connection
    */
-  GrantReport check(List<String> grants, boolean partial) {
+  GrantReport check(List<String> grants, boolean partial, int open) {
     Map<String, String> ended = new LinkedHashMap<>();
     Set<String> unknown = new LinkedHashSet<>();
-    for (String sealed : grants) {
+    KeptLogins kept = new KeptLogins(context);
+    for (int i = 0; i < grants.size(); i++) {
+      String sealed = grants.get(i);
       try {
         SealedGrant grant = SealedGrant.open(key, sealed).orElse(null);
-        (grant == null ? Optional.of(Cause.INVALID_GRANT) : ended(grant))
-            .ifPresent(cause -> ended.put(sealed, cause.wireName()));
+        Optional<Cause> cause = grant == null ? Optional.of(Cause.INVALID_GRANT) : ended(grant);
+        if (cause.isPresent()) {
+          ended.put(sealed, cause.get().wireName());
+        } else if (grant != null && i < open) {
+          kept.add(grant.basis(), grant.subject());
+        }
       } catch (RuntimeException e) {
         if (!partial) {
           throw e;
@@ -57,6 +67,7 @@ final class GrantCheck {
         unknown.add(sealed);
       }
     }
+    kept.keep();
     return new GrantReport(ended, unknown);
   }
 
@@ -71,8 +82,32 @@ final class GrantCheck {
     if (user == null) {
       return Optional.of(Cause.USER_NOT_FOUND);
     }
-    return changed(grant, user, context.rule().decideDespiteLockout(user, grant.tenant()))
-        .or(() -> credentialEnded(user, grant.basis()));
+    Basis basis = grant.basis();
+    return switch (basis.kind()) {
+      case PASSWORD ->
+          changed(grant, user, Terms.NONE).or(() -> UserVerifier.ended(context, user, basis));
+      case CERTIFICATE ->
+          changed(grant, user, Terms.NONE).or(() -> CertificateLogin.ended(context, user, basis));
+      case KEY -> changed(grant, user, Terms.NONE).or(() -> KeyLogin.ended(user, basis));
+      case TOKEN -> tokenEnded(grant, user);
+      case NONE -> Optional.of(Cause.INVALID_GRANT);
+    };
+  }
+
+  private Optional<Cause> tokenEnded(SealedGrant grant, UserModel user) {
+    Proof proof = TokenLogin.recheck(context, user, grant.basis());
+    if (proof instanceof Proof.Invalid invalid) {
+      // What happened to the user is the better cause. Without the login's terms, another identity
+      // says nothing.
+      return changed(grant, user, Terms.NONE)
+          .filter(cause -> cause != Cause.IDENTITY_CHANGED)
+          .or(() -> Optional.of(invalid.cause()));
+    }
+    return changed(grant, user, ((Proof.Valid) proof).terms());
+  }
+
+  private Optional<Cause> changed(SealedGrant grant, UserModel user, Terms terms) {
+    return changed(grant, user, context.rule().decideDespiteLockout(user, grant.tenant(), terms));
   }
 
   private Optional<Cause> changed(SealedGrant grant, @Nullable UserModel user, Access access) {
@@ -86,15 +121,5 @@ final class GrantCheck {
     return context.notBefore(user) > grant.notBefore()
         ? Optional.of(Cause.NOT_BEFORE)
         : Optional.empty();
-  }
-
-  private Optional<Cause> credentialEnded(UserModel user, Basis basis) {
-    return switch (basis.kind()) {
-      case PASSWORD -> UserVerifier.ended(context, user, basis);
-      case TOKEN -> TokenLogin.ended(context, user, basis);
-      case CERTIFICATE -> CertificateLogin.ended(context, user, basis);
-      case KEY -> KeyLogin.ended(user, basis);
-      case NONE -> Optional.of(Cause.INVALID_GRANT);
-    };
   }
 }

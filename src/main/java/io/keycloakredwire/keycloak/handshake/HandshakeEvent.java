@@ -11,6 +11,7 @@ import org.jspecify.annotations.Nullable;
 import org.keycloak.events.Details;
 import org.keycloak.events.EventBuilder;
 import org.keycloak.events.EventType;
+import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.UserModel;
 
 /** Records the end of a handshake as a LOGIN or LOGIN_ERROR event of the realm. */
@@ -21,6 +22,8 @@ final class HandshakeEvent {
   private @Nullable AuthMethod method;
   private @Nullable String name;
   private @Nullable UserModel user;
+  private @Nullable String impersonator;
+  private boolean byAccountPassword;
 
   HandshakeEvent(RealmContext context, Caller caller, String peer) {
     this.context = context;
@@ -37,14 +40,19 @@ final class HandshakeEvent {
     this.name = name;
   }
 
-  void user(@Nullable UserModel user) {
+  void user(@Nullable UserModel user, @Nullable String impersonator) {
     this.user = user;
+    this.impersonator = impersonator;
+  }
+
+  void byAccountPassword(boolean byAccountPassword) {
+    this.byAccountPassword = byAccountPassword;
   }
 
   void accepted(Identity identity, Basis basis) {
     name = identity.username();
     RealmMeters.of(context.realm()).handshake(method, null);
-    builder()
+    builder(byAccountPassword ? context.session() : WithoutWorkflows.of(context.session()))
         .detail(Details.CREDENTIAL_TYPE, basis.kind().wireName())
         .detail(Details.CREDENTIAL_ID, basis.kind() == Basis.Kind.KEY ? basis.facts().get(0) : null)
         .detail("role", identity.role().wireName())
@@ -55,18 +63,19 @@ final class HandshakeEvent {
   void refused(Cause cause) {
     RealmMeters.of(context.realm()).handshake(method, cause);
     // A refusal commits like any answer, so its event needs no transaction of its own.
-    builder().storeImmediately(false).error(cause.wireName());
+    builder(context.session()).storeImmediately(false).error(cause.wireName());
   }
 
-  private EventBuilder builder() {
+  private EventBuilder builder(KeycloakSession session) {
     String shown = user == null ? name : user.getUsername();
-    return new EventBuilder(context.realm(), context.session())
+    return new EventBuilder(context.realm(), session)
         .event(EventType.LOGIN)
         .client(caller.clientId())
         .ipAddress(peer)
         .user(user == null ? null : user.getId())
         .detail(Details.AUTH_METHOD, Names.REDWIRE)
         .detail("redwire_method", method == null ? null : method.wireName())
+        .detail(Details.IMPERSONATOR, impersonator == null ? null : Text.printable(impersonator))
         .detail(Details.USERNAME, shown == null ? null : Text.printable(shown));
   }
 }

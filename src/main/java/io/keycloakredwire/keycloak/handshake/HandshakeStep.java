@@ -127,6 +127,7 @@ final class HandshakeStep {
     String name = exchange.clientFirst().name();
     event.name(name);
     ScramLogin login = new ScramLogin(context, key, name);
+    event.byAccountPassword(login.isForAccountPassword());
     ScramLogin.Result result = login.finish(exchange, request.payload(), peer);
     StepReply reply = judge(AuthMethod.SCRAM, result.proof(), result.serverSignature());
     login.conclude(reply instanceof StepReply.Accepted, peer);
@@ -142,13 +143,16 @@ final class HandshakeStep {
 
   private StepReply judge(AuthMethod method, Proof proof, @Nullable String serverSignature) {
     if (proof instanceof Proof.Invalid invalid) {
-      event.user(invalid.user());
+      event.user(invalid.user(), invalid.impersonator());
       return deny(invalid.cause());
     }
     Proof.Valid valid = (Proof.Valid) proof;
-    event.user(valid.user());
+    event.user(valid.user(), valid.terms().impersonator());
     return accept(
-        method, context.rule().decide(valid.user(), valid.tenant()), valid, serverSignature);
+        method,
+        context.rule().decide(valid.user(), valid.tenant(), valid.terms()),
+        valid,
+        serverSignature);
   }
 
   private StepReply accept(
@@ -165,7 +169,10 @@ final class HandshakeStep {
     event.accepted(identity, grant.basis());
     LastUse.note(context, identity.subject(), grant.basis());
     return new StepReply.Accepted(
-        AuthOk.of(identity, signature).payload(), identity, grant.seal(key));
+        AuthOk.of(identity, signature).payload(),
+        identity,
+        grant.seal(key),
+        proof == null ? null : proof.terms().impersonator());
   }
 
   private StepReply deny(Cause cause) {

@@ -90,7 +90,8 @@ public final class RedWireResource {
         throw JsonHttp.error(413, "too_large", "One request may check at most 1000 grants.");
       }
       boolean partial = request.path("partial").booleanValue();
-      GrantReport report = new GrantCheck(context, key()).check(grants, partial);
+      GrantReport report =
+          new GrantCheck(context, key()).check(grants, partial, request.path("open").intValue());
       RealmMeters.of(context.realm()).grantCheck(grants.size(), started);
       return JsonHttp.ok(report.toJson());
     } catch (MalformedException e) {

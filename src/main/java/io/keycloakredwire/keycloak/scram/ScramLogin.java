@@ -40,14 +40,16 @@ public final class ScramLogin {
   private final UserVerifier found;
   private final Verifier verifier;
 
-  /** Looks up a SCRAM name, which is {@code alice} or {@code acme/alice}. */
+  /**
+   * Looks up a SCRAM name, which is {@code alice} or {@code acme/alice}, or the same with an email.
+   */
   public ScramLogin(RealmContext context, RealmKey key, String name) {
     this.context = context;
     int slash = name.indexOf('/');
     tenant = slash < 0 ? null : name.substring(0, slash);
     // Keycloak ignores the case of a name, so the decoy has to as well.
     username = name.substring(slash + 1).toLowerCase(Locale.ROOT);
-    user = find(context, username);
+    user = ScramName.find(context, username);
     found =
         user == null
             ? new UserVerifier(null, Cause.USER_NOT_FOUND)
@@ -68,7 +70,7 @@ public final class ScramLogin {
   public Result finish(ScramExchange exchange, String payload, String peer)
       throws MalformedException {
     String signature = exchange.finish(payload, verifier).orElse(null);
-    if (context.realm().isBruteForceProtected() && !takeTurn(signature != null, peer)) {
+    if (countsGuesses() && !takeTurn(signature != null, peer)) {
       return refuse(Cause.TOO_MANY_GUESSES);
     }
     StoredVerifier stored = found.stored();
@@ -96,18 +98,34 @@ public final class ScramLogin {
               LockSupport.parkNanos(due - System.nanoTime());
             }
           });
-    } else if (user != null
-        && found.stored() != null
-        && found.stored().type().equals(StoredVerifier.ACCOUNT)) {
+    } else if (user != null && isForAccountPassword()) {
       // A pool that uses a database password must not wipe out guesses at the account's own.
       new Lockout(context.session(), context.realm()).succeeded(user, peer);
     }
   }
 
-  /** The lockout is first read after this, so it holds every guess that went before. */
+  /** Whether the proof is checked against the password that also signs in to Keycloak. */
+  public boolean isForAccountPassword() {
+    return found.stored() != null && found.stored().type().equals(StoredVerifier.ACCOUNT);
+  }
+
+  /** The same for every name, so that it shows nothing about this one. */
+  private boolean countsGuesses() {
+    return context.realm().isBruteForceProtected()
+        && context.settings().flag(Setting.SCRAM_ACCOUNT_PASSWORD);
+  }
+
+  /**
+   * Only a guess at the account password is counted. One at a database password cannot succeed, and
+   * goes the way of an unknown name.
+   *
+   * <p>The lockout is first read after this, so it holds every guess that went before.
+   */
   private boolean takeTurn(boolean right, String peer) {
-    GuessTurn turn = new GuessTurn(context, username);
-    if (right && !turn.isTaken()) {
+    GuessTurn turn =
+        new GuessTurn(
+            context, user == null ? username : user.getUsername().toLowerCase(Locale.ROOT));
+    if (right && (!isForAccountPassword() || !turn.isTaken())) {
       return true;
     }
     if (!turn.take()) {
@@ -116,7 +134,7 @@ public final class ScramLogin {
     Lockout lockout = new Lockout(context.session(), context.realm());
     if (!right
         && user != null
-        && found.stored() != null
+        && isForAccountPassword()
         && user.isEnabled()
         && !lockout.isLocked(user)) {
       long before = lockout.lastFailure(user.getId());
@@ -129,15 +147,5 @@ public final class ScramLogin {
 
   private Result refuse(Cause cause) {
     return new Result(new Proof.Invalid(cause, user), null);
-  }
-
-  /**
-   * Some databases ignore accents or trailing spaces; each such spelling would get its own turn.
-   */
-  private static @Nullable UserModel find(RealmContext context, String username) {
-    UserModel user = context.session().users().getUserByUsername(context.realm(), username);
-    return user != null && user.getUsername().toLowerCase(Locale.ROOT).equals(username)
-        ? user
-        : null;
   }
 }

@@ -1,11 +1,14 @@
 package io.keycloakredwire.keycloak.selfservice;
 
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.access.RoleScope;
+import io.keycloakredwire.keycloak.access.Terms;
 import io.keycloakredwire.keycloak.http.JsonHttp;
 import io.keycloakredwire.keycloak.http.Requests;
 import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.keycloak.token.Bearer;
 import io.keycloakredwire.keycloak.token.SignedTokens;
+import io.keycloakredwire.keycloak.token.TokenScope;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Secret;
 import java.util.Set;
@@ -36,6 +39,29 @@ final class CredentialsToken {
 
   /** The credentials of the token's user. It throws the 401 or 403 that the caller should see. */
   static OwnCredentials require(RealmContext context) {
+    return own(context, check(context));
+  }
+
+  /** The same for making a credential, which no client's role scope would limit afterwards. */
+  static OwnCredentials requireToCreate(RealmContext context) {
+    Bearer live = check(context);
+    OwnCredentials own = own(context, live);
+    RoleScope scope = TokenScope.of(context, live.token());
+    if (scope != null && !own.access(new Terms(scope, null)).equals(own.access())) {
+      throw JsonHttp.error(
+          403,
+          "insufficient_scope",
+          "This client's role scope mappings give less than a new credential would. Use the page 'Database access'.");
+    }
+    return own;
+  }
+
+  private static OwnCredentials own(RealmContext context, Bearer live) {
+    return new OwnCredentials(
+        context, live.user(), live.token().getIssuedFor(), live.token().getSessionId());
+  }
+
+  private static Bearer check(RealmContext context) {
     Secret sent = Requests.bearer(context.session());
     Bearer live = Bearer.require(context, SignedTokens.verify(context, sent).orElse(null));
     AccessToken token = live.token();
@@ -59,7 +85,7 @@ final class CredentialsToken {
           "login_required",
           "This needs the first token of a sign-in of the last 5 minutes. Sign in again; if the browser does not ask who you are, use a private window.");
     }
-    return new OwnCredentials(context, live.user(), token.getIssuedFor(), token.getSessionId());
+    return live;
   }
 
   /** A later sign-in in the same browser session must not freshen a token from before it. */

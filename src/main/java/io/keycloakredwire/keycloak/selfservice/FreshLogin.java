@@ -2,8 +2,8 @@ package io.keycloakredwire.keycloak.selfservice;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import io.keycloakredwire.keycloak.token.Impersonation;
 import org.keycloak.common.util.Time;
-import org.keycloak.models.ImpersonationSessionNote;
 import org.keycloak.models.UserSessionModel;
 import org.keycloak.services.managers.AuthenticationManager;
 
@@ -14,7 +14,7 @@ final class FreshLogin {
   private FreshLogin() {}
 
   static boolean isImpersonated(UserSessionModel login) {
-    return login.getNote(ImpersonationSessionNote.IMPERSONATOR_ID.toString()) != null;
+    return Impersonation.by(login) != null;
   }
 
   /** When the user last proved who they are. A password grant leaves no note of it. */

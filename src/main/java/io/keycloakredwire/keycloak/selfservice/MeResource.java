@@ -44,7 +44,7 @@ public final class MeResource {
       throw refusal(401, invalid.cause());
     }
     Proof.Valid valid = (Proof.Valid) proof;
-    Access access = context.rule().decide(valid.user(), valid.tenant());
+    Access access = context.rule().decide(valid.user(), valid.tenant(), valid.terms());
     if (access instanceof Access.Refused refused) {
       throw refusal(401, refused.cause());
     }
@@ -55,7 +55,7 @@ public final class MeResource {
   @POST
   @Path("password")
   public Response resetPassword() {
-    OwnCredentials own = CredentialsToken.require(context);
+    OwnCredentials own = CredentialsToken.requireToCreate(context);
     Optional<Cause> cause = own.refusal();
     if (cause.isPresent()) {
       throw refusal(400, cause.get());
@@ -79,7 +79,7 @@ public final class MeResource {
   @POST
   @Path("keys")
   public Response createKey(InputStream body) {
-    OwnCredentials own = CredentialsToken.require(context);
+    OwnCredentials own = CredentialsToken.requireToCreate(context);
     return JsonHttp.ok(own.createKey(KeyRequest.read(body)).orThrow().toJson(context.settings()));
   }
 

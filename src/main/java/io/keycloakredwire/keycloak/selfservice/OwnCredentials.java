@@ -3,6 +3,7 @@ package io.keycloakredwire.keycloak.selfservice;
 import io.keycloakredwire.keycloak.access.Access;
 import io.keycloakredwire.keycloak.access.AccessRule;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.access.Terms;
 import io.keycloakredwire.keycloak.apikey.ApiKey;
 import io.keycloakredwire.keycloak.apikey.ApiKeys;
 import io.keycloakredwire.keycloak.apikey.KeyOutcome;
@@ -30,11 +31,15 @@ record OwnCredentials(
 
   /** The rule's decision for each tenant that the user could name, or its only one. */
   List<Access> access() {
+    return access(Terms.NONE);
+  }
+
+  List<Access> access(Terms terms) {
     AccessRule rule = context.rule();
     Set<String> tenants = rule.tenantsOf(user);
     return tenants.size() < 2
-        ? List.of(rule.decideDespiteLockout(user, null))
-        : tenants.stream().map(tenant -> rule.decideDespiteLockout(user, tenant)).toList();
+        ? List.of(rule.decideDespiteLockout(user, null, terms))
+        : tenants.stream().map(tenant -> rule.decideDespiteLockout(user, tenant, terms)).toList();
   }
 
   /** Why the user has no access in any tenant, if so. */

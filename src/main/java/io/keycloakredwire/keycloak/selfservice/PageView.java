@@ -23,11 +23,13 @@ import java.net.URLEncoder;
 import java.time.Instant;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.forms.login.LoginFormsProvider;
@@ -127,15 +129,16 @@ final class PageView {
   }
 
   private void access(List<Identity> identities, boolean namesTenant) {
-    Identity first = identities.get(0);
-    model.put("role", first.role().wireName());
+    Role highest = Collections.max(identities.stream().map(Identity::role).toList());
+    model.put(
+        "role", String.join(", ", byTenant(identities, each -> List.of(each.role().wireName()))));
     model.put(
         "roles",
         Stream.of(Role.values())
-            .filter(role -> role.compareTo(first.role()) <= 0)
+            .filter(role -> role.compareTo(highest) <= 0)
             .map(Role::wireName)
             .toList());
-    model.put("groups", first.groups());
+    model.put("groups", byTenant(identities, Identity::groups));
     model.put(
         "tenants", identities.stream().map(Identity::tenant).filter(Objects::nonNull).toList());
     model.put("namesTenant", namesTenant);
@@ -152,6 +155,17 @@ final class PageView {
               "urls",
               urls(identities, namesTenant, ":" + password.reveal())));
     }
+  }
+
+  /** What the user has, with its tenant in brackets where an organization makes tenants differ. */
+  private static List<String> byTenant(
+      List<Identity> identities, Function<Identity, List<String>> part) {
+    if (identities.stream().map(part).distinct().count() == 1) {
+      return part.apply(identities.get(0));
+    }
+    return identities.stream()
+        .flatMap(each -> part.apply(each).stream().map(name -> name + " (" + each.tenant() + ")"))
+        .toList();
   }
 
   /** A connection string for each tenant. */

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import io.keycloakredwire.keycloak.access.Basis;
 import io.keycloakredwire.keycloak.access.Proof;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.access.Terms;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Role;
 import java.util.List;
@@ -74,12 +75,15 @@ public record Login(
     if (client == null || !client.isEnabled()) {
       return new Proof.Invalid(Cause.CLIENT_DISABLED, user);
     }
+    String impersonator = null;
     if (!sessionId.isEmpty()) {
-      UserModel owner = sessionOwner(context, client);
-      if (owner == null || (user != null && !user.getId().equals(owner.getId()))) {
+      UserSessionModel login = session(context, client);
+      UserModel owner = login == null ? null : login.getUser();
+      if (login == null || owner == null || (user != null && !user.getId().equals(owner.getId()))) {
         return new Proof.Invalid(Cause.LOGGED_OUT, user);
       }
       user = owner;
+      impersonator = Impersonation.by(login);
     } else if (user == null) {
       return new Proof.Invalid(Cause.USER_NOT_FOUND);
     } else if (!client.getId().equals(user.getServiceAccountClientLink())
@@ -103,10 +107,11 @@ public record Login(
             Long.toString(issued),
             Long.toString(expires),
             Integer.toString(client.getNotBefore()));
-    return new Proof.Valid(user, null, Role.ADMIN, basis);
+    return new Proof.Valid(user, null, Role.ADMIN, basis, new Terms(null, impersonator));
   }
 
-  private @Nullable UserModel sessionOwner(RealmContext context, ClientModel client) {
+  /** The online or offline session that the token is from, while it lives. */
+  @Nullable UserSessionModel session(RealmContext context, ClientModel client) {
     SessionType type;
     try {
       TokenContextEncoderProvider ids =
@@ -120,7 +125,7 @@ public record Login(
     if (type.isAllowLookupOnlineUserSession()) {
       UserSessionModel online = sessions.getUserSession(realm, sessionId);
       if (online != null && lives(online, client, type)) {
-        return online.getUser();
+        return online;
       }
     }
     if (type.isAllowLookupOfflineUserSession()) {
@@ -128,7 +133,7 @@ public record Login(
       if (offline != null
           && lives(offline, client, type)
           && mayStayOffline(context, offline, client)) {
-        return offline.getUser();
+        return offline;
       }
     }
     return null;

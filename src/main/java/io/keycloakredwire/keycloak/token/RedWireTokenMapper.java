@@ -2,6 +2,9 @@ package io.keycloakredwire.keycloak.token;
 
 import io.keycloakredwire.keycloak.access.Access;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.access.RoleScope;
+import io.keycloakredwire.keycloak.access.Terms;
+import io.keycloakredwire.keycloak.server.WhereServed;
 import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
 import io.keycloakredwire.keycloak.settings.Setting;
@@ -9,6 +12,10 @@ import io.keycloakredwire.protocol.Identity;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import org.keycloak.models.ClientModel;
+import org.keycloak.models.ClientScopeModel;
 import org.keycloak.models.ClientSessionContext;
 import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.OrganizationModel;
@@ -26,7 +33,7 @@ import org.keycloak.representations.AccessToken;
  * would be refused and from a token that manages credentials.
  */
 public final class RedWireTokenMapper extends AbstractOIDCProtocolMapper
-    implements OIDCAccessTokenMapper, TokenIntrospectionTokenMapper {
+    implements OIDCAccessTokenMapper, TokenIntrospectionTokenMapper, WhereServed {
 
   @Override
   public String getId() {
@@ -74,7 +81,13 @@ public final class RedWireTokenMapper extends AbstractOIDCProtocolMapper
     String roleClaim = settings.text(Setting.CLAIM_ROLE);
     String tenantClaim = settings.text(Setting.CLAIM_TENANT);
     Map<String, Object> claims = token.getOtherClaims();
-    List.of(roleClaim, tenantClaim, Identity.GROUPS_CLAIM, Identity.USERNAME_CLAIM)
+    List.of(
+            roleClaim,
+            tenantClaim,
+            Identity.GROUPS_CLAIM,
+            Identity.USERNAME_CLAIM,
+            Identity.IMPERSONATOR_CLAIM,
+            TokenScope.CLAIM)
         .forEach(claims::remove);
 
     OrganizationModel picked = session.getContext().getOrganization();
@@ -84,12 +97,21 @@ public final class RedWireTokenMapper extends AbstractOIDCProtocolMapper
             login.getUser(),
             clientSession.getScopeString(true),
             picked == null ? null : picked.getAlias());
-    boolean managesCredentials =
+    Set<String> scopes =
         clientSession
             .getClientScopesStream()
-            .anyMatch(scope -> Names.CREDENTIALS_SCOPE.equals(scope.getName()));
-    if (!managesCredentials
-        && context.rule().decide(login.getUser(), tenant) instanceof Access.Granted granted) {
+            .filter(each -> !(each instanceof ClientModel))
+            .map(ClientScopeModel::getName)
+            .collect(Collectors.toSet());
+    RoleScope scope =
+        context.rule().scopes().of(clientSession.getClientSession().getClient(), scopes::contains);
+    if (scope != null) {
+      claims.put(TokenScope.CLAIM, scope.origin());
+    }
+    Terms terms = new Terms(scope, Impersonation.by(login));
+    if (!scopes.contains(Names.CREDENTIALS_SCOPE)
+        && context.rule().decide(login.getUser(), tenant, terms)
+            instanceof Access.Granted granted) {
       Identity identity = granted.identity();
       token.subject(identity.subject());
       token.addAudience(audience);
@@ -98,6 +120,9 @@ public final class RedWireTokenMapper extends AbstractOIDCProtocolMapper
       claims.put(roleClaim, identity.role().wireName());
       if (identity.tenant() != null) {
         claims.put(tenantClaim, identity.tenant());
+      }
+      if (terms.impersonator() != null) {
+        claims.put(Identity.IMPERSONATOR_CLAIM, terms.impersonator());
       }
     } else if (token.hasAudience(audience)) {
       String[] rest =

@@ -7,6 +7,7 @@ import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Secret;
 import java.util.Optional;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 import org.keycloak.common.VerificationException;
 import org.keycloak.common.util.Time;
 import org.keycloak.crypto.KeyUse;
@@ -29,8 +30,20 @@ public final class SignedTokens {
 
   private SignedTokens() {}
 
+  /** A token's claims, and the key that signed them. */
+  record Signed(AccessToken claims, String keyId, String algorithm) {}
+
   /** The token's claims, if an enabled key of the realm signed it with that key's algorithm. */
   public static Optional<AccessToken> verify(RealmContext context, Secret token) {
+    return open(context, token).map(Signed::claims);
+  }
+
+  /** Null unless the realm has this key for signatures, and it is enabled. */
+  static @Nullable KeyWrapper key(RealmContext context, String keyId, String algorithm) {
+    return context.session().keys().getKey(context.realm(), keyId, KeyUse.SIG, algorithm);
+  }
+
+  static Optional<Signed> open(RealmContext context, Secret token) {
     try {
       JWSInput jws = new JWSInput(token.reveal());
       String algorithm = jws.getHeader().getRawAlgorithm();
@@ -39,14 +52,16 @@ public final class SignedTokens {
         return Optional.empty();
       }
       KeycloakSession session = context.session();
-      KeyWrapper key = session.keys().getKey(context.realm(), keyId, KeyUse.SIG, algorithm);
+      KeyWrapper key = key(context, keyId, algorithm);
       boolean signed =
           key != null
               && session
                   .getProvider(SignatureProvider.class, algorithm)
                   .verifier(key)
                   .verify(jws.getEncodedSignatureInput().getBytes(UTF_8), jws.getSignature());
-      return signed ? Optional.of(jws.readJsonContent(AccessToken.class)) : Optional.empty();
+      return signed
+          ? Optional.of(new Signed(jws.readJsonContent(AccessToken.class), keyId, algorithm))
+          : Optional.empty();
     } catch (ModelException e) {
       throw e;
     } catch (JWSInputException | VerificationException | RuntimeException e) {

@@ -4,12 +4,16 @@ import io.keycloakredwire.keycloak.access.Access;
 import io.keycloakredwire.keycloak.access.Basis;
 import io.keycloakredwire.keycloak.access.Proof;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.access.RoleScope;
+import io.keycloakredwire.keycloak.access.Terms;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Role;
 import io.keycloakredwire.protocol.Secret;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.keycloak.models.UserModel;
@@ -17,13 +21,19 @@ import org.keycloak.representations.AccessToken;
 
 /** Checks the access token that a database client presents. */
 public final class TokenLogin {
+  // A basis has the facts of its Login, then these. That of an earlier release lacks them.
+  private static final int KEY_ID = 6;
+  private static final int ALGORITHM = 7;
+  private static final int SCOPE_ORIGIN = 8;
+
   private TokenLogin() {}
 
   public static Proof check(RealmContext context, Secret presented) {
-    AccessToken token = SignedTokens.verify(context, presented).orElse(null);
-    if (token == null) {
+    SignedTokens.Signed signed = SignedTokens.open(context, presented).orElse(null);
+    if (signed == null) {
       return new Proof.Invalid(Cause.TOKEN_INVALID);
     }
+    AccessToken token = signed.claims();
     Optional<Cause> problem = SignedTokens.problem(context, token);
     if (problem.isPresent()) {
       return new Proof.Invalid(problem.get());
@@ -36,29 +46,50 @@ public final class TokenLogin {
     Map<String, Object> claims = token.getOtherClaims();
     String claimed = claims.get(settings.text(Setting.CLAIM_TENANT)) instanceof String s ? s : null;
     String tenant = TokenTenant.of(context, live.user(), token.getScope(), claimed);
+    RoleScope scope = TokenScope.of(context, token);
+    Terms terms = new Terms(scope, live.terms().impersonator());
     // Keycloak puts 'redwire' into the audience of every full-scope client's tokens once the user
     // holds one of its roles. Only the mapper's claim shows that the client was meant to connect.
     if (!token.hasAudience(settings.text(Setting.AUDIENCE))
         || !claims.containsKey(Identity.USERNAME_CLAIM)) {
       // The mapper leaves both out for a user who would be refused. Then that is the real cause.
       Cause cause =
-          context.rule().decide(live.user(), tenant) instanceof Access.Refused refused
+          context.rule().decide(live.user(), tenant, terms) instanceof Access.Refused refused
               ? refused.cause()
               : Cause.TOKEN_AUDIENCE;
-      return new Proof.Invalid(cause, live.user());
+      return new Proof.Invalid(cause, live.user(), terms.impersonator());
     }
-    return new Proof.Valid(live.user(), tenant, Role.ADMIN, live.basis());
+    List<String> facts = new ArrayList<>(live.basis().facts());
+    facts.add(signed.keyId());
+    facts.add(signed.algorithm());
+    if (scope != null) {
+      facts.addAll(scope.origin());
+    }
+    return new Proof.Valid(
+        live.user(), tenant, Role.ADMIN, new Basis(Basis.Kind.TOKEN, List.copyOf(facts)), terms);
   }
 
-  /** Why a connection that rests on a token must end, if it must. */
-  public static Optional<Cause> ended(RealmContext context, UserModel user, Basis basis) {
-    Proof proof = Login.of(basis, user.getId()).check(context);
-    if (proof instanceof Proof.Valid live) {
-      // A push within the token's own second leaves the token valid, yet must end its connections.
-      return Login.clientNotBefore(live.basis()) > Login.clientNotBefore(basis)
-          ? Optional.of(Cause.NOT_BEFORE)
-          : Optional.empty();
+  /** What the token behind an open connection proves now, whether or not it has expired. */
+  public static Proof recheck(RealmContext context, UserModel user, Basis basis) {
+    Login login = Login.of(basis, user.getId());
+    Proof proof = login.check(context);
+    if (!(proof instanceof Proof.Valid live)) {
+      return proof;
     }
-    return Optional.of(((Proof.Invalid) proof).cause());
+    // A push within the token's own second leaves the token valid, yet must end its connections.
+    if (Login.clientNotBefore(live.basis()) > Login.clientNotBefore(basis)) {
+      return new Proof.Invalid(Cause.NOT_BEFORE);
+    }
+    List<String> facts = basis.facts();
+    if (facts.size() > ALGORITHM
+        && SignedTokens.key(context, facts.get(KEY_ID), facts.get(ALGORITHM)) == null) {
+      return new Proof.Invalid(Cause.TOKEN_INVALID);
+    }
+    RoleScope scope =
+        facts.size() > SCOPE_ORIGIN
+            ? context.rule().scopes().from(facts.subList(SCOPE_ORIGIN, facts.size()))
+            : TokenScope.withoutOrigin(context, login.clientId(), null);
+    return new Proof.Valid(
+        user, null, Role.ADMIN, basis, new Terms(scope, live.terms().impersonator()));
   }
 }

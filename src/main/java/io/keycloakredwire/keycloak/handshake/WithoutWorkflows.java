@@ -1,0 +1,39 @@
+package io.keycloakredwire.keycloak.handshake;
+
+import io.keycloakredwire.keycloak.server.View;
+import org.keycloak.events.Event;
+import org.keycloak.events.EventListenerProvider;
+import org.keycloak.events.admin.AdminEvent;
+import org.keycloak.models.KeycloakSession;
+
+/**
+ * Hides an event from Keycloak's workflows, and from no other listener. They take each LOGIN for a
+ * sign of life, so a forgotten job with a key would keep its owner from ever counting as inactive.
+ */
+final class WithoutWorkflows implements EventListenerProvider {
+  private static final String LISTENER = "workflow-event-listener";
+  private static final WithoutWorkflows DEAF = new WithoutWorkflows();
+
+  private WithoutWorkflows() {}
+
+  /** The session to build the event with. */
+  static KeycloakSession of(KeycloakSession session) {
+    Object workflows = session.getProvider(EventListenerProvider.class, LISTENER);
+    return workflows == null
+        ? session
+        : View.of(
+            KeycloakSession.class,
+            session,
+            "getProvider",
+            real -> workflows.equals(real) ? DEAF : real);
+  }
+
+  @Override
+  public void onEvent(Event event) {}
+
+  @Override
+  public void onEvent(AdminEvent event, boolean withRepresentation) {}
+
+  @Override
+  public void close() {}
+}
