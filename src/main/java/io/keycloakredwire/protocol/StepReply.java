@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import org.jspecify.annotations.Nullable;
 
 /** The realm's answer to one step: a frame for the client, and what only the engine sees. */
+@Internal
 public sealed interface StepReply {
   StepFrame frame();
 
