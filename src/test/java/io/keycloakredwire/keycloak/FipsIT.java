@@ -22,7 +22,9 @@ class FipsIT {
     try (Distribution keycloak =
             Distribution.embedded(Distribution.NEWEST)
                 .with("KC_FEATURES", "fips")
-                .with("KC_FIPS_MODE", "strict");
+                .with("KC_FIPS_MODE", "strict")
+                // Without this, Keycloak itself takes no short password.
+                .with("KC_SPI_PASSWORD_HASHING__PBKDF2_SHA512__MAX_PADDING_LENGTH", 14);
         DirectoryStream<Path> jars =
             Files.newDirectoryStream(Path.of("target", "dist"), "bc*-fips-*.jar")) {
       for (Path jar : jars) {

@@ -87,14 +87,12 @@ class RealmUpdateIT {
     TestRealm third = rename(second, Map.of("attributes", Map.of()));
     third.set("enabled=true");
     assertThat(tenant(third.bearer(key))).isEqualTo(second.name());
-    third.admin("DELETE", "", null).ok();
   }
 
   @Test
   void renamedRealmThatNeverHadRedWireGetsNoSetting() {
     TestRealm renamed = rename(TestRealm.withoutRedWire(Keycloak.shared()), Map.of());
     assertThat(renamed.get("").get("attributes").toString()).doesNotContain("redwire");
-    renamed.admin("DELETE", "", null).ok();
   }
 
   @Test
