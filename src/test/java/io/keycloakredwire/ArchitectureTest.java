@@ -26,7 +26,7 @@ class ArchitectureTest {
       layers = layers.optionalLayer(name).definedBy(ROOT + name + "..");
     }
     layers = layers.whereLayer("protocol").mayNotAccessAnyLayer();
-    layers = layers.whereLayer("io").mayNotAccessAnyLayer();
+    layers = layers.whereLayer("io").mayOnlyAccessLayers("protocol");
     layers = layers.whereLayer("keycloak").mayOnlyAccessLayers("protocol");
     for (String name : List.of("engine", "client")) {
       layers = layers.whereLayer(name).mayOnlyAccessLayers("io", "protocol");

@@ -1,18 +1,20 @@
 package io.keycloakredwire.cli;
 
-import static java.util.Objects.requireNonNullElse;
-
 import io.keycloakredwire.protocol.Text;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 
 /** Makes every option an environment variable: {@code --realm-url} is {@code REDWIRE_REALM_URL}. */
 final class EnvironmentDefaults implements CommandLine.IDefaultValueProvider {
+  private final Map<String, String> environment;
   private final List<String> arguments;
 
-  EnvironmentDefaults(String... arguments) {
+  EnvironmentDefaults(Map<String, String> environment, String... arguments) {
+    this.environment = environment;
     this.arguments = List.of(arguments);
   }
 
@@ -25,8 +27,7 @@ final class EnvironmentDefaults implements CommandLine.IDefaultValueProvider {
         || option.longestName().equals("--password")) {
       return null;
     }
-    String name = option.longestName().substring(2).replace('-', '_').toUpperCase(Locale.ROOT);
-    String value = Text.trimmed(requireNonNullElse(System.getenv("REDWIRE_" + name), ""));
+    String value = value(option);
     if (value.isEmpty()) {
       return null;
     }
@@ -42,5 +43,24 @@ final class EnvironmentDefaults implements CommandLine.IDefaultValueProvider {
       case "0", "no", "off" -> "false";
       default -> value;
     };
+  }
+
+  /** The variable from which the option has its value, if it is not on the command line. */
+  Optional<String> source(CommandLine.Model.OptionSpec option) {
+    String name = option.longestName();
+    boolean typed = arguments.stream().anyMatch(a -> a.equals(name) || a.startsWith(name + "="));
+    return typed || value(option).isEmpty() ? Optional.empty() : Optional.of(variable(option));
+  }
+
+  private String value(CommandLine.Model.OptionSpec option) {
+    String variable = variable(option);
+    String value = Text.trimmed(environment.getOrDefault(variable, ""));
+    // Kubernetes and Docker's links set NAME_PORT=tcp://ADDRESS for each service, ours too.
+    return variable.endsWith("_PORT") && value.matches("(tcp|udp|sctp)://.*") ? "" : value;
+  }
+
+  private static String variable(CommandLine.Model.OptionSpec option) {
+    return "REDWIRE_"
+        + option.longestName().substring(2).replace('-', '_').toUpperCase(Locale.ROOT);
   }
 }

@@ -14,8 +14,13 @@ import io.keycloakredwire.cli.user.LogoutCommand;
 import io.keycloakredwire.cli.user.PasswordCommand;
 import io.keycloakredwire.cli.user.StatusCommand;
 import io.keycloakredwire.cli.user.TokenCommand;
+import io.keycloakredwire.io.Faults;
+import io.keycloakredwire.io.Folders;
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ParameterException;
@@ -55,43 +60,65 @@ public final class Main {
   private Main() {}
 
   public static void main(String[] args) {
-    // Lets the password in HTTPS_PROXY reach the proxy, as it does with other commands.
-    System.getProperties().putIfAbsent("jdk.http.auth.tunneling.disabledSchemes", "");
+    PrintWriter err = new PrintWriter(System.err, true, UTF_8);
+    Thread main = Thread.currentThread();
+    Thread.setDefaultUncaughtExceptionHandler(
+        (thread, fault) -> {
+          err.println("redwire: " + Faults.describe(fault));
+          if (thread.equals(main)) {
+            System.exit(1);
+          }
+        });
     System.exit(
-        new CommandLine(new Main())
-            .setDefaultValueProvider(new EnvironmentDefaults(args))
+        configure(new CommandLine(new Main()), System.getenv(), args)
             .setOut(new PrintWriter(System.out, true, UTF_8))
-            .setErr(new PrintWriter(System.err, true, UTF_8))
-            .setParameterExceptionHandler(Main::reportUsage)
-            .setCaseInsensitiveEnumValuesAllowed(true)
-            .setExpandAtFiles(false)
-            .setExecutionExceptionHandler(Main::report)
+            .setErr(err)
             .execute(args));
   }
 
-  private static int reportUsage(ParameterException e, String[] args) {
+  /** Gives a command the rules that all of ours share. */
+  static CommandLine configure(
+      CommandLine command, Map<String, String> environment, String... args) {
+    EnvironmentDefaults defaults = new EnvironmentDefaults(environment, args);
+    return command
+        .setDefaultValueProvider(defaults)
+        .registerConverter(Path.class, Folders.ofUser()::expand)
+        .setParameterExceptionHandler((e, all) -> reportUsage(e, defaults))
+        .setCaseInsensitiveEnumValuesAllowed(true)
+        .setExpandAtFiles(false)
+        .setExecutionExceptionHandler((e, failed, parsed) -> report(e, failed, defaults));
+  }
+
+  private static int reportUsage(ParameterException e, EnvironmentDefaults defaults) {
     CommandLine command = e.getCommandLine();
-    command.getErr().println("redwire: " + e.getMessage());
+    String message = String.valueOf(e.getMessage());
+    command.getErr().println("redwire: " + message);
+    for (CommandLine.Model.OptionSpec option : command.getCommandSpec().options()) {
+      if (List.of(message.split("[^\\w-]+", -1)).contains(option.longestName())) {
+        defaults
+            .source(option)
+            .ifPresent(
+                variable ->
+                    command
+                        .getErr()
+                        .println(option.longestName() + " is set by " + variable + "."));
+      }
+    }
     CommandLine.UnmatchedArgumentException.printSuggestions(e, command.getErr());
     command.getErr().println("See '" + command.getCommandSpec().qualifiedName() + " --help'.");
     return 2;
   }
 
-  /** An IOException's message is written for the user. Anything else is a fault of ours. */
-  private static int report(Exception e, CommandLine command, CommandLine.ParseResult parsed)
-      throws Exception {
-    if (!(e instanceof IOException failure)) {
-      throw e;
-    }
-    if (failure.getCause() instanceof ParameterException usage) {
-      return reportUsage(usage, new String[0]);
+  private static int report(Exception e, CommandLine command, EnvironmentDefaults defaults) {
+    if (e.getCause() instanceof ParameterException usage) {
+      return reportUsage(usage, defaults);
     }
     CommandLine.Model.OptionSpec profile = command.getCommandSpec().findOption("--profile");
-    command
-        .getErr()
-        .println(
-            "redwire: "
-                + Profile.explain(failure, profile == null ? Profile.DEFAULT : profile.getValue()));
+    String text =
+        e instanceof IOException failure
+            ? Profile.explain(failure, profile == null ? Profile.DEFAULT : profile.getValue())
+            : Faults.describe(e);
+    command.getErr().println("redwire: " + text);
     return 1;
   }
 }

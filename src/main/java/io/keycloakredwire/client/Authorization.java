@@ -38,7 +38,8 @@ public final class Authorization {
         new AuthenticationRequest.Builder(
                 ResponseType.CODE, OAuthClient.scope(options), client.id(), redirectUri)
             .endpointURI(
-                realm.endpoint(realm.metadata().getAuthorizationEndpointURI(), "authorization"))
+                realm.publicEndpoint(
+                    realm.metadata().getAuthorizationEndpointURI(), "authorization"))
             .state(state)
             .nonce(nonce)
             .codeChallenge(verifier, CodeChallengeMethod.S256);

@@ -56,7 +56,9 @@ final class ClientHandshake {
       } else {
         accepted =
             finish(
-                credential instanceof Credential.Token token ? method.response(token.token()) : "");
+                credential instanceof Credential.Token token
+                    ? method.response(token.token().bareToken())
+                    : "");
       }
       return new Connection(frames, method, accepted, queryTimeout);
     } catch (MalformedException e) {

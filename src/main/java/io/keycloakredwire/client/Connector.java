@@ -1,21 +1,22 @@
 package io.keycloakredwire.client;
 
+import io.keycloakredwire.io.ClientTls;
+import io.keycloakredwire.io.Deadline;
+import io.keycloakredwire.io.Dialer;
+import io.keycloakredwire.io.NetworkFault;
 import io.keycloakredwire.protocol.BaseUrl;
 import java.io.IOException;
-import java.net.InetSocketAddress;
 import java.net.Socket;
-import java.security.NoSuchAlgorithmException;
 import java.time.Duration;
 import javax.net.ssl.SSLContext;
-import javax.net.ssl.SSLParameters;
-import javax.net.ssl.SSLSocket;
-import javax.net.ssl.SSLSocketFactory;
 import org.jspecify.annotations.Nullable;
 
 /** Opens connections to one gateway or engine. It is immutable, so threads can share it. */
 public final class Connector {
-  private static final int CONNECT_TIMEOUT_MILLIS = 10_000;
+  private static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(10);
+  private static final Duration TLS_TIMEOUT = Duration.ofSeconds(15);
 
+  private final Dialer dialer = new Dialer();
   private final Endpoint endpoint;
   private final @Nullable SSLContext tls;
   private final boolean allowPlaintext;
@@ -61,32 +62,29 @@ public final class Connector {
               + endpoint
               + " in clear. Use reds://, or --allow-plaintext on a network that you trust.");
     }
-    Socket tcp = new Socket();
+    FrameSocket frames = connect();
     try {
-      return new ClientHandshake(connect(tcp), endpoint).run(credential, queryTimeout);
+      return new ClientHandshake(frames, endpoint).run(credential, queryTimeout);
     } catch (IOException | RuntimeException e) {
-      tcp.close();
+      frames.abort();
       throw e;
     }
   }
 
-  private FrameSocket connect(Socket tcp) throws IOException {
+  private FrameSocket connect() throws IOException {
     try {
-      tcp.setTcpNoDelay(true);
-      tcp.connect(new InetSocketAddress(endpoint.host(), endpoint.port()), CONNECT_TIMEOUT_MILLIS);
-      if (!endpoint.tls()) {
-        return new FrameSocket(tcp, tcp, endpoint);
-      }
-      SSLSocketFactory factory = (tls == null ? SSLContext.getDefault() : tls).getSocketFactory();
-      SSLSocket socket =
-          (SSLSocket) factory.createSocket(tcp, endpoint.host(), endpoint.port(), true);
-      SSLParameters parameters = socket.getSSLParameters();
-      parameters.setEndpointIdentificationAlgorithm("HTTPS");
-      parameters.setApplicationProtocols(new String[] {"redwire/1"});
-      socket.setSSLParameters(parameters);
-      // The TLS handshake runs with the first write, under that step's time limit.
-      return new FrameSocket(socket, tcp, endpoint);
-    } catch (IOException | NoSuchAlgorithmException e) {
+      Socket tcp = dialer.connect(endpoint.host(), endpoint.port(), CONNECT_TIMEOUT, Socket::new);
+      return new Deadline(TLS_TIMEOUT)
+          .within(
+              tcp,
+              () ->
+                  new FrameSocket(
+                      endpoint.tls()
+                          ? ClientTls.over(tcp, endpoint.host(), endpoint.port(), tls, "redwire/1")
+                          : tcp,
+                      tcp,
+                      endpoint));
+    } catch (IOException e) {
       throw NetworkFault.of(endpoint.toString(), e);
     }
   }

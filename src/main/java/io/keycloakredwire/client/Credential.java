@@ -23,7 +23,7 @@ public sealed interface Credential {
     public Token(Secret token) {
       this(
           token,
-          token.reveal().startsWith("eyJ")
+          token.bareToken().reveal().startsWith("eyJ")
               ? Set.of(AuthMethod.BEARER, AuthMethod.OAUTH_JWT)
               : Set.of(AuthMethod.BEARER));
     }

@@ -61,9 +61,10 @@ public final class DeviceLogin {
     } catch (ParseException e) {
       throw new IOException(endpoint + " did not answer with a device code.");
     }
-    url = realm.endpoint(codes.getVerificationURI(), "verification");
+    url = realm.publicEndpoint(codes.getVerificationURI(), "verification");
     completeUrl =
-        realm.endpoint(requireNonNullElse(codes.getVerificationURIComplete(), url), "verification");
+        realm.publicEndpoint(
+            requireNonNullElse(codes.getVerificationURIComplete(), url), "verification");
   }
 
   public String userCode() {

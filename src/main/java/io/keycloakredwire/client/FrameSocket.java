@@ -2,6 +2,7 @@ package io.keycloakredwire.client;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
+import io.keycloakredwire.io.NetworkFault;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameKind;
 import io.keycloakredwire.protocol.MalformedException;
@@ -103,7 +104,7 @@ final class FrameSocket implements Closeable {
     }
   }
 
-  private void abort() {
+  void abort() {
     try {
       tcp.close();
     } catch (IOException alreadyBroken) {

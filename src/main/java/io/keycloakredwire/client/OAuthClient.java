@@ -168,7 +168,7 @@ public final class OAuthClient {
 
   /** Where to send a browser to end its session at the realm too. */
   public URI signOutUrl(URI returnTo) throws IOException {
-    URI endpoint = realm.endpoint(realm.metadata().getEndSessionEndpointURI(), "sign-out");
+    URI endpoint = realm.publicEndpoint(realm.metadata().getEndSessionEndpointURI(), "sign-out");
     return new com.nimbusds.openid.connect.sdk.LogoutRequest(
             endpoint, null, null, id, returnTo, null, null)
         .toURI();

@@ -11,22 +11,19 @@ import java.security.KeyStore;
 import java.security.PrivateKey;
 import java.security.Provider;
 import java.security.Signature;
-import java.security.cert.CertificateException;
 import java.security.cert.X509Certificate;
 import java.security.interfaces.ECPrivateKey;
 import java.security.interfaces.RSAPrivateKey;
 import java.security.interfaces.RSAPublicKey;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
-import java.util.stream.Collectors;
+import java.util.Optional;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.TrustManager;
 import javax.net.ssl.TrustManagerFactory;
 import org.bouncycastle.asn1.pkcs.PrivateKeyInfo;
-import org.bouncycastle.cert.X509CertificateHolder;
-import org.bouncycastle.cert.jcajce.JcaX509CertificateConverter;
+import org.bouncycastle.crypto.util.OpenSSHPrivateKeyUtil;
+import org.bouncycastle.crypto.util.PrivateKeyInfoFactory;
 import org.bouncycastle.jce.provider.BouncyCastleProvider;
 import org.bouncycastle.openssl.PEMEncryptedKeyPair;
 import org.bouncycastle.openssl.PEMKeyPair;
@@ -39,31 +36,55 @@ import org.bouncycastle.pkcs.PKCS8EncryptedPrivateKeyInfo;
 import org.bouncycastle.pkcs.PKCSException;
 import org.jspecify.annotations.Nullable;
 
-/** Reads certificates and private keys from PEM files as people have them. */
+/**
+ * Reads certificates and private keys as people have them: PEM, DER, Base64 of either, PKCS#7,
+ * PKCS#12 and JKS. The content tells the form, not the file's name.
+ */
 public final class Pem {
-  private static final int MAX_BYTES = 1024 * 1024;
-  private static final Pattern BLOCK =
-      Pattern.compile("-----BEGIN ([A-Z0-9 ]+)-----(.*?)-----END \\1-----", Pattern.DOTALL);
-
   private Pem() {}
 
   /** Every certificate in the file, in its order. There is at least one. */
   public static List<X509Certificate> certificates(Path file) throws IOException {
-    List<X509Certificate> certificates = new ArrayList<>();
-    for (Object block : blocks(file, "CERTIFICATE")) {
-      try {
-        certificates.add(
-            new JcaX509CertificateConverter().getCertificate((X509CertificateHolder) block));
-      } catch (CertificateException | RuntimeException e) {
-        throw new IOException(file + " holds a damaged certificate.", e);
-      }
-    }
-    return certificates;
+    return CertificateFile.read(file, null);
   }
 
-  /** The first key in the file: PKCS#1, PKCS#8 or SEC 1, encrypted or not. */
+  /**
+   * The key's certificate and then its issuers, in whatever order the file has them.
+   *
+   * @param password for a key store
+   * @return an empty list if no certificate in the file is for this key
+   */
+  public static List<X509Certificate> chain(PrivateKey key, Path file, @Nullable Secret password)
+      throws IOException {
+    List<X509Certificate> rest = new ArrayList<>(CertificateFile.read(file, password));
+    List<X509Certificate> chain = new ArrayList<>();
+    Optional<X509Certificate> next = rest.stream().filter(c -> belongTogether(key, c)).findFirst();
+    while (next.isPresent()) {
+      X509Certificate last = next.get();
+      chain.add(last);
+      rest.removeIf(last::equals);
+      next =
+          rest.stream()
+              .filter(c -> c.getSubjectX500Principal().equals(last.getIssuerX500Principal()))
+              .findFirst();
+    }
+    return chain;
+  }
+
+  /**
+   * The first key in the file: PKCS#1, PKCS#8 or SEC 1, encrypted or not, OpenSSH's if it is not,
+   * or the one key of a key store.
+   */
   public static PrivateKey privateKey(Path file, @Nullable Secret password) throws IOException {
-    Object block = blocks(file, "PRIVATE KEY").get(0);
+    List<PemBlock> blocks = PemBlock.read(file, label -> label.endsWith("PRIVATE KEY"));
+    if (blocks.isEmpty()) {
+      throw new IOException(
+          file + " holds no PEM block 'PRIVATE KEY', and no private key in another form.");
+    }
+    if (blocks.get(0).label().equals(PemBlock.KEY_STORE)) {
+      return KeyStoreFile.key(file, blocks.get(0).der(), password);
+    }
+    Object block = parse(file, blocks.get(0));
     if (block instanceof PEMEncryptedKeyPair || block instanceof PKCS8EncryptedPrivateKeyInfo) {
       if (password == null) {
         throw new IOException(file + " is encrypted, and no password for it was given.");
@@ -141,23 +162,20 @@ public final class Pem {
     }
   }
 
-  /** The blocks whose label ends as given. Text around them and their line ends do not matter. */
-  private static List<Object> blocks(Path file, String label) throws IOException {
-    List<Object> blocks = new ArrayList<>();
-    Matcher found = BLOCK.matcher(TextFile.read(file, MAX_BYTES));
-    while (found.find()) {
-      if (found.group(1).endsWith(label)) {
-        String block = found.group().lines().map(String::strip).collect(Collectors.joining("\n"));
-        try (PEMParser parser = new PEMParser(new StringReader(block))) {
-          blocks.add(requireNonNull(parser.readObject()));
-        } catch (IOException | RuntimeException e) {
-          throw new IOException(file + " holds a damaged " + found.group(1) + " block.", e);
-        }
-      }
+  private static Object parse(Path file, PemBlock block) throws IOException {
+    boolean ssh = block.label().startsWith("OPENSSH");
+    try (PEMParser parser = new PEMParser(new StringReader(block.toPem()))) {
+      return ssh
+          ? PrivateKeyInfoFactory.createPrivateKeyInfo(
+              OpenSSHPrivateKeyUtil.parsePrivateKeyBlob(block.der()))
+          : requireNonNull(parser.readObject());
+    } catch (IOException | RuntimeException e) {
+      throw new IOException(
+          ssh
+              ? file
+                  + " holds an OpenSSH key that is encrypted or damaged. Convert it with `ssh-keygen -p -m PKCS8`."
+              : file + " holds a damaged " + block.label() + " block.",
+          e);
     }
-    if (blocks.isEmpty()) {
-      throw new IOException(file + " holds no PEM block '" + label + "'.");
-    }
-    return blocks;
   }
 }

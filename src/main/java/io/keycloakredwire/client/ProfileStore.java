@@ -1,5 +1,6 @@
 package io.keycloakredwire.client;
 
+import io.keycloakredwire.io.Folders;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Secret;
 import java.io.Closeable;
@@ -40,15 +41,7 @@ public final class ProfileStore implements TokenStore {
 
   /** {@code $XDG_CONFIG_HOME/redwire}, or else {@code ~/.config/redwire}. */
   public static Path defaultFolder() {
-    String config = System.getenv("XDG_CONFIG_HOME");
-    if (config != null && !config.isEmpty()) {
-      return Path.of(config, "redwire");
-    }
-    String home = System.getenv("HOME");
-    return Path.of(
-        home == null || home.isEmpty() ? System.getProperty("user.home") : home,
-        ".config",
-        "redwire");
+    return Folders.ofUser().config();
   }
 
   /** Up to 64 ASCII letters, digits, dots, dashes and underscores, the first a letter or digit. */

@@ -13,7 +13,6 @@ import io.keycloakredwire.protocol.Text;
 import java.io.IOException;
 import java.net.URI;
 import java.util.HashMap;
-import java.util.Locale;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -21,26 +20,47 @@ import org.jspecify.annotations.Nullable;
 public final class Realm {
   private final WebClient web;
   private final URI url;
+  private final URI issuer;
   private final OIDCProviderMetadata metadata;
 
-  private Realm(WebClient web, URI url, OIDCProviderMetadata metadata) {
+  private Realm(WebClient web, URI url, URI issuer, OIDCProviderMetadata metadata) {
     this.web = web;
     this.url = url;
+    this.issuer = issuer;
     this.metadata = metadata;
   }
 
   /** Reads the discovery document, which must name this very URL as its issuer. */
   public static Realm discover(WebClient web, String realmUrl) throws IOException {
+    return discover(web, realmUrl, false);
+  }
+
+  /**
+   * As {@link #discover}, for a URL that may be an inner one, such as a service's name in a
+   * cluster. Every call goes to it, and only a browser goes to the realm's public URL. The server
+   * at this URL is believed when it names its issuer, so take the URL only from someone who may
+   * choose that.
+   */
+  public static Realm discoverInner(WebClient web, String realmUrl) throws IOException {
+    return discover(web, realmUrl, true);
+  }
+
+  private static Realm discover(WebClient web, String realmUrl, boolean inner) throws IOException {
     try {
       URI typed = BaseUrl.realm(realmUrl);
       WebClient.Answer answer = web.get(typed + "/.well-known/openid-configuration");
       if (answer.status() == 404) {
         throw new IOException(
-            "There is no realm at " + typed + ". Check the URL; a realm's name is case-sensitive.");
+            "There is no realm at "
+                + typed
+                + ", which answered "
+                + answer.problem()
+                + " Check the URL, and any proxy's routes; a realm's name is case-sensitive.");
       }
       OIDCProviderMetadata metadata = OIDCProviderMetadata.parse(answer.json().toString());
       URI issuer = BaseUrl.realm(metadata.getIssuer().getValue());
-      if (!normalized(issuer).equals(normalized(typed))) {
+      boolean same = normalized(issuer).equals(normalized(typed));
+      if (!same && !(inner && name(issuer).equals(name(typed)))) {
         throw new IOException(
             "The realm at "
                 + typed
@@ -48,7 +68,7 @@ public final class Realm {
                 + Text.printable(issuer.toString())
                 + ". Use that URL, or correct Keycloak's --hostname.");
       }
-      return new Realm(web, issuer, metadata);
+      return new Realm(web, same ? issuer : typed, issuer, metadata);
     } catch (MalformedException | ParseException e) {
       throw new IOException(
           "This is not a Keycloak realm's URL: "
@@ -58,14 +78,20 @@ public final class Realm {
     }
   }
 
+  /** Where calls to the realm go. */
   public URI url() {
     return url;
+  }
+
+  /** The realm's public URL. It differs from {@link #url} only after {@link #discoverInner}. */
+  public URI issuer() {
+    return issuer;
   }
 
   /** The realm's RedWire settings that anyone may read. */
   public RealmConfiguration configuration() throws IOException {
     WebClient.Answer answer = call("GET", "/configuration", null, null);
-    if (answer.status() == 404) {
+    if (answer.status() == 404 && answer.error().equals("HTTP 404 Not Found")) {
       throw new IOException(
           "RedWire is not enabled in "
               + url
@@ -96,8 +122,18 @@ public final class Realm {
     return metadata;
   }
 
-  /** A URL that the realm published, once it is known to be present and safe to use. */
+  /** Where this program calls a URL that the realm published. */
   URI endpoint(@Nullable URI published, String name) throws IOException {
+    String text = String.valueOf(published);
+    return publicEndpoint(
+        text.startsWith(issuer + "/")
+            ? URI.create(url + text.substring(issuer.toString().length()))
+            : published,
+        name);
+  }
+
+  /** A URL that the realm published, once it is known to be present and safe to use. */
+  URI publicEndpoint(@Nullable URI published, String name) throws IOException {
     if (published == null) {
       throw new IOException(url + " has no " + name + " endpoint.");
     }
@@ -125,12 +161,10 @@ public final class Realm {
   }
 
   private static String normalized(URI url) {
-    int port = url.getPort() >= 0 ? url.getPort() : url.getScheme().equals("https") ? 443 : 80;
-    return url.getScheme()
-        + "://"
-        + url.getHost().toLowerCase(Locale.ROOT)
-        + ":"
-        + port
-        + url.getPath();
+    return url.getScheme() + "://" + BaseUrl.host(url) + ":" + BaseUrl.port(url) + url.getPath();
+  }
+
+  private static String name(URI realm) {
+    return realm.getPath().substring(realm.getPath().lastIndexOf('/'));
   }
 }

@@ -16,8 +16,23 @@ import java.nio.file.Path;
 public final class TextFile {
   private TextFile() {}
 
-  /** The text in UTF-8, or in UTF-16 where a byte-order mark says so, without that mark. */
+  /**
+   * The text in UTF-8, or in UTF-16 or UTF-32 where its start says so, without a byte-order mark.
+   */
   public static String read(Path file, int maxBytes) throws IOException {
+    byte[] bytes = bytes(file, maxBytes);
+    try {
+      String text = charset(bytes).newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
+      if (text.indexOf(0) >= 0) {
+        throw new CharacterCodingException();
+      }
+      return text.startsWith("\uFEFF") ? text.substring(1) : text;
+    } catch (CharacterCodingException e) {
+      throw new IOException(file + " is not text in UTF-8. Save it in that encoding.", e);
+    }
+  }
+
+  static byte[] bytes(Path file, int maxBytes) throws IOException {
     byte[] bytes;
     try (InputStream in = Files.newInputStream(file)) {
       bytes = in.readNBytes(maxBytes + 1);
@@ -29,18 +44,31 @@ public final class TextFile {
     if (bytes.length > maxBytes) {
       throw new IOException(file + " is larger than " + maxBytes + " bytes.");
     }
-    boolean utf16 =
-        bytes.length >= 2
-            && ((bytes[0] == -1 && bytes[1] == -2) || (bytes[0] == -2 && bytes[1] == -1));
-    try {
-      Charset charset = utf16 ? StandardCharsets.UTF_16 : UTF_8;
-      String text = charset.newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
-      if (text.indexOf(0) >= 0) {
-        throw new CharacterCodingException();
-      }
-      return text.startsWith("\uFEFF") ? text.substring(1) : text;
-    } catch (CharacterCodingException e) {
-      throw new IOException(file + " is not text in UTF-8. Save it in that encoding.", e);
+    return bytes;
+  }
+
+  private static Charset charset(byte[] bytes) {
+    if (bytes.length < 2) {
+      return UTF_8;
     }
+    int start = bytes.length < 4 ? 0 : ByteBuffer.wrap(bytes).getInt();
+    if (start == 0xFFFE0000 || start == 0xFEFF) {
+      return Charset.forName("UTF-32");
+    } else if ((bytes[0] == -1 && bytes[1] == -2) || (bytes[0] == -2 && bytes[1] == -1)) {
+      return StandardCharsets.UTF_16;
+    } else if (isEverySecondZero(bytes, 1)) {
+      return StandardCharsets.UTF_16LE;
+    }
+    return isEverySecondZero(bytes, 0) ? StandardCharsets.UTF_16BE : UTF_8;
+  }
+
+  /** As in Latin letters that are written in UTF-16 without a mark. */
+  private static boolean isEverySecondZero(byte[] bytes, int from) {
+    for (int at = from; at < bytes.length; at += 2) {
+      if (bytes[at] != 0) {
+        return false;
+      }
+    }
+    return true;
   }
 }

@@ -29,7 +29,7 @@ import org.bouncycastle.operator.OperatorCreationException;
 import org.bouncycastle.operator.jcajce.JcaContentSignerBuilder;
 import org.jspecify.annotations.Nullable;
 
-/** Builds TLS contexts from PEM files. */
+/** Builds TLS contexts from the files that {@link Pem} reads. */
 public final class Tls {
   private Tls() {}
 
@@ -42,10 +42,10 @@ public final class Tls {
   public static SSLContext presenting(
       Path certificateFile, Path keyFile, @Nullable Secret keyPassword, @Nullable Path caFile)
       throws IOException {
-    List<X509Certificate> chain = Pem.certificates(certificateFile);
     PrivateKey key = Pem.privateKey(keyFile, keyPassword);
+    List<X509Certificate> chain = Pem.chain(key, certificateFile, keyPassword);
     try {
-      if (!Pem.belongTogether(key, chain.get(0))) {
+      if (chain.isEmpty()) {
         throw new IOException(
             keyFile + " is not the key of the certificate in " + certificateFile + ".");
       }

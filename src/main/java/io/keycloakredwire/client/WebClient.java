@@ -1,31 +1,30 @@
 package io.keycloakredwire.client;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.concurrent.TimeUnit.SECONDS;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.keycloakredwire.io.BoundedBody;
+import io.keycloakredwire.io.ErrorPage;
+import io.keycloakredwire.io.HttpAnswer;
+import io.keycloakredwire.io.HttpLink;
+import io.keycloakredwire.io.ProxySettings;
+import io.keycloakredwire.io.Watched;
 import io.keycloakredwire.protocol.BaseUrl;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.protocol.Text;
 import java.io.IOException;
-import java.io.InterruptedIOException;
 import java.net.URI;
 import java.net.URLEncoder;
-import java.net.http.HttpClient;
 import java.net.http.HttpHeaders;
-import java.net.http.HttpRequest;
-import java.net.http.HttpResponse;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.StringJoiner;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutionException;
-import java.util.concurrent.TimeoutException;
+import java.util.function.Supplier;
+import javax.net.ssl.SSLContext;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -37,8 +36,7 @@ public final class WebClient {
   private static final Duration TIMEOUT = Duration.ofSeconds(30);
   private static final int MAX_ANSWER_BYTES = 4 * 1024 * 1024;
 
-  private final ProxySettings proxies;
-  private final HttpClient client;
+  private final HttpLink link;
   private final boolean allowPlaintext;
 
   /** An answer of any status but a redirect. It does not print its body, which may hold tokens. */
@@ -56,7 +54,12 @@ public final class WebClient {
         // The strict parser takes only objects, and some routes answer with an array.
         return Json.parse("{\"body\":" + (status == 204 ? "{}" : body) + "}").path("body");
       } catch (MalformedException e) {
-        throw new IOException(url + " did not answer with JSON. Check the URL.", e);
+        throw new IOException(
+            url
+                + " did not answer with JSON"
+                + ErrorPage.headline(body).map(title -> ", but with '" + title + "'").orElse("")
+                + ". Check the URL, and any proxy on the way.",
+            e);
       }
     }
 
@@ -68,6 +71,9 @@ public final class WebClient {
     /** The status and what the server said about it, safe to print. */
     public String problem() {
       String said = field("error_description").isEmpty() ? error() : field("error_description");
+      if (said.isEmpty()) {
+        said = ErrorPage.headline(body).orElse("");
+      }
       return "HTTP " + status + (said.isEmpty() ? "" : ": " + said.replaceFirst("\\.$", "")) + ".";
     }
 
@@ -93,7 +99,7 @@ public final class WebClient {
   /**
    * A client with other rules.
    *
-   * @param caFile PEM certificates to trust in place of the JVM's
+   * @param caFile certificates to trust in place of the JVM's; it is read again when it changes
    * @param allowPlaintext whether plain HTTP may leave this machine
    */
   public WebClient(@Nullable Path caFile, boolean allowPlaintext) throws IOException {
@@ -103,14 +109,9 @@ public final class WebClient {
   WebClient(@Nullable Path caFile, boolean allowPlaintext, Map<String, String> environment)
       throws IOException {
     this.allowPlaintext = allowPlaintext;
-    proxies = new ProxySettings(environment);
-    HttpClient.Builder builder =
-        HttpClient.newBuilder()
-            .version(HttpClient.Version.HTTP_1_1)
-            .followRedirects(HttpClient.Redirect.NEVER)
-            .connectTimeout(Duration.ofSeconds(10))
-            .proxy(proxies);
-    client = (caFile == null ? builder : builder.sslContext(Pem.trusting(caFile))).build();
+    Supplier<SSLContext> trust =
+        caFile == null ? null : new Watched<>(List.of(caFile), () -> Pem.trusting(caFile));
+    link = new HttpLink(new ProxySettings(environment), trust, TIMEOUT, MAX_ANSWER_BYTES);
   }
 
   /** One name or id as a segment of a URL's path. */
@@ -130,10 +131,11 @@ public final class WebClient {
       throws IOException {
     Map<String, String> headers = new HashMap<>();
     if (token != null) {
-      if (!token.reveal().matches("[\\x21-\\x7E]+")) {
+      String bare = token.bareToken().reveal();
+      if (!bare.matches("[\\x21-\\x7E]+")) {
         throw new IOException("The token holds characters that no token has. Copy it again.");
       }
-      headers.put("Authorization", "Bearer " + token.reveal());
+      headers.put("Authorization", "Bearer " + bare);
     }
     if (body != null) {
       headers.put("Content-Type", "application/json");
@@ -150,7 +152,7 @@ public final class WebClient {
 
   /** Fails for a URL that this client would not call, or send a person to. */
   void check(URI url) throws IOException {
-    if (url.getHost() == null || !String.valueOf(url.getScheme()).matches("https?")) {
+    if (BaseUrl.host(url).isEmpty() || !String.valueOf(url.getScheme()).matches("https?")) {
       throw new IOException("'" + Text.printable(url.toString()) + "' is not an HTTP URL.");
     }
     if (BaseUrl.isInClear(url) && !allowPlaintext) {
@@ -163,39 +165,16 @@ public final class WebClient {
   Answer send(String method, URI url, Map<String, String> headers, @Nullable String body)
       throws IOException {
     check(url);
-    proxies.check(url);
-    HttpRequest.Builder request = HttpRequest.newBuilder(url).header("Accept", "application/json");
-    headers.forEach(request::setHeader);
-    proxies.authorization(url).ifPresent(value -> request.header("Proxy-Authorization", value));
-    request.method(
-        method,
-        body == null
-            ? HttpRequest.BodyPublishers.noBody()
-            : HttpRequest.BodyPublishers.ofString(body));
-    CompletableFuture<HttpResponse<String>> call =
-        client.sendAsync(
-            request.build(),
-            head ->
-                HttpResponse.BodySubscribers.mapping(
-                    new BoundedBody(MAX_ANSWER_BYTES, TIMEOUT), bytes -> new String(bytes, UTF_8)));
-    HttpResponse<String> response;
-    try {
-      response = call.get(TIMEOUT.toSeconds(), SECONDS);
-    } catch (ExecutionException | TimeoutException e) {
-      call.cancel(true);
-      boolean proxied = proxies.select(url).stream().anyMatch(proxy -> proxy.address() != null);
-      throw NetworkFault.of(origin(url) + (proxied ? " through the proxy" : ""), e);
-    } catch (InterruptedException e) {
-      call.cancel(true);
-      Thread.currentThread().interrupt();
-      throw new InterruptedIOException("The call to " + origin(url) + " was interrupted.");
-    }
-    if (response.statusCode() / 100 == 3) {
+    Map<String, String> all = new HashMap<>(Map.of("Accept", "application/json"));
+    all.putAll(headers);
+    HttpAnswer response = link.send(method, url, all, body == null ? null : body.getBytes(UTF_8));
+    if (response.status() / 100 == 3) {
       String target = Text.printable(response.headers().firstValue("Location").orElse("elsewhere"));
       throw new IOException(
           url + " redirects to " + target + ". Redirects are not followed: use the final URL.");
     }
-    return new Answer(url, response.statusCode(), response.headers(), response.body());
+    return new Answer(
+        url, response.status(), response.headers(), new String(response.body(), UTF_8));
   }
 
   private static String origin(URI url) {

@@ -4,16 +4,19 @@ import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import io.keycloakredwire.io.ProxySettings;
 import io.keycloakredwire.protocol.BaseUrl;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.RealmConfiguration;
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.protocol.TableRights;
+import java.io.IOException;
 import java.net.InetAddress;
 import java.net.URI;
 import java.security.cert.X509Certificate;
 import java.time.Clock;
 import java.time.Duration;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
@@ -184,14 +187,15 @@ public final class Authenticator implements AutoCloseable {
   public static final class Builder {
     private final URI realmUrl;
     private String clientId = "redwire-gateway";
-    private @Nullable Secret clientSecret;
+    private @Nullable Supplier<Secret> clientSecret;
     private TokenCheck tokenCheck = TokenCheck.REALM;
     private Duration checkInterval = Duration.ofSeconds(1);
     private Duration outageGrace = Duration.ofMinutes(5);
     private Duration timeout = Duration.ofMillis(2500);
     private int maxCalls = 32;
     private int maxTokens = 10_000;
-    private @Nullable SSLContext trust;
+    private @Nullable Supplier<SSLContext> trust;
+    private Map<String, String> proxyVariables = Map.of();
     private boolean plainHttp;
 
     private Builder(URI realmUrl) {
@@ -204,6 +208,13 @@ public final class Authenticator implements AutoCloseable {
 
     /** The client whose service account holds the role {@code handshake}. */
     public Builder client(String id, Secret secret) {
+      clientId = id;
+      clientSecret = secret == null ? null : () -> secret;
+      return this;
+    }
+
+    /** The same with a secret that may change. It is asked for at each sign-in to the realm. */
+    public Builder clientFrom(String id, Supplier<Secret> secret) {
       clientId = id;
       clientSecret = secret;
       return this;
@@ -252,7 +263,28 @@ public final class Authenticator implements AutoCloseable {
 
     /** Whom to trust for Keycloak's certificate, in place of the JVM's authorities. */
     public Builder trust(SSLContext context) {
+      trust = context == null ? null : () -> context;
+      return this;
+    }
+
+    /**
+     * The same for authorities that may change. Give the same context for as long as they do not.
+     */
+    public Builder trustFrom(Supplier<SSLContext> context) {
       trust = context;
+      return this;
+    }
+
+    /**
+     * Reaches the realm as {@code HTTPS_PROXY}, {@code HTTP_PROXY} and {@code NO_PROXY} here say.
+     */
+    public Builder proxyFrom(Map<String, String> environment) {
+      try {
+        new ProxySettings(environment).select(realmUrl);
+      } catch (IOException e) {
+        throw new IllegalArgumentException(e.getMessage(), e);
+      }
+      proxyVariables = Map.copyOf(environment);
       return this;
     }
 
@@ -270,7 +302,8 @@ public final class Authenticator implements AutoCloseable {
           plainHttp || !BaseUrl.isInClear(realmUrl),
           "The realm's URL must be https unless it is on loopback or plain HTTP is allowed.");
       Authenticator built =
-          new Authenticator(this, new RealmHttp(realmUrl, timeout, trust), System::nanoTime);
+          new Authenticator(
+              this, new RealmHttp(realmUrl, timeout, trust, proxyVariables), System::nanoTime);
       built.monitor.start(checkInterval);
       return built;
     }

@@ -1,5 +1,6 @@
 package io.keycloakredwire.engine;
 
+import io.keycloakredwire.io.Faults;
 import io.keycloakredwire.protocol.GrantReport;
 import io.keycloakredwire.protocol.Text;
 import io.keycloakredwire.protocol.WireName;
@@ -145,7 +146,7 @@ final class Grants {
       try {
         watcher.accept(cause);
       } catch (RuntimeException e) {
-        LOG.error("A watch of a grant failed", e);
+        LOG.error("A watch of a grant failed. {}", Faults.describe(e));
       }
     }
   }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import io.keycloakredwire.io.Faults;
 import io.keycloakredwire.protocol.AuthFail;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Cause;
@@ -218,7 +219,7 @@ public final class Handshake {
             fault -> {
               if (!(fault instanceof TimeoutException
                   || fault instanceof RejectedExecutionException)) {
-                LOG.error("A handshake step failed", fault);
+                LOG.error("A handshake step failed. {}", Faults.describe(fault));
               }
               return refusal(asked, OUTAGE, EngineCause.REALM_UNAVAILABLE);
             });

@@ -5,6 +5,7 @@ final class RealmException extends Exception {
   private static final long serialVersionUID = 1L;
 
   private final int status;
+  private final boolean turnedOff;
 
   RealmException(String message) {
     this(message, 0);
@@ -12,13 +13,22 @@ final class RealmException extends Exception {
 
   /** With the status of an error that Keycloak itself wrote. */
   RealmException(String message, int status) {
-    super(message, null, false, false);
-    this.status = status;
+    this(message, status, false);
   }
 
-  /** Keycloak says that the realm, or RedWire in it, is gone. That is an answer, not an outage. */
+  private RealmException(String message, int status, boolean turnedOff) {
+    super(message, null, false, false);
+    this.status = status;
+    this.turnedOff = turnedOff;
+  }
+
+  static RealmException turnedOff(String message) {
+    return new RealmException(message, 404, true);
+  }
+
+  /** The realm says that RedWire is off, or is gone itself. That is an answer, not an outage. */
   boolean isTurnedOff() {
-    return status == 404;
+    return turnedOff;
   }
 
   boolean isUnauthorized() {

@@ -3,6 +3,7 @@ package io.keycloakredwire.engine;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import io.keycloakredwire.io.Faults;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.RealmConfiguration;
 import java.time.Duration;
@@ -125,7 +126,7 @@ final class RealmMonitor implements AutoCloseable {
       } catch (RealmException e) {
         failed(e);
       } catch (RuntimeException e) {
-        LOG.error("A round of checks failed", e);
+        LOG.error("A round of checks failed. {}", Faults.describe(e));
       } finally {
         if (!threads.isShutdown()) {
           threads.schedule(() -> run(interval), next - System.nanoTime(), NANOSECONDS);

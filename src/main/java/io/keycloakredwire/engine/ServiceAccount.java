@@ -14,6 +14,7 @@ import io.keycloakredwire.protocol.TableRights;
 import java.net.URLEncoder;
 import java.util.Base64;
 import java.util.List;
+import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -22,7 +23,8 @@ final class ServiceAccount {
   private static final Pattern TOKEN = Pattern.compile("[A-Za-z0-9._~+/=-]+");
 
   private final RealmHttp http;
-  private final Secret basic;
+  private final String clientId;
+  private final Supplier<Secret> secret;
   private final Backoff backoff = new Backoff(System::nanoTime);
   private volatile @Nullable Token token;
   private RealmException lastFailure = new RealmException("No token was fetched yet");
@@ -30,12 +32,17 @@ final class ServiceAccount {
   /** The times are in {@link System#nanoTime}. */
   private record Token(Secret header, long renewAt, long expiresAt) {}
 
-  ServiceAccount(RealmHttp http, String clientId, Secret secret) {
+  ServiceAccount(RealmHttp http, String clientId, Supplier<Secret> secret) {
     this.http = http;
+    this.clientId = clientId;
+    this.secret = secret;
+  }
+
+  private Secret basic() {
     // RFC 6749, section 2.3.1: both parts are form-encoded first.
     String pair =
-        URLEncoder.encode(clientId, UTF_8) + ":" + URLEncoder.encode(secret.reveal(), UTF_8);
-    basic = new Secret("Basic " + Base64.getEncoder().encodeToString(pair.getBytes(UTF_8)));
+        URLEncoder.encode(clientId, UTF_8) + ":" + URLEncoder.encode(secret.get().reveal(), UTF_8);
+    return new Secret("Basic " + Base64.getEncoder().encodeToString(pair.getBytes(UTF_8)));
   }
 
   StepReply step(StepRequest request) throws RealmException {
@@ -90,7 +97,7 @@ final class ServiceAccount {
               "/protocol/openid-connect/token",
               "application/x-www-form-urlencoded",
               "grant_type=client_credentials".getBytes(UTF_8),
-              basic,
+              basic(),
               ServiceAccount::read);
       token = now;
       backoff.succeeded();

@@ -1,5 +1,7 @@
 package io.keycloakredwire.engine;
 
+import static java.util.Objects.requireNonNull;
+
 import io.keycloakredwire.protocol.AuthFail;
 import io.keycloakredwire.protocol.AuthOk;
 import io.keycloakredwire.protocol.Frame;
@@ -53,9 +55,13 @@ final class TokenLogins {
     return known.find(key).map(entry -> accept(entry, asked));
   }
 
-  /** Blocks. The step is the client's AuthResponse, as the realm would get it. */
-  Outcome judge(String key, Secret token, StepRequest step, FrameHeader asked)
+  /** Blocks. The step is the client's AuthResponse, and the token is the one in it. */
+  Outcome judge(String key, Secret token, StepRequest sent, FrameHeader asked)
       throws RealmException {
+    // An older JAR takes only the bare token.
+    String payload = requireNonNull(sent.method()).response(token);
+    StepRequest step =
+        new StepRequest(sent.frame(), payload, null, sent.method(), sent.peer(), null, false);
     Instant expires = Instant.MAX;
     if (account == null || !token.isApiKey()) {
       JwtCheck.Result result = check(token);

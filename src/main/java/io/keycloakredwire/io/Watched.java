@@ -30,15 +30,22 @@ public final class Watched<T> implements Supplier<T> {
   }
 
   private final List<Path> files;
+  private final Supplier<?> other;
   private final Reader<T> reader;
   private final ReentrantLock looking = new ReentrantLock();
   private volatile T value;
   private List<String> stamps;
-  private List<Long> contents;
+  private List<?> contents;
   private long compared = System.nanoTime();
 
   /** Reads the value for the first time, and fails if that does. */
   public Watched(List<Path> files, Reader<T> reader) throws IOException {
+    this(files, List::of, reader);
+  }
+
+  /** The same for a value that also rests on something else that may change, such as a password. */
+  public Watched(List<Path> files, Supplier<?> other, Reader<T> reader) throws IOException {
+    this.other = other;
     this.files = List.copyOf(files);
     this.reader = reader;
     stamps = stamps();
@@ -66,7 +73,7 @@ public final class Watched<T> implements Supplier<T> {
     }
     stamps = stampsNow;
     compared = System.nanoTime();
-    List<Long> contentsNow = contents();
+    List<?> contentsNow = contents();
     if (!contentsNow.equals(contents)) {
       contents = contentsNow;
       reload();
@@ -86,7 +93,10 @@ public final class Watched<T> implements Supplier<T> {
       value = reader.read();
       log.info("Loaded {} again after a change.", names);
     } catch (IOException | RuntimeException e) {
-      log.warn("{} changed, but what was read before stays in use. {}", names, e.getMessage());
+      log.warn(
+          "The contents of {} changed, but the old ones stay in use. {}",
+          names,
+          Faults.describe(e));
     }
   }
 
@@ -103,8 +113,8 @@ public final class Watched<T> implements Supplier<T> {
     return all;
   }
 
-  private List<Long> contents() {
-    return files.stream().map(Watched::checksum).toList();
+  private List<?> contents() {
+    return List.of(other.get(), files.stream().map(Watched::checksum).toList());
   }
 
   private static long checksum(Path file) {

@@ -1,4 +1,4 @@
-/** Bounded reads and atomic writes that both libraries and the gateway need. Not a public API. */
+/** The files, sockets and HTTP that both libraries and the gateway need. Not a public API. */
 @NullMarked
 package io.keycloakredwire.io;
 

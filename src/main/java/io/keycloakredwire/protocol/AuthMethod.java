@@ -32,9 +32,9 @@ public enum AuthMethod implements WireName {
     return wireName;
   }
 
-  /** Reads the token out of a {@code bearer} or {@code oauth-jwt} AuthResponse. */
+  /** Reads the bare token out of a {@code bearer} or {@code oauth-jwt} AuthResponse. */
   public Secret token(String payload) throws MalformedException {
-    return new Secret(Json.text(Json.parse(payload), tokenKey()));
+    return new Secret(Json.text(Json.parse(payload), tokenKey())).bareToken();
   }
 
   /** The {@code bearer} or {@code oauth-jwt} AuthResponse for a token. */

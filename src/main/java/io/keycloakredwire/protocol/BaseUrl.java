@@ -3,6 +3,7 @@ package io.keycloakredwire.protocol;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.util.Locale;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Reads the URLs of realms and servers as people type them. */
@@ -12,6 +13,10 @@ public final class BaseUrl {
           "localhost|127(\\.(25[0-5]|2[0-4][0-9]|1?[0-9]?[0-9])){3}|\\[?(::1|(0:){7}1)]?",
           Pattern.CASE_INSENSITIVE);
 
+  /** Wider than {@link URI}, which finds no host in {@code my_db} or {@code db.1st}. */
+  private static final Pattern AUTHORITY =
+      Pattern.compile("(?:\\[([0-9A-Fa-f:.]+(?:%[\\w.-]+)?)]|(\\w[\\w.-]*))(?::([0-9]{1,5})?)?");
+
   private BaseUrl() {}
 
   /** An http or https URL to which paths can be added: no slash at its end, no query. */
@@ -20,9 +25,8 @@ public final class BaseUrl {
       URI url = new URI(Text.trimmed(typed).replaceAll("/+$", "").replace(" ", "%20"));
       String scheme = String.valueOf(url.getScheme()).toLowerCase(Locale.ROOT);
       if (scheme.matches("https?")
-          && url.getHost() != null
-          && url.getPort() <= 0xFFFF
-          && url.getRawUserInfo() == null
+          && !host(url).isEmpty()
+          && port(url) <= 0xFFFF
           && url.getRawQuery() == null
           && url.getRawFragment() == null) {
         return URI.create(scheme + "://" + url.getRawAuthority() + url.getRawPath());
@@ -42,6 +46,27 @@ public final class BaseUrl {
     return url;
   }
 
+  /** In lower case and without brackets. It is empty if the URL has none, or has a user. */
+  public static String host(URI url) {
+    Matcher parts = authority(url);
+    return parts.matches()
+        ? parts.group(parts.group(1) == null ? 2 : 1).toLowerCase(Locale.ROOT)
+        : "";
+  }
+
+  /** The URL's port, or else its scheme's. */
+  public static int port(URI url) {
+    Matcher parts = authority(url);
+    if (parts.matches() && parts.group(3) != null) {
+      return Integer.parseInt(parts.group(3));
+    }
+    return "https".equals(url.getScheme()) ? 443 : 80;
+  }
+
+  private static Matcher authority(URI url) {
+    return AUTHORITY.matcher(url.getRawAuthority() == null ? "" : url.getRawAuthority());
+  }
+
   /** Whether a host is this machine by its spelling alone. DNS is not asked: it could lie. */
   public static boolean isLoopback(String host) {
     return LOOPBACK.matcher(host).matches();
@@ -49,6 +74,6 @@ public final class BaseUrl {
 
   /** Whether a request to the URL would cross a network unencrypted. */
   public static boolean isInClear(URI url) {
-    return !"https".equals(url.getScheme()) && !isLoopback(url.getHost());
+    return !"https".equals(url.getScheme()) && !isLoopback(host(url));
   }
 }

@@ -10,6 +10,8 @@ public final class Secret {
   /** What every API key starts with, and no token does. */
   public static final String API_KEY_PREFIX = "rwk_";
 
+  private static final String BEARER = "Bearer";
+
   private final String value;
 
   public Secret(String value) {
@@ -18,6 +20,16 @@ public final class Secret {
 
   public String reveal() {
     return value;
+  }
+
+  /** A token or key without a {@code Bearer } before it and the white space around it. */
+  public Secret bareToken() {
+    String text = Text.trimmed(value);
+    boolean prefixed =
+        text.length() > BEARER.length()
+            && text.regionMatches(true, 0, BEARER, 0, BEARER.length())
+            && Character.isWhitespace(text.charAt(BEARER.length()));
+    return new Secret(prefixed ? Text.trimmed(text.substring(BEARER.length())) : text);
   }
 
   public boolean isApiKey() {

@@ -3,10 +3,17 @@ package io.keycloakredwire.protocol;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.util.Arrays;
+import java.util.regex.Pattern;
 
 /** Turns what a peer sent into text that is safe to work with. */
 public final class Text {
   private static final int MAX_PRINTABLE = 255;
+
+  private static final String SPACE = "[\\s\\h\\uFEFF\\u200B]";
+
+  /** It looks at each run of spaces once, so that a peer's text cannot make it slow. */
+  private static final Pattern AROUND =
+      Pattern.compile(String.format("\\A%1$s++|(?<!%1$s)%1$s++\\z", SPACE));
 
   private Text() {}
 
@@ -21,7 +28,7 @@ public final class Text {
 
   /** Without the byte-order mark and the white space that come along with a pasted value. */
   public static String trimmed(String typed) {
-    return typed.replaceAll("\\A[\\s\\h\\uFEFF\\u200B]+|[\\s\\h\\uFEFF\\u200B]+\\z", "");
+    return AROUND.matcher(typed).replaceAll("");
   }
 
   /** At most 255 characters, with none that could end a log line or steer a terminal. */

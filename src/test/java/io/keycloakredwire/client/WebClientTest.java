@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import com.sun.net.httpserver.HttpsConfigurator;
 import com.sun.net.httpserver.HttpsServer;
+import io.keycloakredwire.io.ProxySettings;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -70,12 +71,11 @@ class WebClientTest {
     "notcorp.test,true",
     "127.0.0.1,false"
   })
-  void noProxyAndLoopbackAreDirect(String host, boolean proxied) {
+  void noProxyAndLoopbackAreDirect(String host, boolean proxied) throws IOException {
     ProxySettings settings =
         new ProxySettings(
             Map.of("https_proxy", "127.0.0.1:3128", "NO_PROXY", "other.test, .corp.test"));
-    assertThat(settings.select(URI.create("https://" + host)).get(0).address() != null)
-        .isEqualTo(proxied);
+    assertThat(settings.select(URI.create("https://" + host)).isPresent()).isEqualTo(proxied);
   }
 
   @Test

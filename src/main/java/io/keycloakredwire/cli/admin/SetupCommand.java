@@ -107,6 +107,7 @@ public final class SetupCommand implements Callable<Integer> {
     String admin = base + "/admin/realms/" + name;
     WebClient.Answer answer = web.call("PUT", admin + "/redwire", token, changes);
     if (!answer.succeeded()) {
+      requireKeycloak(answer);
       throw explain(answer, web.call("GET", admin, token, null).status() == 404);
     }
     JsonNode now = answer.json();
@@ -156,15 +157,32 @@ public final class SetupCommand implements Callable<Integer> {
     String home = base + "/realms/" + WebClient.segment(adminRealm);
     WebClient.Answer answer = web.postForm(home + "/protocol/openid-connect/token", form);
     if (answer.status() == 404) {
-      throw new IOException("There is no realm at " + home + ". Check --server and --admin-realm.");
+      throw new IOException(
+          "There is no realm at "
+              + home
+              + ", which answered "
+              + answer.problem()
+              + " Check --server and --admin-realm.");
     }
     if (!answer.succeeded()) {
+      requireKeycloak(answer);
       throw new IOException(
           "Keycloak refused the admin's login: "
               + answer.problem()
               + " Check the password, --admin-user and --admin-realm.");
     }
     return new Secret(answer.json().path("access_token").asText());
+  }
+
+  /** Keycloak's errors are JSON. A proxy's page must not be blamed on the admin or the JAR. */
+  private static void requireKeycloak(WebClient.Answer failure) throws IOException {
+    if (failure.status() > 500 || (failure.error().isEmpty() && !failure.body().isEmpty())) {
+      throw new IOException(
+          failure.url()
+              + " answered "
+              + failure.problem()
+              + " Check that Keycloak is up, and that no proxy blocks this path. --server may be an inner URL.");
+    }
   }
 
   private IOException explain(WebClient.Answer answer, boolean realmMissing) {

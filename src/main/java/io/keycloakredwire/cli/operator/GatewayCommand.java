@@ -9,7 +9,6 @@ import io.keycloakredwire.gateway.door.TrustedProxies;
 import io.keycloakredwire.gateway.net.Address;
 import io.keycloakredwire.protocol.BaseUrl;
 import io.keycloakredwire.protocol.MalformedException;
-import io.keycloakredwire.protocol.Secret;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Clock;
@@ -151,8 +150,8 @@ public final class GatewayCommand implements Callable<Integer> {
 
   private @Nullable ServerTls tls() throws IOException {
     if (certificate != null && key != null) {
-      Secret password = Secrets.findPassword("REDWIRE_TLS_KEY_PASSWORD").orElse(null);
-      return new ServerTls(certificate, key, password, clientCa);
+      return new ServerTls(
+          Secrets.watchOptionalPassword("REDWIRE_TLS_KEY_PASSWORD"), certificate, key, clientCa);
     }
     if (certificate != null || key != null || clientCa != null) {
       throw new ParameterException(

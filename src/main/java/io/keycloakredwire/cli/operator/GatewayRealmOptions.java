@@ -1,7 +1,6 @@
 package io.keycloakredwire.cli.operator;
 
 import io.keycloakredwire.cli.shared.Secrets;
-import io.keycloakredwire.client.Pem;
 import io.keycloakredwire.engine.Authenticator;
 import io.keycloakredwire.engine.TokenCheck;
 import io.keycloakredwire.protocol.BaseUrl;
@@ -9,6 +8,7 @@ import java.io.IOException;
 import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
@@ -39,6 +39,11 @@ final class GatewayRealmOptions {
 
   @Option(names = "--allow-plain-keycloak", description = "Allow an http realm URL off loopback.")
   private boolean allowPlain;
+
+  @Option(
+      names = "--use-proxy",
+      description = "Reach Keycloak as HTTPS_PROXY, HTTP_PROXY and NO_PROXY say.")
+  private boolean useProxy;
 
   @Option(
       names = "--token-check",
@@ -100,13 +105,14 @@ final class GatewayRealmOptions {
     }
     if (tokenCheck == TokenCheck.REALM) {
       String what = "the secret of the client " + clientId;
-      builder.client(clientId, Secrets.require(command, "REDWIRE_CLIENT_SECRET", what));
+      builder.clientFrom(clientId, Secrets.watch(command, "REDWIRE_CLIENT_SECRET", what));
     }
     if (caFile != null) {
-      builder.trust(Pem.trusting(caFile));
+      builder.trustFrom(Secrets.watchTrust(caFile));
     }
     try {
       return builder
+          .proxyFrom(useProxy ? System.getenv() : Map.of())
           .checkInterval(checkInterval)
           .outageGrace(outageGrace)
           .timeout(timeout)

@@ -54,7 +54,10 @@ final class RealmChecks {
 
   Finding realm() throws IOException {
     realm = login.realm();
-    return Finding.ok(realm.url().toString());
+    boolean inner = !realm.url().equals(realm.issuer());
+    return Finding.ok(
+        realm.url()
+            + (inner ? ", an inner URL of " + Text.printable(realm.issuer().toString()) : ""));
   }
 
   Finding jar() throws IOException {
@@ -137,10 +140,10 @@ final class RealmChecks {
   }
 
   Finding token() throws IOException {
-    Optional<Secret> given = Secrets.find("REDWIRE_TOKEN");
-    String url = requireNonNull(realm).url().toString();
+    Optional<Secret> given = Secrets.find("REDWIRE_TOKEN").map(Secret::bareToken);
+    List<String> urls = List.of(requireNonNull(realm).url().toString(), realm.issuer().toString());
     if (given.isEmpty()
-        && profile.settingsIfAny().filter(stored -> stored.realmUrl().equals(url)).isEmpty()) {
+        && profile.settingsIfAny().filter(stored -> urls.contains(stored.realmUrl())).isEmpty()) {
       return Finding.skipped("Run `redwire login`, or set REDWIRE_TOKEN to an access token.");
     }
     Secret token = given.isPresent() ? given.get() : profile.token();

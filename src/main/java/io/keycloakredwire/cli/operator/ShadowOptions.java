@@ -1,11 +1,10 @@
 package io.keycloakredwire.cli.operator;
 
-import static java.util.Objects.requireNonNullElse;
-
 import io.keycloakredwire.cli.shared.Secrets;
 import io.keycloakredwire.gateway.net.Address;
 import io.keycloakredwire.gateway.upstream.AccountStore;
 import io.keycloakredwire.gateway.upstream.ShadowSecrets;
+import io.keycloakredwire.io.Folders;
 import io.keycloakredwire.protocol.Secret;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -66,12 +65,6 @@ final class ShadowOptions {
   }
 
   private Path stateDir() {
-    if (stateDir != null) {
-      return stateDir;
-    }
-    String base = requireNonNullElse(System.getenv("XDG_STATE_HOME"), "");
-    return base.isEmpty()
-        ? Path.of(System.getProperty("user.home"), ".local", "state", "redwire")
-        : Path.of(base, "redwire");
+    return stateDir == null ? Folders.ofUser().state() : stateDir;
   }
 }

@@ -67,7 +67,7 @@ public record LoginSettings(
   }
 
   public Realm realm() throws IOException {
-    return Realm.discover(new WebClient(caFile, allowPlaintext), realmUrl);
+    return Realm.discoverInner(new WebClient(caFile, allowPlaintext), realmUrl);
   }
 
   public OAuthClient client(Realm realm) throws IOException {

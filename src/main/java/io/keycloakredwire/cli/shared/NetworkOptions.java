@@ -14,7 +14,7 @@ public final class NetworkOptions {
   @Option(
       names = "--ca-file",
       paramLabel = "FILE",
-      description = "PEM certificates to trust in place of the system's.")
+      description = "Certificates to trust in place of the system's.")
   public @Nullable Path caFile;
 
   @Option(

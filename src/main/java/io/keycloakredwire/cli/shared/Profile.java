@@ -3,6 +3,7 @@ package io.keycloakredwire.cli.shared;
 import io.keycloakredwire.client.LoginRequiredException;
 import io.keycloakredwire.client.ProfileStore;
 import io.keycloakredwire.client.TokenSupplier;
+import io.keycloakredwire.io.Faults;
 import io.keycloakredwire.protocol.Secret;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -53,7 +54,7 @@ public final class Profile {
 
   public static String explain(IOException failure, String profile) {
     String login = profile.equals(DEFAULT) ? "redwire login" : "redwire login --profile " + profile;
-    return failure.getMessage()
+    return Faults.describe(failure)
         + (failure instanceof LoginRequiredException ? " Run `" + login + "`." : "");
   }
 

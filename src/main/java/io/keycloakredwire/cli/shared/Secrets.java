@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.keycloakredwire.client.Pem;
 import io.keycloakredwire.client.TextFile;
+import io.keycloakredwire.io.Folders;
 import io.keycloakredwire.io.Watched;
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.protocol.Text;
@@ -73,10 +74,17 @@ public final class Secrets {
     return new Watched<>(List.of(caFile), () -> Pem.trusting(caFile));
   }
 
+  /** As {@link #watchPassword}, for a password that need not be there. */
+  public static Supplier<Optional<Secret>> watchOptionalPassword(String variable)
+      throws IOException {
+    return new Watched<>(file(variable).stream().toList(), () -> findPassword(variable));
+  }
+
   private static Supplier<Secret> watch(
       CommandSpec command, String variable, String what, UnaryOperator<String> tidy)
       throws IOException {
-    String missing = missing(variable, what);
+    String missing =
+        file(variable).map(file -> file + " is empty. ").orElse("") + missing(variable, what);
     return new Watched<>(
         file(variable).stream().toList(),
         () ->
@@ -102,9 +110,10 @@ public final class Secrets {
     return text.isEmpty() ? Optional.empty() : Optional.of(new Secret(text));
   }
 
-  private static Optional<Path> file(String variable) {
+  /** The file that {@code VARIABLE_FILE} names. */
+  public static Optional<Path> file(String variable) {
     String name = Text.trimmed(requireNonNullElse(System.getenv(variable + "_FILE"), ""));
-    return name.isEmpty() ? Optional.empty() : Optional.of(Path.of(name));
+    return name.isEmpty() ? Optional.empty() : Optional.of(Folders.ofUser().expand(name));
   }
 
   private static String read(Path file) throws IOException {

@@ -42,7 +42,7 @@ public sealed interface Verdict {
 
   static Verdict ask(Realm realm, Secret token) throws IOException {
     WebClient.Answer answer = realm.call("GET", "/me", token, null);
-    if (answer.status() == 401) {
+    if (answer.status() == 401 && answer.error().matches("[a-z_]+")) {
       return new Refused(answer.error());
     }
     try {

@@ -63,10 +63,7 @@ public final class ConnectCommand implements Callable<Integer> {
       description = "One of ${COMPLETION-CANDIDATES}.")
   private @Nullable String methodName;
 
-  @Option(
-      names = "--client-cert",
-      paramLabel = "FILE",
-      description = "A PEM certificate to present.")
+  @Option(names = "--client-cert", paramLabel = "FILE", description = "A certificate to present.")
   private @Nullable Path certificate;
 
   @Option(

@@ -1,7 +1,5 @@
 package io.keycloakredwire.cli.user;
 
-import static java.util.Objects.requireNonNullElse;
-
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.cli.shared.NetworkOptions;
 import io.keycloakredwire.cli.shared.Output;
@@ -20,6 +18,7 @@ import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.Text;
 import java.io.Closeable;
 import java.io.IOException;
+import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
@@ -70,7 +69,7 @@ public final class LoginCommand implements Callable<Integer> {
   @Option(
       names = "--signing-key",
       paramLabel = "FILE",
-      description = "The service's PEM key, RSA or EC, for a signed JWT.")
+      description = "The service's key, RSA or EC, for a signed JWT.")
   private @Nullable Path signingKey;
 
   @Option(
@@ -99,6 +98,10 @@ public final class LoginCommand implements Callable<Integer> {
     ServiceProof service = asService ? serviceProof() : null;
     RealmOptions.Target target =
         RealmOptions.reach(realm.settings(profile, network, output), tenant, service);
+    URI issuer = target.realm().issuer();
+    if (!issuer.equals(target.realm().url())) {
+      output.note("This URL answers for the realm " + Text.printable(issuer.toString()) + ".");
+    }
     // A folder that cannot be written should show before a person has signed in.
     profile.store().lock().close();
     LoginOptions options = target.settings().options();
@@ -128,8 +131,6 @@ public final class LoginCommand implements Callable<Integer> {
     if (signingKey != null) {
       return new ServiceProof(null, signingKey, signingKeyId);
     }
-    String file =
-        Text.trimmed(requireNonNullElse(System.getenv(ServiceProof.SECRET + "_FILE"), ""));
     if (Secrets.find(ServiceProof.SECRET).isEmpty()) {
       throw output.usage(
           "Set "
@@ -139,7 +140,7 @@ public final class LoginCommand implements Callable<Integer> {
               + "_FILE, or name a key with --signing-key.");
     }
     return new ServiceProof(
-        !file.isEmpty() && Files.isRegularFile(Path.of(file)) ? Path.of(file) : null, null, null);
+        Secrets.file(ServiceProof.SECRET).filter(Files::isRegularFile).orElse(null), null, null);
   }
 
   private void keep(RealmOptions.Target target, Tokens tokens) throws IOException {

@@ -67,7 +67,7 @@ final class PersonLogin {
   @Option(
       names = "--https-cert",
       paramLabel = "FILE",
-      description = "Listen with TLS, on this PEM certificate for the loopback address.")
+      description = "Listen with TLS, on this certificate for the loopback address.")
   private @Nullable Path certificate;
 
   @Option(

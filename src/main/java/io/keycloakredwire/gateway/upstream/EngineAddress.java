@@ -14,6 +14,6 @@ public record EngineAddress(Address wire, Address http, Secret adminToken) {
     if (!url.getScheme().equals("http") || !url.getRawPath().isEmpty()) {
       throw new MalformedException("expected http://HOST:PORT, on a private network");
     }
-    return Address.parse(url.getHost() + ":" + (url.getPort() < 0 ? 80 : url.getPort()));
+    return new Address(BaseUrl.host(url), BaseUrl.port(url));
   }
 }

@@ -1,6 +1,7 @@
 package io.keycloakredwire.keycloak.handshake;
 
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.http.Requests;
 import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.keycloak.settings.Provisioning;
 import org.jspecify.annotations.Nullable;
@@ -40,9 +41,9 @@ public final class RedWireResourceFactory implements RealmResourceProviderFactor
     public @Nullable Object getResource() {
       RealmModel realm = session.getContext().getRealm();
       RealmContext context = RealmContext.of(session, realm);
-      return realm.isEnabled() && context.settings().enabled()
-          ? new RedWireResource(context)
-          : null;
+      boolean on = realm.isEnabled() && context.settings().enabled();
+      Requests.tellState(session, on);
+      return on ? new RedWireResource(context) : null;
     }
 
     @Override

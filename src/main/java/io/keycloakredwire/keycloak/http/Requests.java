@@ -1,5 +1,6 @@
 package io.keycloakredwire.keycloak.http;
 
+import io.keycloakredwire.protocol.RedWireState;
 import io.keycloakredwire.protocol.Secret;
 import jakarta.ws.rs.WebApplicationException;
 import org.keycloak.models.KeycloakContext;
@@ -27,7 +28,17 @@ public final class Requests {
     if (header == null || !header.regionMatches(true, 0, SCHEME, 0, SCHEME.length())) {
       throw noValidToken();
     }
-    return new Secret(header.substring(SCHEME.length()).strip());
+    return new Secret(header.substring(SCHEME.length())).bareToken();
+  }
+
+  /** Tells a gateway that asks whether RedWire is on. Nobody else's answer changes. */
+  public static void tellState(KeycloakSession session, boolean on) {
+    KeycloakContext request = session.getContext();
+    if (request.getRequestHeaders().getHeaderString(RedWireState.HEADER) != null) {
+      request
+          .getHttpResponse()
+          .setHeader(RedWireState.HEADER, on ? RedWireState.ON : RedWireState.OFF);
+    }
   }
 
   public static WebApplicationException noValidToken() {

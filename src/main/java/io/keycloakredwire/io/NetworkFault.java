@@ -1,23 +1,21 @@
-package io.keycloakredwire.client;
+package io.keycloakredwire.io;
 
 import io.keycloakredwire.protocol.Text;
 import java.io.IOException;
 import java.net.ConnectException;
 import java.net.SocketTimeoutException;
 import java.net.UnknownHostException;
-import java.net.http.HttpTimeoutException;
 import java.security.cert.CertPathBuilderException;
 import java.security.cert.CertificateException;
 import java.util.Objects;
-import java.util.concurrent.TimeoutException;
 import java.util.stream.Stream;
 import javax.net.ssl.SSLException;
 
 /** Words a failure to reach a server for the person who has to mend it. */
-final class NetworkFault {
+public final class NetworkFault {
   private NetworkFault() {}
 
-  static IOException of(String server, Throwable failure) {
+  public static IOException of(String server, Throwable failure) {
     return new IOException("Cannot reach " + server + ": " + reason(failure), failure);
   }
 
@@ -26,12 +24,9 @@ final class NetworkFault {
       return "its certificate is not trusted ("
           + detail(failure)
           + "). Check the host name, or name its CA with --ca-file.";
-    } else if (has(failure, UnknownHostException.class)
-        || has(failure, java.nio.channels.UnresolvedAddressException.class)) {
+    } else if (has(failure, UnknownHostException.class)) {
       return "the host name is unknown. Check its spelling and your proxy settings.";
-    } else if (has(failure, HttpTimeoutException.class)
-        || has(failure, SocketTimeoutException.class)
-        || has(failure, TimeoutException.class)) {
+    } else if (has(failure, SocketTimeoutException.class)) {
       return "it did not answer in time.";
     } else if (has(failure, SSLException.class)) {
       return "TLS failed (" + detail(failure) + "). Check that it speaks TLS on this port.";
