@@ -3,6 +3,8 @@ package io.keycloakredwire.client;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.keycloakredwire.io.ProxySettings;
+import java.io.IOException;
 import com.code_intelligence.jazzer.junit.FuzzTest;
 import io.keycloakredwire.testing.Seeds;
 import java.net.URI;
@@ -22,15 +24,19 @@ class ClientFuzzTest {
 
   @MethodSource
   @FuzzTest
-  void text(byte[] bytes) {
+  void text(byte[] bytes) throws IOException {
     String text = new String(bytes, UTF_8);
     Seeds.attempt(Endpoint::parse, text)
         .ifPresent(endpoint -> assertThat(endpoint.port()).isBetween(1, 0xFFFF));
     Seeds.attempt(Rows::parse, bytes)
         .ifPresent(rows -> assertThat(rows.rows()).doesNotContainNull());
     ProxySettings proxies = new ProxySettings(Map.of("http_proxy", text, "no_proxy", text));
-    proxies.authorization(URI.create("http://sso.test/"));
-    assertThat(proxies.authorization(URI.create("http://127.0.0.1/"))).isEmpty();
+    try {
+      proxies.select(URI.create("http://10.0.0.1/"));
+    } catch (IOException e) {
+      assertThat(e).hasMessage("HTTP_PROXY must be http://HOST:PORT.");
+    }
+    assertThat(proxies.select(URI.create("http://127.0.0.1/"))).isEmpty();
   }
 
   static Stream<Arguments> storedLogins() {

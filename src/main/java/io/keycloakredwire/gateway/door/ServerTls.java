@@ -70,6 +70,10 @@ public final class ServerTls implements AutoCloseable {
     return handler;
   }
 
+  SslContext context() {
+    return context;
+  }
+
   @Override
   public void close() {
     watcher.shutdownNow();
