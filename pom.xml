@@ -21,6 +21,7 @@
     <project.build.outputTimestamp>2026-12-21T00:00:00Z</project.build.outputTimestamp>
     <keycloak.version>26.7.3</keycloak.version>
     <keycloak.oldest.version>26.4.7</keycloak.oldest.version>
+    <playwright.version>1.64.0</playwright.version>
     <keycloak.runner>local</keycloak.runner>
     <!-- JUnit tags that a run leaves out; the profiles below set it. -->
     <it.excluded>none</it.excluded>
@@ -243,8 +244,12 @@
     <dependency>
       <groupId>com.microsoft.playwright</groupId>
       <artifactId>playwright</artifactId>
-      <version>1.64.0</version>
+      <version>${playwright.version}</version>
       <scope>test</scope>
+      <!-- Only Failsafe gets it. CycloneDX would hash its 200 MB eight times, and then leave it out. -->
+      <exclusions>
+        <exclusion><groupId>com.microsoft.playwright</groupId><artifactId>driver-bundle</artifactId></exclusion>
+      </exclusions>
     </dependency>
     <dependency>
       <groupId>com.unboundid</groupId>
@@ -416,6 +421,14 @@
         <version>3.5.4</version>
         <configuration>
           <excludedGroups>${it.excluded}</excludedGroups>
+          <additionalClasspathDependencies>
+            <dependency>
+              <groupId>com.microsoft.playwright</groupId>
+              <artifactId>driver-bundle</artifactId>
+              <version>${playwright.version}</version>
+              <exclusions><exclusion><groupId>*</groupId><artifactId>*</artifactId></exclusion></exclusions>
+            </dependency>
+          </additionalClasspathDependencies>
           <argLine>-XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
           <properties>
             <!-- Classes run side by side, the tests of each one in turn. Without the pool's limit, each
@@ -443,6 +456,27 @@
             <goals><goal>integration-test</goal><goal>verify</goal></goals>
           </execution>
         </executions>
+      </plugin>
+      <!-- scripts/check-api runs it. -->
+      <plugin>
+        <groupId>com.github.siom79.japicmp</groupId>
+        <artifactId>japicmp-maven-plugin</artifactId>
+        <version>0.27.0</version>
+        <configuration>
+          <oldVersion><file><path>${api.baseline}</path></file></oldVersion>
+          <parameter>
+            <accessModifier>protected</accessModifier>
+            <includes>
+              <include>io.keycloakredwire.client</include>
+              <include>io.keycloakredwire.engine</include>
+              <include>io.keycloakredwire.protocol</include>
+            </includes>
+            <onlyModified>true</onlyModified>
+            <breakBuildOnBinaryIncompatibleModifications>true</breakBuildOnBinaryIncompatibleModifications>
+            <breakBuildOnSourceIncompatibleModifications>true</breakBuildOnSourceIncompatibleModifications>
+            <ignoreMissingOldVersion>false</ignoreMissingOldVersion>
+          </parameter>
+        </configuration>
       </plugin>
       <plugin>
         <groupId>com.diffplug.spotless</groupId>
@@ -604,13 +638,32 @@ ${sum.provider}  providers/keycloak-redwire.jar
         </plugins>
       </build>
     </profile>
-    <!-- The integration tests on the oldest supported Keycloak, with the same JAR. -->
+    <!-- The tests that touch Keycloak's own code, on the oldest supported one, with the same JAR. -->
     <profile>
       <id>oldest</id>
       <properties>
         <keycloak.runner>oldest</keycloak.runner>
-        <it.excluded>own-servers,tooling</it.excluded>
+        <it.excluded>own-servers</it.excluded>
       </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <configuration><skip>true</skip></configuration>
+          </plugin>
+          <plugin>
+            <artifactId>maven-failsafe-plugin</artifactId>
+            <configuration>
+              <includes>
+                <include>io/keycloakredwire/keycloak/**/*IT.java</include>
+                <!-- These go through Keycloak's pages with the client that the provider made. -->
+                <include>**/BrowserLoginIT.java</include>
+                <include>**/OwnCredentialsIT.java</include>
+              </includes>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
     </profile>
     <!-- The integration tests on Keycloak's container image. -->
     <profile>

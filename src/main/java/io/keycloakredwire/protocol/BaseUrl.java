@@ -7,6 +7,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Reads the URLs of realms and servers as people type them. */
+@Internal
 public final class BaseUrl {
   private static final Pattern LOOPBACK =
       Pattern.compile(

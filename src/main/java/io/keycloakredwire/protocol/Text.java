@@ -6,6 +6,7 @@ import java.util.Arrays;
 import java.util.regex.Pattern;
 
 /** Turns what a peer sent into text that is safe to work with. */
+@Internal
 public final class Text {
   private static final int MAX_PRINTABLE = 255;
 
