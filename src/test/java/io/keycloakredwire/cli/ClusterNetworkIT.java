@@ -81,7 +81,7 @@ class ClusterNetworkIT {
       Files.writeString(secret, realm.gatewaySecret() + "\r\n");
       gateway.awaitLine("The realm answers");
       gateway.child().until(() -> gateway.management("/health/ready").status() == 200);
-      Wire open = gateway.connect().bearer("Bearer " + alice.token() + "\n").accepted();
+      Wire open = gateway.connect().bearer("Bearer " + alice.token() + "\\n").accepted();
 
       proxy.answer =
           request ->

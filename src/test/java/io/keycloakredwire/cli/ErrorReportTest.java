@@ -2,9 +2,9 @@ package io.keycloakredwire.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.keycloakredwire.cli.user.LoginCommand;
 import io.keycloakredwire.testing.CannedServer;
 import io.keycloakredwire.testing.CannedServer.Reply;
-import io.keycloakredwire.cli.user.LoginCommand;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.StringWriter;
@@ -31,7 +31,8 @@ class ErrorReportTest {
     }
   }
 
-  private static String run(Object command, int exit, Map<String, String> variables, String... args) {
+  private static String run(
+      Object command, int exit, Map<String, String> variables, String... args) {
     StringWriter err = new StringWriter();
     CommandLine line = Main.configure(new CommandLine(command), variables, args);
     assertThat(line.setErr(new PrintWriter(err, true)).execute(args)).as("%s", err).isEqualTo(exit);
@@ -45,7 +46,8 @@ class ErrorReportTest {
 
   @Test
   void aFaultOfOursIsOneLineWithItsCauseAndNoToken() {
-    Exception cause = new IllegalArgumentException("bad value eyJhbGciOiJSUzI1NiIsInR5cCIg.e30.c2ln");
+    Exception cause =
+        new IllegalArgumentException("bad value eyJhbGciOiJSUzI1NiIsInR5cCIg.e30.c2ln");
     assertThat(run(new Failing(new IllegalStateException(cause)), 1, Map.of()))
         .hasLineCount(1)
         .contains("(IllegalArgumentException: bad value ****)", "ErrorReportTest.java");

@@ -3,10 +3,10 @@ package io.keycloakredwire.client;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.keycloakredwire.io.ProxySettings;
-import java.io.IOException;
 import com.code_intelligence.jazzer.junit.FuzzTest;
+import io.keycloakredwire.io.ProxySettings;
 import io.keycloakredwire.testing.Seeds;
+import java.io.IOException;
 import java.net.URI;
 import java.util.Map;
 import java.util.Optional;

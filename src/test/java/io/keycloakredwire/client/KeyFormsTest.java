@@ -65,6 +65,7 @@ class KeyFormsTest {
         "crl2pkcs7 -nocrl -certfile ca.crt -outform DER",
         "pkcs12 -export -nokeys -in ca.crt -passout pass:",
         "pkcs12 -export -nokeys -in ca.crt -passout pass:changeit",
+        "pkcs12 -export -nokeys -in ca.crt -passout pass: -certpbe PBE-SHA1-3DES",
         "base64 -in ca.crt"
       })
   void takesAnAuthority(String command) throws IOException {
@@ -115,7 +116,8 @@ class KeyFormsTest {
     try (OutputStream out = Files.newOutputStream(jks)) {
       store.store(out, "another".toCharArray());
     }
-    Path pfx = written("pkcs12 -export -in db.crt -inkey db.key -certfile ca.crt -passout pass:sesame");
+    Path pfx =
+        written("pkcs12 -export -in db.crt -inkey db.key -certfile ca.crt -passout pass:sesame");
 
     for (Path file : List.of(jks, pfx)) {
       assertThat(Pem.chain(Pem.privateKey(file, PASSWORD), file, PASSWORD))
@@ -134,7 +136,8 @@ class KeyFormsTest {
 
   @Test
   void takesPemAsJsonShellsAndPagesLeaveIt() throws Exception {
-    String both = Files.readString(openssl.file("db.crt")) + Files.readString(openssl.file("db.key"));
+    String both =
+        Files.readString(openssl.file("db.crt")) + Files.readString(openssl.file("db.key"));
     List<UnaryOperator<String>> changes =
         List.of(
             pem -> "\"" + pem.replace("\n", "\\n") + "\"",
@@ -153,8 +156,10 @@ class KeyFormsTest {
   void takesTheEncodingsOfWindows(String encoding) throws IOException {
     Charset charset = Charset.forName(encoding);
     String pem = "subject=Müller\n" + Files.readString(openssl.file("ca.crt"));
-    assertThat(Pem.certificates(Files.writeString(fresh(), pem, charset))).containsExactly(authority);
-    assertThat(TextFile.read(Files.writeString(fresh(), "sésame", charset), 99)).isEqualTo("sésame");
+    assertThat(Pem.certificates(Files.writeString(fresh(), pem, charset)))
+        .containsExactly(authority);
+    assertThat(TextFile.read(Files.writeString(fresh(), "sésame", charset), 99))
+        .isEqualTo("sésame");
   }
 
   @Test
@@ -163,8 +168,10 @@ class KeyFormsTest {
     Path words = Files.write(fresh(), "changeme\n".getBytes(UTF_8));
     Path publicKey = written("pkey -in db.key -pubout -outform DER");
 
-    assertThatThrownBy(() -> Pem.certificates(cut)).hasMessage(cut + " is neither PEM nor whole DER.");
+    assertThatThrownBy(() -> Pem.certificates(cut))
+        .hasMessage(cut + " is neither PEM nor whole DER.");
     assertThatThrownBy(() -> Pem.certificates(words)).hasMessageContaining("no certificate");
-    assertThatThrownBy(() -> Pem.privateKey(publicKey, null)).hasMessageContaining("no private key");
+    assertThatThrownBy(() -> Pem.privateKey(publicKey, null))
+        .hasMessageContaining("no private key");
   }
 }

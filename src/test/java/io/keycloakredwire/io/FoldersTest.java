@@ -22,7 +22,8 @@ class FoldersTest {
   })
   void followsHomeAndOnlyAnAbsoluteXdgVariable(String home, String xdg, Path config, Path state) {
     Folders folders =
-        new Folders(Map.of("HOME", home, "XDG_CONFIG_HOME", xdg, "XDG_STATE_HOME", xdg), "/account");
+        new Folders(
+            Map.of("HOME", home, "XDG_CONFIG_HOME", xdg, "XDG_STATE_HOME", xdg), "/account");
     assertThat(folders.config()).isEqualTo(config);
     assertThat(folders.state()).isEqualTo(state);
   }

@@ -123,7 +123,8 @@ class HttpLinkTest {
   @Test
   void anAddressThatConnectsButFailsIsLeftForTheNext() throws Exception {
     try (CannedServer server = new CannedServer();
-        ServerSocket broken = new ServerSocket(server.port(), 5, InetAddress.getByName("127.0.0.2"))) {
+        ServerSocket broken =
+            new ServerSocket(server.port(), 5, InetAddress.getByName("127.0.0.2"))) {
       answerOnce(broken, "SSH-2.0-secret\r\n\r\n");
       HttpLink link = link(Map.of(), Duration.ofSeconds(5), "127.0.0.2", "127.0.0.1");
       String url = "http://sso.test:" + server.port();

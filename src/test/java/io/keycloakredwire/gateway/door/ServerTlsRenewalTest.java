@@ -5,7 +5,6 @@ import static org.awaitility.Awaitility.await;
 
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.testing.Openssl;
-import io.netty.channel.embedded.EmbeddedChannel;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
