@@ -66,7 +66,7 @@ public final class FaultyProxy implements AutoCloseable {
   /** Before an engine: the requests that were not a sign-in or a read of policies. */
   public List<String> engineWrites() {
     return paths.stream()
-        .filter(path -> !path.matches("/auth/login|/admin/policies|.*/effective-permissions"))
+        .filter(path -> !path.matches("/auth/login|/admin/policies|.*/effective-permissions|/config/.*|/health.*|/capabilities|/physical/metadata|/query"))
         .toList();
   }
 

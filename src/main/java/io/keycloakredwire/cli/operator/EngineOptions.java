@@ -1,5 +1,6 @@
 package io.keycloakredwire.cli.operator;
 
+import io.keycloakredwire.io.Folders;
 import static java.util.Objects.requireNonNullElse;
 
 import io.keycloakredwire.cli.shared.Secrets;
@@ -30,12 +31,6 @@ final class EngineOptions {
   }
 
   Path stateDir() {
-    if (stateDir != null) {
-      return stateDir;
-    }
-    String base = requireNonNullElse(System.getenv("XDG_STATE_HOME"), "");
-    return base.isEmpty()
-        ? Path.of(System.getProperty("user.home"), ".local", "state", "redwire")
-        : Path.of(base, "redwire");
+    return stateDir == null ? Folders.ofUser().state() : stateDir;
   }
 }

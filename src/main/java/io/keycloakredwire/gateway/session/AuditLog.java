@@ -1,5 +1,6 @@
 package io.keycloakredwire.gateway.session;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
@@ -37,6 +38,7 @@ public final class AuditLog implements AutoCloseable {
   /**
    * How one handshake ended.
    *
+   * @param impersonator who acts as the user, if anyone does
    * @param claimedName what a refused SCRAM client called itself
    * @param cause null if the client got in
    */
@@ -45,6 +47,7 @@ public final class AuditLog implements AutoCloseable {
       InetAddress peer,
       @Nullable AuthMethod method,
       @Nullable Identity identity,
+      @Nullable String impersonator,
       @Nullable String claimedName,
       @Nullable String cause) {
 
@@ -54,7 +57,7 @@ public final class AuditLog implements AutoCloseable {
 
     JsonNode toJson() {
       String user = identity == null ? claimedName : identity.username();
-      return Json.object()
+      ObjectNode json = Json.object()
           .put("time", time.toString())
           .put("peer", peer.getHostAddress())
           .put("method", method == null ? null : method.wireName())
@@ -64,6 +67,7 @@ public final class AuditLog implements AutoCloseable {
           .put("role", identity == null ? null : identity.role().wireName())
           .put("outcome", outcome())
           .put("cause", cause);
+      return impersonator == null ? json : json.put("impersonator", impersonator);
     }
   }
 

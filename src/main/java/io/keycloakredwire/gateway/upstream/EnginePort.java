@@ -34,12 +34,7 @@ public record EnginePort(Address address, boolean tls) {
     if (!url.getRawPath().isEmpty()) {
       throw new MalformedException("expected http[s]://HOST:PORT, without a path");
     }
-    boolean tls = url.getScheme().equals("https");
-    String authority = url.getRawAuthority();
-    return new EnginePort(
-        Address.parse(
-            authority.matches(".*:[0-9]+") ? authority : authority + (tls ? ":443" : ":80")),
-        tls);
+    return new EnginePort(new Address(BaseUrl.host(url), BaseUrl.port(url)), url.getScheme().equals("https"));
   }
 
   @Override
