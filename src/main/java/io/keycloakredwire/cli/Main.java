@@ -2,6 +2,8 @@ package io.keycloakredwire.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.keycloakredwire.cli.admin.GrantCommand;
+import io.keycloakredwire.cli.admin.GrantsCommand;
 import io.keycloakredwire.cli.admin.SetupCommand;
 import io.keycloakredwire.cli.operator.DoctorCommand;
 import io.keycloakredwire.cli.operator.GatewayCommand;
@@ -52,6 +54,9 @@ import picocli.CommandLine.ParameterException;
       DoctorCommand.class,
       CompletionCommand.class,
       SetupCommand.class,
+      GrantCommand.Open.class,
+      GrantCommand.Close.class,
+      GrantsCommand.class,
       ConnectCommand.class,
       GatewayCommand.class,
       ShadowCommand.class

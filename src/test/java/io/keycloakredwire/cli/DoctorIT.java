@@ -104,6 +104,10 @@ class DoctorIT {
                 .get("rows")
                 .toString())
         .isEqualTo("[{\"n\":5}]");
+    assertThat(terminal.json("doctor").findValuesAsText("holds"))
+        .containsExactly("true", "true", "false", "true", "true");
+    assertThat(terminal.redwire("doctor", "--allow-unchecked", "kv").succeed())
+        .containsPattern("open +A table is open only .* kv\\.");
   }
 
   @Test

@@ -11,6 +11,7 @@ import io.keycloakredwire.testing.Unchecked;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
@@ -128,6 +129,32 @@ class HandoverIT {
     restart();
     assertThat(gateway.connect().scram(plain).accepted().who()).isEqualTo("erin acme read");
     assertThat(gateway.connect().scram(dotted).refusal()).contains("someone else");
+  }
+
+  @Test
+  void usersWithNewIdsGetTheirAccountsBackByOneCommand() {
+    List<String> names = List.of("ida", "i.d.a", "unnamed");
+    for (String name : names) {
+      TestUser user = realm.addUser(name, "read");
+      gateway.connect().scram(user).accepted().close();
+      realm.admin("DELETE", user.path(), null).ok();
+    }
+    List<TestUser> again = names.stream().map(name -> realm.addUser(name, "read")).toList();
+    assertThat(gateway.connect().scram(again.get(0)).refusal()).contains("redwire shadow relink");
+    environment.put("REDWIRE_REALM_URL", realm.url());
+    environment.put("REDWIRE_ADMIN_TOKEN", realm.server().adminToken());
+
+    assertThat(Child.redwire(withEngine(), "shadow", "relink").succeed())
+        .as("none is from a directory")
+        .isEmpty();
+    assertThat(Child.redwire(withEngine(), "shadow", "relink", "--dry-run", "ida").succeed())
+        .contains("would_relink");
+    assertThat(Child.redwire(withEngine(), "shadow", "relink", "ida", "i.d.a").succeed().lines())
+        .containsExactly("acme/i.d.a: on_this_gateway", "acme/ida: on_all_gateways");
+
+    assertThat(again)
+        .map(user -> gateway.connect().scram(user).isAccepted())
+        .containsExactly(true, true, false);
   }
 
   private Child adopt(TestUser user, String... more) {

@@ -214,6 +214,16 @@ class HandshakeIT {
   }
 
   @Test
+  void drainDelayKeepsAcceptingWhileNotReady() {
+    try (TestGateway own = new TestGateway(realm).options("--drain-delay", "5m").start()) {
+      own.child().process().destroy();
+      await().until(() -> own.management("/health/ready").status() == 503);
+
+      assertThat(own.connect().scram(alice).accepted().answersPing()).isTrue();
+    }
+  }
+
+  @Test
   void sigtermDrains() {
     try (TestGateway own = new TestGateway(realm).options("--drain-timeout", "12s").start()) {
       Wire open = own.connect().scram(alice).accepted();

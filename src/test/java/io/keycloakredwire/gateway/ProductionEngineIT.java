@@ -17,8 +17,10 @@ import io.keycloakredwire.testing.Unchecked;
 import io.keycloakredwire.testing.Wire;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
@@ -197,17 +199,33 @@ class ProductionEngineIT {
   }
 
   @Test
-  void nameThatNoPathCanCarryIsRefusedWithThatCause() {
+  void namesAsDirectoriesGiveThemGetTheirOwnTables() {
     ObjectNode profile = (ObjectNode) realm.get("/users/profile");
     ((ObjectNode) profile.at("/attributes/0")).remove("validations");
     realm.admin("PUT", "/users/profile", profile).ok();
 
-    for (String name : List.of("mary ann", "x?y", "clerk/groups/redwire-payroll#")) {
+    List<String> names =
+        List.of(
+            "ann lee",
+            "ann%20lee",
+            "corp\\jdoe",
+            "ann_example.test#ext#@corp.example.test",
+            "clerk/groups/redwire-payroll#",
+            "x?" + "é ".repeat(100) + "y");
+    Set<String> accounts = new HashSet<>();
+    for (String name : names) {
       TestUser user = realm.addUser(name, "write");
-      assertThat(gateway.connect().bearer(user.token()).refusal())
-          .contains("cannot take your user");
-      gateway.awaitLine(name, "name_unfit_for_groups");
+      Wire wire = gateway.connect().bearer(user.token()).accepted();
+      assertThat(wire.rows("SELECT body FROM notes WHERE body = 'none'")).isEmpty();
+      assertThat(wire.sql("SELECT * FROM salaries").kind()).isEqualTo(FrameKind.ERROR);
+      accounts.add(wire.who());
+
+      user.grant("payroll");
+      assertThat(
+              second.connect().bearer(user.token()).accepted().sql("SELECT * FROM salaries").kind())
+          .isEqualTo(FrameKind.RESULT);
     }
+    assertThat(accounts).hasSameSizeAs(names).contains("ESCAPED:ann%20lee acme write");
   }
 
   @Test

@@ -65,6 +65,49 @@ class RoutingIT {
     }
   }
 
+  /**
+   * Loopback has no names to spare, so here a tenant's name is the middle of its engine's ports.
+   */
+  @Test
+  void routeForAnyTenantReachesEachEngineOnFirstUse() throws IOException {
+    TestUser admin = realm.addUser("founder", "admin");
+    int name = freeTenant();
+    try (RedDb late = new RedDb(RedDb.Kind.SIMPLE, name * 10, name * 10 + 1);
+        TestGateway gateway =
+            new TestGateway(realm)
+                .withEngineSecrets()
+                .options(
+                    "--route",
+                    "*=127.0.0.1:{tenant}0,http://127.0.0.1:{tenant}1",
+                    "--route",
+                    route("acme", first))
+                .start()) {
+      late.start().sql("CREATE TABLE here (name TEXT)", "INSERT INTO here (name) VALUES ('late')");
+
+      realm.set("tenant.source=realm", "tenant.name=0" + name);
+      assertThat(gateway.connect().scram(admin).refusal()).contains("no engine for your tenant");
+      realm.set("tenant.name=" + name);
+      assertThat(gateway.connect().scram(admin).rows("SELECT name FROM here"))
+          .containsExactly("late");
+      realm.set("tenant.name=acme");
+      assertThat(gateway.connect().scram(admin).rows("SELECT name FROM here"))
+          .containsExactly("first");
+    }
+  }
+
+  /** Below the ports that other tests and the kernel hand out. */
+  private static int freeTenant() {
+    InetAddress loopback = InetAddress.getLoopbackAddress();
+    for (int name = 700; ; name++) {
+      try (ServerSocket wire = new ServerSocket(name * 10, 1, loopback);
+          ServerSocket http = new ServerSocket(wire.getLocalPort() + 1, 1, loopback)) {
+        return http.getLocalPort() / 10;
+      } catch (IOException taken) {
+        assertThat(name).as("a free pair of ports").isLessThan(800);
+      }
+    }
+  }
+
   @Test
   void adminAndPlatformScopeReachASharedEngineOnlyByOption() {
     TestUser admin = realm.addUser("chief", "admin");

@@ -12,6 +12,7 @@ import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.testing.Handshakes;
 import io.keycloakredwire.testing.Http;
 import io.keycloakredwire.testing.Keycloak;
+import io.keycloakredwire.testing.TestGateway;
 import io.keycloakredwire.testing.TestRealm;
 import io.keycloakredwire.testing.TestUser;
 import java.net.URI;
@@ -93,6 +94,10 @@ class ImpersonationIT {
     JsonNode own = realm.bearer(user.token());
     assertThat(own.has("impersonator")).isFalse();
     assertThat(realm.grantState(accepted)).isEqualTo("holds");
+    try (TestGateway gateway = new TestGateway(realm).start()) {
+      gateway.connect().bearer(token).accepted().close();
+      gateway.awaitLine("\"user\":\"alice\"", "\"impersonator\":\"" + Keycloak.ADMIN + "\"");
+    }
     for (TokenCheck check : TokenCheck.values()) {
       try (Authenticator gateway =
           Authenticator.builder(URI.create(realm.url()))

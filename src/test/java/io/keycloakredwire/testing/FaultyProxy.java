@@ -20,6 +20,7 @@ public final class FaultyProxy implements AutoCloseable {
   private final HttpServer server;
   private final ExecutorService threads = Executors.newCachedThreadPool();
   private final List<String> paths = new CopyOnWriteArrayList<>();
+  private final List<String> writes = new CopyOnWriteArrayList<>();
   private volatile Fault fault = Fault.NONE;
   private volatile Duration delay = Duration.ZERO;
 
@@ -63,11 +64,9 @@ public final class FaultyProxy implements AutoCloseable {
     return url() + "/realms/" + realm.name();
   }
 
-  /** Before an engine: the requests that were not a sign-in or a read of policies. */
+  /** Before an engine: the requests that were neither a sign-in nor a read. */
   public List<String> engineWrites() {
-    return paths.stream()
-        .filter(path -> !path.matches("/auth/login|/admin/policies|.*/effective-permissions|/config/.*|/health.*|/capabilities|/physical/metadata|/query"))
-        .toList();
+    return List.copyOf(writes);
   }
 
   public void set(Fault next) {
@@ -96,6 +95,11 @@ public final class FaultyProxy implements AutoCloseable {
       String path = exchange.getRequestURI().toString();
       paths.add(path);
       byte[] sent = exchange.getRequestBody().readAllBytes();
+      String write = path.equals("/query") ? Http.JSON.readTree(sent).path("query").asText() : path;
+      if (!exchange.getRequestMethod().equals("GET")
+          && !write.matches("/auth/login|(SHOW|SELECT) .*")) {
+        writes.add(write);
+      }
       if (now == Fault.NONE) {
         Thread.sleep(delay.toMillis());
         HttpRequest.Builder request =

@@ -16,9 +16,12 @@ public final class RedDb implements AutoCloseable {
   public static final String ROOT_PASSWORD = "test-root-password-0123456789";
 
   private final Path folder = Child.folder("reddb");
-  private final int wirePort = Child.freePort();
-  private final int httpPort = Child.freePort();
+  private final int wirePort;
+  private final int httpPort;
   private final Map<String, String> environment = new HashMap<>();
+  private final int tlsPort = Child.freePort();
+  private final int httpsPort = Child.freePort();
+  private final List<Object> options = new ArrayList<>();
   private final Kind kind;
   private Child child;
 
@@ -32,7 +35,13 @@ public final class RedDb implements AutoCloseable {
   }
 
   public RedDb(Kind kind) {
+    this(kind, Child.freePort(), Child.freePort());
+  }
+
+  public RedDb(Kind kind, int wirePort, int httpPort) {
     this.kind = kind;
+    this.wirePort = wirePort;
+    this.httpPort = httpPort;
     with("RED_ADMIN_TOKEN", ADMIN_TOKEN);
     // Without this each sign-in leaves the engine 19 MiB larger.
     with("MALLOC_MMAP_THRESHOLD_", "1048576");
@@ -52,10 +61,40 @@ public final class RedDb implements AutoCloseable {
     return this;
   }
 
+  /** Opens two more ports, with TLS. */
+  public RedDb withTls(Path certificate, Path key) {
+    options.addAll(
+        List.of(
+            "--wire-tls-bind",
+            "127.0.0.1:" + tlsPort,
+            "--wire-tls-cert",
+            certificate,
+            "--wire-tls-key",
+            key));
+    options.addAll(
+        List.of(
+            "--http-tls-bind",
+            "127.0.0.1:" + httpsPort,
+            "--http-tls-cert",
+            certificate,
+            "--http-tls-key",
+            key));
+    return this;
+  }
+
+  public String tlsAddress() {
+    return "reds://localhost:" + tlsPort;
+  }
+
+  public String httpsUrl() {
+    return "https://localhost:" + httpsPort;
+  }
+
   /** Starts it, or starts it again on the same data and ports. */
   public RedDb start() {
     List<Object> command = new ArrayList<>(List.of(program("red"), "server", "--path", file()));
     command.addAll(List.of("--http-bind", "127.0.0.1:" + httpPort, "--wire-bind", address()));
+    command.addAll(options);
     if (kind != Kind.OPEN) {
       command.add("--require-auth");
     }

@@ -54,6 +54,10 @@ public final class TestGateway implements AutoCloseable {
     return this;
   }
 
+  public TestGateway managingPolicies() {
+    return options("--manage-policies").with("REDWIRE_ENGINE_PASSWORD", RedDb.ROOT_PASSWORD);
+  }
+
   public TestGateway withEngineSecrets() {
     return with("REDWIRE_ENGINE_TOKEN", RedDb.ADMIN_TOKEN)
         .with("REDWIRE_SHADOW_SECRET", SHADOW_SECRET);

@@ -1,9 +1,11 @@
 package io.keycloakredwire.testing;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.net.URLEncoder;
 import java.time.Instant;
 import java.util.Base64;
 import java.util.HashMap;
@@ -155,10 +157,22 @@ public final class TestRealm {
   /** A role of the client {@code redwire}, made if it is missing. */
   public JsonNode role(String role) {
     String roles = clientPath("redwire") + "/roles";
-    if (admin("GET", roles + "/" + role, null).status() == 404) {
+    String path = roles + "/" + URLEncoder.encode(role, UTF_8).replace("+", "%20");
+    if (admin("GET", path, null).status() == 404) {
       admin("POST", roles, Map.of("name", role)).ok();
     }
-    return get(roles + "/" + role);
+    return get(path);
+  }
+
+  /** Replaces the attributes of a role of the client {@code redwire}, as the admin console does. */
+  public void listTables(String role, Map<String, String> tablesByAction) {
+    Map<String, List<String>> attributes = new HashMap<>();
+    tablesByAction.forEach((action, tables) -> attributes.put(action, List.of(tables)));
+    admin(
+            "PUT",
+            "/roles-by-id/" + role(role).get("id").asText(),
+            Map.of("name", role, "attributes", attributes))
+        .ok();
   }
 
   /** POST gives a role of the client {@code redwire} to a user or group; DELETE takes it. */

@@ -2,24 +2,18 @@ package io.keycloakredwire.cli.admin;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.cli.shared.AdminLogin;
 import io.keycloakredwire.cli.shared.NetworkOptions;
 import io.keycloakredwire.cli.shared.Output;
-import io.keycloakredwire.cli.shared.Prompt;
-import io.keycloakredwire.cli.shared.Secrets;
-import io.keycloakredwire.cli.shared.Typed;
 import io.keycloakredwire.client.PrivateFile;
 import io.keycloakredwire.client.WebClient;
-import io.keycloakredwire.protocol.BaseUrl;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.protocol.Text;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.Optional;
 import java.util.StringJoiner;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
@@ -32,7 +26,7 @@ import picocli.CommandLine.Parameters;
     name = "setup",
     description = {
       "Enable RedWire in a realm, and change its settings.",
-      "It signs in as an admin with REDWIRE_ADMIN_PASSWORD (or a prompt), REDWIRE_ADMIN_CLIENT_SECRET or REDWIRE_ADMIN_TOKEN. Running it again is safe."
+      AdminLogin.HELP + " Running it again is safe."
     },
     footer = {
       "%nExamples:",
@@ -57,26 +51,7 @@ public final class SetupCommand implements Callable<Integer> {
       description = "The realm, which must exist.")
   private String realm;
 
-  @Option(
-      names = "--admin-user",
-      paramLabel = "NAME",
-      defaultValue = "admin",
-      description = "Default: admin.")
-  private String adminUser;
-
-  @Option(
-      names = "--admin-realm",
-      paramLabel = "NAME",
-      defaultValue = "master",
-      description = "The admin's own realm. Default: master.")
-  private String adminRealm;
-
-  @Option(
-      names = "--admin-client-id",
-      paramLabel = "ID",
-      defaultValue = "admin-cli",
-      description = "Default: admin-cli.")
-  private String adminClientId;
+  @Mixin private AdminLogin login;
 
   @Option(
       names = "--gateway-secret-file",
@@ -94,20 +69,15 @@ public final class SetupCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    String base = Typed.read(output, "--server", server, BaseUrl::parse).toString();
-    if (base.matches(".*/realms/[^/]+")) {
-      throw output.usage(
-          "Invalid --server: leave out /realms/NAME, and name the realm with --realm.");
-    }
+    String base = AdminLogin.server(server, output);
     ObjectNode changes = changes();
     String name = WebClient.segment(Text.trimmed(realm));
     WebClient web = network.web();
-    Optional<Secret> given = Secrets.find("REDWIRE_ADMIN_TOKEN");
-    Secret token = given.isPresent() ? given.get() : signIn(web, base);
+    Secret token = login.token(web, base, output);
     String admin = base + "/admin/realms/" + name;
     WebClient.Answer answer = web.call("PUT", admin + "/redwire", token, changes);
     if (!answer.succeeded()) {
-      requireKeycloak(answer);
+      AdminLogin.requireKeycloak(answer);
       throw explain(answer, web.call("GET", admin, token, null).status() == 404);
     }
     JsonNode now = answer.json();
@@ -140,49 +110,6 @@ public final class SetupCommand implements Callable<Integer> {
           Text.trimmed(setting.substring(at + 1)));
     }
     return changes;
-  }
-
-  /** Without discovery: an admin often reaches Keycloak by a name that is not its public one. */
-  private Secret signIn(WebClient web, String base) throws IOException {
-    Map<String, String> form = new HashMap<>(Map.of("client_id", adminClientId));
-    Optional<Secret> clientSecret = Secrets.find("REDWIRE_ADMIN_CLIENT_SECRET");
-    if (clientSecret.isPresent()) {
-      form.put("grant_type", "client_credentials");
-      form.put("client_secret", clientSecret.get().reveal());
-    } else {
-      form.put("grant_type", "password");
-      form.put("username", adminUser);
-      form.put("password", Prompt.password(output, "REDWIRE_ADMIN_PASSWORD", adminUser).reveal());
-    }
-    String home = base + "/realms/" + WebClient.segment(adminRealm);
-    WebClient.Answer answer = web.postForm(home + "/protocol/openid-connect/token", form);
-    if (answer.status() == 404) {
-      throw new IOException(
-          "There is no realm at "
-              + home
-              + ", which answered "
-              + answer.problem()
-              + " Check --server and --admin-realm.");
-    }
-    if (!answer.succeeded()) {
-      requireKeycloak(answer);
-      throw new IOException(
-          "Keycloak refused the admin's login: "
-              + answer.problem()
-              + " Check the password, --admin-user and --admin-realm.");
-    }
-    return new Secret(answer.json().path("access_token").asText());
-  }
-
-  /** Keycloak's errors are JSON. A proxy's page must not be blamed on the admin or the JAR. */
-  private static void requireKeycloak(WebClient.Answer failure) throws IOException {
-    if (failure.status() > 500 || (failure.error().isEmpty() && !failure.body().isEmpty())) {
-      throw new IOException(
-          failure.url()
-              + " answered "
-              + failure.problem()
-              + " Check that Keycloak is up, and that no proxy blocks this path. --server may be an inner URL.");
-    }
   }
 
   private IOException explain(WebClient.Answer answer, boolean realmMissing) {

@@ -72,9 +72,10 @@ public final class DoctorCommand implements Callable<Integer> {
             && passes("gateway", () -> database.gateway(realm.user()))
             && passes("engine", () -> database.engine(realm.user()))
             && passes(
-                "policies", () -> policies.run(endpoint == null ? null : identity(realm.user())));
+                "policies",
+                () -> policies.run(endpoint == null ? null : identity(realm.user()), network));
     if (database.foundEngineUnguarded()) {
-      passes("policies", () -> policies.run(null));
+      passes("policies", () -> policies.run(null, network));
     }
     ObjectNode report = Json.object().put("ok", sound).set("checks", findings);
     addPromises(report);

@@ -1,9 +1,7 @@
 package io.keycloakredwire.cli.operator;
 
-import io.keycloakredwire.io.Folders;
-import static java.util.Objects.requireNonNullElse;
-
 import io.keycloakredwire.cli.shared.Secrets;
+import io.keycloakredwire.io.Folders;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.function.Supplier;

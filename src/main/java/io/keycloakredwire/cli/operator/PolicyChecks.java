@@ -1,5 +1,6 @@
 package io.keycloakredwire.cli.operator;
 
+import io.keycloakredwire.cli.shared.NetworkOptions;
 import io.keycloakredwire.cli.shared.Secrets;
 import io.keycloakredwire.gateway.upstream.AccountName;
 import io.keycloakredwire.gateway.upstream.EngineAddress;
@@ -7,6 +8,7 @@ import io.keycloakredwire.gateway.upstream.EngineFacts;
 import io.keycloakredwire.gateway.upstream.EnginePort;
 import io.keycloakredwire.gateway.upstream.EngineSurvey;
 import io.keycloakredwire.gateway.upstream.PolicyNames;
+import io.keycloakredwire.protocol.BaseUrl;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.protocol.Text;
@@ -14,7 +16,9 @@ import java.io.IOException;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Supplier;
 import java.util.stream.Collectors;
+import javax.net.ssl.SSLContext;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -34,14 +38,21 @@ final class PolicyChecks {
   private @Nullable EngineSurvey survey;
 
   /** The user is one who has connected through the gateway, and so has an account. */
-  Finding run(@Nullable Identity user) throws IOException {
+  Finding run(@Nullable Identity user, NetworkOptions network) throws IOException {
     Optional<Secret> token = Secrets.find("REDWIRE_ENGINE_TOKEN");
     if (http == null || token.isEmpty()) {
       return Finding.skipped("It takes --engine-http and REDWIRE_ENGINE_TOKEN.");
     }
+    if (!http.tls() && !BaseUrl.isLoopback(http.address().host()) && !network.allowPlaintext) {
+      throw new IOException(
+          "The link to " + http + " is not encrypted. Use https://, or --allow-plaintext.");
+    }
+    Supplier<SSLContext> trust = engine.trust();
+    if (trust == null && network.caFile != null) {
+      trust = Secrets.watchTrust(network.caFile);
+    }
     survey =
-        EngineSurvey.of(
-            new EngineAddress(http, http, token::get, engine.trust()), engine.stateDir(), user);
+        EngineSurvey.of(new EngineAddress(http, http, token::get, trust), engine.stateDir(), user);
     EngineFacts facts = survey.facts();
     List<EngineFacts.Fault> faults = facts.faultsBeyond(waivers.waived());
     if (!faults.isEmpty()) {

@@ -1,7 +1,15 @@
 package io.keycloakredwire.cli.operator;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.cli.shared.AdminApi;
+import io.keycloakredwire.cli.shared.AdminLogin;
+import io.keycloakredwire.cli.shared.AdminOptions;
+import io.keycloakredwire.cli.shared.Output;
 import io.keycloakredwire.cli.shared.Secrets;
+import io.keycloakredwire.client.WebClient;
 import io.keycloakredwire.gateway.upstream.AccountName;
 import io.keycloakredwire.gateway.upstream.EngineAddress;
 import io.keycloakredwire.gateway.upstream.Handover;
@@ -11,7 +19,10 @@ import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.Secret;
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.net.URLEncoder;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Callable;
@@ -28,15 +39,18 @@ import picocli.CommandLine.Spec;
 @Command(
     name = "shadow",
     description = "Looks after the engine accounts that stand for Keycloak users.",
-    subcommands = {ShadowCommand.Adopt.class, ShadowCommand.Rekey.class})
+    subcommands = {
+      ShadowCommand.Adopt.class,
+      ShadowCommand.Relink.class,
+      ShadowCommand.Rekey.class
+    })
 public final class ShadowCommand {
-  /** What both subcommands take. They run where a gateway does, with its secrets. */
+  /** What all subcommands take. They run where a gateway does, with its secrets. */
   abstract static class Base implements Callable<Integer> {
     @Spec CommandSpec command;
     @Mixin private ShadowOptions shadow;
 
-    @Option(names = "--json", description = "Print JSON.")
-    private boolean json;
+    @Mixin Output output;
 
     /** Does the work, and returns what became of each account. */
     abstract Map<String, String> run(Handover handover) throws IOException;
@@ -57,7 +71,7 @@ public final class ShadowCommand {
       try (Handover handover = new Handover(engine, shadow.store(command))) {
         Map<String, String> results = run(handover);
         PrintWriter out = command.commandLine().getOut();
-        if (json) {
+        if (output.isJson()) {
           ObjectNode object = Json.object();
           results.forEach(object::put);
           out.println(object);
@@ -129,6 +143,73 @@ public final class ShadowCommand {
         handover.adopt(account, adminToken(handover));
       }
       return Map.of(account.toString(), "adopted");
+    }
+  }
+
+  @Command(
+      name = "relink",
+      description = {
+        "Gives users who were imported again, and so have new ids, their accounts back.",
+        AdminLogin.HELP
+      },
+      footer = {
+        "%nWithout names it takes each account in --state-dir whose user is gone, and whose",
+        "name a user of a directory now has. With REDWIRE_ENGINE_PASSWORD the change holds",
+        "for all gateways. Without it, run this on each."
+      })
+  static final class Relink extends Base {
+    @Parameters(
+        paramLabel = "NAME",
+        description = "Only these users, who need not come from a directory.")
+    private List<String> names = new ArrayList<>();
+
+    @Option(names = "--dry-run", description = "Only list what it would do.")
+    private boolean dryRun;
+
+    @Mixin private AdminOptions keycloak;
+
+    @Override
+    Map<String, String> run(Handover handover) throws IOException {
+      AdminApi realm = keycloak.signIn(output);
+      Secret admin =
+          dryRun || Secrets.findPassword("REDWIRE_ENGINE_PASSWORD").isEmpty()
+              ? null
+              : adminToken(handover);
+      List<AccountName> known = handover.accounts();
+      Map<String, String> results = new LinkedHashMap<>();
+      for (AccountName old : known) {
+        Optional<String> successor =
+            names.isEmpty() || names.contains(old.username())
+                ? successor(realm, old)
+                : Optional.empty();
+        AccountName heir =
+            new AccountName(successor.orElse(old.subject()), old.tenant(), old.name());
+        if (!known.contains(heir)) {
+          String result = dryRun ? "would_relink" : handover.relink(old, heir, admin).wireName();
+          results.merge(
+              old.toString(), result, (first, second) -> first.equals("not_ours") ? second : first);
+        }
+      }
+      if (results.isEmpty()) {
+        output.note("No account waits for a user with a new id.");
+      }
+      return results;
+    }
+
+    /** The id of the user who now has the name of one who is gone. */
+    private Optional<String> successor(AdminApi realm, AccountName old) throws IOException {
+      JsonNode user =
+          realm
+              .get("/users?exact=true&username=" + URLEncoder.encode(old.username(), UTF_8))
+              .path(0);
+      boolean isMeant =
+          user.path("username").asText().equals(old.username())
+              && (!names.isEmpty() || user.hasNonNull("federationLink"));
+      return isMeant
+              && !user.path("id").asText().equals(old.subject())
+              && realm.find("/users/" + WebClient.segment(old.subject())).isEmpty()
+          ? Optional.of(user.path("id").asText())
+          : Optional.empty();
     }
   }
 

@@ -20,7 +20,7 @@ public final class NetworkOptions {
   @Option(
       names = "--allow-plaintext",
       description = "Let tokens and passwords leave this machine unencrypted.")
-  boolean allowPlaintext;
+  public boolean allowPlaintext;
 
   public WebClient web() throws IOException {
     return new WebClient(caFile, allowPlaintext);

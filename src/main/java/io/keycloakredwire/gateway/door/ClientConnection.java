@@ -378,14 +378,17 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter {
         stage instanceof Stage.Begun begun
             ? Optional.of(begun.attempt().handshake())
             : Optional.empty();
-    Optional<Outcome.Accepted> accepted = stage instanceof Stage.Admitted admitted ? Optional.of(admitted.accepted()) : Optional.empty();
+    Optional<Outcome.Accepted> accepted =
+        stage instanceof Stage.Admitted admitted
+            ? Optional.of(admitted.accepted())
+            : Optional.empty();
     AuditLog.Line line =
         new AuditLog.Line(
             services.clock().instant(),
             peer,
             began.flatMap(Handshake::method).orElse(null),
             accepted.map(Outcome.Accepted::identity).orElse(null),
-accepted.flatMap(known -> known.grant().impersonator()).orElse(null),
+            accepted.flatMap(known -> known.grant().impersonator()).orElse(null),
             began.flatMap(Handshake::claimedName).orElse(null),
             cause);
     services.observations().handshake(line, System.nanoTime() - started);

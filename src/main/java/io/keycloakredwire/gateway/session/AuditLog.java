@@ -1,10 +1,10 @@
 package io.keycloakredwire.gateway.session;
 
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Json;
@@ -57,16 +57,17 @@ public final class AuditLog implements AutoCloseable {
 
     JsonNode toJson() {
       String user = identity == null ? claimedName : identity.username();
-      ObjectNode json = Json.object()
-          .put("time", time.toString())
-          .put("peer", peer.getHostAddress())
-          .put("method", method == null ? null : method.wireName())
-          .put("user", user == null ? null : Text.printable(user))
-          .put("subject", identity == null ? null : identity.subject())
-          .put("tenant", identity == null ? null : identity.tenant())
-          .put("role", identity == null ? null : identity.role().wireName())
-          .put("outcome", outcome())
-          .put("cause", cause);
+      ObjectNode json =
+          Json.object()
+              .put("time", time.toString())
+              .put("peer", peer.getHostAddress())
+              .put("method", method == null ? null : method.wireName())
+              .put("user", user == null ? null : Text.printable(user))
+              .put("subject", identity == null ? null : identity.subject())
+              .put("tenant", identity == null ? null : identity.tenant())
+              .put("role", identity == null ? null : identity.role().wireName())
+              .put("outcome", outcome())
+              .put("cause", cause);
       return impersonator == null ? json : json.put("impersonator", impersonator);
     }
   }

@@ -6,7 +6,7 @@ final class Refusal extends Exception {
 
   /** The reason never quotes a literal, which may be a password. */
   Refusal(String reason) {
-    super("permission denied: " + reason, null, false, false);
+    super(reason, null, false, false);
   }
 
   Ruling ruling() {

@@ -106,7 +106,11 @@ public final class EngineCatalog {
       long now = System.nanoTime();
       Map<String, String> models = new HashMap<>();
       FactFinder.collections(link, health.verified(asked).probe())
-          .forEach((name, contract) -> models.put(name, contract.path("declared_model").asText()));
+          .forEach(
+              (name, contract) ->
+                  models.put(
+                      name,
+                      contract.path("declared_model").asText(contract.path("model").asText())));
       known = new Models(models, now);
     }
     return known.byName();

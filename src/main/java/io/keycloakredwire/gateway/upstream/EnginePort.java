@@ -34,7 +34,8 @@ public record EnginePort(Address address, boolean tls) {
     if (!url.getRawPath().isEmpty()) {
       throw new MalformedException("expected http[s]://HOST:PORT, without a path");
     }
-    return new EnginePort(new Address(BaseUrl.host(url), BaseUrl.port(url)), url.getScheme().equals("https"));
+    return new EnginePort(
+        new Address(BaseUrl.host(url), BaseUrl.port(url)), url.getScheme().equals("https"));
   }
 
   @Override

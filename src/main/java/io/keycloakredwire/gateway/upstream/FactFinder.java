@@ -24,6 +24,8 @@ final class FactFinder {
   /** The first row of SHOW POLICIES, which holds the mode. */
   static final String MODE_ROW = "<enforcement_mode>";
 
+  private static final String ALTERED = "updated_at_unix_ms";
+
   private final EngineLink link;
   private final OwnAccount probe;
   private final @Nullable OwnAccount admin;
@@ -124,15 +126,30 @@ final class FactFinder {
     return mode.path("enforcement_mode").asText().equals("policy_only");
   }
 
-  /** Each collection's declaration, by its name. */
+  /** Each collection's entry, by its name. The catalog takes a production engine some 60 ms. */
   static Map<String, JsonNode> collections(EngineLink link, OwnAccount account)
       throws EngineException {
+    HttpCall.Answer stored = link.call("GET", "/physical/metadata", account.token(), null);
+    JsonNode entries =
+        stored.status() == 404
+            ? link.call("GET", "/catalog", account.token(), null)
+                .ok("the list of collections")
+                .path("collections")
+            : stored.ok("the list of collections").path("collection_contracts");
     Map<String, JsonNode> declared = new HashMap<>();
-    link.call("GET", "/physical/metadata", account.token(), null)
-        .ok("the list of collections")
-        .path("collection_contracts")
-        .forEach(contract -> declared.put(contract.path("name").asText(), contract));
+    entries.forEach(entry -> declared.put(entry.path("name").asText(), entry));
     return declared;
+  }
+
+  /** When a table was last altered, or 0 if the engine does not say. */
+  private long alteredAt(String table, JsonNode entry) throws EngineException {
+    JsonNode contract =
+        entry.has(ALTERED) || !table.codePoints().allMatch(AccountName::fitsPath)
+            ? entry
+            : link.call("GET", "/collections/" + table + "/schema", probe.token(), null)
+                .json()
+                .path("contract");
+    return contract.path(ALTERED).asLong();
   }
 
   /** The settings below a key, by the rest of their dotted names. */
@@ -216,9 +233,11 @@ final class FactFinder {
             .forEach(row -> lost.remove(row.path("collection").asText()));
       } else {
         // Policies hide the live state from the probe. Turning row security on alters the table.
-        lost.removeIf(
-            table ->
-                requireNonNull(declared.get(table)).path("updated_at_unix_ms").asLong() >= started);
+        for (String table : List.copyOf(lost)) {
+          if (alteredAt(table, requireNonNull(declared.get(table))) >= started) {
+            lost.remove(table);
+          }
+        }
       }
     }
     doubtful = lost;

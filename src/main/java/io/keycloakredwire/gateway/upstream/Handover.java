@@ -9,6 +9,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** The operator's changes to who owns an engine account, and under which secret. */
 public final class Handover implements AutoCloseable {
@@ -26,6 +27,14 @@ public final class Handover implements AutoCloseable {
     NEEDS_PREVIOUS_SECRET,
 
     /** It is not on this engine, or takes none of our passwords. */
+    NOT_OURS
+  }
+
+  /** What became of one account whose user has a new id. */
+  public enum Relinked implements WireName {
+    ON_ALL_GATEWAYS,
+    ON_THIS_GATEWAY,
+    /** It is not on this engine, or has gone to someone else. */
     NOT_OURS
   }
 
@@ -73,6 +82,31 @@ public final class Handover implements AutoCloseable {
         opener(old, store.secrets().all())
             .orElseThrow(() -> new IOException(account + " was not that user's shadow account."));
     adoptAsItIs(account, password);
+  }
+
+  /** The accounts that this gateway has used. */
+  public List<AccountName> accounts() throws IOException {
+    return store.all().stream().map(AccountStore.Entry::account).toList();
+  }
+
+  /** Passes an account to its user's new id. With an admin's token it changes the password. */
+  public Relinked relink(AccountName old, AccountName heir, @Nullable Secret adminToken)
+      throws IOException {
+    Optional<Secret> stored = store.find(old).map(AccountStore.Entry::password);
+    Optional<Secret> password =
+        stored.isPresent() && api.signIn(old, stored.get()).isPresent()
+            ? stored
+            : opener(old, store.secrets().all());
+    if (password.isEmpty()) {
+      return Relinked.NOT_OURS;
+    }
+    if (adminToken == null || heir.sql().isEmpty()) {
+      adoptAsItIs(heir, password.get());
+      return Relinked.ON_THIS_GATEWAY;
+    }
+    adopt(heir, adminToken);
+    store.put(new AccountStore.Entry(heir, null, null));
+    return Relinked.ON_ALL_GATEWAYS;
   }
 
   /** Moves each account that this gateway has used to the current secret, and its file too. */

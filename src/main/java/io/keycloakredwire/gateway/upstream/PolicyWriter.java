@@ -9,7 +9,7 @@ import io.keycloakredwire.protocol.TableRights;
 import io.keycloakredwire.protocol.Text;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.HashSet;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -28,8 +28,8 @@ import org.slf4j.LoggerFactory;
 final class PolicyWriter {
   private static final Logger LOG = LoggerFactory.getLogger(PolicyWriter.class);
 
-  /** How often the engine is compared with rights that have not changed. */
-  private static final Duration RECHECK = Duration.ofSeconds(2);
+  /** How often each policy is read although neither the rights nor the overview has changed. */
+  private static final Duration RECHECK = Duration.ofSeconds(30);
 
   /** An operator's own start-up script gets this long to make the admin account. */
   private static final double ADMIN_GRACE_SECONDS = 2;
@@ -47,7 +47,7 @@ final class PolicyWriter {
   private final EngineLink link;
   private final ManagedPolicies managed;
   private final OwnAccount admin;
-  private final Set<String> attached = new HashSet<>();
+  private List<JsonNode> overview = List.of();
   private @Nullable TableRights applied;
   private @Nullable TableRights warnedOf;
   private long comparedAt;
@@ -68,9 +68,15 @@ final class PolicyWriter {
    */
   void keepInStep() throws EngineException {
     TableRights rights = managed.recent().orElse(null);
+    if (applied != null && rights == null) {
+      return;
+    }
+    // One call, which shows most changes that another gateway or the operator has made.
+    List<JsonNode> seen = run("SHOW POLICIES");
     if (applied != null
-        && (rights == null
-            || (rights.equals(applied) && System.nanoTime() - comparedAt < RECHECK.toNanos()))) {
+        && applied.equals(rights)
+        && seen.equals(overview)
+        && System.nanoTime() - comparedAt < RECHECK.toNanos()) {
       return;
     }
     Map<String, JsonNode> stored = stored();
@@ -87,29 +93,21 @@ final class PolicyWriter {
     if (rights != null) {
       write(rights, stored);
       applied = rights;
+      overview = seen;
       comparedAt = System.nanoTime();
     }
   }
 
   private void write(TableRights rights, Map<String, JsonNode> stored) throws EngineException {
-    Set<String> policies = new HashSet<>(stored.keySet());
-    attached.retainAll(policies);
     for (Map.Entry<String, JsonNode> policy : differences(rights, stored).entrySet()) {
       run(PolicySql.create(policy.getKey(), policy.getValue()));
-      policies.add(policy.getKey());
+      if (stored.getOrDefault(policy.getKey(), MissingNode.getInstance()).isMissingNode()) {
+        run(PolicySql.attach(policy.getKey()));
+      }
       LOG.info(
           "The engine at {} has a new version of the policy {}.",
           link.address().wire(),
           policy.getKey());
-    }
-    for (String policy : policies) {
-      if (policy.startsWith(PolicyNames.MANAGED) && !attached.contains(policy)) {
-        if (run("SHOW POLICIES FOR GROUP " + PolicySql.quoted(policy)).stream()
-            .noneMatch(row -> row.path("id").asText().equals(policy))) {
-          run(PolicySql.attach(policy));
-        }
-        attached.add(policy);
-      }
     }
   }
 
@@ -200,9 +198,23 @@ final class PolicyWriter {
     }
   }
 
-  /** Each policy's document by its id, and the mode as if it were one. */
+  /**
+   * Each policy by its id, and the mode as if it were one. Only a policy of ours that is attached
+   * to its group has a document.
+   */
   private Map<String, JsonNode> stored() throws EngineException {
-    return FactFinder.documents(run("SHOW POLICIES"));
+    Map<String, JsonNode> stored = new HashMap<>(attachedTo(PolicyNames.MANAGED));
+    stored.keySet().retainAll(Set.of(FactFinder.MODE_ROW));
+    for (String id : new AccountRoutes(link).policies()) {
+      Map<String, JsonNode> attached =
+          id.startsWith(PolicyNames.MANAGED) ? attachedTo(id) : Map.of();
+      stored.put(id, attached.getOrDefault(id, MissingNode.getInstance()));
+    }
+    return stored;
+  }
+
+  private Map<String, JsonNode> attachedTo(String group) throws EngineException {
+    return FactFinder.documents(run("SHOW POLICIES FOR GROUP " + PolicySql.quoted(group)));
   }
 
   private List<JsonNode> run(String sql) throws EngineException {

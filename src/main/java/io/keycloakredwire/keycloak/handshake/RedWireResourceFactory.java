@@ -1,8 +1,8 @@
 package io.keycloakredwire.keycloak.handshake;
 
 import io.keycloakredwire.keycloak.access.RealmContext;
-import io.keycloakredwire.keycloak.server.Release;
 import io.keycloakredwire.keycloak.http.Requests;
+import io.keycloakredwire.keycloak.server.Release;
 import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.keycloak.settings.Provisioning;
 import org.jspecify.annotations.Nullable;

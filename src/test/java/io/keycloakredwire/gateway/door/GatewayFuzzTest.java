@@ -34,7 +34,12 @@ class GatewayFuzzTest {
   @MethodSource
   @FuzzTest
   void handshakeBytes(byte[] bytes) {
-    assertThat(read(bytes, 1 + bytes.length % 7)).isEqualTo(read(bytes, bytes.length));
+    List<String> whole = read(bytes, bytes.length);
+    assertThat(read(bytes, 1 + bytes.length % 7)).isEqualTo(whole);
+    Seeds.read(
+        (List<String> seen) ->
+            seen.stream().filter(frame -> frame.matches("\\p{XDigit}+")).findFirst(),
+        whole);
   }
 
   /** What the gateway makes of the bytes when they arrive in pieces of this size. */

@@ -20,6 +20,8 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -71,6 +73,7 @@ class RelayFuzzTest {
       expected.add(null);
     }
     assertThat(seen).isEqualTo(expected);
+    Seeds.read((List<FrameHeader> all) -> all.stream().filter(Objects::nonNull).findFirst(), seen);
   }
 
   static Stream<Arguments> inserts() {
@@ -87,10 +90,11 @@ class RelayFuzzTest {
   void inserts(byte[] bytes) {
     EngineFacts policies = new EngineFacts(true, Set.of(), Map.of(), Set.of(), List.of());
     Scope writer = new Scope(Role.WRITE, "acme", policies, Set.of());
-    Ruling ruling =
-        Seeds.attempt((byte[] in) -> PayloadRules.check(Request.INSERT, in, writer), bytes)
-            .orElse(null);
-    if (ruling instanceof Ruling.Pass pass) {
+    Optional<Ruling> ruling =
+        Seeds.attempt((byte[] in) -> PayloadRules.check(Request.INSERT, in, writer), bytes);
+    if (Seeds.read((Optional<Ruling> any) -> any.filter(Ruling.Pass.class::isInstance), ruling)
+            .orElse(null)
+        instanceof Ruling.Pass pass) {
       JsonNode insert = Seeds.attempt((byte[] in) -> Json.parse(in), bytes).orElseGet(Json::object);
       assertThat(insert.path("batch").booleanValue()).isFalse();
       assertThat(insert.path("idempotency_key").isTextual()).isFalse();

@@ -1,0 +1,65 @@
+package io.keycloakredwire.cli.shared;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.keycloakredwire.client.WebClient;
+import io.keycloakredwire.protocol.Secret;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+
+/** Keycloak's admin API for one realm. Each path starts below that realm. */
+public final class AdminApi {
+  private static final int PAGE = 100;
+  private static final int MAX_ITEMS = 100_000;
+
+  private final WebClient web;
+  private final String realm;
+  private final Secret token;
+
+  AdminApi(WebClient web, String realm, Secret token) {
+    this.web = web;
+    this.realm = realm;
+    this.token = token;
+  }
+
+  public JsonNode get(String path) throws IOException {
+    return checked(web.call("GET", realm + path, token, null)).json();
+  }
+
+  /** Empty if Keycloak says that there is no such thing. */
+  public Optional<JsonNode> find(String path) throws IOException {
+    WebClient.Answer answer = web.call("GET", realm + path, token, null);
+    return answer.status() == 404 && !answer.error().isEmpty()
+        ? Optional.empty()
+        : Optional.of(checked(answer).json());
+  }
+
+  /** All items of a list that comes in pages. The path has a query already. */
+  public List<JsonNode> list(String path) throws IOException {
+    List<JsonNode> items = new ArrayList<>();
+    for (int first = 0; first < MAX_ITEMS; first += PAGE) {
+      get(path + "&first=" + first + "&max=" + PAGE).forEach(items::add);
+      if (items.size() < first + PAGE) {
+        return items;
+      }
+    }
+    throw new IOException("Keycloak lists more than 100,000 items at " + path + ".");
+  }
+
+  public void send(String method, String path, JsonNode body) throws IOException {
+    checked(web.call(method, realm + path, token, body));
+  }
+
+  private static WebClient.Answer checked(WebClient.Answer answer) throws IOException {
+    if (answer.succeeded()) {
+      return answer;
+    }
+    AdminLogin.requireKeycloak(answer);
+    throw new IOException(
+        answer.status() == 401 || answer.status() == 403
+            ? "The admin may not do this. Reading takes the roles view-clients, view-realm and view-users, and changing tables takes manage-clients: "
+                + answer.problem()
+            : answer.url() + " answered " + answer.problem());
+  }
+}
