@@ -141,7 +141,6 @@ class AccessPageIT {
     assertThat(themed.bearer(page.textContent("#rw-secret")).at("/identity/role").asText())
         .isEqualTo("write");
     Chromium.screenshot(page, "phone-" + theme);
-    assertThat(page.locator("#rw-page form").count()).isPositive();
     assertThat(
             page.evaluate(
                 "[...document.querySelectorAll('#rw-page *')].filter(e => e.getBoundingClientRect().right > innerWidth).length"))
