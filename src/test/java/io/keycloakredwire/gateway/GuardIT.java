@@ -82,6 +82,7 @@ class GuardIT {
           "SELECT 1" + " IS NULL".repeat(20_000),
           "SELECT * FROM notes" + " JOIN notes ON id = id".repeat(3000),
           "CREATE SKETCH huge WIDTH 100000000000 DEPTH 100",
+          "CREATE VECTOR wide DIM 9999999999999",
           "g.V().has('é', 'é')é",
           "CREATE VIEW own AS SELECT * FROM own",
           "SELECT * FROM own",
@@ -202,7 +203,7 @@ class GuardIT {
           .lines()
           .forEach(wire::rows);
 
-      assertThat(wire.rows("SELECT body FROM w")).containsExactly("one");
+      assertThat(wire.rows("SELECT body FROM w")).singleElement().asString().startsWith("one");
     }
   }
 

@@ -2,6 +2,7 @@ package io.keycloakredwire.gateway.door;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import io.keycloakredwire.engine.Authenticator;
 import io.keycloakredwire.engine.Grant;
 import io.keycloakredwire.engine.Handshake;
 import io.keycloakredwire.engine.Outcome;
@@ -28,12 +29,10 @@ import io.netty.channel.ChannelOption;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.handler.codec.DecoderException;
 import io.netty.handler.codec.haproxy.HAProxyProtocolException;
-import io.netty.handler.ssl.SslHandler;
 import io.netty.handler.ssl.SslHandshakeCompletionEvent;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.security.cert.X509Certificate;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -44,7 +43,6 @@ import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import javax.net.ssl.SSLException;
-import javax.net.ssl.SSLPeerUnverifiedException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -204,15 +202,10 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter {
   }
 
   private Handshake begin() {
-    SslHandler tls = channel.pipeline().get(SslHandler.class);
-    try {
-      return tls != null
-              && tls.engine().getSession().getPeerCertificates()[0] instanceof X509Certificate c
-          ? services.authenticator().begin(peer, c)
-          : services.authenticator().begin(peer);
-    } catch (SSLPeerUnverifiedException e) {
-      return services.authenticator().begin(peer);
-    }
+    Authenticator realm = services.authenticator();
+    return ServerTls.clientCertificate(channel)
+        .map(verified -> realm.begin(peer, verified))
+        .orElseGet(() -> realm.begin(peer));
   }
 
   private void answer(Outcome outcome) {

@@ -25,6 +25,7 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
+import javax.net.ssl.SSLPeerUnverifiedException;
 import org.jspecify.annotations.Nullable;
 
 /** The gateway's TLS context, built anew whenever one of its files changes. */
@@ -72,6 +73,19 @@ public final class ServerTls implements AutoCloseable {
 
   SslContext context() {
     return context;
+  }
+
+  /** The certificate that the client has proved, if the channel has TLS and it gave one. */
+  static Optional<X509Certificate> clientCertificate(Channel channel) {
+    SslHandler tls = channel.pipeline().get(SslHandler.class);
+    try {
+      return tls != null
+              && tls.engine().getSession().getPeerCertificates()[0] instanceof X509Certificate c
+          ? Optional.of(c)
+          : Optional.empty();
+    } catch (SSLPeerUnverifiedException e) {
+      return Optional.empty();
+    }
   }
 
   @Override

@@ -93,9 +93,13 @@ final class JsonRequest {
 
   private void field(String key, JsonParser json) throws IOException, MalformedException {
     JsonToken value = json.nextToken();
-    if (keys.put(key, value) != null || keys.size() > MAX_KEYS) {
-      throw new MalformedException("this frame may have 64 keys, and each only once");
+    keys.put(key, value);
+    if (keys.size() > MAX_KEYS) {
+      throw new MalformedException("this frame may have at most 64 keys");
     }
+    // Of a key that is there twice the engine reads the last. Rows and columns all count here.
+    texts.remove(key);
+    hasUnlabelledRow &= !key.equals("payloads");
     if (value == JsonToken.VALUE_STRING) {
       texts.put(key, json.getText());
     } else if (value == JsonToken.START_OBJECT && key.equals("payload")) {

@@ -87,7 +87,7 @@ final class PayloadRules {
   }
 
   private static Ruling chunk(byte[] payload, Scope scope) throws MalformedException {
-    return JsonRequest.read(payload).escapesQuotes() ? DataGuard.ESCAPES : Ruling.PASS;
+    return JsonRequest.read(payload).escapesQuotes() ? DataGuard.ESCAPES : Ruling.Pass.AT_ONCE;
   }
 
   private static Ruling insert(byte[] payload, Scope scope) throws MalformedException {

@@ -76,7 +76,7 @@ public final class DataGuard {
             List.of(
                 new Ruling.IsCollection(
                     collection, model -> !Set.of("graph", "mixed").contains(model), otherwise)))
-        : Ruling.PASS;
+        : Ruling.Pass.AT_ONCE;
   }
 
   /** The reason for refusing a frame that the engine does not check. */

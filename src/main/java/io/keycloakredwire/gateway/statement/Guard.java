@@ -71,7 +71,7 @@ public final class Guard {
     try {
       Guard guard = new Guard(sql, scope);
       guard.text(streamed);
-      return guard.conditions.isEmpty() ? Ruling.PASS : new Ruling.Pass(guard.conditions);
+      return guard.conditions.isEmpty() ? Ruling.Pass.AT_ONCE : new Ruling.Pass(guard.conditions);
     } catch (Refusal refusal) {
       return refusal.ruling();
     }

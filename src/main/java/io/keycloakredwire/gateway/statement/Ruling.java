@@ -7,7 +7,6 @@ import java.util.stream.Stream;
 
 /** What the guard made of a statement or a frame. */
 public sealed interface Ruling {
-  Ruling PASS = new Pass(List.of());
 
   /** The first refusal of the two, or else the conditions of both. */
   default Ruling and(Ruling other) {
@@ -19,7 +18,9 @@ public sealed interface Ruling {
   }
 
   /** It may go to the engine, once the engine has confirmed each condition. */
-  record Pass(List<Condition> conditions) implements Ruling {}
+  record Pass(List<Condition> conditions) implements Ruling {
+    public static final Pass AT_ONCE = new Pass(List.of());
+  }
 
   /** The reason is for the client: why, and what to do. */
   record Refused(String reason) implements Ruling {}

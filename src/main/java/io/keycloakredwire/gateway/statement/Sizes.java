@@ -17,6 +17,7 @@ final class Sizes {
   private static final int MAX_QUERIES = 256;
   private static final double MAX_CELLS = 16_000_000;
   private static final double MAX_RING = 100;
+  private static final double MAX_DIMENSIONS = 65_536;
 
   private static final Set<String> WORD_OPERATORS = Set.of("AND", "OR", "IS", "IN", "BETWEEN");
   private static final Set<String> SIGNS = Set.of("+", "-", "*", "/", "%", "||");
@@ -46,6 +47,11 @@ final class Sizes {
       }
       if (statement.get(i).isName() && statement.get(i + 1).is("(")) {
         checkCall(statement.from(i), scope);
+      }
+      if (key.equals("DIM")
+          && statement.get(i + 1).type() == Token.Type.NUMBER
+          && value(statement.get(i + 1)) > MAX_DIMENSIONS) {
+        scope.refuse(Waiver.LIMITS, "a vector may have at most 65,536 dimensions.");
       }
     }
     if (operators > MAX_OPERATORS || joins > MAX_JOINS) {

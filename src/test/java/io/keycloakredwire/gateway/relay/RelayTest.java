@@ -145,7 +145,8 @@ class RelayTest {
       quoteCharacter = '`',
       textBlock =
           """
-      41|{"sql":"SELECT 1","sql":"DELETE FROM red_config"}|each only once
+      41|{"sql":"SELECT 1","sql":"DELETE FROM red_config"}|engine's own tables
+      41|{"direction":"in","target":"t","direction":0,"sql":"DELETE FROM red_config"}|engine's own tables
       41|{"direction":"İN","target":"t","sql":"DELETE FROM red_config"}|engine's own tables
       41|{"direction":"In","target":"red_config","columns":["a"],"sql":"SELECT 1"}|engine's own tables
       4|{"collection":"t","payload":{"a) VALUES (1) --":1}}|a column's name

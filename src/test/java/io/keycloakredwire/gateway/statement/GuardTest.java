@@ -186,7 +186,7 @@ class GuardTest {
 
     assertThat(Guard.check(sql, scope(Role.WRITE, "plain"), true))
         .isInstanceOf(Ruling.Refused.class);
-    assertThat(Guard.check(sql, scope(Role.WRITE, "plain"), false)).isEqualTo(Ruling.PASS);
+    assertThat(Guard.check(sql, scope(Role.WRITE, "plain"), false)).isEqualTo(Ruling.Pass.AT_ONCE);
   }
 
   private static Scope scope(Role role, String engine) {
