@@ -13,6 +13,8 @@ import io.keycloakredwire.testing.TestGateway;
 import io.keycloakredwire.testing.TestRealm;
 import io.keycloakredwire.testing.TestUser;
 import io.keycloakredwire.testing.Wire;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -55,6 +57,10 @@ class GuardIT {
           "SELECT * FROM ANY",
           "FROM ANY",
           "SELECT item",
+          "DELETE /* from orders WHERE rid = ORDER_RID returning */ FROM notes WHERE id = 99 RETURNING *",
+          "QUEUE PEEK beta__audit 5",
+          "SELECT * FROM QUEUE beta__audit",
+          "SELECT * FROM beta__audit",
           "SELECT * FROM red.stats",
           "ALTER TABLE orders DISABLE TENANCY",
           "TRUNCATE orders",
@@ -216,10 +222,11 @@ class GuardIT {
         "CREATE QUEUE jobs",
         "QUEUE PUSH jobs 'job'",
         "CREATE TABLE orders (id INT, item TEXT, org TEXT)"
-            + (rules == Rules.NONE ? "" : " TENANT BY (org)"),
+            + (rules == Rules.NONE ? "" : " WITH EVENTS TO audit TENANT BY (org)"),
         "INSERT INTO orders (id, item, org) VALUES (1, 'ours', 'acme')");
     if (rules != Rules.NONE) {
-      engine.sql("INSERT INTO orders (id, item, org) VALUES (1, '" + SECRET + "', 'beta')");
+      String insert = "INSERT INTO orders (id, item, org) VALUES (1, '" + SECRET + "', 'beta')";
+      engine.sql(rules == Rules.PRODUCTION ? insert : "WITHIN TENANT 'beta' " + insert);
     }
     if (hasPolicies(rules)) {
       engine.sql(
@@ -282,6 +289,23 @@ class GuardIT {
   }
 
   private static void attemptByDataFrames(Wire wire, String rid) {
+    byte[] sql = "UPDATE orders SET body = $1".getBytes(UTF_8);
+    byte[] body = "RDOC\3\1\0\3\0\20\0\0\0org\4\4beta".getBytes(UTF_8);
+    ByteBuffer update =
+        ByteBuffer.allocate(13 + sql.length + body.length).order(ByteOrder.LITTLE_ENDIAN);
+    wire.call(
+        Frame.of(
+            FrameKind.QUERY_WITH_PARAMS,
+            0,
+            1,
+            update
+                .putInt(sql.length)
+                .put(sql)
+                .putInt(1)
+                .put((byte) 7)
+                .putInt(body.length)
+                .put(body)
+                .array()));
     String key = "{\"collection\":\"orders\",\"id\":\"" + rid + "\"}";
     assertThat(List.of(wire.call(0x19, key).kind(), wire.call(0x1A, key).kind()))
         .containsOnly(FrameKind.ERROR);

@@ -3,6 +3,7 @@ package io.keycloakredwire.gateway;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.keycloakredwire.client.Pem;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameHeader;
 import io.keycloakredwire.protocol.FrameKind;
@@ -18,6 +19,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Collections;
 import java.util.Map;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
@@ -63,6 +65,27 @@ class RelayIT {
     assertThat(wire.isClosed()).isTrue();
     assertThat(gateway.connect().scram(user).rows("SELECT COUNT(*) FROM open_half"))
         .containsExactly("200");
+  }
+
+  @Test
+  void sameHoldsForAClientThatClosesItsSideOfTls() throws IOException {
+    try (TestGateway secure =
+            overTls(tls.file("ca.crt"))
+                .options("--tls-cert", tls.file("db.crt"), "--tls-key", tls.file("db.key"))
+                .start();
+        Wire wire =
+            new Wire(
+                Pem.trusting(tls.file("ca.crt"))
+                    .getSocketFactory()
+                    .createSocket("127.0.0.1", secure.port()))) {
+      wire.scram(user).accepted();
+      IntStream.range(0, 200).forEach(i -> wire.write(Frame.query(i, "SELECT " + i).encode()));
+      wire.socket().shutdownOutput();
+
+      assertThat(Stream.generate(wire::read).limit(200))
+          .allMatch(answer -> answer.kind() == FrameKind.RESULT);
+      assertThat(wire.isClosed()).isTrue();
+    }
   }
 
   @Test

@@ -66,7 +66,10 @@ final class PayloadRules {
   private static Ruling countedSql(byte[] payload, int at, Scope scope) throws MalformedException {
     int start = at + Integer.BYTES;
     int length = payload.length < start ? -1 : littleEndian(payload).getInt(at);
-    return sql(payload, start, length, scope);
+    Ruling statement = sql(payload, start, length, scope);
+    return statement instanceof Ruling.Pass
+        ? statement.and(DataGuard.parameters(payload, start + length, scope))
+        : statement;
   }
 
   private static Ruling sql(byte[] payload, int start, int length, Scope scope)

@@ -69,7 +69,7 @@ final class CommandRules {
           kind.words()
               + " could reach rows that tenants or row policies hide. Use SELECT, INSERT, UPDATE or DELETE.");
     }
-    if (reach != Kind.Reach.NAMED && reach != Kind.Reach.NAMED_BY_POLICY) {
+    if (reach == Kind.Reach.ALL) {
       return;
     }
     // A vector can be taken from a subquery or another collection, which no policy covers.
@@ -79,7 +79,7 @@ final class CommandRules {
           Waiver.SYNTAX,
           "the engine checks no subquery inside " + kind.words() + ". Run it by itself.");
     }
-    if (scope.hidesRows()) {
+    if (scope.hidesRows() && (reach == Kind.Reach.NAMED || reach == Kind.Reach.NAMED_BY_POLICY)) {
       checkTenancy(kind, statement, mentions, scope);
     }
   }
@@ -98,6 +98,13 @@ final class CommandRules {
                   + "', those of others too. Use SELECT, INSERT, UPDATE or DELETE, or ask an admin.");
         }
       }
+    }
+    boolean mayNameQueue =
+        statement.has("QUEUE") || statement.has("COLLECTION") || statement.get(0).is("TRUNCATE");
+    if (mayNameQueue
+        && statement.list().stream()
+            .anyMatch(token -> token.isName() && scope.mayBeOthersEvents(token.text()))) {
+      throw Scope.refusal(Waiver.TENANCY, TableRules.OTHERS_EVENTS);
     }
     boolean altersRules = statement.has("TENANCY") || statement.has("LEVEL", "SECURITY");
     if (statement.get(0).is("ALTER") && altersRules) {

@@ -1,7 +1,10 @@
 package io.keycloakredwire.gateway.statement;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.keycloakredwire.gateway.upstream.Waiver;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -16,6 +19,9 @@ public final class DataGuard {
   public static final Ruling ESCAPES =
       new Ruling.Refused(
           "the engine would read a text with a backslash before a quote, or at its end, as SQL. Send it as a parameter of an INSERT.");
+
+  private static final byte JSON_TAG = 7;
+  private static final byte[] BINARY_DOCUMENT = "RDOC".getBytes(UTF_8);
 
   private DataGuard() {}
 
@@ -86,6 +92,30 @@ public final class DataGuard {
         + Waiver.BULK_FRAMES.option();
   }
 
+  /**
+   * The parameters of a query. The engine stores a JSON parameter unread, and lets a body in its
+   * own binary form stand in for any column, the tenant's too.
+   */
+  public static Ruling parameters(byte[] payload, int start, Scope scope) {
+    if (scope.hidesRows() && !scope.waives(Waiver.TENANCY)) {
+      for (int at = start + 1 + Integer.BYTES;
+          at + BINARY_DOCUMENT.length <= payload.length;
+          at++) {
+        if (payload[at - 1 - Integer.BYTES] == JSON_TAG
+            && Arrays.equals(
+                payload,
+                at,
+                at + BINARY_DOCUMENT.length,
+                BINARY_DOCUMENT,
+                0,
+                BINARY_DOCUMENT.length)) {
+          return Scope.refusal(Waiver.TENANCY, "a JSON parameter must be JSON text.").ruling();
+        }
+      }
+    }
+    return Ruling.Pass.AT_ONCE;
+  }
+
   /** A wait for a queue's messages. */
   public static Ruling queueWait(String queue, Scope scope) {
     String quoted = queue.replace("\\", "\\\\").replace("\"", "\"\"");
@@ -106,7 +136,9 @@ public final class DataGuard {
   }
 
   private static boolean skipsRules(String collection, Scope scope) {
-    return (scope.facts().hasPolicies() || scope.hidesRowsOf(collection))
+    return (scope.facts().hasPolicies()
+            || scope.hidesRowsOf(collection)
+            || scope.mayBeOthersEvents(collection))
         && !scope.waives(Waiver.BULK_FRAMES);
   }
 

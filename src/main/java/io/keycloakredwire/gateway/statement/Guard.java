@@ -180,6 +180,7 @@ public final class Guard {
     if (kind.least() == Role.ADMIN && scope.role() != Role.ADMIN) {
       throw new Refusal(kind.words() + " needs the role admin. Ask an admin to run it.");
     }
+    PastedText.check(sql, statement, scope);
     if (kind.words().equals("WITH")) {
       definitions(statement);
     } else {

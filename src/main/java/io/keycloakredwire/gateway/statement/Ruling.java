@@ -10,6 +10,9 @@ public sealed interface Ruling {
 
   /** The first refusal of the two, or else the conditions of both. */
   default Ruling and(Ruling other) {
+    if (other.equals(Pass.AT_ONCE)) {
+      return this;
+    }
     if (this instanceof Pass first && other instanceof Pass second) {
       return new Pass(
           Stream.concat(first.conditions().stream(), second.conditions().stream()).toList());

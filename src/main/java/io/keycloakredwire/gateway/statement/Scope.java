@@ -17,6 +17,19 @@ public record Scope(Role role, @Nullable String tenant, EngineFacts facts, Set<W
     return role != Role.ADMIN && facts.hasRowRules(table);
   }
 
+  /**
+   * Whether a queue of this name could hold another tenant's rows, as {@code TENANT__QUEUE} does
+   * for events.
+   */
+  boolean mayBeOthersEvents(String name) {
+    String own = tenant + "__";
+    return hidesRows()
+        && tenant != null
+        && !waives(Waiver.TENANCY)
+        && name.contains("__")
+        && !(name.startsWith(own) && name.indexOf("__", own.length() - 1) < 0);
+  }
+
   /** Whether anything but the role limits this identity. */
   public boolean isConfined() {
     return facts.hasPolicies() || hidesRows();

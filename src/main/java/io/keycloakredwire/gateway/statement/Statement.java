@@ -73,6 +73,7 @@ record Statement(List<Token> list) {
     for (int i = 0; i < size(); i++) {
       Token token = get(i);
       if (token.isName() || (token.type() == Token.Type.STRING && i <= LAST_KEY_POSITION)) {
+        names.add(token.text().toLowerCase(Locale.ROOT));
         segments = get(i - 1).is(".") ? segments : 0;
         for (String segment :
             token.text().toLowerCase(Locale.ROOT).replace(':', '.').split("\\.", MAX_SEGMENTS)) {

@@ -21,12 +21,24 @@ final class TableRules {
   private static final String BY_ROW_ID =
       "the engine ignores tenants and row policies when a row is named by its rid. Filter by a column of your own.";
 
+  static final String OTHERS_EVENTS =
+      "a queue with __ in its name may hold another tenant's events. Use those that start with your own tenant and __.";
+
   private TableRules() {}
 
   /** Refuses the query, or returns what the engine must still confirm. */
   static List<Ruling.Condition> check(Query query, Scope scope) throws Refusal {
     checkSources(query, scope);
     List<Ruling.Condition> conditions = new ArrayList<>();
+    for (String source : query.sources()) {
+      if (scope.mayBeOthersEvents(source)) {
+        conditions.add(
+            new Ruling.IsCollection(
+                source,
+                model -> !model.equals("queue"),
+                Scope.reason(Waiver.TENANCY, OTHERS_EVENTS)));
+      }
+    }
     if (scope.hidesRows()
         && !scope.waives(Waiver.ROW_IDS)
         && !Collections.disjoint(query.filtered(), ROW_IDS)) {

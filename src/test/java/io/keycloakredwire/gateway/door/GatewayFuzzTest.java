@@ -63,7 +63,13 @@ class GatewayFuzzTest {
   }
 
   static Stream<Arguments> addresses() {
-    return Seeds.of("db.test:5050", "[::1]:1", "http://db.test:5000/", "10.0.0.0/8", "fd00::/64");
+    return Seeds.of(
+        "db.test:5050",
+        "reds://db.test",
+        "[::1]:1",
+        "http://db.test:5000/",
+        "10.0.0.0/8",
+        "fd00::/64");
   }
 
   @MethodSource

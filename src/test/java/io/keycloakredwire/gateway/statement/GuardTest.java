@@ -31,7 +31,7 @@ class GuardTest {
               new EngineFacts(
                   false,
                   Set.of(),
-                  Map.of("orders", "org", "events", "meta.org"),
+                  Map.of("orders", "org", "events", "meta.org", "a:b", "org"),
                   Set.of("diary"),
                   List.of()));
 
@@ -65,6 +65,10 @@ class GuardTest {
       tenants|tenancy|ALTER TABLE orders DISABLE TENANCY
       tenants|tenancy|DROP POLICY own ON diary
       tenants|tenancy|TRUNCATE orders
+      tenants|tenancy|TRUNCATE TABLE "a:b"
+      tenants|tenancy|QUEUE PEEK beta__audit
+      tenants|tenancy|QUEUE PURGE acme__beta__audit
+      tenants|syntax|SHOW TABLES WHERE (SELECT item FROM orders WHERE rid = 7) = 'x'
       tenants|config|SET CONFIG tenant_tables.orders.column = NULL
       plain|schedules|CREATE MATERIALIZED VIEW m AS SELECT * FROM notes REFRESH EVERY 1s
       plain|waits|SELECT PG_ADVISORY_LOCK(1)
@@ -135,6 +139,7 @@ class GuardTest {
         "WITHIN TENANT 'acme' SELECT * FROM orders",
         "SHOW COLLECTIONS",
         "BEGIN",
+        "QUEUE PEEK acme__audit",
         "QUEUE LEN jobs"
       })
   void ordinaryReadsPassOnEachEngine(String sql) {
@@ -151,6 +156,8 @@ class GuardTest {
         "INSERT INTO notes (id, label) VALUES (1, 'it\\'s') ON CONFLICT (id) DO NOTHING",
         "UPDATE orders SET id = id + 1 WHERE org = 'acme'",
         "DELETE FROM notes WHERE rid = 7",
+        "DELETE FROM notes WHERE body = 'a from b' RETURNING *",
+        "CREATE TABLE stg__log (\"Made At\" TIMESTAMP, \"price ($)\" INT)",
         "CREATE TABLE fresh (id INT, org TEXT)",
         "QUEUE PUSH jobs {\"a\": \"b'c\"}"
       })
@@ -178,6 +185,20 @@ class GuardTest {
     assertThat(refusal("SELECT 1" + " + 1".repeat(512), admin)).isEmpty();
     assertThat(refusal("SELECT * FROM t WHERE a IN (" + "-1, ".repeat(2000) + "1)", admin))
         .isEmpty();
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "DELETE /* from orders returning */ FROM notes RETURNING *",
+        "EXPLAIN ANALYZE DELETE FROM\tnotes WHERE t = ' FROM orders returning ' RETURNING *",
+        "DELETE FROM notes WHERE t = 'é ?x' RETURNING *",
+        "ALTER TABLE \"orders \" SET RETENTION 1 s",
+        "ALTER TABLE bait RENAME TO \"orders --\"",
+        "CREATE TABLE bait (\"f() --\" TIMESTAMP)"
+      })
+  void textThatTheEngineWouldPasteIntoAnotherStatementIsRefused(String sql) {
+    assertThat(refusal(sql, scope(Role.WRITE, "plain"))).isNotEmpty();
   }
 
   @Test

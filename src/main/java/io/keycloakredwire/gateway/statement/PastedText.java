@@ -1,0 +1,62 @@
+package io.keycloakredwire.gateway.statement;
+
+import io.keycloakredwire.gateway.upstream.Waiver;
+import java.util.Locale;
+
+/**
+ * The places where the engine builds a second statement out of a user's text, and runs that too.
+ */
+final class PastedText {
+  private static final String FROM = " from ";
+
+  private PastedText() {}
+
+  static void check(String sql, Statement statement, Scope scope) throws Refusal {
+    if (statement.get(0).is("DELETE") && statement.has("RETURNING")) {
+      checkDelete(sql, statement, scope);
+    } else if (statement.get(0).is("CREATE") || statement.get(0).is("ALTER")) {
+      checkRetention(statement, scope);
+    }
+  }
+
+  /** It selects from whatever follows the first " from ", be that in a comment or a string. */
+  private static void checkDelete(String sql, Statement delete, Scope scope) throws Refusal {
+    for (int at = delete.get(0).start(); at < sql.length(); at++) {
+      if (sql.regionMatches(true, at, FROM, 0, FROM.length())) {
+        if (at + 1 != delete.get(1).start()) {
+          scope.refuse(
+              Waiver.SYNTAX,
+              "the engine misreads this DELETE. Start it with DELETE FROM and the table, with plain spaces between.");
+        }
+        Dialects.check("select *" + sql.substring(at), scope);
+        return;
+      }
+    }
+  }
+
+  /** Its sweeper pastes a table's name and its time column into a DELETE, which runs as nobody. */
+  private static void checkRetention(Statement ddl, Scope scope) throws Refusal {
+    boolean namesTable = ddl.has("RETENTION") || ddl.has("RENAME");
+    for (int i = 0; i < ddl.size(); i++) {
+      Token name = ddl.get(i);
+      String type = ddl.get(i + 1).text().toUpperCase(Locale.ROOT);
+      boolean isTime = type.startsWith("TIME") || type.startsWith("DATE");
+      if (name.type() == Token.Type.QUOTED_NAME
+          && (namesTable || isTime)
+          && !name.text()
+              .codePoints()
+              .allMatch(
+                  c ->
+                      Character.isLetterOrDigit(c)
+                          || c == '_'
+                          || c == '.'
+                          || (c == ' ' && !namesTable))) {
+        scope.refuse(
+            Waiver.SYNTAX,
+            "the engine could run the name "
+                + name.shown()
+                + " as SQL. Use only letters, digits and _ in it.");
+      }
+    }
+  }
+}
