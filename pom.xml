@@ -650,7 +650,7 @@ ${sum.provider}  providers/keycloak-redwire.jar
       <id>oldest</id>
       <properties>
         <keycloak.runner>oldest</keycloak.runner>
-        <it.excluded>own-servers,other-keycloaks</it.excluded>
+        <it.excluded>own-servers,other-keycloaks,newest-keycloak</it.excluded>
       </properties>
       <build>
         <plugins>
@@ -713,7 +713,7 @@ ${sum.provider}  providers/keycloak-redwire.jar
       <id>docker</id>
       <properties>
         <keycloak.runner>docker</keycloak.runner>
-        <it.excluded>own-servers,other-keycloaks</it.excluded>
+        <it.excluded>own-servers,other-keycloaks,newest-keycloak</it.excluded>
       </properties>
     </profile>
   </profiles>

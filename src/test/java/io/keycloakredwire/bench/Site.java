@@ -71,8 +71,14 @@ final class Site implements AutoCloseable {
     return keycloak;
   }
 
+  /** Keycloak's JVM, which some releases of {@code kc.sh} start as a child. */
   ProcessHandle process() {
-    return keycloak.child().process().toHandle();
+    ProcessHandle script = keycloak.child().process().toHandle();
+    return script
+        .descendants()
+        .filter(each -> each.info().command().orElse("").endsWith("/java"))
+        .findFirst()
+        .orElse(script);
   }
 
   /** Each user has this database password, and the role write through a tenant's group. */

@@ -106,6 +106,9 @@ class DoctorIT {
         .isEqualTo("[{\"n\":5}]");
     assertThat(terminal.json("doctor").findValuesAsText("holds"))
         .containsExactly("true", "true", "false", "true", "true");
+    assertThat(terminal.json("doctor").has("warning"))
+        .as("the engine is the known release")
+        .isFalse();
     assertThat(terminal.redwire("doctor", "--allow-unchecked", "kv").succeed())
         .containsPattern("open +A table is open only .* kv\\.");
   }

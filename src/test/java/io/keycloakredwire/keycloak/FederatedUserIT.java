@@ -13,8 +13,11 @@ import com.unboundid.ldap.listener.InMemoryListenerConfig;
 import com.unboundid.ldap.sdk.LDAPException;
 import com.unboundid.ldap.sdk.Modification;
 import com.unboundid.ldap.sdk.ModificationType;
+import io.keycloakredwire.testing.Child;
 import io.keycloakredwire.testing.Chromium;
 import io.keycloakredwire.testing.Keycloak;
+import io.keycloakredwire.testing.RedDb;
+import io.keycloakredwire.testing.TestGateway;
 import io.keycloakredwire.testing.TestRealm;
 import io.keycloakredwire.testing.TestUser;
 import java.net.InetAddress;
@@ -123,6 +126,44 @@ class FederatedUserIT {
         realm.get("/users?exact=true&username=" + name).at("/0/id").asText(),
         name,
         "in-ldap");
+  }
+
+  @Test
+  void usersWhoAreImportedAgainGetTheirEngineAccountsBackWithoutBeingNamed() throws Exception {
+    TestUser user = ldapUser("returner", Map.of());
+    TestRealm realm = user.realm();
+    String state = Child.folder("state").toString();
+    try (RedDb engine = new RedDb(RedDb.Kind.SIMPLE).start();
+        TestGateway gateway =
+            new TestGateway(realm).before(engine).with("REDWIRE_STATE_DIR", state).start()) {
+      gateway.connect().bearer(user.token()).accepted().close();
+      String provider = realm.get(user.path()).get("federationLink").asText();
+      realm.admin("POST", "/user-storage/" + provider + "/remove-imported-users", null).ok();
+      String token = user.token();
+      assertThat(gateway.connect().bearer(token).refusal()).contains("redwire shadow relink");
+
+      Map<String, String> secrets =
+          Map.of(
+              "REDWIRE_SHADOW_SECRET",
+              TestGateway.SHADOW_SECRET,
+              "REDWIRE_ADMIN_TOKEN",
+              realm.server().adminToken());
+      Child.redwire(
+              secrets,
+              "shadow",
+              "relink",
+              "--realm-url",
+              realm.url(),
+              "--state-dir",
+              state,
+              "--engine",
+              engine.address(),
+              "--engine-http",
+              engine.httpUrl())
+          .succeed();
+
+      assertThat(gateway.connect().bearer(token).accepted().who()).startsWith("returner ");
+    }
   }
 
   private static void disable(TestUser user) throws LDAPException {

@@ -3,7 +3,6 @@ package io.keycloakredwire.keycloak;
 import static io.keycloakredwire.testing.TestRealm.claims;
 import static io.keycloakredwire.testing.TestRealm.outcome;
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.keycloakredwire.testing.FormBrowser;
@@ -15,6 +14,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Realms whose tenants are organizations. */
@@ -45,7 +45,6 @@ class OrganizationIT {
     String north = AccessRuleIT.organization(in, "north", user);
     AccessRuleIT.organization(in, "south", user);
     Http.Answer made = in.admin("POST", north + "/groups", Map.of("name", "leads"));
-    assumeTrue(made.status() != 405, "this Keycloak's organizations have no groups");
     String leads = north + "/groups/" + made.createdId();
     String team =
         north
@@ -78,6 +77,7 @@ class OrganizationIT {
     assertThat(in.grantState(open)).isEqualTo("identity_changed");
   }
 
+  @Tag("newest-keycloak")
   @Test
   void roleHoldsOnlyInTheOrganizationThatGivesIt() {
     assertRolesStayInTheirOrganization(realm);

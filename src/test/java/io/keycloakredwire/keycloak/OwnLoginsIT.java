@@ -5,7 +5,6 @@ import static io.keycloakredwire.testing.TestRealm.outcome;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.keycloakredwire.testing.Http;
@@ -17,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.UUID;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -87,6 +87,7 @@ class OwnLoginsIT {
     assertThat(outcome(changed.scram())).isEqualTo("no_verifier");
   }
 
+  @Tag("newest-keycloak")
   @Test
   void onlyTheAccountPasswordCountsAsActivityForAWorkflow() {
     TestRealm own = TestRealm.create();
@@ -103,7 +104,6 @@ class OwnLoginsIT {
         {"name":"inactivity","on":"user-authenticated","concurrency":{"restart-in-progress":"true"},
          "steps":[{"uses":"disable-user","after":"30d"}]}""";
     Http.Answer made = own.admin("POST", "/workflows", workflow);
-    assumeTrue(made.status() != 404, "this Keycloak has no workflows");
     made.ok();
 
     assertThat(List.of(own.bearer(key), own.bearer(token), own.scram("idle", password)))

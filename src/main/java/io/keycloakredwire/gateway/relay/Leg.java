@@ -26,7 +26,7 @@ final class Leg extends ChannelInboundHandlerAdapter {
   /** What was read already when the stream paused. */
   private final Deque<ByteBuf> backlog = new ArrayDeque<>(1);
 
-  private Runnable afterFeeding = () -> {};
+  private Runnable afterPacing = () -> {};
   private boolean inputEnded;
   private boolean stopped;
 
@@ -37,9 +37,9 @@ final class Leg extends ChannelInboundHandlerAdapter {
     this.conduit = conduit;
   }
 
-  /** The callback runs each time the stream has had all that there is for now. */
-  void start(Runnable whenFed) {
-    afterFeeding = whenFed;
+  /** The callback runs after each read, and whenever the target starts or stops taking bytes. */
+  void start(Runnable whenPaced) {
+    afterPacing = whenPaced;
     source.pipeline().addLast(this);
     target
         .pipeline()
@@ -122,7 +122,7 @@ final class Leg extends ChannelInboundHandlerAdapter {
       stop();
       stream.finished();
     }
-    afterFeeding.run();
+
     if (!target.isWritable()) {
       target.flush();
     }
@@ -131,5 +131,6 @@ final class Leg extends ChannelInboundHandlerAdapter {
 
   private void pace() {
     source.config().setAutoRead(stopped || (target.isWritable() && !stream.isPaused()));
+    afterPacing.run();
   }
 }

@@ -39,9 +39,11 @@ final class Requests extends FrameStream {
     this.terms = terms;
   }
 
-  /** Starts the clock for a frame that has come only in part. */
+  /** Times a frame that has come only in part, except while a busy engine holds the client back. */
   void awaitRest() {
-    if (isCollecting() && deadline == null) {
+    if (isCollecting() && !engine.isWritable()) {
+      clearDeadline();
+    } else if (isCollecting() && deadline == null) {
       setDeadline(MAX_ARRIVAL, () -> relay.end("a frame took longer than 30 s to arrive"));
     }
   }

@@ -16,6 +16,7 @@ import io.keycloakredwire.testing.Carrier;
 import io.keycloakredwire.testing.Unchecked;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
+import io.netty.channel.ChannelOutboundBuffer;
 import io.netty.channel.embedded.EmbeddedChannel;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
 import java.io.IOException;
@@ -226,6 +227,22 @@ class RelayTest {
     hoarder.pass(1);
     assertThat(hoarder.answers()).containsExactly("0 a frame took longer than 30 s to arrive");
     assertThat(patient.serve()).hasSize(1);
+  }
+
+  @Test
+  void timeThatABusyEngineHoldsAClientBackDoesNotCountAgainstItsFrame() {
+    Pair pair = new Pair("ann", Role.WRITE).begin(100);
+    ChannelOutboundBuffer queue = pair.engine.unsafe().outboundBuffer();
+    queue.setUserDefinedWritability(1, false);
+    pair.pass(0);
+    pair.pass(60);
+    queue.setUserDefinedWritability(1, true);
+    pair.pass(0);
+    pair.pass(29);
+    assertThat(pair.client.isOpen()).isTrue();
+
+    pair.pass(1);
+    assertThat(pair.client.isOpen()).isFalse();
   }
 
   @Test

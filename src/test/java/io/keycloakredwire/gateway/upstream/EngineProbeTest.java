@@ -1,0 +1,24 @@
+package io.keycloakredwire.gateway.upstream;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.keycloakredwire.gateway.net.Transport;
+import io.keycloakredwire.protocol.Secret;
+import io.keycloakredwire.testing.CannedServer;
+import org.junit.jupiter.api.Test;
+
+class EngineProbeTest {
+  @Test
+  void engineOfAnotherReleaseGetsAWarning() throws Exception {
+    try (CannedServer later = new CannedServer();
+        Transport transport = new Transport(1)) {
+      later.answer = request -> new CannedServer.Reply(200, "{\"version\":\"1.28.0\"}");
+      EnginePort port = EnginePort.http(later.url());
+      EngineLink link =
+          new EngineLink(transport, new EngineAddress(port, port, () -> new Secret("t"), null));
+
+      assertThat(EngineProbe.versionWarning(link).orElseThrow())
+          .contains("RedDB 1.28.0", "made for 1.27.9");
+    }
+  }
+}
