@@ -2,6 +2,7 @@ package io.keycloakredwire.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.keycloakredwire.cli.admin.ConnectionsCommand;
 import io.keycloakredwire.cli.admin.GrantCommand;
 import io.keycloakredwire.cli.admin.GrantsCommand;
 import io.keycloakredwire.cli.admin.SetupCommand;
@@ -57,6 +58,7 @@ import picocli.CommandLine.ParameterException;
       GrantCommand.Open.class,
       GrantCommand.Close.class,
       GrantsCommand.class,
+      ConnectionsCommand.class,
       ConnectCommand.class,
       GatewayCommand.class,
       ShadowCommand.class

@@ -44,6 +44,7 @@ public final class Authenticator implements AutoCloseable {
   private final TokenLogins tokens;
 
   private final CredentialLogins credentials;
+  private volatile @Nullable LoginTokens loginTokens;
 
   /** It asks the realm nothing until its monitor is started. */
   Authenticator(Builder settings, RealmHttp http, LongSupplier nanos) {
@@ -177,6 +178,14 @@ public final class Authenticator implements AutoCloseable {
 
   Grants grants() {
     return grants;
+  }
+
+  void serve(LoginTokens issued) {
+    loginTokens = issued;
+  }
+
+  Optional<LoginTokens> loginTokens() {
+    return Optional.ofNullable(loginTokens);
   }
 
   TokenLogins tokens() {

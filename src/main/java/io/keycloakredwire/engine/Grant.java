@@ -17,6 +17,7 @@ import org.jspecify.annotations.Nullable;
  * Times are in {@link System#nanoTime}, so setting the clock neither ends nor prolongs a grant.
  */
 public final class Grant {
+  private final String name;
   private final Set<Consumer<String>> watchers = new HashSet<>();
   private final @Nullable Long expiresAt;
   private final Function<Grant, CompletableFuture<Boolean>> recheck;
@@ -24,6 +25,7 @@ public final class Grant {
   private long keepUntil;
   private volatile @Nullable String endCause;
   private volatile @Nullable String impersonator;
+  private volatile @Nullable String credential;
 
   /** Stops a watch. */
   public interface Watch extends AutoCloseable {
@@ -32,7 +34,12 @@ public final class Grant {
   }
 
   /** A grant with an expiry rests on a token's word alone, and the realm is not asked about it. */
-  Grant(long now, @Nullable Long expiresAt, Function<Grant, CompletableFuture<Boolean>> recheck) {
+  Grant(
+      String name,
+      long now,
+      @Nullable Long expiresAt,
+      Function<Grant, CompletableFuture<Boolean>> recheck) {
+    this.name = name;
     this.recheck = recheck;
     this.expiresAt = expiresAt;
     this.confirmedAt = now;
@@ -75,9 +82,19 @@ public final class Grant {
     return Optional.ofNullable(impersonator);
   }
 
-  Grant impersonatedBy(@Nullable String name) {
-    impersonator = name == null ? null : Text.printable(name);
+  /** The name of the API key, or the client that the token was issued to. */
+  public Optional<String> credential() {
+    return Optional.ofNullable(credential);
+  }
+
+  Grant described(@Nullable String actor, @Nullable String label) {
+    impersonator = actor == null ? null : Text.printable(actor);
+    credential = label == null ? null : Text.printable(label);
     return this;
+  }
+
+  String name() {
+    return name;
   }
 
   private synchronized void unwatch(Consumer<String> watcher) {

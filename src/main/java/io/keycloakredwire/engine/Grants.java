@@ -8,6 +8,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
@@ -51,6 +52,23 @@ final class Grants {
   /** Holds a grant that lasts as long as its token. */
   Grant expiring(String name, Duration life) {
     return hold(name, nanos.getAsLong() + life.toNanos());
+  }
+
+  /** The text by which any engine of the realm can {@link #adopt} a grant. */
+  static String sealed(Grant grant) {
+    return grant.name();
+  }
+
+  /** Holds a grant that another engine was given, if the realm confirms it now. Blocks. */
+  Optional<Grant> adopt(String sealed) throws RealmException {
+    if (realm == null) {
+      return Optional.empty();
+    }
+    GrantReport report = realm.check(List.of(sealed), 0);
+    if (!report.unknown().isEmpty()) {
+      throw new RealmException("The realm could not check a grant");
+    }
+    return report.ended().isEmpty() ? Optional.of(confirmed(sealed)) : Optional.empty();
   }
 
   int size() {
@@ -135,7 +153,7 @@ final class Grants {
           Grant grant =
               known != null && known.keep(until)
                   ? known
-                  : new Grant(now, expiresAt, self -> calls.apply(() -> recheck(name, self)));
+                  : new Grant(name, now, expiresAt, self -> calls.apply(() -> recheck(name, self)));
           grant.keep(until);
           grant.confirm(now);
           return grant;

@@ -60,6 +60,7 @@ public final class Handshake {
   private volatile @Nullable AuthMethod method;
   private volatile @Nullable String state;
   private volatile @Nullable String claimedName;
+  private volatile @Nullable String clientName;
 
   private interface Step {
     Outcome run() throws RealmException, MalformedException;
@@ -107,9 +108,15 @@ public final class Handshake {
     return Optional.ofNullable(claimedName);
   }
 
+  /** What the client's program called itself in Hello. That too proves nothing. */
+  public Optional<String> clientName() {
+    return Optional.ofNullable(clientName);
+  }
+
   private CompletableFuture<Outcome> hello(Frame frame) throws MalformedException {
     String payload = frame.text();
     Hello hello = Hello.parse(payload);
+    clientName = hello.clientName();
     FrameHeader asked = frame.header();
     Optional<Outcome> quick = authenticator.monitor().known().flatMap(c -> ack(hello, c, asked));
     if (quick.isPresent()) {
@@ -179,10 +186,16 @@ public final class Handshake {
     String payload = frame.text();
     Secret token = chosen.token(payload);
     String key = KnownTokens.key(chosen, chosen.response(token).getBytes(UTF_8));
+    LoginTokens issuer =
+        authenticator.loginTokens().filter(own -> own.recognises(token)).orElse(null);
+    Step judge =
+        issuer == null
+            ? () -> tokens.judge(key, token, step(payload), asked)
+            : () -> issuer.redeem(key, token, asked);
     return tokens
         .recall(key, asked)
         .map(CompletableFuture::completedFuture)
-        .orElseGet(() -> later(asked, () -> tokens.judge(key, token, step(payload), asked)));
+        .orElseGet(() -> later(asked, judge));
   }
 
   private Outcome relay(StepRequest step, FrameHeader asked) throws RealmException {

@@ -24,7 +24,8 @@ final class JwtCheck {
   /** The identity is what the token claims, which may be out of date. */
   sealed interface Result {}
 
-  record Valid(Identity identity, Instant expires, @Nullable String impersonator)
+  record Valid(
+      Identity identity, Instant expires, @Nullable String impersonator, @Nullable String client)
       implements Result {}
 
   record Invalid(Cause cause) implements Result {}
@@ -92,6 +93,7 @@ final class JwtCheck {
     return new Valid(
         new Identity(claims.getSubject(), username, role, tenant, groups),
         claims.getExpirationTime().toInstant(),
-        claims.getStringClaim(Identity.IMPERSONATOR_CLAIM));
+        claims.getStringClaim(Identity.IMPERSONATOR_CLAIM),
+        claims.getStringClaim("azp"));
   }
 }

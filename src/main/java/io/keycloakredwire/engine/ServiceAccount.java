@@ -68,7 +68,7 @@ final class ServiceAccount {
     }
   }
 
-  private <T> T post(String path, JsonNode body, RealmHttp.Reader<T> reader) throws RealmException {
+  <T> T post(String path, JsonNode body, RealmHttp.Reader<T> reader) throws RealmException {
     byte[] bytes = Json.bytes(body);
     Token used = token;
     if (used == null || System.nanoTime() - used.expiresAt() >= 0) {

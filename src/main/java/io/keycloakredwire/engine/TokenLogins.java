@@ -72,13 +72,17 @@ final class TokenLogins {
       JwtCheck.Valid valid = (JwtCheck.Valid) result;
       expires = valid.expires();
       if (account == null) {
-        Grant grant = grants.expiring(key, life(expires)).impersonatedBy(valid.impersonator());
+        Grant grant =
+            grants.expiring(key, life(expires)).described(valid.impersonator(), valid.client());
         return remember(key, new KnownTokens.Known(valid.identity(), grant, expires), asked);
       }
     }
     StepReply reply = account.step(step);
     if (reply instanceof StepReply.Accepted accepted) {
-      Grant grant = grants.confirmed(accepted.grant()).impersonatedBy(accepted.impersonator());
+      Grant grant =
+          grants
+              .confirmed(accepted.grant())
+              .described(accepted.impersonator(), accepted.credential());
       return remember(key, new KnownTokens.Known(accepted.identity(), grant, expires), asked);
     }
     if (reply instanceof StepReply.Refused refused) {
@@ -131,7 +135,7 @@ final class TokenLogins {
     }
   }
 
-  private Outcome remember(String key, KnownTokens.Known entry, FrameHeader asked) {
+  Outcome remember(String key, KnownTokens.Known entry, FrameHeader asked) {
     known.put(key, entry);
     return accept(entry, asked);
   }

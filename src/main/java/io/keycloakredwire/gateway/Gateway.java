@@ -14,13 +14,14 @@ import io.keycloakredwire.gateway.door.TrustedProxies;
 import io.keycloakredwire.gateway.net.Address;
 import io.keycloakredwire.gateway.net.Transport;
 import io.keycloakredwire.gateway.relay.InspectionBudget;
+import io.keycloakredwire.gateway.session.AuditLog;
+import io.keycloakredwire.gateway.session.ConnectionReports;
 import io.keycloakredwire.gateway.session.Observations;
 import io.keycloakredwire.gateway.session.Sessions;
 import io.keycloakredwire.gateway.upstream.Engines;
 import io.netty.channel.Channel;
 import io.netty.handler.codec.haproxy.HAProxyMessageDecoder;
 import java.io.IOException;
-import java.io.PrintStream;
 import java.net.InetSocketAddress;
 import java.time.Clock;
 import java.time.Duration;
@@ -41,6 +42,7 @@ public final class Gateway implements AutoCloseable {
   private final Transport transport = new Transport(Runtime.getRuntime().availableProcessors());
   private final Set<ClientConnection> connections = ConcurrentHashMap.newKeySet();
   private final Services services;
+  private final ConnectionReports reports;
   private @Nullable Management management;
   private @Nullable Channel listener;
   private volatile boolean serving;
@@ -54,7 +56,8 @@ public final class Gateway implements AutoCloseable {
       Engines.@Nullable Settings engines,
       @Nullable Address management) {}
 
-  public Gateway(Settings settings, Authenticator authenticator, PrintStream audit, Clock clock) {
+  public Gateway(
+      Settings settings, Authenticator authenticator, AuditLog.Settings audit, Clock clock) {
     this.settings = settings;
     Engines engines =
         settings.engines() == null ? null : new Engines(transport, settings.engines(), clock);
@@ -69,6 +72,7 @@ public final class Gateway implements AutoCloseable {
             new Sessions(observations),
             observations,
             clock);
+    reports = new ConnectionReports(authenticator, services.sessions(), this::notReady);
     observations.gauge("redwire.connections.open", admission::connections);
     observations.gauge("redwire.sessions.open", services.sessions().all()::size);
     observations.gauge("redwire.unfinished.handshakes", admission::handshakes);
@@ -90,7 +94,9 @@ public final class Gateway implements AutoCloseable {
     serving = true;
     int port = ((InetSocketAddress) listener.localAddress()).getPort();
     String scheme = settings.tls() == null ? "red" : "reds";
-    LOG.info("Listening on {}://{}", scheme, new Address(settings.listen().host(), port));
+    Address listening = new Address(settings.listen().host(), port);
+    reports.start(listening);
+    LOG.info("Listening on {}://{}", scheme, listening);
   }
 
   /**
@@ -111,6 +117,7 @@ public final class Gateway implements AutoCloseable {
 
   @Override
   public void close() {
+    reports.close();
     services.authenticator().close();
     if (services.engines() != null) {
       services.engines().close();

@@ -6,11 +6,20 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
-/** The client's first message: the versions and methods that it offers. */
+/**
+ * The client's first message: the versions and methods that it offers.
+ *
+ * @param clientName what the client's program calls itself
+ */
 @Internal
-public record Hello(List<Integer> versions, List<String> authMethods) {
+public record Hello(List<Integer> versions, List<String> authMethods, @Nullable String clientName) {
   public static final int VERSION = 1;
+
+  public Hello(List<Integer> versions, List<String> authMethods) {
+    this(versions, authMethods, null);
+  }
 
   public static Hello offering(AuthMethod method) {
     return new Hello(List.of(VERSION), List.of(method.wireName()));
@@ -34,7 +43,8 @@ public record Hello(List<Integer> versions, List<String> authMethods) {
     if (versions.isEmpty() || methods.isEmpty()) {
       throw new MalformedException("Hello must offer a version and a method");
     }
-    return new Hello(versions, methods);
+    String name = json.path("client_name").textValue();
+    return new Hello(versions, methods, name == null ? null : Text.printable(name));
   }
 
   /**
@@ -75,7 +85,9 @@ public record Hello(List<Integer> versions, List<String> authMethods) {
     ObjectNode json = Json.object();
     versions.forEach(json.putArray("versions")::add);
     json.set("auth_methods", Json.array(authMethods));
-    return json.put("features", 0).put("client_name", HelloAck.PRODUCT).toString();
+    return json.put("features", 0)
+        .put("client_name", clientName == null ? HelloAck.PRODUCT : clientName)
+        .toString();
   }
 
   private boolean offers(AuthMethod method) {

@@ -14,11 +14,21 @@ public sealed interface StepReply {
   /** HelloAck or AuthRequest: the client answers, and its answer comes back with this state. */
   record Next(StepFrame frame, String payload, String state) implements StepReply {}
 
-  /** AuthOk. The impersonator, if there is one, acts as the identity's user. */
-  record Accepted(String payload, Identity identity, String grant, @Nullable String impersonator)
+  /**
+   * AuthOk.
+   *
+   * @param impersonator who acts as the identity's user
+   * @param credential the name of an API key, or the client that a token was issued to
+   */
+  record Accepted(
+      String payload,
+      Identity identity,
+      String grant,
+      @Nullable String impersonator,
+      @Nullable String credential)
       implements StepReply {
     public Accepted(String payload, Identity identity, String grant) {
-      this(payload, identity, grant, null);
+      this(payload, identity, grant, null, null);
     }
 
     @Override
@@ -49,7 +59,8 @@ public sealed interface StepReply {
               payload,
               Identity.fromJson(json.path("identity")),
               Json.text(json, "grant"),
-              Json.optionalText(json, "impersonator"));
+              Json.optionalText(json, "impersonator"),
+              Json.optionalText(json, "credential"));
       case AUTH_FAIL -> new Refused(payload, Json.text(json, "cause"));
       case HELLO, AUTH_RESPONSE -> throw new MalformedException("'frame' is a client's frame");
     };
@@ -63,6 +74,9 @@ public sealed interface StepReply {
       json.put("grant", accepted.grant()).set("identity", accepted.identity().toJson());
       if (accepted.impersonator() != null) {
         json.put("impersonator", accepted.impersonator());
+      }
+      if (accepted.credential() != null) {
+        json.put("credential", accepted.credential());
       }
     } else if (this instanceof Refused refused) {
       json.put("cause", refused.cause());

@@ -3,18 +3,11 @@ package io.keycloakredwire.protocol;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.util.Arrays;
-import java.util.regex.Pattern;
 
 /** Turns what a peer sent into text that is safe to work with. */
 @Internal
 public final class Text {
   private static final int MAX_PRINTABLE = 255;
-
-  private static final String SPACE = "[\\s\\h\\uFEFF\\u200B]";
-
-  /** It looks at each run of spaces once, so that a peer's text cannot make it slow. */
-  private static final Pattern AROUND =
-      Pattern.compile(String.format("\\A%1$s++|(?<!%1$s)%1$s++\\z", SPACE));
 
   private Text() {}
 
@@ -29,7 +22,15 @@ public final class Text {
 
   /** Without the byte-order mark and the white space that come along with a pasted value. */
   public static String trimmed(String typed) {
-    return AROUND.matcher(typed).replaceAll("");
+    int from = 0;
+    int to = typed.length();
+    while (from < to && isSpace(typed.charAt(from))) {
+      from++;
+    }
+    while (to > from && isSpace(typed.charAt(to - 1))) {
+      to--;
+    }
+    return typed.substring(from, to);
   }
 
   /** At most 255 characters, with none that could end a log line or steer a terminal. */
@@ -41,6 +42,14 @@ public final class Text {
       at += Character.charCount(codePoint);
     }
     return safe.toString();
+  }
+
+  private static boolean isSpace(char c) {
+    return (c >= '\t' && c <= '\r')
+        || Character.getType(c) == Character.SPACE_SEPARATOR
+        || c == 0x180E
+        || c == 0x200B
+        || c == 0xFEFF;
   }
 
   private static boolean isControl(int codePoint) {

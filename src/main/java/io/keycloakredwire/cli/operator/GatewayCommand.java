@@ -7,6 +7,7 @@ import io.keycloakredwire.gateway.door.Limits;
 import io.keycloakredwire.gateway.door.ServerTls;
 import io.keycloakredwire.gateway.door.TrustedProxies;
 import io.keycloakredwire.gateway.net.Address;
+import io.keycloakredwire.gateway.session.AuditLog;
 import io.keycloakredwire.protocol.BaseUrl;
 import io.keycloakredwire.protocol.MalformedException;
 import java.io.IOException;
@@ -51,6 +52,7 @@ public final class GatewayCommand implements Callable<Integer> {
 
   @Mixin private GatewayRealmOptions realm;
   @Mixin private GatewayEngineOptions engines;
+  @Mixin private AuditOptions audit;
 
   @Option(
       names = "--tls-cert",
@@ -154,8 +156,9 @@ public final class GatewayCommand implements Callable<Integer> {
                     command, () -> authenticator.thenCompose(Authenticator::tableRights).join())
                 .orElse(null),
             management);
+    AuditLog.Settings trail = audit.settings();
     authenticator.complete(builder.build());
-    Gateway gateway = new Gateway(settings, authenticator.join(), System.out, Clock.systemUTC());
+    Gateway gateway = new Gateway(settings, authenticator.join(), trail, Clock.systemUTC());
     gateway.start();
     Runtime.getRuntime().addShutdownHook(new Thread(() -> stop(gateway)));
     Thread.currentThread().join();

@@ -13,9 +13,9 @@ import io.keycloakredwire.gateway.relay.Traffic;
 import io.keycloakredwire.gateway.session.AuditLog;
 import io.keycloakredwire.gateway.session.EndReason;
 import io.keycloakredwire.gateway.session.Session;
+import io.keycloakredwire.gateway.session.Sessions;
 import io.keycloakredwire.gateway.upstream.EngineException;
 import io.keycloakredwire.protocol.AuthFail;
-import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameKind;
@@ -39,7 +39,6 @@ import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
-import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import javax.net.ssl.SSLException;
@@ -69,6 +68,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter {
   private final Executor loop;
   private final Admission.Ticket ticket;
   private final long started = System.nanoTime();
+  private final UUID id = Sessions.newId();
   private final HandshakeInput input = new HandshakeInput();
   private Stage stage = new Stage.Greeting();
   private InetAddress peer;
@@ -269,16 +269,16 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter {
     if (admitted instanceof Stage.Joining) {
       channel.write(Frames.buffer(accepted.reply()), channel.voidPromise());
     }
-    AuthMethod method = admitted.attempt().handshake().method().orElseThrow();
-    ThreadLocalRandom random = ThreadLocalRandom.current();
+    Handshake handshake = admitted.attempt().handshake();
     Session.Details details =
         new Session.Details(
-            new UUID(random.nextLong(), random.nextLong()),
+            id,
             accepted.identity(),
-            method,
+            handshake.method().orElseThrow(),
             accepted.grant(),
             peer,
-            services.clock().instant());
+            services.clock().instant(),
+            handshake.clientName().orElse(null));
     ChannelHandlerContext context = channel.pipeline().context(this);
     // Before the session, which may close the channel at once.
     stage = new Stage.Over();
@@ -383,7 +383,10 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter {
             accepted.map(Outcome.Accepted::identity).orElse(null),
             accepted.flatMap(known -> known.grant().impersonator()).orElse(null),
             began.flatMap(Handshake::claimedName).orElse(null),
-            cause);
+            cause,
+            id,
+            accepted.flatMap(known -> known.grant().credential()).orElse(null),
+            began.flatMap(Handshake::clientName).orElse(null));
     services.observations().handshake(line, System.nanoTime() - started);
   }
 

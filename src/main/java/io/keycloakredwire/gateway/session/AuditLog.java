@@ -17,6 +17,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.UUID;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.Executors;
 import java.util.concurrent.LinkedBlockingQueue;
@@ -35,6 +36,9 @@ public final class AuditLog implements AutoCloseable {
   private final ScheduledExecutorService writer =
       Executors.newSingleThreadScheduledExecutor(new DefaultThreadFactory("redwire-audit", true));
 
+  /** What is written, and where. */
+  public record Settings(PrintStream out) {}
+
   /**
    * How one handshake ended.
    *
@@ -49,7 +53,10 @@ public final class AuditLog implements AutoCloseable {
       @Nullable Identity identity,
       @Nullable String impersonator,
       @Nullable String claimedName,
-      @Nullable String cause) {
+      @Nullable String cause,
+      UUID connection,
+      @Nullable String credential,
+      @Nullable String clientName) {
 
     String outcome() {
       return cause == null ? "accepted" : "refused";

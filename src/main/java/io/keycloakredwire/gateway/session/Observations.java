@@ -12,7 +12,6 @@ import io.micrometer.core.instrument.binder.system.FileDescriptorMetrics;
 import io.micrometer.core.instrument.binder.system.ProcessorMetrics;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
-import java.io.PrintStream;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -26,8 +25,8 @@ public final class Observations implements AutoCloseable {
   private final Counter refusedFrames = registry.counter("redwire.frames.refused");
   private final AuditLog audit;
 
-  public Observations(PrintStream auditOut) {
-    audit = new AuditLog(auditOut);
+  public Observations(AuditLog.Settings trail) {
+    audit = new AuditLog(trail.out());
     new JvmMemoryMetrics().bindTo(registry);
     new FileDescriptorMetrics().bindTo(registry);
     new ProcessorMetrics().bindTo(registry);

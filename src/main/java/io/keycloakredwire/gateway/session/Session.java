@@ -9,6 +9,7 @@ import java.net.InetAddress;
 import java.time.Instant;
 import java.util.UUID;
 import java.util.concurrent.Executor;
+import org.jspecify.annotations.Nullable;
 
 /** One open connection, from AuthOk until it closes. */
 public final class Session {
@@ -31,7 +32,8 @@ public final class Session {
       AuthMethod method,
       Grant grant,
       InetAddress peer,
-      Instant since) {}
+      Instant since,
+      @Nullable String clientName) {}
 
   Session(
       Details details, Traffic traffic, Conduit conduit, Executor loop, Observations observations) {

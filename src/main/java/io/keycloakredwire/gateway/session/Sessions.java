@@ -10,6 +10,7 @@ import java.util.Collections;
 import java.util.Map;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Function;
 
 /** The registry of a gateway's open sessions. */
@@ -19,6 +20,12 @@ public final class Sessions {
 
   public Sessions(Observations observations) {
     this.observations = observations;
+  }
+
+  /** An id for a connection. It is no secret, so it need not wait for a secure generator. */
+  public static UUID newId() {
+    ThreadLocalRandom random = ThreadLocalRandom.current();
+    return new UUID(random.nextLong(), random.nextLong());
   }
 
   /** Starts to serve the client. The session lasts until the channel closes or the grant ends. */

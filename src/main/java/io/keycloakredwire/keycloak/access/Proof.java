@@ -12,9 +12,20 @@ public sealed interface Proof {
    *
    * @param tenant the tenant that the client named
    * @param cap the highest role that the credential gives
+   * @param credential the name of an API key, or the client that a token was issued to
    */
-  record Valid(UserModel user, @Nullable String tenant, Role cap, Basis basis, Terms terms)
+  record Valid(
+      UserModel user,
+      @Nullable String tenant,
+      Role cap,
+      Basis basis,
+      Terms terms,
+      @Nullable String credential)
       implements Proof {
+    public Valid(UserModel user, @Nullable String tenant, Role cap, Basis basis, Terms terms) {
+      this(user, tenant, cap, basis, terms, null);
+    }
+
     public Valid(UserModel user, @Nullable String tenant, Role cap, Basis basis) {
       this(user, tenant, cap, basis, Terms.NONE);
     }

@@ -3,6 +3,7 @@ package io.keycloakredwire.keycloak.apikey;
 import io.keycloakredwire.keycloak.access.Basis;
 import io.keycloakredwire.keycloak.access.Proof;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.access.Terms;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Secret;
 import java.util.Optional;
@@ -26,7 +27,12 @@ public final class KeyLogin {
       return new Proof.Invalid(key == null ? Cause.KEY_INVALID : Cause.KEY_EXPIRED, user);
     }
     return new Proof.Valid(
-        user, key.tenantUnder(context.settings()), key.role(), Basis.of(Basis.Kind.KEY, key.id()));
+        user,
+        key.tenantUnder(context.settings()),
+        key.role(),
+        Basis.of(Basis.Kind.KEY, key.id()),
+        Terms.NONE,
+        key.name());
   }
 
   /** Why a connection that rests on a key must end, if it must. */

@@ -172,7 +172,8 @@ final class HandshakeStep {
         AuthOk.of(identity, signature).payload(),
         identity,
         grant.seal(key),
-        proof == null ? null : proof.terms().impersonator());
+        proof == null ? null : proof.terms().impersonator(),
+        proof == null ? null : proof.credential());
   }
 
   private StepReply deny(Cause cause) {

@@ -2,8 +2,10 @@ package io.keycloakredwire.keycloak.handshake;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.connections.ReportResource;
 import io.keycloakredwire.keycloak.http.JsonHttp;
 import io.keycloakredwire.keycloak.http.Requests;
+import io.keycloakredwire.keycloak.review.AdminPage;
 import io.keycloakredwire.keycloak.selfservice.AccessPage;
 import io.keycloakredwire.keycloak.selfservice.MeResource;
 import io.keycloakredwire.keycloak.settings.Names;
@@ -115,6 +117,17 @@ public final class RedWireResource {
             .getRolesStream()
             .collect(Collectors.toMap(RoleModel::getName, RoleModel::getAttributes));
     return JsonHttp.ok(TableRights.of(attributes).toJson());
+  }
+
+  @Path("connections")
+  public ReportResource connections() {
+    return new ReportResource(context, Caller.require(context, Names.HANDSHAKE_ROLE).clientId());
+  }
+
+  @Path("admin")
+  public AdminPage adminPage() {
+    Requests.requireHttps(context.session());
+    return new AdminPage(context, key());
   }
 
   @Path("me")

@@ -18,6 +18,7 @@ public enum Setting {
   CLAIM_TENANT("claim.tenant", "tenant", Values.CLAIM),
   SCRAM_ACCOUNT_PASSWORD("scram.account-password", "false", Values.BOOLEAN),
   SCRAM_ITERATIONS("scram.iterations", "16384", Values.between(4096, 1_000_000)),
+  SCRAM_REMEMBER("scram.remember", "false", Values.BOOLEAN),
   TOKEN_IMPERSONATION("token.impersonation", "false", Values.BOOLEAN),
   TOKEN_KEEP_LOGIN("token.keep-login", "false", Values.BOOLEAN),
   KEY_MAX_DAYS("key.max-days", "90", Values.between(1, 3650)),

@@ -66,7 +66,12 @@ public final class TokenLogin {
       facts.addAll(scope.origin());
     }
     return new Proof.Valid(
-        live.user(), tenant, Role.ADMIN, new Basis(Basis.Kind.TOKEN, List.copyOf(facts)), terms);
+        live.user(),
+        tenant,
+        Role.ADMIN,
+        new Basis(Basis.Kind.TOKEN, List.copyOf(facts)),
+        terms,
+        token.getIssuedFor());
   }
 
   /** What the token behind an open connection proves now, whether or not it has expired. */

@@ -10,6 +10,7 @@ import io.keycloakredwire.engine.ScriptedRealm;
 import io.keycloakredwire.gateway.net.Address;
 import io.keycloakredwire.gateway.net.Transport;
 import io.keycloakredwire.gateway.relay.InspectionBudget;
+import io.keycloakredwire.gateway.session.AuditLog;
 import io.keycloakredwire.gateway.session.Observations;
 import io.keycloakredwire.gateway.session.Session;
 import io.keycloakredwire.gateway.session.Sessions;
@@ -38,7 +39,8 @@ import org.junit.jupiter.api.Test;
 class ClientConnectionTest {
   private final ScriptedRealm realm = new ScriptedRealm();
   private final ByteArrayOutputStream audit = new ByteArrayOutputStream();
-  private final Observations observations = new Observations(new PrintStream(audit));
+  private final Observations observations =
+      new Observations(new AuditLog.Settings(new PrintStream(audit)));
   private final Admission admission =
       new Admission(new Limits(10, 10, 10, 10), Ticker.systemTicker());
   private final Sessions sessions = new Sessions(observations);

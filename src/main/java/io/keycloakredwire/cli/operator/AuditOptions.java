@@ -1,0 +1,11 @@
+package io.keycloakredwire.cli.operator;
+
+import io.keycloakredwire.gateway.session.AuditLog;
+import java.io.IOException;
+
+/** What the gateway writes to its audit trail, and where. */
+final class AuditOptions {
+  AuditLog.Settings settings() throws IOException {
+    return new AuditLog.Settings(System.out);
+  }
+}

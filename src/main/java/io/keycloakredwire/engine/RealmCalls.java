@@ -1,0 +1,26 @@
+package io.keycloakredwire.engine;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.keycloakredwire.protocol.Internal;
+import java.io.IOException;
+
+/** Lets the gateway call other routes of the realm as its service account. */
+@Internal
+public final class RealmCalls {
+  private RealmCalls() {}
+
+  /** False where tokens are checked locally, with no account. */
+  public static boolean arePossible(Authenticator authenticator) {
+    return authenticator.account().isPresent();
+  }
+
+  /** Blocks for at most the realm's time-out. The path begins with {@code /redwire/}. */
+  public static JsonNode post(Authenticator authenticator, String path, JsonNode body)
+      throws IOException {
+    try {
+      return authenticator.account().orElseThrow().post(path, body, json -> json);
+    } catch (RealmException e) {
+      throw new IOException(e.getMessage(), e);
+    }
+  }
+}

@@ -1,0 +1,5 @@
+/** TODO. */
+@NullMarked
+package io.keycloakredwire.keycloak.connections;
+
+import org.jspecify.annotations.NullMarked;
