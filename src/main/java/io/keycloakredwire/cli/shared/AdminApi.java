@@ -16,11 +16,19 @@ public final class AdminApi {
   private final WebClient web;
   private final String realm;
   private final Secret token;
+  private String needs =
+      "Reading takes the roles view-clients, view-realm and view-users, and changing tables takes manage-clients";
 
   AdminApi(WebClient web, String realm, Secret token) {
     this.web = web;
     this.realm = realm;
     this.token = token;
+  }
+
+  /** Sets the sentence that tells an admin who is refused which roles the command takes. */
+  public AdminApi needing(String roles) {
+    needs = roles;
+    return this;
   }
 
   public JsonNode get(String path) throws IOException {
@@ -30,9 +38,13 @@ public final class AdminApi {
   /** Empty if Keycloak says that there is no such thing. */
   public Optional<JsonNode> find(String path) throws IOException {
     WebClient.Answer answer = web.call("GET", realm + path, token, null);
-    return answer.status() == 404 && !answer.error().isEmpty()
-        ? Optional.empty()
-        : Optional.of(checked(answer).json());
+    return isMissing(answer) ? Optional.empty() : Optional.of(checked(answer).json());
+  }
+
+  /** False if Keycloak says that there is no such thing. */
+  public boolean delete(String path) throws IOException {
+    WebClient.Answer answer = web.call("DELETE", realm + path, token, null);
+    return !isMissing(answer) && checked(answer).succeeded();
   }
 
   /** All items of a list that comes in pages. The path has a query already. */
@@ -51,15 +63,18 @@ public final class AdminApi {
     checked(web.call(method, realm + path, token, body));
   }
 
-  private static WebClient.Answer checked(WebClient.Answer answer) throws IOException {
+  private static boolean isMissing(WebClient.Answer answer) {
+    return answer.status() == 404 && !answer.error().isEmpty();
+  }
+
+  private WebClient.Answer checked(WebClient.Answer answer) throws IOException {
     if (answer.succeeded()) {
       return answer;
     }
     AdminLogin.requireKeycloak(answer);
     throw new IOException(
         answer.status() == 401 || answer.status() == 403
-            ? "The admin may not do this. Reading takes the roles view-clients, view-realm and view-users, and changing tables takes manage-clients: "
-                + answer.problem()
+            ? "The admin may not do this. " + needs + ": " + answer.problem()
             : answer.url() + " answered " + answer.problem());
   }
 }
