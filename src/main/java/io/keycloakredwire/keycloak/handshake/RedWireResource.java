@@ -63,7 +63,8 @@ public final class RedWireResource {
                     settings.text(Setting.CLAIM_TENANT),
                     settings.tenantSource() != TenantSource.NONE,
                     Names.CLI_CLIENT)
-                .toJson());
+                .toJson()
+                .put("gateway_url", settings.text(Setting.GATEWAY_URL)));
     // Keycloak sends no date of its own, and `redwire doctor` compares clocks by it.
     String now = DateTimeFormatter.RFC_1123_DATE_TIME.format(OffsetDateTime.now(ZoneOffset.UTC));
     return Response.fromResponse(answer).header("Date", now).build();
