@@ -245,6 +245,8 @@ public final class Demo {
     builder.environment().putAll(environment);
     Process process = builder.start();
     processes.add(process);
+    // Otherwise `redwire connect` would wait for a script.
+    process.getOutputStream().close();
     return process;
   }
 
