@@ -19,7 +19,7 @@ public final class AdminApi {
   private String needs =
       "Reading takes the roles view-clients, view-realm and view-users, and changing tables takes manage-clients";
 
-  AdminApi(WebClient web, String realm, Secret token) {
+  public AdminApi(WebClient web, String realm, Secret token) {
     this.web = web;
     this.realm = realm;
     this.token = token;
