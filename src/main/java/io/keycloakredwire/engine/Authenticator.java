@@ -19,11 +19,8 @@ import java.time.Duration;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ThreadFactory;
-import java.util.concurrent.ThreadPoolExecutor;
-import java.util.concurrent.TimeUnit;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import javax.net.ssl.SSLContext;
@@ -34,10 +31,10 @@ import org.jspecify.annotations.Nullable;
  * whole server; it is thread-safe, and no call to it blocks. It may be built before Keycloak is up.
  */
 public final class Authenticator implements AutoCloseable {
-  private static final int MAX_WAITING_CALLS = 10_000;
 
   private final Duration timeout;
-  private final ThreadPoolExecutor calls;
+  private final LoginCalls calls;
+  private final KnownPasswords passwords;
   private final Grants grants;
   private final RealmMonitor monitor;
   private final @Nullable ServiceAccount account;
@@ -54,21 +51,14 @@ public final class Authenticator implements AutoCloseable {
         settings.tokenCheck == TokenCheck.LOCAL
             ? null
             : new ServiceAccount(http, settings.clientId, requireNonNull(settings.clientSecret));
-    calls =
-        new ThreadPoolExecutor(
-            settings.maxCalls,
-            settings.maxCalls,
-            1,
-            TimeUnit.MINUTES,
-            new LinkedBlockingQueue<>(MAX_WAITING_CALLS),
-            daemons("redwire-realm"));
-    calls.allowCoreThreadTimeOut(true);
+    calls = new LoginCalls(settings.maxCalls);
+    passwords = new KnownPasswords(settings.maxTokens, nanos);
     // A grant is confirmed only once a round, so the grace counts from when a round is overdue.
     grants =
         new Grants(settings.outageGrace.plus(settings.checkInterval), account, this::call, nanos);
     RealmKeys keys =
         new RealmKeys(() -> http.get(RealmConfiguration.KEYS_PATH, json -> json), nanos);
-    monitor = new RealmMonitor(http, keys, grants, account);
+    monitor = new RealmMonitor(http, keys, grants, account, calls, passwords, nanos);
     tokens =
         new TokenLogins(
             new JwtCheck(keys, Clock.systemUTC()),
@@ -146,7 +136,7 @@ public final class Authenticator implements AutoCloseable {
   @Override
   public void close() {
     monitor.close();
-    calls.shutdownNow();
+    calls.close();
     credentials.close();
     grants.endAll(EngineCause.REALM_UNAVAILABLE);
   }
@@ -186,6 +176,14 @@ public final class Authenticator implements AutoCloseable {
 
   Optional<LoginTokens> loginTokens() {
     return Optional.ofNullable(loginTokens);
+  }
+
+  LoginCalls calls() {
+    return calls;
+  }
+
+  KnownPasswords passwords() {
+    return passwords;
   }
 
   TokenLogins tokens() {
@@ -235,7 +233,7 @@ public final class Authenticator implements AutoCloseable {
       return this;
     }
 
-    /** How often every grant is checked: 1 second by default. */
+    /** How often the realm is asked what has changed: 1 second by default. */
     public Builder checkInterval(Duration interval) {
       require(interval.toMillis() >= 10, "The check interval must be at least 10 ms.");
       checkInterval = interval;
@@ -263,7 +261,7 @@ public final class Authenticator implements AutoCloseable {
       return this;
     }
 
-    /** How many accepted tokens are remembered: 10,000 by default. */
+    /** How many accepted tokens are remembered, and how many SCRAM users: 10,000 by default. */
     public Builder tokenCacheSize(int count) {
       require(count >= 0, "The token cache's size cannot be negative.");
       maxTokens = count;

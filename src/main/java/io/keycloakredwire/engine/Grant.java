@@ -26,6 +26,7 @@ public final class Grant {
   private volatile @Nullable String endCause;
   private volatile @Nullable String impersonator;
   private volatile @Nullable String credential;
+  private volatile Runnable cleanUp = () -> {};
 
   /** Stops a watch. */
   public interface Watch extends AutoCloseable {
@@ -110,6 +111,22 @@ public final class Grant {
   /** Takes back a longer {@link #keep}. */
   synchronized void keepOnly(long until) {
     keepUntil = until;
+  }
+
+  /** Runs this when it has ended or been dropped. Unlike a watch, it keeps nothing alive. */
+  void afterEnd(Runnable work) {
+    cleanUp = work;
+    if (hasEnded()) {
+      work.run();
+    }
+  }
+
+  void cleanUp() {
+    cleanUp.run();
+  }
+
+  boolean hasEnded() {
+    return endCause != null;
   }
 
   synchronized boolean isWatched() {

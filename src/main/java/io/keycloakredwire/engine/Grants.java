@@ -1,5 +1,7 @@
 package io.keycloakredwire.engine;
 
+import static java.util.Objects.requireNonNull;
+
 import io.keycloakredwire.io.Faults;
 import io.keycloakredwire.protocol.GrantReport;
 import io.keycloakredwire.protocol.Text;
@@ -19,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Every grant that a connection or a cached token rests on, and the rounds that check them. */
+/** Every grant that a connection or a remembered credential rests on, and what ends them. */
 final class Grants {
   /** Time for the engine to set its connection up and start a watch. */
   static final Duration HANDOVER = Duration.ofSeconds(15);
@@ -27,6 +29,7 @@ final class Grants {
   private static final Logger LOG = LoggerFactory.getLogger(Grants.class);
 
   private final Map<String, Grant> held = new ConcurrentHashMap<>();
+  private final Ledger ledger;
   private final long grace;
   private final LongSupplier nanos;
   private final @Nullable ServiceAccount realm;
@@ -42,6 +45,11 @@ final class Grants {
     this.realm = realm;
     this.calls = calls;
     this.grace = grace.toNanos();
+    ledger = new Ledger(nanos);
+  }
+
+  Ledger ledger() {
+    return ledger;
   }
 
   /** Holds a grant that the realm has just confirmed. */
@@ -82,22 +90,23 @@ final class Grants {
         (name, grant) -> {
           if (grant.dropIfUnused(now)) {
             held.remove(name, grant);
+            grant.cleanUp();
           } else {
-            grant.lapsed(now, grace).ifPresent(cause -> end(name, grant, cause.wireName()));
+            grant.lapsed(now, grace).ifPresent(cause -> end(grant, cause.wireName()));
           }
         });
   }
 
-  /** Asks the realm about every grant. With none, it still asks, which tests the engine's login. */
-  void check() throws RealmException {
+  /** Asks about every grant, which a realm that gives no notices needs in each round. */
+  void checkAll() throws RealmException {
     // Open connections first, so that remembered tokens cannot delay their end.
-    List<Map.Entry<String, Grant>> all = new ArrayList<>();
-    List<Map.Entry<String, Grant>> unwatched = new ArrayList<>();
-    held.entrySet().forEach(entry -> (entry.getValue().isWatched() ? all : unwatched).add(entry));
+    List<Grant> all = new ArrayList<>();
+    List<Grant> unwatched = new ArrayList<>();
+    held.values().forEach(grant -> (grant.isWatched() ? all : unwatched).add(grant));
     int open = all.size();
     all.addAll(unwatched);
     RealmException failure = null;
-    for (int from = 0; from == 0 || from < all.size(); from += GrantReport.MAX_GRANTS) {
+    for (int from = 0; from < all.size(); from += GrantReport.MAX_GRANTS) {
       try {
         int to = Math.min(all.size(), from + GrantReport.MAX_GRANTS);
         check(all.subList(from, to), Math.max(0, Math.min(open, to) - from));
@@ -114,34 +123,43 @@ final class Grants {
     }
   }
 
-  void endAll(WireName cause) {
-    held.forEach((name, grant) -> end(name, grant, cause.wireName()));
+  /** Ends those that have ended, and gives what the realm says would end the others. */
+  ServiceAccount.Checked watch(Ledger.Batch batch) throws RealmException {
+    ServiceAccount.Checked answer = requireNonNull(realm).watch(batch.names(), batch.open());
+    batch.grants().forEach(each -> settle(each.grant, answer.report(), batch.askedAt()));
+    return answer;
   }
 
-  private boolean recheck(String name, Grant grant) {
+  void endAll(WireName cause) {
+    held.values().forEach(grant -> end(grant, cause.wireName()));
+  }
+
+  private boolean recheck(Grant grant) {
     try {
-      return check(List.of(Map.entry(name, grant)), 0);
+      return check(List.of(grant), 0);
     } catch (RealmException e) {
       return false;
     }
   }
 
   /** Ends those that have ended, and tells whether the realm knew about all. */
-  private boolean check(List<Map.Entry<String, Grant>> batch, int open) throws RealmException {
+  private boolean check(List<Grant> batch, int open) throws RealmException {
     if (realm == null) {
       return true;
     }
     long askedAt = nanos.getAsLong();
-    GrantReport report = realm.check(batch.stream().map(Map.Entry::getKey).toList(), open);
-    for (Map.Entry<String, Grant> entry : batch) {
-      String cause = report.ended().get(entry.getKey());
-      if (cause != null) {
-        end(entry.getKey(), entry.getValue(), Text.printable(cause));
-      } else if (!report.unknown().contains(entry.getKey())) {
-        entry.getValue().confirm(askedAt);
-      }
-    }
+    GrantReport report = realm.check(batch.stream().map(Grant::name).toList(), open);
+    batch.forEach(grant -> settle(grant, report, askedAt));
     return report.unknown().isEmpty();
+  }
+
+  private void settle(Grant grant, GrantReport report, long askedAt) {
+    String cause = report.ended().get(grant.name());
+    if (cause != null) {
+      end(grant, Text.printable(cause));
+    } else if (!report.unknown().contains(grant.name())) {
+      grant.confirm(askedAt);
+    }
   }
 
   private Grant hold(String name, @Nullable Long expiresAt) {
@@ -150,18 +168,23 @@ final class Grants {
     return held.compute(
         name,
         (key, known) -> {
-          Grant grant =
-              known != null && known.keep(until)
-                  ? known
-                  : new Grant(name, now, expiresAt, self -> calls.apply(() -> recheck(name, self)));
+          Grant grant = known != null && known.keep(until) ? known : create(name, now, expiresAt);
           grant.keep(until);
           grant.confirm(now);
           return grant;
         });
   }
 
-  private void end(String name, Grant grant, String cause) {
-    held.remove(name, grant);
+  private Grant create(String name, long now, @Nullable Long expiresAt) {
+    Grant grant = new Grant(name, now, expiresAt, self -> calls.apply(() -> recheck(self)));
+    if (realm != null) {
+      ledger.admit(grant);
+    }
+    return grant;
+  }
+
+  void end(Grant grant, String cause) {
+    held.remove(grant.name(), grant);
     for (Consumer<String> watcher : grant.end(cause)) {
       try {
         watcher.accept(cause);
@@ -169,5 +192,6 @@ final class Grants {
         LOG.error("A watch of a grant failed. {}", Faults.describe(e));
       }
     }
+    grant.cleanUp();
   }
 }

@@ -20,16 +20,15 @@ import io.keycloakredwire.protocol.StepFrame;
 import io.keycloakredwire.protocol.StepReply;
 import io.keycloakredwire.protocol.StepRequest;
 import io.keycloakredwire.protocol.WireName;
-import io.keycloakredwire.protocol.scram.ClientFirst;
 import java.net.InetAddress;
 import java.security.cert.CertificateEncodingException;
 import java.security.cert.X509Certificate;
-import java.time.Duration;
 import java.util.Base64;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Collectors;
@@ -47,9 +46,6 @@ public final class Handshake {
   private static final Set<AuthMethod> TOKEN_METHODS =
       Set.of(AuthMethod.OAUTH_JWT, AuthMethod.BEARER);
 
-  /** Hides whether Keycloak found a SCRAM name in its cache, which only a real user's can be in. */
-  private static final Duration CHALLENGE_FLOOR = Duration.ofMillis(10);
-
   /** No frame is expected: one is being judged, or the handshake is over. */
   private static final int NONE = -1;
 
@@ -58,11 +54,11 @@ public final class Handshake {
   private final @Nullable X509Certificate certificate;
   private final AtomicInteger expected = new AtomicInteger(FrameKind.HELLO);
   private volatile @Nullable AuthMethod method;
-  private volatile @Nullable String state;
-  private volatile @Nullable String claimedName;
+  private volatile @Nullable ScramSteps scram;
+  private volatile @Nullable ScheduledExecutorService timer;
   private volatile @Nullable String clientName;
 
-  private interface Step {
+  interface Step {
     Outcome run() throws RealmException, MalformedException;
   }
 
@@ -70,6 +66,15 @@ public final class Handshake {
     this.authenticator = authenticator;
     this.peer = peer.getHostAddress();
     this.certificate = certificate;
+  }
+
+  /**
+   * Has the answers that are held back for some milliseconds complete on this executor. A server
+   * that names the connection's event loop saves a change of threads for each SCRAM login.
+   */
+  public Handshake timedBy(ScheduledExecutorService executor) {
+    timer = executor;
+    return this;
   }
 
   /** Judges the client's next frame. The future never fails: a fault is a refusal too. */
@@ -105,7 +110,7 @@ public final class Handshake {
 
   /** The name that a SCRAM client gave. It is the client's own text, and proves nothing. */
   public Optional<String> claimedName() {
-    return Optional.ofNullable(claimedName);
+    return Optional.ofNullable(scram).map(ScramSteps::name);
   }
 
   /** What the client's program called itself in Hello. That too proves nothing. */
@@ -162,17 +167,29 @@ public final class Handshake {
       return token(chosen, frame);
     }
     String payload = frame.text();
-    if (chosen == AuthMethod.SCRAM && state == null) {
-      claimedName = ClientFirst.parse(payload).name();
+    if (chosen != AuthMethod.SCRAM) {
+      return later(
+          asked, () -> outcome(authenticator.account().orElseThrow().step(step(payload)), asked));
     }
-    long due = System.nanoTime() + CHALLENGE_FLOOR.toNanos();
-    return later(asked, () -> relay(step(payload), asked))
-        .thenCompose(
-            outcome ->
-                outcome instanceof Outcome.Continue
-                    ? new CompletableFuture<Outcome>()
-                        .completeOnTimeout(outcome, due - System.nanoTime(), NANOSECONDS)
-                    : completedFuture(outcome));
+    ScramSteps steps = scram;
+    if (steps != null) {
+      return steps.finish(payload, asked);
+    }
+    steps = new ScramSteps(this, authenticator, peer, payload);
+    scram = steps;
+    return steps.challenge(asked);
+  }
+
+  /** Yields the outcome at this time of {@link System#nanoTime}. */
+  CompletableFuture<Outcome> at(long due, Outcome outcome) {
+    CompletableFuture<Outcome> held = new CompletableFuture<>();
+    long wait = due - System.nanoTime();
+    ScheduledExecutorService own = timer;
+    if (own == null || own.isShutdown()) {
+      return held.completeOnTimeout(outcome, wait, NANOSECONDS);
+    }
+    own.schedule(() -> held.complete(outcome), wait, NANOSECONDS);
+    return held;
   }
 
   private CompletableFuture<Outcome> token(AuthMethod chosen, Frame frame)
@@ -198,11 +215,9 @@ public final class Handshake {
         .orElseGet(() -> later(asked, judge));
   }
 
-  private Outcome relay(StepRequest step, FrameHeader asked) throws RealmException {
-    StepReply answer = authenticator.account().orElseThrow().step(step);
+  Outcome outcome(StepReply answer, FrameHeader asked) {
     Frame reply = asked.reply(answer.frame().kind(), answer.payload());
-    if (answer instanceof StepReply.Next next) {
-      state = next.state();
+    if (answer instanceof StepReply.Next) {
       return new Outcome.Continue(reply);
     }
     if (answer instanceof StepReply.Accepted accepted) {
@@ -218,14 +233,13 @@ public final class Handshake {
           method == AuthMethod.MTLS && certificate != null
               ? Base64.getEncoder().encodeToString(certificate.getEncoded())
               : null;
-      return new StepRequest(
-          StepFrame.AUTH_RESPONSE, payload, state, state == null ? method : null, peer, der, false);
+      return new StepRequest(StepFrame.AUTH_RESPONSE, payload, null, method, peer, der, false);
     } catch (CertificateEncodingException e) {
       throw new MalformedException("the client certificate is not readable");
     }
   }
 
-  private CompletableFuture<Outcome> later(FrameHeader asked, Step step) {
+  CompletableFuture<Outcome> later(FrameHeader asked, Step step) {
     return authenticator
         .call(() -> run(asked, step))
         .exceptionally(
@@ -255,7 +269,7 @@ public final class Handshake {
     }
   }
 
-  private static Outcome malformed(FrameHeader asked, MalformedException e) {
+  static Outcome malformed(FrameHeader asked, MalformedException e) {
     return refusal(asked, new AuthFail(String.valueOf(e.getMessage())), Cause.MALFORMED);
   }
 

@@ -12,13 +12,14 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The background rounds. Checking grants, upkeep and sweeping each have a thread, so that nothing
- * delays a revocation, and the outage grace runs out on time while a call hangs.
+ * The background rounds. Following notices, the patrol, upkeep and sweeping each have a thread, so
+ * that nothing delays a revocation, and the outage grace runs out on time while a call hangs.
  */
 final class RealmMonitor implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(RealmMonitor.class);
@@ -28,24 +29,71 @@ final class RealmMonitor implements AutoCloseable {
   private final Grants grants;
   private final @Nullable ServiceAccount account;
   private final Rounds checks;
-  private final Rounds upkeep = new Rounds(this::keepUp);
+  private final Rounds patrols;
+  private final Rounds upkeep = new Rounds(interval -> keepUp());
   private final ScheduledExecutorService threads =
-      Executors.newScheduledThreadPool(3, Authenticator.daemons("redwire-watcher"));
+      Executors.newScheduledThreadPool(4, Authenticator.daemons("redwire-watcher"));
 
   private volatile @Nullable RealmConfiguration configuration;
   private volatile boolean reachedOnce;
   private final Set<String> logged = ConcurrentHashMap.newKeySet();
 
   private interface Round {
-    void run() throws RealmException;
+    void run(Duration interval) throws RealmException;
   }
 
-  RealmMonitor(RealmHttp http, RealmKeys keys, Grants grants, @Nullable ServiceAccount account) {
+  RealmMonitor(
+      RealmHttp http,
+      RealmKeys keys,
+      Grants grants,
+      @Nullable ServiceAccount account,
+      LoginCalls calls,
+      KnownPasswords passwords,
+      LongSupplier nanos) {
     this.http = http;
     this.keys = keys;
     this.grants = grants;
     this.account = account;
-    this.checks = new Rounds(grants::check);
+    Follower.Listener listener =
+        new Follower.Listener() {
+          @Override
+          public void polled(boolean remember, long took) {
+            passwords.polled(remember, took);
+          }
+
+          @Override
+          public void finished(boolean late) {
+            calls.pace(late);
+          }
+
+          @Override
+          public void failed(RealmException fault) {
+            report(fault);
+          }
+        };
+    checks =
+        new Rounds(
+            account == null
+                ? interval -> {}
+                : new Follower(account, grants, listener, nanos)::round);
+    Patrol patrol = new Patrol(grants, calls::areWaiting, this::report, nanos);
+    patrols =
+        new Rounds(
+            interval -> {
+              if (!isDown()) {
+                patrol.round(interval);
+              }
+            });
+  }
+
+  /** One round of the checks that notices ask for, on the caller's thread. */
+  void follow(Duration interval) throws RealmException {
+    checks.round.run(interval);
+  }
+
+  /** The same for the checks that none asks for. */
+  void patrol(Duration interval) throws RealmException {
+    patrols.round.run(interval);
   }
 
   void start(Duration interval) {
@@ -53,6 +101,8 @@ final class RealmMonitor implements AutoCloseable {
         grants::sweep, 0, Math.min(interval.toMillis(), 500), MILLISECONDS);
     threads.execute(() -> checks.run(interval));
     threads.execute(() -> upkeep.run(interval));
+    // Between two polls, so that their requests do not meet.
+    threads.schedule(() -> patrols.run(interval), interval.toNanos() / 2, NANOSECONDS);
   }
 
   /** As last seen, which is at most one interval ago while the realm answers. */
@@ -75,6 +125,11 @@ final class RealmMonitor implements AutoCloseable {
 
   boolean isReachable() {
     return checks.healthy && upkeep.healthy;
+  }
+
+  /** Whether the last poll failed. */
+  boolean isDown() {
+    return checks.failing;
   }
 
   boolean hasReached() {
@@ -111,6 +166,7 @@ final class RealmMonitor implements AutoCloseable {
     private final Round round;
     private final Backoff backoff = new Backoff(System::nanoTime);
     private volatile boolean healthy;
+    private volatile boolean failing;
 
     Rounds(Round round) {
       this.round = round;
@@ -120,7 +176,7 @@ final class RealmMonitor implements AutoCloseable {
       long next = System.nanoTime() + interval.toNanos();
       try {
         if (backoff.isDue()) {
-          round.run();
+          round.run(interval);
           succeeded();
         }
       } catch (RealmException e) {
@@ -136,8 +192,9 @@ final class RealmMonitor implements AutoCloseable {
 
     private void succeeded() {
       backoff.succeeded();
-      boolean before = healthy;
+      boolean before = isReachable();
       healthy = true;
+      failing = false;
       if (!before && isReachable()) {
         reachedOnce = true;
         logged.clear();
@@ -147,6 +204,7 @@ final class RealmMonitor implements AutoCloseable {
 
     private void failed(RealmException fault) {
       healthy = false;
+      failing = true;
       backoff.failed();
       if (fault.isTurnedOff()) {
         configuration = null;

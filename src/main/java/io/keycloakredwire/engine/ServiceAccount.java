@@ -4,6 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.protocol.Changes;
+import io.keycloakredwire.protocol.Footing;
 import io.keycloakredwire.protocol.GrantReport;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
@@ -11,15 +14,18 @@ import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.protocol.StepReply;
 import io.keycloakredwire.protocol.StepRequest;
 import io.keycloakredwire.protocol.TableRights;
+import io.keycloakredwire.protocol.Watches;
 import java.net.URLEncoder;
 import java.util.Base64;
 import java.util.List;
+import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** The engine's own login at the realm, and the calls that need it. */
 final class ServiceAccount {
+  private static final String CHECK = "/redwire/grants/check";
   private static final Pattern TOKEN = Pattern.compile("[A-Za-z0-9._~+/=-]+");
 
   private final RealmHttp http;
@@ -31,6 +37,8 @@ final class ServiceAccount {
 
   /** The times are in {@link System#nanoTime}. */
   private record Token(Secret header, long renewAt, long expiresAt) {}
+
+  record Checked(GrantReport report, Watches watches) {}
 
   ServiceAccount(RealmHttp http, String clientId, Supplier<Secret> secret) {
     this.http = http;
@@ -51,9 +59,47 @@ final class ServiceAccount {
 
   /** The first so many grants have an open connection. */
   GrantReport check(List<String> grants, int open) throws RealmException {
-    JsonNode body =
-        Json.object().put("partial", true).put("open", open).set("grants", Json.array(grants));
-    return post("/redwire/grants/check", body, GrantReport::fromJson);
+    return post(CHECK, question(grants, open), GrantReport::fromJson);
+  }
+
+  /** The same, and what would end those that hold. */
+  Checked watch(List<String> grants, int open) throws RealmException {
+    return post(
+        CHECK,
+        question(grants, open).put("watch", true),
+        json -> new Checked(GrantReport.fromJson(json), Watches.fromJson(json)));
+  }
+
+  /** Empty from a realm that gives no notices. */
+  Optional<Changes> changes(String cursor) throws RealmException {
+    return post(CHECK, question(List.of(), 0).put("cursor", cursor), Changes::fromJson);
+  }
+
+  List<String> digests(List<String> facts) throws RealmException {
+    return post(
+        CHECK,
+        question(List.of(), 0).set("facts", Json.array(facts)),
+        json -> oneEach(json, "digests", facts.size()));
+  }
+
+  List<String> verdicts(List<Footing> footings) throws RealmException {
+    return post(
+        CHECK,
+        Footing.addAll(question(List.of(), 0), footings),
+        json -> oneEach(json, "verdicts", footings.size()));
+  }
+
+  private static ObjectNode question(List<String> grants, int open) {
+    return Json.object().put("partial", true).put("open", open).set("grants", Json.array(grants));
+  }
+
+  private static List<String> oneEach(JsonNode json, String key, int count)
+      throws MalformedException {
+    List<String> answers = Json.texts(json, key);
+    if (answers.size() != count) {
+      throw new MalformedException("'" + key + "' must have one item for each question");
+    }
+    return answers;
   }
 
   TableRights tables() throws RealmException {

@@ -2,6 +2,7 @@ package io.keycloakredwire.protocol;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.protocol.scram.Remembered;
 import org.jspecify.annotations.Nullable;
 
 /** The realm's answer to one step: a frame for the client, and what only the engine sees. */
@@ -19,16 +20,22 @@ public sealed interface StepReply {
    *
    * @param impersonator who acts as the identity's user
    * @param credential the name of an API key, or the client that a token was issued to
+   * @param remembered for an engine that may check this password itself from now on
    */
   record Accepted(
       String payload,
       Identity identity,
       String grant,
       @Nullable String impersonator,
-      @Nullable String credential)
+      @Nullable String credential,
+      @Nullable Remembered remembered)
       implements StepReply {
     public Accepted(String payload, Identity identity, String grant) {
-      this(payload, identity, grant, null, null);
+      this(payload, identity, grant, null, null, null);
+    }
+
+    public Accepted with(@Nullable Remembered password) {
+      return new Accepted(payload, identity, grant, impersonator, credential, password);
     }
 
     @Override
@@ -60,7 +67,8 @@ public sealed interface StepReply {
               Identity.fromJson(json.path("identity")),
               Json.text(json, "grant"),
               Json.optionalText(json, "impersonator"),
-              Json.optionalText(json, "credential"));
+              Json.optionalText(json, "credential"),
+              json.has("remember") ? Remembered.fromJson(json.path("remember")) : null);
       case AUTH_FAIL -> new Refused(payload, Json.text(json, "cause"));
       case HELLO, AUTH_RESPONSE -> throw new MalformedException("'frame' is a client's frame");
     };
@@ -77,6 +85,9 @@ public sealed interface StepReply {
       }
       if (accepted.credential() != null) {
         json.put("credential", accepted.credential());
+      }
+      if (accepted.remembered() != null) {
+        json.set("remember", accepted.remembered().toJson());
       }
     } else if (this instanceof Refused refused) {
       json.put("cause", refused.cause());

@@ -10,7 +10,8 @@ import org.jspecify.annotations.Nullable;
  *
  * @param method in place of a state, from an engine that answered Hello itself
  * @param certificate the client's certificate, which the engine has verified, as base64 of its DER
- * @param refused the engine has refused this token already, and only asks for the event
+ * @param refused the engine has refused this token or proof already, and only asks for the event
+ * @param remember the engine would check this password itself from now on
  */
 @Internal
 public record StepRequest(
@@ -20,9 +21,21 @@ public record StepRequest(
     @Nullable AuthMethod method,
     @Nullable String peer,
     @Nullable String certificate,
-    boolean refused) {
+    boolean refused,
+    boolean remember) {
 
   private static final Pattern PEER = Pattern.compile("[0-9A-Za-z.:%_\\[\\]-]{1,64}");
+
+  public StepRequest(
+      StepFrame frame,
+      String payload,
+      @Nullable String state,
+      @Nullable AuthMethod method,
+      @Nullable String peer,
+      @Nullable String certificate,
+      boolean refused) {
+    this(frame, payload, state, method, peer, certificate, refused, false);
+  }
 
   public static StepRequest fromJson(JsonNode json) throws MalformedException {
     StepFrame frame = StepFrame.read(json);
@@ -49,7 +62,8 @@ public record StepRequest(
         method,
         peer,
         Json.optionalText(json, "certificate"),
-        json.path("refused").booleanValue());
+        json.path("refused").booleanValue(),
+        json.path("remember").booleanValue());
   }
 
   public ObjectNode toJson() {
@@ -65,6 +79,9 @@ public record StepRequest(
     }
     if (certificate != null) {
       json.put("certificate", certificate);
+    }
+    if (remember) {
+      json.put("remember", true);
     }
     return refused ? json.put("refused", true) : json;
   }

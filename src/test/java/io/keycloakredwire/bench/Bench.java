@@ -28,6 +28,8 @@ public final class Bench {
           case "scale" -> new Scale(report).run();
           case "command" -> new CommandStart(report).run();
           case "revocation" -> new Revocation(report).run();
+          case "grants" -> new ManyGrants(report).run();
+          case "outage" -> new Outage(report).run();
           case "capacity" -> new Capacity(report).run();
           case "soak" -> new Soak(report).run();
           default -> throw new IllegalArgumentException("No such part: " + part);

@@ -48,7 +48,9 @@ record Capacity(Report report) {
       // Keycloak's compiler is still at work on the handshakes and the first checks.
       Thread.sleep(Duration.ofSeconds(Long.getLong("bench.settle", 60)).toMillis());
       double[] shares =
-          DoubleStream.generate(() -> percentOfACore(site.process())).limit(5).toArray();
+          DoubleStream.generate(() -> percentOfACore(site.process(), Duration.ofSeconds(10)))
+              .limit(5)
+              .toArray();
       assertThat(crowd.wires()).allMatch(wire -> wire.sql("SELECT 1").kind() == FrameKind.RESULT);
 
       report.table("figure", "value");
@@ -109,9 +111,9 @@ record Capacity(Report report) {
     return count;
   }
 
-  private static double percentOfACore(ProcessHandle process) {
+  static double percentOfACore(ProcessHandle process, Duration window) {
     long before = Contender.cpuNanos(List.of(process));
-    Unchecked.run(() -> Thread.sleep(10_000));
-    return (Contender.cpuNanos(List.of(process)) - before) / 1e8;
+    Unchecked.run(() -> Thread.sleep(window.toMillis()));
+    return 100.0 * (Contender.cpuNanos(List.of(process)) - before) / window.toNanos();
   }
 }

@@ -30,6 +30,11 @@ record Logins(Report report) {
   private static final String SLOW_PASSWORD = "password grant, slow Argon2";
   private static final String INTROSPECTION = "token introspection";
   private static final String SCRAM = "SCRAM handshake";
+  private static final String REMEMBERED = "remembered SCRAM login";
+
+  /** Each waits 10 ms for its challenge, so four would leave the gateway idle. */
+  private static final int POOL = 64;
+
   private static final String FIRST_SIGHT = "token handshake, first sight";
   private static final String HELLO = "accept, Hello and close";
   private static final String KNOWN = "reconnect with a known token";
@@ -39,7 +44,7 @@ record Logins(Report report) {
         Site slow = new Site(100, 1, compileArgon2("dontinline"))) {
       TestRealm realm = site.realm();
       // Keycloak lets a client introspect only the tokens that name it as their audience.
-      realm.set("audience=validator");
+      realm.set("audience=validator", "scram.remember=true");
       String secret = "validator:" + realm.addService("validator").password();
       String basic = "Basic " + Base64.getEncoder().encodeToString(secret.getBytes(UTF_8));
       List<TestUser> users = site.sample(200);
@@ -74,6 +79,17 @@ record Logins(Report report) {
                     KNOWN,
                     THREADS,
                     () -> () -> abort(gateway.connect().bearer(known.get()).accepted()),
+                    List.of(own, site.process())),
+                new Contender(
+                    REMEMBERED,
+                    POOL,
+                    () ->
+                        () ->
+                            abort(
+                                gateway
+                                    .connect()
+                                    .scram(user.get().name(), site.databasePassword())
+                                    .accepted()),
                     List.of(own, site.process())),
                 passwordGrants(PASSWORD, site),
                 passwordGrants(SLOW_PASSWORD, slow));
@@ -134,6 +150,12 @@ record Logins(Report report) {
     Function<String, double[]> cpu =
         name -> Report.values(samples.get(name), Contender.Sample::cpu);
     report.samples(samples);
+    report.ratio(PASSWORD + " ÷ " + REMEMBERED, cpu.apply(PASSWORD), cpu.apply(REMEMBERED), 250);
+    report.ratio(
+        "password grant ÷ SCRAM, against the last release's figure",
+        cpu.apply(PASSWORD),
+        cpu.apply(SCRAM),
+        88);
     report.ratio("password grant ÷ SCRAM", cpu.apply(PASSWORD), cpu.apply(SCRAM), 200);
     report.ratio(SLOW_PASSWORD + " ÷ SCRAM", cpu.apply(SLOW_PASSWORD), cpu.apply(SCRAM));
     report.ratio(PASSWORD + " ÷ " + FLOOR, cpu.apply(PASSWORD), cpu.apply(FLOOR));
@@ -141,11 +163,11 @@ record Logins(Report report) {
     report.ratio(FLOOR + " ÷ empty request", cpu.apply(FLOOR), cpu.apply(EMPTY));
     report.ratio(
         "introspection ÷ first sight", cpu.apply(INTROSPECTION), cpu.apply(FIRST_SIGHT), 1.3);
-    report.ratio("introspection ÷ known token", cpu.apply(INTROSPECTION), cpu.apply(KNOWN), 5);
+    report.ratio("introspection ÷ known token", cpu.apply(INTROSPECTION), cpu.apply(KNOWN), 6);
     report.ratio("known token ÷ accept, Hello and close", cpu.apply(KNOWN), cpu.apply(HELLO), -1.5);
     Map<String, Double> bars = new LinkedHashMap<>();
-    Stream.of(PASSWORD, SCRAM, INTROSPECTION, FIRST_SIGHT, KNOWN)
+    Stream.of(PASSWORD, SCRAM, INTROSPECTION, FIRST_SIGHT, REMEMBERED, KNOWN)
         .forEach(name -> bars.put(name, Report.median(cpu.apply(name))));
-    report.chart(bars, Set.of(SCRAM, FIRST_SIGHT, KNOWN));
+    report.chart(bars, Set.of(SCRAM, FIRST_SIGHT, REMEMBERED, KNOWN));
   }
 }

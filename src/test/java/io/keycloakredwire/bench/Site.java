@@ -94,6 +94,10 @@ final class Site implements AutoCloseable {
         .toList();
   }
 
+  void sql(String statement) {
+    postgres.sql(statement);
+  }
+
   void expireKeys(TestUser user, Instant at) {
     postgres.sql(
         """

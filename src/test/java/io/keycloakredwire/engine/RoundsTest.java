@@ -16,7 +16,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 
-/** How soon access ends, counted in rounds of checks. */
+/** How soon access ends, counted in rounds of checks, at a realm that gives no notices. */
 class RoundsTest {
   private final ScriptedRealm realm = new ScriptedRealm();
   private final List<String> told = new ArrayList<>();
@@ -56,7 +56,7 @@ class RoundsTest {
     realm.round();
 
     assertThat(told).hasSize(2500);
-    assertThat(realm.checks).hasValue(3);
+    assertThat(realm.checks).as("a poll, and three batches").hasValue(4);
   }
 
   @Test

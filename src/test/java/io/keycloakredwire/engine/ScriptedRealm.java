@@ -17,6 +17,7 @@ import io.keycloakredwire.protocol.StepFrame;
 import io.keycloakredwire.protocol.StepReply;
 import io.keycloakredwire.protocol.StepRequest;
 import io.keycloakredwire.testing.Unchecked;
+import java.io.Reader;
 import java.net.InetAddress;
 import java.net.URI;
 import java.time.Duration;
@@ -42,7 +43,11 @@ public final class ScriptedRealm implements AutoCloseable {
   /** A step waits for this, so a test can look at a handshake while it is at the realm. */
   public volatile CompletableFuture<Void> gate = CompletableFuture.completedFuture(null);
 
+  /** Null for a realm that gives none. */
+  volatile ScriptedNotices notices;
+
   public volatile boolean down;
+  volatile Duration checkTakes = Duration.ZERO;
   public final AtomicInteger steps = new AtomicInteger();
   public final AtomicInteger checks = new AtomicInteger();
 
@@ -73,11 +78,16 @@ public final class ScriptedRealm implements AutoCloseable {
   /** One round of checks, as the monitor runs it each interval. */
   public void round() {
     try {
-      authenticator.grants().check();
+      authenticator.monitor().follow(Duration.ofSeconds(1));
     } catch (RealmException e) {
       assertThat(down).as(e.getMessage()).isTrue();
     }
     authenticator.grants().sweep();
+  }
+
+  /** One round of the checks that no notice asks for. */
+  void patrol() {
+    Unchecked.run(() -> authenticator.monitor().patrol(Duration.ofSeconds(1)));
   }
 
   public void pass(Duration time) {
@@ -89,7 +99,7 @@ public final class ScriptedRealm implements AutoCloseable {
     authenticator.close();
   }
 
-  private JsonNode answer(String path, byte[] body) throws MalformedException {
+  private JsonNode answer(String path, byte[] body) throws MalformedException, RealmException {
     if (path.endsWith("/token")) {
       return Json.object().put("access_token", "t").put("expires_in", 3600);
     }
@@ -98,7 +108,10 @@ public final class ScriptedRealm implements AutoCloseable {
       checks.incrementAndGet();
       Map<String, String> over = new HashMap<>(ended);
       over.keySet().retainAll(Json.texts(request, "grants"));
-      return new GrantReport(over, Set.of()).toJson();
+      pass(checkTakes);
+      return notices == null
+          ? new GrantReport(over, Set.of()).toJson()
+          : notices.answer(request, over);
     }
     steps.incrementAndGet();
     gate.join();
@@ -135,7 +148,11 @@ public final class ScriptedRealm implements AutoCloseable {
       if (down) {
         throw new RealmException("down");
       }
-      return Unchecked.get(() -> reader.read(answer(path, body)));
+      try {
+        return reader.read(answer(path, body));
+      } catch (MalformedException e) {
+        throw new AssertionError(e);
+      }
     }
   }
 }

@@ -199,6 +199,7 @@ class FederatedUserIT {
     assertThat(ExportIT.export(realm, "").ok().findValuesAsText("username"))
         .containsExactly(user.name());
 
+    realm.expectSilentChanges();
     disable(user);
 
     await()

@@ -33,8 +33,10 @@ class RealmMetricsIT {
     assertThat(sum(lines, "handshake_step_seconds_count", "auth_request")).isEqualTo(3);
     assertThat(sum(lines, "handshake_step_seconds_bucket", "auth_ok", "+Inf")).isEqualTo(2);
     assertThat(sum(lines, "handshake_step_seconds_sum", "auth_ok")).isPositive();
-    assertThat(sum(lines, "grant_check_seconds_count")).isEqualTo(1);
-    assertThat(sum(lines, "grants_checked_total")).isEqualTo(1);
+    assertThat(sum(lines, "grant_check_seconds_count")).isPositive();
+    assertThat(sum(lines, "grants_checked_total"))
+        .as("by the test, and by its engine")
+        .isEqualTo(2);
   }
 
   private static double sum(List<String> lines, String name, String... labels) {

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.engine.Following;
 import java.net.URLEncoder;
 import java.time.Instant;
 import java.util.Base64;
@@ -12,6 +13,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
 
 /** A realm of one test's own, with RedWire enabled, and the calls that tests make to it. */
@@ -21,8 +23,11 @@ public final class TestRealm {
 
   public static final String PEER = "192.0.2.7";
 
+  private static final Map<String, Following> FOLLOWERS = new ConcurrentHashMap<>();
+
   private final Keycloak server;
   private final String name;
+  private boolean changesSilently;
   private String engineToken;
   private Instant engineTokenDue = Instant.MIN;
 
@@ -237,12 +242,24 @@ public final class TestRealm {
     return answer.get("frame").asText().equals("auth_ok") ? "ok" : answer.get("cause").asText();
   }
 
-  /** "holds", or why the grant of an AuthOk answer has ended. */
+  /**
+   * "holds", or why the grant of an AuthOk answer has ended. An engine that follows the notices
+   * must come to the same, for a grant that was seen to hold before.
+   */
   public String grantState(JsonNode accepted) {
     Object body = Map.of("grants", List.of(accepted.get("grant")));
     JsonNode report = Http.call("POST", url() + "/redwire/grants/check", engineToken(), body).ok();
     assertThat(report.path("unknown")).as("grants that the realm could not judge").isEmpty();
-    return report.get("ended").path(0).path("reason").asText("holds");
+    String verdict = report.get("ended").path(0).path("reason").asText("holds");
+    FOLLOWERS
+        .computeIfAbsent(url(), url -> new Following(url, this::gatewaySecret))
+        .agree(accepted.get("grant").asText(), verdict, changesSilently);
+    return verdict;
+  }
+
+  /** Lets {@link #grantState} take the slow round for changes that announce nothing. */
+  public void expectSilentChanges() {
+    changesSilently = true;
   }
 
   /** The claims of a JWT, unchecked. */

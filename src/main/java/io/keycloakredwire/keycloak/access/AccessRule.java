@@ -5,15 +5,21 @@ import io.keycloakredwire.keycloak.settings.RealmSettings;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.keycloak.settings.TenantSource;
 import io.keycloakredwire.protocol.Cause;
+import io.keycloakredwire.protocol.Fields;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Role;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.models.ClientModel;
+import org.keycloak.models.GroupModel;
 import org.keycloak.models.KeycloakSession;
+import org.keycloak.models.OrganizationModel;
 import org.keycloak.models.RealmModel;
+import org.keycloak.models.RoleModel;
 import org.keycloak.models.UserModel;
 
 /**
@@ -60,21 +66,64 @@ public final class AccessRule {
     if (!user.isEnabled() && !Lockout.isDisabledByGuesses(user)) {
       return new Access.Refused(Cause.USER_DISABLED);
     }
-    if (!isServiceAccountLive(user)) {
-      return new Access.Refused(Cause.CLIENT_DISABLED);
-    }
     if (!Identity.isValidUsername(user.getUsername())) {
       return new Access.Refused(Cause.RESERVED_NAME);
+    }
+    return decide(user.getId(), user.getUsername(), holdingsOf(user), wantedTenant, terms);
+  }
+
+  /** Decides on the open connections of all enabled users with these holdings. It names no user. */
+  public Access decideForAll(Holdings holdings, @Nullable String wantedTenant, Terms terms) {
+    return isOn()
+        ? decide("", "", holdings, wantedTenant, terms)
+        : new Access.Refused(Cause.REDWIRE_DISABLED);
+  }
+
+  public Holdings holdingsOf(UserModel user) {
+    return new Holdings(
+        user.getServiceAccountClientLink(),
+        user.getRoleMappingsStream().toList(),
+        HeldRoles.groupsOf(user),
+        tenants.valuesOf(user),
+        tenants.membershipsOf(user));
+  }
+
+  /** Whatever the tenant source is, and disabled ones too. */
+  public List<OrganizationModel> organizationsOf(UserModel user) {
+    return tenants.organizationsOf(user);
+  }
+
+  /** All that the rule takes from a role. While this stays the same, no decision changes by it. */
+  public String effectOf(RoleModel role) {
+    return Fields.join(new ArrayList<>(new TreeSet<>(roles.within(Stream.of(role)))));
+  }
+
+  /** The same for a group. */
+  public String effectOf(GroupModel group) {
+    return Fields.join(new ArrayList<>(new TreeSet<>(roles.ofGroups(Stream.of(group)))))
+        + " "
+        + Fields.join(new ArrayList<>(tenants.of(group).sorted().toList()));
+  }
+
+  /** The same for the realm. */
+  public String effectOfRealm() {
+    return isOn() + " " + tenants.areEditableByUsers() + " " + settings.toJson();
+  }
+
+  private Access decide(
+      String id, String name, Holdings holdings, @Nullable String wantedTenant, Terms terms) {
+    if (!isLive(holdings.serviceClient())) {
+      return new Access.Refused(Cause.CLIENT_DISABLED);
     }
     if (terms.impersonator() != null && !settings.flag(Setting.TOKEN_IMPERSONATION)) {
       return new Access.Refused(Cause.IMPERSONATED);
     }
-    Set<String> held = tenants.of(user);
+    Set<String> held = tenants.of(holdings);
     Cause problem = tenantProblem(held, wantedTenant);
     // With a problem, roles from all their tenants only settle which refusal is the more useful.
     Set<String> where = problem == null && wantedTenant != null ? Set.of(wantedTenant) : held;
-    Set<String> names = roles.of(user);
-    names.addAll(roles.ofGroups(tenants.groupsIn(where, user)));
+    Set<String> names = roles.of(holdings.roles(), holdings.groups());
+    names.addAll(roles.ofGroups(tenants.groupsIn(where, holdings)));
     if (highest(names) == null) {
       return new Access.Refused(Cause.NO_ROLE);
     }
@@ -90,8 +139,7 @@ public final class AccessRule {
     }
     names.removeAll(Names.ROLES.keySet());
     String tenant = where.isEmpty() ? null : where.iterator().next();
-    return inTenant(
-        new Identity(user.getId(), user.getUsername(), role, tenant, List.copyOf(names)));
+    return inTenant(new Identity(id, name, role, tenant, List.copyOf(names)));
   }
 
   /** Decides on a client that has no credential. */
@@ -107,7 +155,7 @@ public final class AccessRule {
 
   /** The tenants that a user could name, sorted. */
   public Set<String> tenantsOf(UserModel user) {
-    return tenants.areEditableByUsers() ? Set.of() : new TreeSet<>(tenants.of(user));
+    return tenants.areEditableByUsers() ? Set.of() : new TreeSet<>(tenants.of(holdingsOf(user)));
   }
 
   /** Whether the user holds a role of the client {@code redwire} now, by any path. */
@@ -151,12 +199,11 @@ public final class AccessRule {
     return settings.enabled() && realm.isEnabled() && roles.clientIsEnabled();
   }
 
-  private boolean isServiceAccountLive(UserModel user) {
-    String link = user.getServiceAccountClientLink();
-    if (link == null) {
+  private boolean isLive(@Nullable String serviceClient) {
+    if (serviceClient == null) {
       return true;
     }
-    ClientModel client = realm.getClientById(link);
+    ClientModel client = realm.getClientById(serviceClient);
     return client != null && client.isEnabled() && client.isServiceAccountsEnabled();
   }
 

@@ -33,12 +33,20 @@ final class HeldRoles {
   }
 
   /** Those that hold in every tenant. */
-  Set<String> of(UserModel user) {
-    Set<String> names = within(user.getRoleMappingsStream());
-    // Keycloak lists the groups of organizations too, but only for a user who is not cached.
-    names.addAll(
-        ofGroups(user.getGroupsStream().filter(group -> group.getType() == GroupModel.Type.REALM)));
+  Set<String> of(List<RoleModel> own, List<GroupModel> groups) {
+    Set<String> names = within(own.stream());
+    names.addAll(ofGroups(groups.stream()));
     return names;
+  }
+
+  /**
+   * Keycloak lists the groups of organizations too, but only for a user who is not cached. An
+   * organization's own admins shape those, so they give nothing outside it.
+   */
+  static List<GroupModel> groupsOf(UserModel user) {
+    return user.getGroupsStream()
+        .filter(group -> group.getType() == GroupModel.Type.REALM)
+        .toList();
   }
 
   Set<String> ofGroups(Stream<GroupModel> groups) {
@@ -58,7 +66,7 @@ final class HeldRoles {
   boolean holds(UserModel user, String name) {
     return user.getRoleMappingsStream()
             .anyMatch(role -> isOurs(role) && role.getName().equals(name))
-        || of(user).contains(name);
+        || of(user.getRoleMappingsStream().toList(), groupsOf(user)).contains(name);
   }
 
   private boolean isOurs(RoleModel role) {

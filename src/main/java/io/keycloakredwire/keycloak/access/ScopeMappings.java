@@ -1,12 +1,16 @@
 package io.keycloakredwire.keycloak.access;
 
 import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.protocol.Fields;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -56,6 +60,20 @@ public final class ScopeMappings {
           .forEach(scope -> names.addAll(mapped.byScope.getOrDefault(scope, Set.of())));
     }
     return new RoleScope(origin, names);
+  }
+
+  /** All that a scope takes from a client. While this stays the same, no scope changes. */
+  public String effectOf(ClientModel client) {
+    Mapped mapped = mapped(client);
+    List<@Nullable String> parts = new ArrayList<>(new TreeSet<>(mapped.own));
+    new TreeMap<>(mapped.byScope)
+        .forEach(
+            (scope, names) -> {
+              parts.add(null);
+              parts.add(scope + " " + client.getClientScopes(true).containsKey(scope));
+              parts.addAll(new TreeSet<>(names));
+            });
+    return client.isFullScopeAllowed() + Fields.join(parts);
   }
 
   private Mapped mapped(ClientModel client) {

@@ -43,32 +43,60 @@ final class Tenants {
     return editable;
   }
 
-  Set<String> of(UserModel user) {
-    String attribute = settings.text(Setting.TENANT_ATTRIBUTE);
+  Set<String> of(Holdings held) {
     Stream<String> tenants =
         switch (settings.tenantSource()) {
           case NONE -> Stream.empty();
           case REALM -> Stream.of(settings.text(Setting.TENANT_NAME));
-          case USER_ATTRIBUTE -> user.getAttributeStream(attribute);
-          case GROUP_ATTRIBUTE ->
-              user.getGroupsStream()
-                  // An organization's own admins shape its groups, so those name no tenant.
-                  .filter(group -> group.getType() == GroupModel.Type.REALM)
-                  .flatMap(group -> inherited(group, attribute));
-          case ORGANIZATION -> organizations(user).stream().map(OrganizationModel::getAlias);
+          case USER_ATTRIBUTE -> held.tenantValues().stream();
+          case GROUP_ATTRIBUTE -> held.groups().stream().flatMap(this::of);
+          case ORGANIZATION -> enabled(held).map(member -> member.organization().getAlias());
         };
     return tenants.filter(Tenants::isSet).collect(Collectors.toSet());
   }
 
+  /** The tenants that a group gives its members. */
+  Stream<String> of(GroupModel group) {
+    return settings.tenantSource() == TenantSource.GROUP_ATTRIBUTE
+        ? inherited(group, settings.text(Setting.TENANT_ATTRIBUTE))
+        : Stream.empty();
+  }
+
   /** The user's groups in the organizations that are these tenants. Other tenants have none. */
-  Stream<GroupModel> groupsIn(Set<String> tenants, UserModel user) {
-    if (settings.tenantSource() != TenantSource.ORGANIZATION || !ORGANIZATIONS_HAVE_GROUPS) {
-      return Stream.empty();
+  Stream<GroupModel> groupsIn(Set<String> tenants, Holdings held) {
+    return enabled(held)
+        .filter(member -> tenants.contains(member.organization().getAlias()))
+        .flatMap(member -> member.groups().stream());
+  }
+
+  List<String> valuesOf(UserModel user) {
+    return settings.tenantSource() == TenantSource.USER_ATTRIBUTE
+        ? user.getAttributeStream(settings.text(Setting.TENANT_ATTRIBUTE))
+            .filter(Tenants::isSet)
+            .toList()
+        : List.of();
+  }
+
+  List<Holdings.Membership> membershipsOf(UserModel user) {
+    if (settings.tenantSource() != TenantSource.ORGANIZATION) {
+      return List.of();
     }
-    OrganizationProvider provider = session.getProvider(OrganizationProvider.class);
-    return organizations(user).stream()
-        .filter(organization -> tenants.contains(organization.getAlias()))
-        .flatMap(organization -> provider.getOrganizationGroupsByMember(organization, user));
+    return organizationsOf(user).stream()
+        .map(organization -> new Holdings.Membership(organization, groupsOf(user, organization)))
+        .toList();
+  }
+
+  private List<GroupModel> groupsOf(UserModel user, OrganizationModel organization) {
+    return ORGANIZATIONS_HAVE_GROUPS
+        ? session
+            .getProvider(OrganizationProvider.class)
+            .getOrganizationGroupsByMember(organization, user)
+            .toList()
+        : List.of();
+  }
+
+  private static Stream<Holdings.Membership> enabled(Holdings held) {
+    return held.organizations().stream().filter(member -> member.organization().isEnabled());
   }
 
   /** The attribute of the nearest group, from this one upward, that has it. */
@@ -82,7 +110,7 @@ final class Tenants {
     return Stream.empty();
   }
 
-  private List<OrganizationModel> organizations(UserModel user) {
+  List<OrganizationModel> organizationsOf(UserModel user) {
     return byMember.computeIfAbsent(user.getId(), id -> read(user));
   }
 
@@ -92,8 +120,7 @@ final class Tenants {
     if (provider != null && provider.isEnabled()) {
       // Some releases leave out those that the admin behind the request may not view, and take a
       // user who signs in with an admin's role for such an admin.
-      Runnable query =
-          () -> provider.getByMember(user).filter(OrganizationModel::isEnabled).forEach(found::add);
+      Runnable query = () -> provider.getByMember(user).forEach(found::add);
       AdminPermissionsSchema.runWithoutAuthorization(session, query);
     }
     return found;

@@ -37,12 +37,15 @@ public final class KeyLogin {
 
   /** Why a connection that rests on a key must end, if it must. */
   public static Optional<Cause> ended(UserModel user, Basis basis) {
-    ApiKey key =
-        ApiKey.read(user.credentialManager().getStoredCredentialById(basis.facts().get(0)))
-            .orElse(null);
+    ApiKey key = find(user, basis).orElse(null);
     if (key == null) {
       return Optional.of(Cause.KEY_INVALID);
     }
     return key.isExpired() ? Optional.of(Cause.KEY_EXPIRED) : Optional.empty();
+  }
+
+  /** The key that a connection rests on. */
+  public static Optional<ApiKey> find(UserModel user, Basis basis) {
+    return ApiKey.read(user.credentialManager().getStoredCredentialById(basis.facts().get(0)));
   }
 }

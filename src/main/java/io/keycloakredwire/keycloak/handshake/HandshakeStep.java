@@ -9,6 +9,7 @@ import io.keycloakredwire.keycloak.access.Proof;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.apikey.KeyLogin;
 import io.keycloakredwire.keycloak.credential.LastUse;
+import io.keycloakredwire.keycloak.grant.SealedGrant;
 import io.keycloakredwire.keycloak.mtls.CertificateLogin;
 import io.keycloakredwire.keycloak.scram.ScramLogin;
 import io.keycloakredwire.keycloak.settings.RealmKey;
@@ -97,7 +98,7 @@ final class HandshakeStep {
       return deny(Cause.METHOD_DISABLED);
     }
     if (method == AuthMethod.SCRAM && state.scram() == null) {
-      return challenge(state);
+      return request.refused() ? wrongProof() : challenge(state);
     }
     if (request.state() != null && !useUp(state)) {
       return deny(Cause.REPLAYED_STATE);
@@ -131,6 +132,20 @@ final class HandshakeStep {
     ScramLogin.Result result = login.finish(exchange, request.payload(), peer);
     StepReply reply = judge(AuthMethod.SCRAM, result.proof(), result.serverSignature());
     login.conclude(reply instanceof StepReply.Accepted, peer);
+    return request.remember() && reply instanceof StepReply.Accepted accepted
+        ? accepted.with(login.forEngine())
+        : reply;
+  }
+
+  /**
+   * An engine that remembers the password has seen a wrong proof. The payload is the first message.
+   */
+  private StepReply wrongProof() throws MalformedException {
+    String name = ClientFirst.parse(request.payload()).name();
+    event.name(name);
+    ScramLogin login = new ScramLogin(context, key, name);
+    StepReply reply = judge(AuthMethod.SCRAM, login.fail(peer).proof(), null);
+    login.conclude(false, peer);
     return reply;
   }
 
@@ -173,7 +188,8 @@ final class HandshakeStep {
         identity,
         grant.seal(key),
         proof == null ? null : proof.terms().impersonator(),
-        proof == null ? null : proof.credential());
+        proof == null ? null : proof.credential(),
+        null);
   }
 
   private StepReply deny(Cause cause) {

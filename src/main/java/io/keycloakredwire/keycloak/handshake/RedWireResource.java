@@ -1,8 +1,10 @@
 package io.keycloakredwire.keycloak.handshake;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.connections.ReportResource;
+import io.keycloakredwire.keycloak.grant.GrantQuestions;
 import io.keycloakredwire.keycloak.http.JsonHttp;
 import io.keycloakredwire.keycloak.http.Requests;
 import io.keycloakredwire.keycloak.review.AdminPage;
@@ -13,8 +15,6 @@ import io.keycloakredwire.keycloak.settings.RealmKey;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.keycloak.settings.TenantSource;
-import io.keycloakredwire.protocol.GrantReport;
-import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.RealmConfiguration;
 import io.keycloakredwire.protocol.StepReply;
@@ -93,15 +93,9 @@ public final class RedWireResource {
     Caller.require(context, Names.HANDSHAKE_ROLE);
     try {
       JsonNode request = JsonHttp.read(body, MAX_CHECK_BYTES);
-      List<String> grants = Json.texts(request, "grants");
-      if (grants.size() > GrantReport.MAX_GRANTS) {
-        throw JsonHttp.error(413, "too_large", "One request may check at most 1000 grants.");
-      }
-      boolean partial = request.path("partial").booleanValue();
-      GrantReport report =
-          new GrantCheck(context, key()).check(grants, partial, request.path("open").intValue());
-      RealmMeters.of(context.realm()).grantCheck(grants.size(), started);
-      return JsonHttp.ok(report.toJson());
+      ObjectNode answer = new GrantQuestions(context, key()).answer(request);
+      RealmMeters.of(context.realm()).grantCheck(request.path("grants").size(), started);
+      return JsonHttp.ok(answer);
     } catch (MalformedException e) {
       throw JsonHttp.badRequest(e);
     }

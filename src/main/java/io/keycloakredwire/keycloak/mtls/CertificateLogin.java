@@ -78,15 +78,23 @@ public final class CertificateLogin {
 
   /** Why a connection that rests on a certificate must end, if it must. */
   public static Optional<Cause> ended(RealmContext context, UserModel user, Basis basis) {
-    List<String> facts = basis.facts();
-    if (Time.currentTimeMillis() > Long.parseLong(facts.get(2))) {
+    if (Time.currentTimeMillis() > expiry(basis)) {
       return Optional.of(Cause.CERTIFICATE_EXPIRED);
     }
-    return facts.get(0).equals(mapping(context))
-            && !isEditable(context)
-            && isNamed(context, user, facts.get(1))
+    List<String> facts = basis.facts();
+    return facts.get(0).equals(trustedMapping(context)) && isNamed(context, user, facts.get(1))
         ? Optional.empty()
         : Optional.of(Cause.CERTIFICATE_UNMAPPED);
+  }
+
+  /** In milliseconds since 1970. */
+  public static long expiry(Basis basis) {
+    return Long.parseLong(basis.facts().get(2));
+  }
+
+  /** How certificates lead to users, as the first fact of a basis has it. Empty if none can. */
+  public static String trustedMapping(RealmContext context) {
+    return isEditable(context) ? "" : mapping(context);
   }
 
   /** Why no certificate could lead to this user, if none could. */

@@ -3,11 +3,14 @@ package io.keycloakredwire.keycloak.scram;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.credential.CredentialIds;
 import io.keycloakredwire.keycloak.credential.CredentialLock;
+import io.keycloakredwire.keycloak.settings.RealmKey;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.protocol.Secret;
+import io.keycloakredwire.protocol.scram.Remembered;
 import io.keycloakredwire.protocol.scram.Verifier;
 import java.security.SecureRandom;
 import java.util.HexFormat;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.function.Function;
@@ -26,8 +29,17 @@ public final class DatabasePasswords {
     byte[] bytes = new byte[BYTES];
     RANDOM.nextBytes(bytes);
     Secret password = new Secret(HexFormat.of().formatHex(bytes));
+    int iterations = context.settings().number(Setting.SCRAM_ITERATIONS);
+    // With the salt of its name's decoy, a gateway can hide the user while Keycloak is down. So
+    // many random bits need no salt that changes with them.
     Verifier verifier =
-        Verifier.derive(password, context.settings().number(Setting.SCRAM_ITERATIONS), RANDOM);
+        RealmKey.of(context.realm())
+            .map(
+                key ->
+                    Remembered.salt(
+                        ScramLogin.salts(key), user.getUsername().toLowerCase(Locale.ROOT)))
+            .map(salt -> Verifier.derive(password, salt, iterations))
+            .orElseGet(() -> Verifier.derive(password, iterations, RANDOM));
     Function<UUID, String> ids = CredentialIds.of(user);
     return CredentialLock.change(
         context,

@@ -12,7 +12,10 @@ import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Role;
+import io.keycloakredwire.protocol.Secret;
+import io.keycloakredwire.protocol.Sha256;
 import io.keycloakredwire.protocol.scram.ClientFirst;
+import io.keycloakredwire.protocol.scram.Remembered;
 import io.keycloakredwire.protocol.scram.ScramExchange;
 import io.keycloakredwire.protocol.scram.Verifier;
 import java.security.SecureRandom;
@@ -34,6 +37,7 @@ public final class ScramLogin {
 
   private final long started = System.nanoTime();
   private final RealmContext context;
+  private final RealmKey key;
   private final @Nullable String tenant;
   private final String username;
   private final @Nullable UserModel user;
@@ -45,18 +49,20 @@ public final class ScramLogin {
    */
   public ScramLogin(RealmContext context, RealmKey key, String name) {
     this.context = context;
+    this.key = key;
     int slash = name.indexOf('/');
     tenant = slash < 0 ? null : name.substring(0, slash);
     // Keycloak ignores the case of a name, so the decoy has to as well.
-    username = name.substring(slash + 1).toLowerCase(Locale.ROOT);
+    username = Remembered.username(name);
     user = ScramName.find(context, username);
     found =
         user == null
             ? new UserVerifier(null, Cause.USER_NOT_FOUND)
             : UserVerifier.of(context, user);
-    Verifier decoy =
-        Verifier.decoy(
-            key.derive("salt", username), context.settings().number(Setting.SCRAM_ITERATIONS));
+    // An engine that remembers logins must make the same decoys while Keycloak is down.
+    byte[] salt =
+        remembers() ? Remembered.salt(salts(key), username) : key.derive("salt", username);
+    Verifier decoy = Verifier.decoy(salt, context.settings().number(Setting.SCRAM_ITERATIONS));
     verifier = found.stored() == null ? decoy : found.stored().verifier();
   }
 
@@ -69,7 +75,36 @@ public final class ScramLogin {
 
   public Result finish(ScramExchange exchange, String payload, String peer)
       throws MalformedException {
-    String signature = exchange.finish(payload, verifier).orElse(null);
+    return judge(exchange.finish(payload, verifier).orElse(null), peer);
+  }
+
+  /** Goes the way of a wrong proof. */
+  public Result fail(String peer) {
+    return judge(null, peer);
+  }
+
+  /**
+   * What an engine may keep after a right proof. Never for an account password, nor for a login by
+   * email, since an address can pass to another user while the grant holds.
+   */
+  public @Nullable Remembered forEngine() {
+    return remembers()
+            && !isForAccountPassword()
+            && user != null
+            && username.equalsIgnoreCase(user.getUsername())
+        ? new Remembered(verifier, salts(key), context.settings().number(Setting.SCRAM_ITERATIONS))
+        : null;
+  }
+
+  static Secret salts(RealmKey key) {
+    return new Secret(Sha256.text(key.derive("salts", "")));
+  }
+
+  private boolean remembers() {
+    return context.settings().flag(Setting.SCRAM_REMEMBER);
+  }
+
+  private Result judge(@Nullable String signature, String peer) {
     if (countsGuesses() && !takeTurn(signature != null, peer)) {
       return refuse(Cause.TOO_MANY_GUESSES);
     }

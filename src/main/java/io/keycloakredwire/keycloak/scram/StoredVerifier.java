@@ -35,6 +35,9 @@ public record StoredVerifier(String type, String binding, Verifier verifier) {
   /** The credential type for a generated database password. */
   public static final String DATABASE = CredentialTypes.DATABASE_PASSWORD;
 
+  /** It is in the binding of an account password, and never in that of a database password. */
+  static final String DATE_MARK = "@";
+
   private static final int VERSION = 1;
 
   /** Keyed by the stored text, so an entry is never stale. */
@@ -104,6 +107,6 @@ public record StoredVerifier(String type, String binding, Verifier verifier) {
 
   /** A password change keeps the credential's id and moves its date. A rehash keeps both. */
   static String bindingOf(CredentialModel password) {
-    return password.getId() + "@" + password.getCreatedDate();
+    return password.getId() + DATE_MARK + password.getCreatedDate();
   }
 }

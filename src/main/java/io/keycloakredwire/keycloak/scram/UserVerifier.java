@@ -70,11 +70,35 @@ public record UserVerifier(@Nullable StoredVerifier stored, @Nullable Cause obst
         : Optional.ofNullable(now.obstacle);
   }
 
-  /** Keycloak turns expiry into a required action only at the next login, so work it out here. */
+  /** Whether a connection rests on the account password, and not on a database password. */
+  public static boolean isOfAccount(Basis basis) {
+    return basis.facts().get(0).contains(StoredVerifier.DATE_MARK);
+  }
+
+  /** When the password of a connection expires, in milliseconds since 1970, if it ever does. */
+  public static @Nullable Long expiry(RealmModel realm, UserModel user, Basis basis) {
+    return isOfAccount(basis)
+        ? user.credentialManager()
+            .getStoredCredentialsByTypeStream(PasswordCredentialModel.TYPE)
+            .findFirst()
+            .map(password -> expiry(realm, password))
+            .orElse(null)
+        : null;
+  }
+
   private static boolean isExpired(RealmModel realm, CredentialModel password) {
+    Long expiry = expiry(realm, password);
+    return expiry != null && Time.currentTimeMillis() > expiry;
+  }
+
+  /** Keycloak turns expiry into a required action only at the next login, so work it out here. */
+  private static @Nullable Long expiry(RealmModel realm, CredentialModel password) {
     int days = realm.getPasswordPolicy().getDaysToExpirePassword();
-    return days != -1
-        && (password.getCreatedDate() == null
-            || Time.currentTimeMillis() - password.getCreatedDate() > TimeUnit.DAYS.toMillis(days));
+    if (days == -1) {
+      return null;
+    }
+    return password.getCreatedDate() == null
+        ? 0
+        : password.getCreatedDate() + TimeUnit.DAYS.toMillis(days);
   }
 }

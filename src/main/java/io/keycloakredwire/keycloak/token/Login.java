@@ -58,6 +58,11 @@ public record Login(
         Long.parseLong(facts.get(4)));
   }
 
+  /** The facts of a basis, with only those left that all tokens of its client have in common. */
+  static List<String> shared(Basis basis) {
+    return List.of("", basis.facts().get(1), "", "0", "0", basis.facts().get(5));
+  }
+
   /** The client's not-before at the time that {@link #check} made this basis. */
   static int clientNotBefore(Basis basis) {
     return Integer.parseInt(basis.facts().get(5));

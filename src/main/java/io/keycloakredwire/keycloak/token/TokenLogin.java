@@ -16,6 +16,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.keycloak.models.ClientModel;
 import org.keycloak.models.UserModel;
 import org.keycloak.representations.AccessToken;
 
@@ -81,20 +83,56 @@ public final class TokenLogin {
     if (!(proof instanceof Proof.Valid live)) {
       return proof;
     }
+    return ended(context, basis)
+        .<Proof>map(Proof.Invalid::new)
+        .orElseGet(
+            () ->
+                new Proof.Valid(
+                    user,
+                    null,
+                    Role.ADMIN,
+                    basis,
+                    new Terms(scope(context, basis), live.terms().impersonator())));
+  }
+
+  /** The basis without what names one token or login. The three methods below take it too. */
+  public static Basis shared(Basis basis) {
+    List<String> facts = new ArrayList<>(Login.shared(basis));
+    facts.addAll(basis.facts().subList(KEY_ID, basis.facts().size()));
+    return new Basis(Basis.Kind.TOKEN, List.copyOf(facts));
+  }
+
+  /** Why every token of this client and key has ended, if it has. */
+  public static Optional<Cause> ended(RealmContext context, Basis basis) {
+    ClientModel client = context.realm().getClientByClientId(Login.of(basis, "").clientId());
+    if (client == null || !client.isEnabled()) {
+      return Optional.of(Cause.CLIENT_DISABLED);
+    }
     // A push within the token's own second leaves the token valid, yet must end its connections.
-    if (Login.clientNotBefore(live.basis()) > Login.clientNotBefore(basis)) {
-      return new Proof.Invalid(Cause.NOT_BEFORE);
+    if (client.getNotBefore() > Login.clientNotBefore(basis)) {
+      return Optional.of(Cause.NOT_BEFORE);
     }
+    List<String> key = signingKey(basis);
+    return key.isEmpty() || hasKey(context, key.get(0), key.get(1))
+        ? Optional.empty()
+        : Optional.of(Cause.TOKEN_INVALID);
+  }
+
+  public static @Nullable RoleScope scope(RealmContext context, Basis basis) {
     List<String> facts = basis.facts();
-    if (facts.size() > ALGORITHM
-        && SignedTokens.key(context, facts.get(KEY_ID), facts.get(ALGORITHM)) == null) {
-      return new Proof.Invalid(Cause.TOKEN_INVALID);
-    }
-    RoleScope scope =
-        facts.size() > SCOPE_ORIGIN
-            ? context.rule().scopes().from(facts.subList(SCOPE_ORIGIN, facts.size()))
-            : TokenScope.withoutOrigin(context, login.clientId(), null);
-    return new Proof.Valid(
-        user, null, Role.ADMIN, basis, new Terms(scope, live.terms().impersonator()));
+    return facts.size() > SCOPE_ORIGIN
+        ? context.rule().scopes().from(facts.subList(SCOPE_ORIGIN, facts.size()))
+        : TokenScope.withoutOrigin(context, Login.of(basis, "").clientId(), null);
+  }
+
+  /** The key's id and algorithm, or nothing if the basis names none. */
+  public static List<String> signingKey(Basis basis) {
+    return basis.facts().size() > ALGORITHM
+        ? basis.facts().subList(KEY_ID, SCOPE_ORIGIN)
+        : List.of();
+  }
+
+  public static boolean hasKey(RealmContext context, String keyId, String algorithm) {
+    return SignedTokens.key(context, keyId, algorithm) != null;
   }
 }

@@ -26,7 +26,7 @@ import javax.crypto.spec.PBEKeySpec;
  */
 @Internal
 public final class Verifier {
-  private static final int SALT_BYTES = 16;
+  static final int SALT_BYTES = 16;
 
   /** The shortest password that PBKDF2 takes under strict FIPS. */
   private static final int FIPS_MIN_BYTES = 14;
@@ -64,8 +64,13 @@ public final class Verifier {
 
   /** Stands in where a name has no verifier. A proof for it would need a preimage of zero. */
   public static Verifier decoy(byte[] seed, int iterations) {
+    return decoy(base64(Arrays.copyOf(seed, SALT_BYTES)), iterations);
+  }
+
+  /** The same with a salt in base64. */
+  public static Verifier decoy(String salt, int iterations) {
     Keys none = new Keys(new byte[Sha256.BYTES], new byte[Sha256.BYTES]);
-    return new Verifier(base64(Arrays.copyOf(seed, SALT_BYTES)), iterations, none, none);
+    return new Verifier(salt, iterations, none, none);
   }
 
   /** Reads what {@link #encode} wrote. */

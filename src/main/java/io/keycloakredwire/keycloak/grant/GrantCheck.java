@@ -1,4 +1,4 @@
-package io.keycloakredwire.keycloak.handshake;
+package io.keycloakredwire.keycloak.grant;
 
 import io.keycloakredwire.keycloak.access.Access;
 import io.keycloakredwire.keycloak.access.Basis;
@@ -20,6 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.ObjIntConsumer;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.models.UserModel;
@@ -30,6 +31,14 @@ final class GrantCheck {
 
   private final RealmContext context;
   private final RealmKey key;
+
+  sealed interface Verdict {}
+
+  record Ended(Cause cause) implements Verdict {}
+
+  /** The user is null for an anonymous client. */
+  record Holds(SealedGrant grant, @Nullable UserModel user, Identity identity, Terms terms)
+      implements Verdict {}
 
   GrantCheck(RealmContext context, RealmKey key) {
     this.context = context;
@@ -42,20 +51,24 @@ final class GrantCheck {
    * @param partial whether the caller understands "unknown". If so, one user's unreachable
    *     directory does not hold up everyone else's revocations. If not, it fails the request.
    * @param open how many of the grants, from the first, have an open connection
+   * @param holding is told of each grant that holds, and of its place
    */
-  GrantReport check(List<String> grants, boolean partial, int open) {
+  GrantReport check(List<String> grants, boolean partial, int open, ObjIntConsumer<Holds> holding) {
     Map<String, String> ended = new LinkedHashMap<>();
     Set<String> unknown = new LinkedHashSet<>();
     KeptLogins kept = new KeptLogins(context);
     for (int i = 0; i < grants.size(); i++) {
       String sealed = grants.get(i);
       try {
-        SealedGrant grant = SealedGrant.open(key, sealed).orElse(null);
-        Optional<Cause> cause = grant == null ? Optional.of(Cause.INVALID_GRANT) : ended(grant);
-        if (cause.isPresent()) {
-          ended.put(sealed, cause.get().wireName());
-        } else if (grant != null && i < open) {
-          kept.add(grant.basis(), grant.subject());
+        Verdict verdict =
+            SealedGrant.open(key, sealed).map(this::judge).orElse(new Ended(Cause.INVALID_GRANT));
+        if (verdict instanceof Holds holds) {
+          holding.accept(holds, i);
+          if (i < open) {
+            kept.add(holds.grant.basis(), holds.grant.subject());
+          }
+        } else {
+          ended.put(sealed, ((Ended) verdict).cause.wireName());
         }
       } catch (RuntimeException e) {
         if (!partial) {
@@ -71,55 +84,56 @@ final class GrantCheck {
     return new GrantReport(ended, unknown);
   }
 
-  private Optional<Cause> ended(SealedGrant grant) {
+  private Verdict judge(SealedGrant grant) {
     if (!context.settings().methods().contains(grant.method())) {
-      return Optional.of(Cause.METHOD_DISABLED);
+      return new Ended(Cause.METHOD_DISABLED);
     }
-    if (grant.basis().kind() == Basis.Kind.NONE) {
-      return changed(grant, null, context.rule().decideAnonymous());
+    Basis basis = grant.basis();
+    if (basis.kind() == Basis.Kind.NONE) {
+      return judge(grant, null, Terms.NONE);
     }
     UserModel user = context.session().users().getUserById(context.realm(), grant.subject());
     if (user == null) {
-      return Optional.of(Cause.USER_NOT_FOUND);
+      return new Ended(Cause.USER_NOT_FOUND);
     }
-    Basis basis = grant.basis();
-    return switch (basis.kind()) {
-      case PASSWORD ->
-          changed(grant, user, Terms.NONE).or(() -> UserVerifier.ended(context, user, basis));
-      case CERTIFICATE ->
-          changed(grant, user, Terms.NONE).or(() -> CertificateLogin.ended(context, user, basis));
-      case KEY -> changed(grant, user, Terms.NONE).or(() -> KeyLogin.ended(user, basis));
-      case TOKEN -> tokenEnded(grant, user);
-      case NONE -> Optional.of(Cause.INVALID_GRANT);
-    };
+    if (basis.kind() == Basis.Kind.TOKEN) {
+      return judgeToken(grant, user);
+    }
+    Verdict verdict = judge(grant, user, Terms.NONE);
+    if (verdict instanceof Ended) {
+      return verdict;
+    }
+    Optional<Cause> cause =
+        switch (basis.kind()) {
+          case PASSWORD -> UserVerifier.ended(context, user, basis);
+          case CERTIFICATE -> CertificateLogin.ended(context, user, basis);
+          case KEY -> KeyLogin.ended(user, basis);
+          case TOKEN, NONE -> Optional.of(Cause.INVALID_GRANT);
+        };
+    return cause.<Verdict>map(Ended::new).orElse(verdict);
   }
 
-  private Optional<Cause> tokenEnded(SealedGrant grant, UserModel user) {
+  private Verdict judge(SealedGrant grant, @Nullable UserModel user, Terms terms) {
+    Access access =
+        user == null
+            ? context.rule().decideAnonymous()
+            : context.rule().decideDespiteLockout(user, grant.tenant(), terms);
+    return grant
+        .endedBy(access, context.notBefore(user))
+        .<Verdict>map(Ended::new)
+        .orElseGet(() -> new Holds(grant, user, ((Access.Granted) access).identity(), terms));
+  }
+
+  private Verdict judgeToken(SealedGrant grant, UserModel user) {
     Proof proof = TokenLogin.recheck(context, user, grant.basis());
     if (proof instanceof Proof.Invalid invalid) {
       // What happened to the user is the better cause. Without the login's terms, another identity
       // says nothing.
-      return changed(grant, user, Terms.NONE)
-          .filter(cause -> cause != Cause.IDENTITY_CHANGED)
-          .or(() -> Optional.of(invalid.cause()));
+      return judge(grant, user, Terms.NONE) instanceof Ended own
+              && own.cause != Cause.IDENTITY_CHANGED
+          ? own
+          : new Ended(invalid.cause());
     }
-    return changed(grant, user, ((Proof.Valid) proof).terms());
-  }
-
-  private Optional<Cause> changed(SealedGrant grant, UserModel user, Terms terms) {
-    return changed(grant, user, context.rule().decideDespiteLockout(user, grant.tenant(), terms));
-  }
-
-  private Optional<Cause> changed(SealedGrant grant, @Nullable UserModel user, Access access) {
-    if (access instanceof Access.Refused refused) {
-      return Optional.of(refused.cause());
-    }
-    Identity now = ((Access.Granted) access).identity().cappedAt(grant.cap());
-    if (!SealedGrant.digest(now).equals(grant.identity())) {
-      return Optional.of(Cause.IDENTITY_CHANGED);
-    }
-    return context.notBefore(user) > grant.notBefore()
-        ? Optional.of(Cause.NOT_BEFORE)
-        : Optional.empty();
+    return judge(grant, user, ((Proof.Valid) proof).terms());
   }
 }

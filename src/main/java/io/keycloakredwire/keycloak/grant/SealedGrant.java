@@ -1,13 +1,15 @@
-package io.keycloakredwire.keycloak.handshake;
+package io.keycloakredwire.keycloak.grant;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import io.keycloakredwire.keycloak.access.Access;
 import io.keycloakredwire.keycloak.access.Basis;
 import io.keycloakredwire.keycloak.access.Proof;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.settings.RealmKey;
 import io.keycloakredwire.protocol.AuthMethod;
+import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Fields;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Role;
@@ -27,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  * @param identity a digest of the identity that the connection got
  * @param notBefore the realm's and user's not-before at that time
  */
-record SealedGrant(
+public record SealedGrant(
     AuthMethod method,
     String subject,
     @Nullable String tenant,
@@ -40,7 +42,7 @@ record SealedGrant(
   private static final int FIXED_FIELDS = 7;
 
   /** The proof is null for an anonymous client. */
-  static SealedGrant of(
+  public static SealedGrant of(
       RealmContext context, AuthMethod method, Identity identity, Proof.@Nullable Valid proof) {
     return new SealedGrant(
         method,
@@ -53,19 +55,31 @@ record SealedGrant(
   }
 
   static Optional<SealedGrant> open(RealmKey key, String sealed) {
-    return key.open(PURPOSE, sealed)
-        .map(
-            fields ->
-                new SealedGrant(
-                    AuthMethod.of(fields.get(0)).orElseThrow(),
-                    requireNonNull(fields.get(1)),
-                    fields.get(2),
-                    Role.of(fields.get(3)).orElseThrow(),
-                    requireNonNull(fields.get(4)),
-                    Integer.parseInt(requireNonNull(fields.get(5))),
-                    new Basis(
-                        WireName.find(Basis.Kind.values(), fields.get(6)).orElseThrow(),
-                        List.copyOf(fields.subList(FIXED_FIELDS, fields.size())))));
+    return key.open(PURPOSE, sealed).map(SealedGrant::from);
+  }
+
+  static SealedGrant from(List<@Nullable String> fields) {
+    return new SealedGrant(
+        AuthMethod.of(fields.get(0)).orElseThrow(),
+        requireNonNull(fields.get(1)),
+        fields.get(2),
+        Role.of(fields.get(3)).orElseThrow(),
+        requireNonNull(fields.get(4)),
+        Integer.parseInt(requireNonNull(fields.get(5))),
+        new Basis(
+            WireName.find(Basis.Kind.values(), fields.get(6)).orElseThrow(),
+            List.copyOf(fields.subList(FIXED_FIELDS, fields.size()))));
+  }
+
+  /** Why what the access rule says now ends it, if it does. */
+  Optional<Cause> endedBy(Access access, int notBeforeNow) {
+    if (access instanceof Access.Refused refused) {
+      return Optional.of(refused.cause());
+    }
+    if (!digest(((Access.Granted) access).identity().cappedAt(cap)).equals(identity)) {
+      return Optional.of(Cause.IDENTITY_CHANGED);
+    }
+    return notBeforeNow > notBefore ? Optional.of(Cause.NOT_BEFORE) : Optional.empty();
   }
 
   static String digest(Identity identity) {
@@ -75,7 +89,11 @@ record SealedGrant(
     return Sha256.text(Arrays.copyOf(Sha256.digest(Fields.join(fields).getBytes(UTF_8)), 18));
   }
 
-  String seal(RealmKey key) {
+  public String seal(RealmKey key) {
+    return key.seal(PURPOSE, fields());
+  }
+
+  List<@Nullable String> fields() {
     List<@Nullable String> fields =
         new ArrayList<>(
             Arrays.asList(
@@ -87,6 +105,6 @@ record SealedGrant(
                 Integer.toString(notBefore),
                 basis.kind().wireName()));
     fields.addAll(basis.facts());
-    return key.seal(PURPOSE, fields);
+    return fields;
   }
 }

@@ -1,0 +1,141 @@
+package io.keycloakredwire.engine;
+
+import io.keycloakredwire.protocol.Changes;
+import io.keycloakredwire.protocol.Text;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.LongSupplier;
+
+/** The urgent work of each round: it polls the realm's notices, and checks what they concern. */
+final class Follower {
+  /**
+   * Keycloak reads a user who is not cached in about a millisecond, and slows in a long request.
+   */
+  static final int BATCH = 50;
+
+  /** These users have just logged in, and so are cached. */
+  private static final int NEW_BATCH = 200;
+
+  /**
+   * A notice counts once more after this long, for a node whose cache was behind the first time.
+   */
+  private static final Duration ECHO = Duration.ofMillis(1500);
+
+  /** Work that takes longer than this makes the logins give way. */
+  private static final Duration LATE = Duration.ofMillis(500);
+
+  private final ServiceAccount realm;
+  private final Grants grants;
+  private final Ledger ledger;
+  private final Listener listener;
+  private final LongSupplier nanos;
+  private final ArrayDeque<Echo> echoes = new ArrayDeque<>();
+  private String cursor = "";
+
+  /** Hears how each round went. */
+  interface Listener {
+    /** The poll took this many nanoseconds. */
+    void polled(boolean remember, long took);
+
+    void finished(boolean late);
+
+    void failed(RealmException fault);
+  }
+
+  private record Echo(long at, Changes changes) {}
+
+  Follower(ServiceAccount realm, Grants grants, Listener listener, LongSupplier nanos) {
+    this.realm = realm;
+    this.grants = grants;
+    this.ledger = grants.ledger();
+    this.listener = listener;
+    this.nanos = nanos;
+  }
+
+  /** What does not fit into the interval stays queued, so that the next poll is on time. */
+  void round(Duration interval) throws RealmException {
+    long start = nanos.getAsLong();
+    Changes changes = realm.changes(cursor).orElse(null);
+    listener.polled(changes != null && changes.remember(), nanos.getAsLong() - start);
+    if (changes == null) {
+      ledger.forgetAll();
+      listener.finished(false);
+      grants.checkAll();
+      return;
+    }
+    apply(changes, start);
+    boolean more = true;
+    try {
+      while (more) {
+        // A turn for each, so that none starves another.
+        more = check(Ledger.Queue.TOUCHED, BATCH);
+        more |= askFacts();
+        more |= askFootings();
+        more |= check(Ledger.Queue.NEW, NEW_BATCH);
+        more |= check(Ledger.Queue.DUE, BATCH);
+        more |= check(Ledger.Queue.SHAKEN, BATCH);
+        more &= nanos.getAsLong() - start < Math.max(interval.toNanos(), LATE.toNanos());
+      }
+    } finally {
+      listener.finished(nanos.getAsLong() - start >= LATE.toNanos());
+    }
+  }
+
+  private void apply(Changes changes, long polledAt) {
+    Set<String> keys = new HashSet<>(changes.keys());
+    boolean shared = changes.shared();
+    while (!echoes.isEmpty() && polledAt - echoes.element().at >= ECHO.toNanos()) {
+      Changes earlier = echoes.remove().changes;
+      keys.addAll(earlier.keys());
+      shared |= earlier.shared();
+    }
+    ledger.apply(keys, shared, changes.all(), polledAt);
+    cursor = changes.cursor();
+    if (changes.shared() || !changes.keys().isEmpty()) {
+      echoes.add(new Echo(polledAt, changes));
+    }
+  }
+
+  /** A batch that fails goes to the patrol, so that a hung directory holds up no other grant. */
+  private boolean check(Ledger.Queue queue, int size) throws RealmException {
+    Ledger.Batch batch = ledger.next(queue, size);
+    if (batch.grants().isEmpty()) {
+      return false;
+    }
+    try {
+      ServiceAccount.Checked answer = grants.watch(batch);
+      ledger.record(batch, answer.report(), answer.watches());
+    } catch (RealmException e) {
+      ledger.failed(batch);
+      if (e.isTurnedOff()) {
+        throw e;
+      }
+      listener.failed(e);
+    }
+    return true;
+  }
+
+  private boolean askFacts() throws RealmException {
+    List<String> facts = ledger.factsToAsk();
+    if (!facts.isEmpty()) {
+      ledger.learn(facts, realm.digests(facts));
+    }
+    return !facts.isEmpty();
+  }
+
+  private boolean askFootings() throws RealmException {
+    List<Footings.Shared> footings = ledger.footingsToAsk();
+    if (footings.isEmpty()) {
+      return false;
+    }
+    List<String> verdicts = realm.verdicts(footings.stream().map(each -> each.footing).toList());
+    for (int i = 0; i < footings.size(); i++) {
+      String cause = Text.printable(verdicts.get(i));
+      ledger.judge(footings.get(i), cause).forEach(grant -> grants.end(grant, cause));
+    }
+    return true;
+  }
+}

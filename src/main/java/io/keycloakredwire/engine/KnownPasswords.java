@@ -1,0 +1,170 @@
+package io.keycloakredwire.engine;
+
+import static java.util.Objects.requireNonNull;
+
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import io.keycloakredwire.protocol.Identity;
+import io.keycloakredwire.protocol.Secret;
+import io.keycloakredwire.protocol.scram.Remembered;
+import io.keycloakredwire.protocol.scram.ServerFirst;
+import io.keycloakredwire.protocol.scram.Verifier;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.AtomicReferenceArray;
+import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The database passwords that the realm lets this engine check itself, and what it needs to answer
+ * every other name in the same way. A login counts only while its grant holds.
+ */
+final class KnownPasswords {
+  /** How long a grant is kept after its last login, if no connection keeps it longer. */
+  private static final Duration MAX_IDLE = Duration.ofHours(1);
+
+  /** How long a time that the realm took stands for its present speed. */
+  private static final Duration RECENT = Duration.ofSeconds(10);
+
+  private static final int SAMPLES = 16;
+
+  private final Cache<String, User> users;
+
+  /** The realm's challenges, for real and unknown names alike, to repeat while it is down. */
+  private final Cache<String, Verifier> challenges;
+
+  private final AtomicReferenceArray<@Nullable Sample> samples =
+      new AtomicReferenceArray<>(SAMPLES);
+  private final LongSupplier nanos;
+  private volatile @Nullable Decoys decoys;
+  private volatile long pollTook;
+
+  record Login(Identity identity, Grant grant) {}
+
+  /** The logins are by what precedes the user name: a tenant and a slash, or nothing. */
+  record User(Verifier verifier, Map<String, Login> logins) {}
+
+  private record Decoys(Secret salts, int iterations) {}
+
+  private record Sample(long at, long took) {}
+
+  KnownPasswords(int maxSize, LongSupplier nanos) {
+    this.nanos = nanos;
+    users =
+        Caffeine.newBuilder()
+            .maximumSize(maxSize)
+            .executor(Runnable::run)
+            .<String, User>evictionListener((name, user, cause) -> letGo(requireNonNull(user)))
+            .build();
+    challenges = Caffeine.newBuilder().maximumSize(maxSize).executor(Runnable::run).build();
+  }
+
+  /** Whether any login was remembered since the realm began to allow it. */
+  boolean areInUse() {
+    return decoys != null;
+  }
+
+  void put(String name, Remembered given, Login login) {
+    decoys = new Decoys(given.salts(), given.iterations());
+    keep(login);
+    users
+        .asMap()
+        .compute(
+            Remembered.username(name),
+            (username, before) -> {
+              Map<String, Login> logins = new HashMap<>();
+              if (before != null && before.verifier.encode().equals(given.verifier().encode())) {
+                logins.putAll(before.logins);
+                logins.values().removeIf(each -> each.grant.hasEnded());
+              }
+              logins.put(prefix(name), login);
+              return new User(given.verifier(), Map.copyOf(logins));
+            });
+    // The verifier leaves memory with the last grant that it served.
+    login.grant.afterEnd(
+        () ->
+            users
+                .asMap()
+                .computeIfPresent(
+                    Remembered.username(name), (username, user) -> isOver(user) ? null : user));
+  }
+
+  /** The user, if this very name has a login that still holds. */
+  Optional<User> find(String name) {
+    return Optional.ofNullable(users.getIfPresent(Remembered.username(name)))
+        .filter(user -> login(user, name).isPresent());
+  }
+
+  static Optional<Login> login(User user, String name) {
+    return Optional.ofNullable(user.logins.get(prefix(name)))
+        .filter(login -> !login.grant.hasEnded());
+  }
+
+  /** False if its grant has ended. */
+  boolean keep(Login login) {
+    return login.grant.keep(nanos.getAsLong() + MAX_IDLE.toNanos());
+  }
+
+  /** A verifier that takes no proof, with the salt that the realm would most likely give. */
+  Optional<Verifier> decoy(String name) {
+    Decoys now = decoys;
+    if (now == null) {
+      return Optional.empty();
+    }
+    String username = Remembered.username(name);
+    User user = users.getIfPresent(username);
+    Verifier seen = user == null ? challenges.getIfPresent(username) : user.verifier;
+    return Optional.of(
+        seen == null
+            ? Verifier.decoy(Remembered.salt(now.salts, username), now.iterations)
+            : Verifier.decoy(seen.salt(), seen.iterations()));
+  }
+
+  /** Notes a challenge of the realm, and how many nanoseconds it took. */
+  void saw(String name, ServerFirst challenge, long took) {
+    challenges.put(
+        Remembered.username(name), Verifier.decoy(challenge.salt(), challenge.iterations()));
+    samples.set(ThreadLocalRandom.current().nextInt(SAMPLES), new Sample(nanos.getAsLong(), took));
+  }
+
+  /** How long the realm would take over a name, as one of its recent answers did. */
+  long realmDelay() {
+    int first = ThreadLocalRandom.current().nextInt(SAMPLES);
+    long now = nanos.getAsLong();
+    for (int i = 0; i < SAMPLES; i++) {
+      Sample sample = samples.get((first + i) % SAMPLES);
+      if (sample != null && now - sample.at < RECENT.toNanos()) {
+        return sample.took;
+      }
+    }
+    return pollTook;
+  }
+
+  /** Forgets everything once the realm no longer allows it. */
+  void polled(boolean allowed, long took) {
+    pollTook = took;
+    if (!allowed && (decoys != null || users.estimatedSize() > 0)) {
+      decoys = null;
+      users.asMap().values().forEach(this::letGo);
+      users.invalidateAll();
+      challenges.invalidateAll();
+    }
+  }
+
+  private static boolean isOver(User user) {
+    return user.logins.values().stream().allMatch(login -> login.grant.hasEnded());
+  }
+
+  private void letGo(User user) {
+    user.logins
+        .values()
+        .forEach(login -> login.grant.keepOnly(nanos.getAsLong() + Grants.HANDOVER.toNanos()));
+  }
+
+  private static String prefix(String name) {
+    return name.substring(0, name.indexOf('/') + 1);
+  }
+}

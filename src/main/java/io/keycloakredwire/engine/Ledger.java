@@ -1,0 +1,279 @@
+package io.keycloakredwire.engine;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import io.keycloakredwire.protocol.Footing;
+import io.keycloakredwire.protocol.GrantReport;
+import io.keycloakredwire.protocol.Watches;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.Iterator;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.function.LongSupplier;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Which grants need a check, and why. It makes no call. {@link Follower} works off the urgent
+ * queues, and {@link Patrol} the rest. Only the former records what a grant depends on, in step
+ * with its polls, so no notice can slip in between a check and the record of it.
+ */
+final class Ledger {
+  /** Why a grant waits for a check. */
+  enum Queue {
+    /** A notice named it. */
+    TOUCHED,
+    /** The realm has not yet said what would end it. */
+    NEW,
+    /** Its time has come. */
+    DUE,
+    /** What it depends on has changed, for it and perhaps for very many. */
+    SHAKEN,
+    /** Its last check gave no answer. */
+    FAILED,
+    /** A notice about it may be lost. */
+    SUSPECT
+  }
+
+  /** Grants on their way to the realm, those with a connection first. */
+  record Batch(List<Tracked> grants, List<Integer> versions, int open, long askedAt) {
+    List<String> names() {
+      return grants.stream().map(each -> each.grant.name()).toList();
+    }
+  }
+
+  private static final List<Queue> QUEUES = List.of(Queue.values());
+
+  private final LongSupplier nanos;
+  private final Footings footings = new Footings();
+  private final Set<Tracked> all = new LinkedHashSet<>();
+  private final Map<Queue, Backlog<Tracked>> queues = new EnumMap<>(Queue.class);
+  private final Backlog<Tracked> localRound = new Backlog<>();
+  private final Backlog<Tracked> silentRound = new Backlog<>();
+  private final ConcurrentLinkedQueue<Grant> arrivals = new ConcurrentLinkedQueue<>();
+
+  Ledger(LongSupplier nanos) {
+    this.nanos = nanos;
+    QUEUES.forEach(queue -> queues.put(queue, new Backlog<>()));
+  }
+
+  /** It takes no lock, so that no login waits for a round. */
+  void admit(Grant grant) {
+    arrivals.add(grant);
+  }
+
+  /** Queues what a poll concerns, and confirms each grant that nothing is pending for. */
+  synchronized void apply(Set<String> notices, boolean shared, boolean everything, long polledAt) {
+    if (shared) {
+      footings.doubtAll(polledAt);
+    }
+    for (Grant grant = arrivals.poll(); grant != null; grant = arrivals.poll()) {
+      all.add(new Tracked(grant));
+    }
+    long now = nanos.getAsLong();
+    long settled = footings.settledUntil(polledAt);
+    List<Tracked> suspects = new ArrayList<>();
+    for (Iterator<Tracked> each = all.iterator(); each.hasNext(); ) {
+      Tracked tracked = each.next();
+      if (tracked.grant.hasEnded()) {
+        each.remove();
+        drop(tracked);
+      } else if (tracked.isTouchedBy(notices)) {
+        enqueue(Queue.TOUCHED, tracked);
+      } else if (tracked.footing == null || (tracked.due != null && now - tracked.due >= 0)) {
+        if (!queue(Queue.FAILED).has(tracked)) {
+          enqueue(tracked.footing == null ? Queue.NEW : Queue.DUE, tracked);
+        }
+      } else if (everything) {
+        suspects.add(tracked);
+      } else if (!isQueued(tracked)) {
+        tracked.grant.confirm(settled);
+      }
+    }
+    // Open connections first, so that remembered credentials cannot delay their end.
+    suspects.stream()
+        .filter(each -> each.grant.isWatched())
+        .forEach(each -> enqueue(Queue.SUSPECT, each));
+    suspects.forEach(each -> enqueue(Queue.SUSPECT, each));
+  }
+
+  /** For a realm that gives no notices. Nothing that it said earlier can be relied on. */
+  synchronized void forgetAll() {
+    all.forEach(this::drop);
+    all.removeIf(tracked -> tracked.grant.hasEnded());
+    for (Grant grant = arrivals.poll(); grant != null; grant = arrivals.poll()) {
+      all.add(new Tracked(grant));
+    }
+  }
+
+  synchronized int size(Queue queue) {
+    return queue(queue).size();
+  }
+
+  /** Never users of a directory together with others, whom it could hold up. */
+  synchronized Batch next(Queue queue, int size) {
+    List<Tracked> front = queue(queue).stream().limit(4L * size).toList();
+    boolean silent = front.stream().allMatch(each -> each.silent);
+    return batch(front.stream().filter(each -> each.silent == silent).limit(size));
+  }
+
+  synchronized int roundSize(boolean silent) {
+    return round(silent).size();
+  }
+
+  synchronized Batch nextInRound(boolean silent, int size) {
+    Batch batch = batch(round(silent).stream().limit(size));
+    batch.grants.forEach(round(silent)::defer);
+    return batch;
+  }
+
+  synchronized void failed(Batch batch) {
+    batch.grants.stream().filter(each -> !each.grant.hasEnded()).forEach(this::fail);
+    batch.grants.stream().filter(each -> each.grant.hasEnded()).forEach(this::drop);
+  }
+
+  /** Takes the answer to a check of the follower. Ended grants have been ended. */
+  synchronized void record(Batch batch, GrantReport report, Watches watches) {
+    for (int i = 0; i < batch.grants.size(); i++) {
+      Tracked tracked = batch.grants.get(i);
+      Watches.Watch watch = watches.byIndex().get(i);
+      if (report.unknown().contains(tracked.grant.name())) {
+        fail(tracked);
+      } else if (watch == null) {
+        drop(tracked);
+      } else {
+        dequeue(tracked);
+        tracked.keys = watch.keys();
+        tracked.due = due(batch, watch);
+        tracked.silent = watch.silent();
+        round(!watch.silent()).remove(tracked);
+        round(watch.silent()).add(tracked, 0);
+        footings.join(tracked, watch.footing(), watches.digests(), batch.askedAt);
+      }
+    }
+  }
+
+  /** Takes the answer to a check of the patrol, which may have crossed a poll. */
+  synchronized void compare(Batch batch, GrantReport report, Watches watches) {
+    footings.doubtIfOther(watches.digests(), nanos.getAsLong());
+    for (int i = 0; i < batch.grants.size(); i++) {
+      Tracked tracked = batch.grants.get(i);
+      Watches.Watch watch = watches.byIndex().get(i);
+      if (tracked.grant.hasEnded()) {
+        drop(tracked);
+      } else if (tracked.version != batch.versions.get(i)) {
+        queue(Queue.FAILED).defer(tracked);
+        queue(Queue.SUSPECT).defer(tracked);
+      } else if (report.unknown().contains(tracked.grant.name())) {
+        fail(tracked);
+      } else {
+        queue(Queue.FAILED).remove(tracked);
+        queue(Queue.SUSPECT).remove(tracked);
+        if (watch != null
+            && tracked.footing != null
+            && tracked.footing.footing.equals(watch.footing())) {
+          tracked.due = due(batch, watch);
+        } else {
+          enqueue(Queue.SHAKEN, tracked);
+        }
+      }
+    }
+  }
+
+  synchronized List<String> factsToAsk() {
+    return footings.factsToAsk();
+  }
+
+  synchronized void learn(List<String> facts, List<String> digests) {
+    long since = footings.settledUntil(nanos.getAsLong());
+    for (int i = 0; i < facts.size(); i++) {
+      footings.learn(facts.get(i), digests.get(i), since);
+    }
+  }
+
+  synchronized List<Footings.Shared> footingsToAsk() {
+    return footings.footingsToAsk();
+  }
+
+  /** Returns the grants that the verdict ends. */
+  synchronized List<Grant> judge(Footings.Shared shared, String verdict) {
+    footings.judged(shared);
+    List<Grant> ended = new ArrayList<>();
+    if (!verdict.equals(Footing.HOLDS)) {
+      for (Tracked member : shared.members) {
+        // One that has changed itself may have left this footing.
+        if (verdict.equals(Footing.UNSURE) || queue(Queue.TOUCHED).has(member)) {
+          enqueue(Queue.SHAKEN, member);
+        } else {
+          ended.add(member.grant);
+        }
+      }
+    }
+    return ended;
+  }
+
+  private Batch batch(Stream<Tracked> grants) {
+    Map<Boolean, List<Tracked>> byOpen =
+        grants.collect(Collectors.partitioningBy(each -> each.grant.isWatched()));
+    List<Tracked> sorted = new ArrayList<>(requireNonNull(byOpen.get(true)));
+    int open = sorted.size();
+    sorted.addAll(requireNonNull(byOpen.get(false)));
+    return new Batch(
+        sorted, sorted.stream().map(each -> each.version).toList(), open, nanos.getAsLong());
+  }
+
+  private static @Nullable Long due(Batch batch, Watches.Watch watch) {
+    // Past this, a count of nanoseconds would overflow. The slow round renews it.
+    long longest = Duration.ofDays(365).toMillis();
+    return watch.due() == null
+        ? null
+        : Long.valueOf(batch.askedAt + MILLISECONDS.toNanos(Math.min(watch.due(), longest)));
+  }
+
+  private void enqueue(Queue queue, Tracked tracked) {
+    tracked.version++;
+    queue(queue).add(tracked, 0);
+  }
+
+  private void dequeue(Tracked tracked) {
+    tracked.version++;
+    queues.values().forEach(queue -> queue.remove(tracked));
+  }
+
+  private void fail(Tracked tracked) {
+    dequeue(tracked);
+    enqueue(Queue.FAILED, tracked);
+  }
+
+  /** Leaves it as if it were new. */
+  private void drop(Tracked tracked) {
+    dequeue(tracked);
+    round(tracked.silent).remove(tracked);
+    footings.leave(tracked);
+    tracked.keys = List.of();
+  }
+
+  private boolean isQueued(Tracked tracked) {
+    for (Queue queue : QUEUES) {
+      if (queue(queue).has(tracked)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private Backlog<Tracked> queue(Queue queue) {
+    return requireNonNull(queues.get(queue));
+  }
+
+  private Backlog<Tracked> round(boolean silent) {
+    return silent ? silentRound : localRound;
+  }
+}

@@ -1,0 +1,142 @@
+package io.keycloakredwire.keycloak.changes;
+
+import java.util.function.Supplier;
+import org.hibernate.engine.spi.SessionFactoryImplementor;
+import org.hibernate.event.service.spi.EventListenerRegistry;
+import org.hibernate.event.spi.EventType;
+import org.hibernate.event.spi.PostCollectionUpdateEvent;
+import org.hibernate.event.spi.PostCollectionUpdateEventListener;
+import org.hibernate.event.spi.PostDeleteEvent;
+import org.hibernate.event.spi.PostDeleteEventListener;
+import org.hibernate.event.spi.PostInsertEvent;
+import org.hibernate.event.spi.PostInsertEventListener;
+import org.hibernate.event.spi.PostUpdateEvent;
+import org.hibernate.event.spi.PostUpdateEventListener;
+import org.hibernate.persister.entity.EntityPersister;
+import org.jboss.logging.Logger;
+import org.jspecify.annotations.Nullable;
+import org.keycloak.connections.jpa.JpaConnectionProvider;
+import org.keycloak.models.KeycloakSession;
+import org.keycloak.models.jpa.entities.CredentialEntity;
+import org.keycloak.models.jpa.entities.UserAttributeEntity;
+import org.keycloak.models.jpa.entities.UserEntity;
+import org.keycloak.models.jpa.entities.UserGroupMembershipEntity;
+import org.keycloak.models.jpa.entities.UserRequiredActionEntity;
+import org.keycloak.models.jpa.entities.UserRoleMappingEntity;
+import org.keycloak.models.jpa.session.PersistentClientSessionEntity;
+import org.keycloak.models.jpa.session.PersistentUserSessionEntity;
+import org.keycloak.storage.jpa.entity.FederatedUserAttributeEntity;
+import org.keycloak.storage.jpa.entity.FederatedUserCredentialEntity;
+import org.keycloak.storage.jpa.entity.FederatedUserGroupMembershipEntity;
+import org.keycloak.storage.jpa.entity.FederatedUserRequiredActionEntity;
+import org.keycloak.storage.jpa.entity.FederatedUserRoleMappingEntity;
+import org.keycloak.utils.KeycloakSessionUtil;
+
+/**
+ * Notices each write to a user's rows, and each end of a login, whichever code made it. Keycloak's
+ * own invalidations would not do: under {@code stateless} it caches no user and sends none.
+ */
+final class EntityWatch
+    implements PostInsertEventListener,
+        PostUpdateEventListener,
+        PostDeleteEventListener,
+        PostCollectionUpdateEventListener {
+  private static final Logger LOG = Logger.getLogger(EntityWatch.class);
+
+  private EntityWatch() {}
+
+  static void install(KeycloakSession session) {
+    EventListenerRegistry registry =
+        session
+            .getProvider(JpaConnectionProvider.class)
+            .getEntityManager()
+            .getEntityManagerFactory()
+            .unwrap(SessionFactoryImplementor.class)
+            .getEventEngine()
+            .getListenerRegistry();
+    EntityWatch watch = new EntityWatch();
+    // A release that lacks one of the classes fails here, and not in someone's transaction.
+    ownerOf(watch);
+    loginOf(watch);
+    registry.appendListeners(EventType.POST_INSERT, watch);
+    registry.appendListeners(EventType.POST_UPDATE, watch);
+    registry.appendListeners(EventType.POST_DELETE, watch);
+    registry.appendListeners(EventType.POST_COLLECTION_UPDATE, watch);
+  }
+
+  @Override
+  public void onPostInsert(PostInsertEvent event) {
+    note(() -> ownerOf(event.getEntity()));
+  }
+
+  @Override
+  public void onPostUpdate(PostUpdateEvent event) {
+    note(() -> ownerOf(event.getEntity()));
+  }
+
+  @Override
+  public void onPostDelete(PostDeleteEvent event) {
+    note(() -> ownerOf(event.getEntity()));
+    note(() -> loginOf(event.getEntity()));
+  }
+
+  /** Keycloak deletes attributes by a query, which shows only as a change of the user's list. */
+  @Override
+  public void onPostUpdateCollection(PostCollectionUpdateEvent event) {
+    note(() -> ownerOf(event.getAffectedOwnerOrNull()));
+  }
+
+  @Override
+  public boolean requiresPostCommitHandling(EntityPersister persister) {
+    return false;
+  }
+
+  /** Nothing here may fail a write. The slow round finds what this misses. */
+  private static void note(Supplier<@Nullable String> id) {
+    try {
+      if (Notices.areWanted()) {
+        Notices.touch(KeycloakSessionUtil.getKeycloakSession(), id.get());
+      }
+    } catch (RuntimeException | LinkageError e) {
+      LOG.warnf("A change was not announced to the gateways: %s", e.getClass());
+    }
+  }
+
+  private static @Nullable String ownerOf(@Nullable Object entity) {
+    if (entity instanceof UserEntity user) {
+      return user.getId();
+    } else if (entity instanceof UserRoleMappingEntity row) {
+      return ownerOf(row.getUser());
+    } else if (entity instanceof UserGroupMembershipEntity row) {
+      return ownerOf(row.getUser());
+    } else if (entity instanceof UserAttributeEntity row) {
+      return ownerOf(row.getUser());
+    } else if (entity instanceof UserRequiredActionEntity row) {
+      return ownerOf(row.getUser());
+    } else if (entity instanceof CredentialEntity row) {
+      return ownerOf(row.getUser());
+    }
+    return federatedOwnerOf(entity);
+  }
+
+  /** What Keycloak keeps for users that it does not import. */
+  private static @Nullable String federatedOwnerOf(@Nullable Object entity) {
+    if (entity instanceof FederatedUserRoleMappingEntity row) {
+      return row.getUserId();
+    } else if (entity instanceof FederatedUserGroupMembershipEntity row) {
+      return row.getUserId();
+    } else if (entity instanceof FederatedUserAttributeEntity row) {
+      return row.getUserId();
+    } else if (entity instanceof FederatedUserRequiredActionEntity row) {
+      return row.getUserId();
+    }
+    return entity instanceof FederatedUserCredentialEntity row ? row.getUserId() : null;
+  }
+
+  private static @Nullable String loginOf(Object entity) {
+    if (entity instanceof PersistentUserSessionEntity login) {
+      return login.getUserSessionId();
+    }
+    return entity instanceof PersistentClientSessionEntity part ? part.getUserSessionId() : null;
+  }
+}

@@ -1,0 +1,5 @@
+/** Notices of what was touched, spread across the cluster for engines to poll. */
+@NullMarked
+package io.keycloakredwire.keycloak.changes;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,284 @@
+package io.keycloakredwire.keycloak.grant;
+
+import static java.util.Objects.requireNonNull;
+
+import io.keycloakredwire.keycloak.access.Access;
+import io.keycloakredwire.keycloak.access.Basis;
+import io.keycloakredwire.keycloak.access.Holdings;
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.access.Terms;
+import io.keycloakredwire.keycloak.mtls.CertificateLogin;
+import io.keycloakredwire.keycloak.scram.UserVerifier;
+import io.keycloakredwire.keycloak.settings.Setting;
+import io.keycloakredwire.keycloak.settings.TenantSource;
+import io.keycloakredwire.keycloak.token.Login;
+import io.keycloakredwire.keycloak.token.LoginSpan;
+import io.keycloakredwire.keycloak.token.TokenLogin;
+import io.keycloakredwire.protocol.Cause;
+import io.keycloakredwire.protocol.Fields;
+import io.keycloakredwire.protocol.Footing;
+import io.keycloakredwire.protocol.Identity;
+import io.keycloakredwire.protocol.MalformedException;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.keycloak.models.GroupModel;
+import org.keycloak.models.OrganizationModel;
+import org.keycloak.models.RealmModel;
+import org.keycloak.models.UserModel;
+
+/**
+ * Makes the footing of a grant, and judges a footing later without reading any user. So a change to
+ * a group costs one decision for all members who hold the same, not one for each.
+ *
+ * <p>A footing is not sealed. Its verdict goes only to the engine that asks, and lets nobody in.
+ */
+final class Footings {
+  private final RealmContext context;
+  private final RealmModel realm;
+  private final Facts facts;
+
+  /**
+   * What a footing's terms hold.
+   *
+   * @param grant with no user, and with only the shared facts of its basis
+   * @param rules a digest of whatever else could end some of its grants and not others
+   */
+  private record Stated(
+      SealedGrant grant,
+      boolean impersonated,
+      boolean offline,
+      List<String> tenantValues,
+      String rules) {
+    static Stated parse(String terms) throws MalformedException {
+      List<@Nullable String> parts = Fields.split(terms);
+      return new Stated(
+          SealedGrant.from(Fields.split(requireNonNull(parts.get(0)))),
+          Boolean.parseBoolean(parts.get(1)),
+          Boolean.parseBoolean(parts.get(2)),
+          List.copyOf(parts.subList(4, parts.size())),
+          requireNonNull(parts.get(3)));
+    }
+
+    String text() {
+      List<@Nullable String> parts =
+          new ArrayList<>(
+              List.of(
+                  Fields.join(grant.fields()),
+                  String.valueOf(impersonated),
+                  String.valueOf(offline),
+                  rules));
+      parts.addAll(tenantValues);
+      return Fields.join(parts);
+    }
+  }
+
+  Footings(RealmContext context, Facts facts) {
+    this.context = context;
+    this.realm = context.realm();
+    this.facts = facts;
+  }
+
+  /** The span is that of the login behind a token. */
+  Footing of(GrantCheck.Holds holds, @Nullable LoginSpan span) {
+    SealedGrant grant = holds.grant();
+    UserModel user = holds.user();
+    List<String> names = new ArrayList<>(List.of(String.valueOf(Facts.REALM)));
+    List<String> values = List.of();
+    Identity identity = holds.identity().cappedAt(grant.cap());
+    if (user != null) {
+      Holdings holdings = context.rule().holdingsOf(user);
+      name(names, user, holdings);
+      values = holdings.tenantValues();
+      identity = new Identity("", "", identity.role(), identity.tenant(), identity.groups());
+    }
+    if (span != null) {
+      names.add(Facts.CLIENT + Login.of(grant.basis(), "").clientId());
+      List<String> key = TokenLogin.signingKey(grant.basis());
+      if (!key.isEmpty()) {
+        names.add(Facts.KEY + key.get(1) + " " + key.get(0));
+      }
+      if (span.broker() != null) {
+        names.add(Facts.BROKER + span.broker());
+      }
+    }
+    SealedGrant shared =
+        new SealedGrant(
+            grant.method(),
+            "",
+            grant.tenant(),
+            grant.cap(),
+            SealedGrant.digest(identity),
+            grant.notBefore(),
+            shared(grant.basis()));
+    boolean offline = span != null && span.offline();
+    Stated stated =
+        new Stated(
+            shared,
+            holds.terms().impersonator() != null,
+            offline,
+            values,
+            rules(shared.basis(), offline, names));
+    return new Footing(stated.text(), names);
+  }
+
+  /**
+   * A cause if all its grants have ended, or else {@link Footing#HOLDS} or {@link Footing#UNSURE}.
+   */
+  String judge(Footing footing) {
+    try {
+      return judge(Stated.parse(footing.terms()), footing.facts());
+    } catch (MalformedException | RuntimeException e) {
+      // As for a footing that another release has made. The check of each grant tells more.
+      return Footing.UNSURE;
+    }
+  }
+
+  private String judge(Stated stated, List<String> names) {
+    SealedGrant grant = stated.grant;
+    Optional<Cause> cause = wayInEnded(grant, names);
+    if (cause.isEmpty() && !stated.rules.equals(rules(grant.basis(), stated.offline, names))) {
+      return Footing.UNSURE;
+    }
+    return cause
+        .or(() -> grant.endedBy(decide(stated, names), realm.getNotBefore()))
+        .map(Cause::wireName)
+        .orElse(Footing.HOLDS);
+  }
+
+  private Optional<Cause> wayInEnded(SealedGrant grant, List<String> names) {
+    if (!context.settings().methods().contains(grant.method())) {
+      return Optional.of(Cause.METHOD_DISABLED);
+    }
+    Basis basis = grant.basis();
+    return switch (basis.kind()) {
+      case TOKEN ->
+          TokenLogin.ended(context, basis)
+              .or(() -> when(named(names, Facts.BROKER).anyMatch(facts::isGone), Cause.LOGGED_OUT));
+      case PASSWORD ->
+          when(
+              !basis.facts().isEmpty() && !context.settings().flag(Setting.SCRAM_ACCOUNT_PASSWORD),
+              Cause.PASSWORD_CHANGED);
+      case CERTIFICATE ->
+          when(
+              !basis.facts().get(0).equals(CertificateLogin.trustedMapping(context)),
+              Cause.CERTIFICATE_UNMAPPED);
+      case KEY, NONE -> Optional.empty();
+    };
+  }
+
+  private Access decide(Stated stated, List<String> names) {
+    Basis basis = stated.grant.basis();
+    if (basis.kind() == Basis.Kind.NONE) {
+      return context.rule().decideAnonymous();
+    }
+    Terms terms =
+        basis.kind() == Basis.Kind.TOKEN
+            ? new Terms(TokenLogin.scope(context, basis), stated.impersonated ? "" : null)
+            : Terms.NONE;
+    return context
+        .rule()
+        .decideForAll(holdings(names, stated.tenantValues), stated.grant.tenant(), terms);
+  }
+
+  private static Basis shared(Basis basis) {
+    return switch (basis.kind()) {
+      case TOKEN -> TokenLogin.shared(basis);
+      case PASSWORD ->
+          UserVerifier.isOfAccount(basis)
+              ? Basis.of(basis.kind(), "account")
+              : Basis.of(basis.kind());
+      case CERTIFICATE -> Basis.of(basis.kind(), basis.facts().get(0));
+      case KEY, NONE -> Basis.of(basis.kind());
+    };
+  }
+
+  private String rules(Basis shared, boolean offline, List<String> names) {
+    List<Object> rules = new ArrayList<>();
+    rules.add(context.settings().tenantSource());
+    rules.add(context.settings().text(Setting.TENANT_ATTRIBUTE));
+    rules.add(realm.isOrganizationsEnabled());
+    // Disabling an organization disables the members that it manages.
+    named(names, Facts.ORGANIZATION).map(facts::state).forEach(rules::add);
+    named(names, Facts.DIRECTORY).map(facts::state).forEach(rules::add);
+    if (shared.kind() == Basis.Kind.PASSWORD && !shared.facts().isEmpty()) {
+      rules.add(facts.passwordRules());
+    } else if (shared.kind() == Basis.Kind.TOKEN) {
+      rules.add(facts.loginRules(realm.getClientByClientId(Login.of(shared, "").clientId())));
+    }
+    if (offline) {
+      Holdings held = holdings(names, List.of());
+      rules.add(
+          held.roles().stream().anyMatch(facts::allowsOffline)
+              || held.groups().stream().anyMatch(facts::allowsOffline));
+    }
+    return facts.digestOf(rules.toString());
+  }
+
+  private void name(List<String> names, UserModel user, Holdings holdings) {
+    holdings.roles().stream().map(role -> Facts.ROLE + role.getId()).sorted().forEach(names::add);
+    holdings.groups().stream()
+        .map(group -> Facts.GROUP + group.getId())
+        .sorted()
+        .forEach(names::add);
+    for (OrganizationModel organization :
+        context.rule().organizationsOf(user).stream()
+            .sorted(Comparator.comparing(OrganizationModel::getId))
+            .toList()) {
+      names.add(Facts.ORGANIZATION + organization.getId());
+      holdings.organizations().stream()
+          .filter(member -> member.organization().getId().equals(organization.getId()))
+          .flatMap(member -> member.groups().stream())
+          .map(group -> Facts.ORGANIZATION_GROUP + group.getId())
+          .sorted()
+          .forEach(names::add);
+    }
+    if (holdings.serviceClient() != null) {
+      names.add(Facts.SERVICE + holdings.serviceClient());
+    }
+    if (user.isFederated()) {
+      names.add(String.valueOf(Facts.DIRECTORY));
+    }
+  }
+
+  /** Without the roles, groups and organizations that have been deleted since. */
+  private Holdings holdings(List<String> names, List<String> tenantValues) {
+    String service =
+        named(names, Facts.SERVICE).map(name -> name.substring(1)).findAny().orElse(null);
+    Holdings held =
+        new Holdings(
+            service, new ArrayList<>(), new ArrayList<>(), tenantValues, new ArrayList<>());
+    boolean byOrganization = context.settings().tenantSource() == TenantSource.ORGANIZATION;
+    List<GroupModel> within = new ArrayList<>();
+    for (String name : names) {
+      String id = name.substring(1);
+      switch (name.charAt(0)) {
+        case Facts.ROLE -> Optional.ofNullable(realm.getRoleById(id)).ifPresent(held.roles()::add);
+        case Facts.GROUP ->
+            Optional.ofNullable(realm.getGroupById(id)).ifPresent(held.groups()::add);
+        case Facts.ORGANIZATION_GROUP ->
+            Optional.ofNullable(realm.getGroupById(id)).ifPresent(within::add);
+        case Facts.ORGANIZATION -> {
+          within = new ArrayList<>();
+          OrganizationModel organization = byOrganization ? facts.organization(id) : null;
+          if (organization != null) {
+            held.organizations().add(new Holdings.Membership(organization, within));
+          }
+        }
+        default -> {}
+      }
+    }
+    return held;
+  }
+
+  private static Stream<String> named(List<String> names, char kind) {
+    return names.stream().filter(name -> name.charAt(0) == kind);
+  }
+
+  private static Optional<Cause> when(boolean ended, Cause cause) {
+    return ended ? Optional.of(cause) : Optional.empty();
+  }
+}

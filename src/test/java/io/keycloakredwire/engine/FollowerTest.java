@@ -1,0 +1,229 @@
+package io.keycloakredwire.engine;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import io.keycloakredwire.protocol.Footing;
+import io.keycloakredwire.protocol.Secret;
+import java.net.InetAddress;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
+/** What an engine asks a realm that gives notices, and what it makes of the answers. */
+class FollowerTest {
+  private final ScriptedRealm realm = new ScriptedRealm();
+  private final ScriptedNotices notices = new ScriptedNotices();
+  private final List<String> told = new CopyOnWriteArrayList<>();
+
+  @BeforeEach
+  void connectMany() {
+    realm.notices = notices;
+    notices.groups.put("rwk_7", "payroll");
+    notices.due.put("rwk_8", 60_000L);
+    notices.silent.add("rwk_9");
+    IntStream.range(0, 500).forEach(i -> connect("rwk_" + i));
+    realm.round();
+    notices.asked.clear();
+  }
+
+  @AfterEach
+  void close() {
+    realm.close();
+  }
+
+  private void connect(String key) {
+    realm.accept(key).grant().watch(cause -> told.add(key + " " + cause));
+  }
+
+  private void roundsFor(Duration time) {
+    for (long i = 0; i <= time.toSeconds() / 10; i++) {
+      realm.pass(Duration.ofSeconds(10));
+      realm.round();
+    }
+  }
+
+  @Test
+  void nothingIsCheckedWhileNothingChangesAndYetNoGraceRunsOut() {
+    roundsFor(ScriptedRealm.GRACE.multipliedBy(2));
+    assertThat(notices.asked).containsOnly("rwk_8");
+    assertThat(told).isEmpty();
+  }
+
+  @Test
+  void noticeHasOnlyItsOwnGrantChecked() {
+    realm.ended.put("rwk_3", "user_disabled");
+    notices.touched.addAll(List.of("rwk_3", "someone else"));
+    realm.round();
+    assertThat(told).containsExactly("rwk_3 user_disabled");
+    assertThat(notices.asked).containsExactly("rwk_3");
+  }
+
+  @Test
+  void noticeThatOutranACacheCountsOnceMore() {
+    notices.touched.add("rwk_3");
+    realm.round();
+    realm.ended.put("rwk_3", "no_role");
+    realm.pass(Duration.ofSeconds(2));
+    realm.round();
+    assertThat(told).containsExactly("rwk_3 no_role");
+  }
+
+  @Test
+  void changeBetweenALoginAndItsFirstCheckIsNotMissed() {
+    connect("rwk_new");
+    realm.ended.put("rwk_new", "user_disabled");
+    realm.round();
+    assertThat(told).containsExactly("rwk_new user_disabled");
+  }
+
+  @Test
+  void changeToAGroupEndsItsMembersWithoutACheckOfEach() {
+    notices.verdicts.put("staff", "no_role");
+    notices.shared = true;
+    realm.round();
+    assertThat(told).hasSize(499).doesNotContain("rwk_7 no_role");
+    assertThat(notices.asked).containsExactly("staff");
+  }
+
+  @Test
+  void footingThatTheRealmIsUnsureOfHasEachMemberChecked() {
+    notices.verdicts.put("payroll", Footing.UNSURE);
+    notices.shared = true;
+    realm.ended.put("rwk_7", "logged_out");
+    realm.round();
+    assertThat(told).containsExactly("rwk_7 logged_out");
+  }
+
+  @Test
+  void grantIsCheckedWhenItsTimeHasComeAndNotBefore() {
+    realm.ended.put("rwk_8", "key_expired");
+    realm.pass(Duration.ofSeconds(59));
+    realm.round();
+    assertThat(told).isEmpty();
+    realm.pass(Duration.ofSeconds(1));
+    realm.round();
+    assertThat(told).containsExactly("rwk_8 key_expired");
+  }
+
+  @Test
+  void lostNoticeLeadsToAFullCheckThatDelaysNoNotice() {
+    realm.ended.putAll(Map.of("rwk_499", "no_role", "rwk_498", "user_disabled"));
+    notices.all = true;
+    notices.touched.add("rwk_498");
+    realm.round();
+    assertThat(told).containsExactly("rwk_498 user_disabled");
+    realm.checkTakes = Duration.ofMillis(50);
+    realm.patrol();
+    assertThat(told).contains("rwk_499 no_role");
+  }
+
+  @Test
+  void answerThatCrossesALostNoticeDoesNotCountAsItsFullCheck() {
+    // The slow round moves on, so that it does not find the change instead.
+    realm.checkTakes = Duration.ofMillis(50);
+    realm.patrol();
+    notices.all = true;
+    realm.round();
+    notices.meanwhile =
+        () -> {
+          realm.ended.put("rwk_0", "no_role");
+          notices.all = true;
+          realm.round();
+        };
+    realm.patrol();
+
+    realm.patrol();
+    assertThat(told).containsExactly("rwk_0 no_role");
+  }
+
+  @Test
+  void slowRoundTakesFiftyAnIntervalAndADirectorysUsersBesideThem() {
+    realm.checkTakes = Duration.ofMillis(50);
+    realm.ended.putAll(Map.of("rwk_9", "user_not_found", "rwk_499", "no_role"));
+    realm.patrol();
+    assertThat(told).containsExactly("rwk_9 user_not_found");
+    assertThat(notices.asked).hasSize(51);
+    IntStream.range(0, 9).forEach(i -> realm.patrol());
+    assertThat(told).hasSize(2);
+  }
+
+  @Test
+  void groupThatAUserJoinedSilentlyCountsFromThen() {
+    notices.groups.put("rwk_9", "payroll");
+    realm.patrol();
+    realm.round();
+    notices.verdicts.put("payroll", "identity_changed");
+    notices.shared = true;
+    realm.round();
+    assertThat(told).containsOnly("rwk_7 identity_changed", "rwk_9 identity_changed");
+  }
+
+  @Test
+  void hungDirectoryHoldsUpNobodyElseAndUsesUpOnlyItsUsersGrace() {
+    notices.hanging.add("rwk_9");
+    notices.unknown.add("rwk_10");
+    realm.ended.put("rwk_3", "no_role");
+    notices.touched.addAll(List.of("rwk_3", "rwk_9", "rwk_10"));
+    realm.round();
+    assertThat(told).containsExactly("rwk_3 no_role");
+    roundsFor(ScriptedRealm.GRACE);
+    assertThat(told)
+        .containsOnly("rwk_3 no_role", "rwk_9 outage_grace_over", "rwk_10 outage_grace_over");
+  }
+
+  @Test
+  void checkThatFailedIsMadeUpFor() {
+    notices.hanging.add("rwk_499");
+    notices.touched.add("rwk_499");
+    realm.ended.put("rwk_499", "no_role");
+    realm.round();
+    notices.hanging.clear();
+    realm.checkTakes = Duration.ofMillis(50);
+    realm.patrol();
+    assertThat(told).containsExactly("rwk_499 no_role");
+  }
+
+  @Test
+  void nodeWithAnOlderJarHasEveryGrantChecked() {
+    realm.notices = null;
+    realm.ended.put("rwk_499", "no_role");
+    realm.round();
+    assertThat(told).containsExactly("rwk_499 no_role");
+
+    realm.notices = notices;
+    realm.ended.put("rwk_498", "no_role");
+    realm.round();
+    assertThat(told).contains("rwk_498 no_role");
+  }
+
+  @Test
+  void loginsGiveWayWhileChecksRunLateAndGetTheirThreadsBack() {
+    realm.checkTakes = Duration.ofMillis(600);
+    realm.round();
+    realm.gate = new CompletableFuture<>();
+    realm.steps.set(0);
+    List<CompletableFuture<Outcome>> crowd =
+        IntStream.range(0, 100)
+            .mapToObj(
+                i ->
+                    realm
+                        .authenticator()
+                        .login(InetAddress.getLoopbackAddress(), new Secret("rwk_x" + i)))
+            .toList();
+    await().until(() -> realm.steps.get() >= 4);
+    realm.checkTakes = Duration.ZERO;
+    assertThat(realm.authenticator().calls().limit()).isEqualTo(4);
+
+    IntStream.range(0, 3).forEach(i -> realm.round());
+    await().until(() -> realm.steps.get() == 32);
+    realm.gate.complete(null);
+    assertThat(crowd).allMatch(login -> login.join() instanceof Outcome.Accepted);
+  }
+}
