@@ -93,6 +93,11 @@ public final class AdminResource {
     }
   }
 
+  @Path(SettingsCardResource.PATH)
+  public SettingsCardResource card() {
+    return new SettingsCardResource(context, permissions, this::apply);
+  }
+
   private RealmSettings apply(Map<String, String> changes) throws MalformedException {
     RealmSettings settings = RealmSettings.update(context.session(), context.realm(), changes);
     events

@@ -14,9 +14,9 @@ import org.jspecify.annotations.Nullable;
 import org.keycloak.common.Profile;
 
 /**
- * Sends three calls of the admin console to the admin resource, where they meet the same checks of
- * the caller: reading and saving {@link SettingsTab}, and deleting a service account's database
- * credential. Every other request passes unchanged.
+ * Sends some calls of the admin console to the admin resource, where they meet the same checks of
+ * the caller: those for {@link SettingsTab} and {@link SettingsCard}, and deleting a service
+ * account's database credential. Every other request passes unchanged.
  */
 @Provider
 @PreMatching
@@ -35,7 +35,7 @@ public final class ConsoleRouting implements ContainerRequestFilter {
     }
     URI uri = request.getUriInfo().getRequestUri();
     Matcher call = ADMIN.matcher(uri.getRawPath());
-    String route = call.matches() ? route(request.getMethod(), call.group(2), uri) : null;
+    String route = call.matches() ? route(request, call.group(2), uri) : null;
     // Quarkus decodes the new path once more than the old, which must not change its segments.
     if (route != null && !ESCAPED_SYNTAX.matcher(uri.getRawPath()).find()) {
       request.setRequestUri(
@@ -44,7 +44,8 @@ public final class ConsoleRouting implements ContainerRequestFilter {
   }
 
   /** Quarkus fails a request whose path grows by more than 12 characters, so these are short. */
-  private static @Nullable String route(String method, String path, URI uri) {
+  private static @Nullable String route(ContainerRequestContext request, String path, URI uri) {
+    String method = request.getMethod();
     Matcher credential = CREDENTIAL.matcher(path);
     if (method.equals("DELETE") && credential.matches()) {
       return credential.group(1) + "/credentials/" + credential.group(2);
@@ -56,6 +57,6 @@ public final class ConsoleRouting implements ContainerRequestFilter {
     boolean saves = method.equals("PUT") && path.equals("components/" + SettingsTab.COMPONENT_ID);
     return (reads || saves) && Profile.isFeatureEnabled(Profile.Feature.DECLARATIVE_UI)
         ? "console-tab"
-        : null;
+        : SettingsCardResource.route(request, path, uri);
   }
 }
