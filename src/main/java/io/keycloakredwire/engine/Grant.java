@@ -26,6 +26,8 @@ public final class Grant {
   private volatile @Nullable String endCause;
   private volatile @Nullable String impersonator;
   private volatile @Nullable String credential;
+  private volatile Bounds bounds = Bounds.NONE;
+  private @Nullable Long leaseEndsAt;
   private volatile Runnable cleanUp = () -> {};
 
   /** Stops a watch. */
@@ -88,6 +90,32 @@ public final class Grant {
     return Optional.ofNullable(credential);
   }
 
+  /** The ids of the leases that the identity rests on. */
+  public List<String> leases() {
+    return bounds.leases();
+  }
+
+  /**
+   * A name for the identity's groups, if the same user may have others on another connection at the
+   * same time. A server that keeps groups with an account must then use one for each such name.
+   */
+  public Optional<String> groupSet() {
+    return Optional.ofNullable(bounds.groupSet());
+  }
+
+  /** The only address from which it may be used, if there is one. */
+  @Nullable String peer() {
+    return bounds.peer();
+  }
+
+  /** Counted from when the answer came, so that it never ends before the realm's lease does. */
+  synchronized Grant bounded(Bounds given, long now) {
+    Long left = given.millisLeft();
+    bounds = given;
+    leaseEndsAt = left == null ? null : Long.valueOf(now + MILLISECONDS.toNanos(Math.min(left, Integer.MAX_VALUE * 1000L)));
+    return this;
+  }
+
   Grant described(@Nullable String actor, @Nullable String label) {
     impersonator = actor == null ? null : Text.printable(actor);
     credential = label == null ? null : Text.printable(label);
@@ -139,6 +167,9 @@ public final class Grant {
 
   /** Why time alone has ended it, if it has. */
   synchronized Optional<WireName> lapsed(long now, long grace) {
+    if (leaseEndsAt != null && now - leaseEndsAt >= 0) {
+      return Optional.of(Cause.LEASE_ENDED);
+    }
     if (expiresAt != null) {
       return now - expiresAt >= 0 ? Optional.of(Cause.TOKEN_EXPIRED) : Optional.empty();
     }

@@ -57,6 +57,11 @@ final class Grants {
     return hold(sealed, null);
   }
 
+  /** The same for the grant of a login, with all that the realm says of it. */
+  Grant confirmed(StepReply.Accepted login) {
+    return confirmed(login.grant()).described(login.impersonator(), login.credential()).bounded(login.bounds(), nanos.getAsLong());
+  }
+
   /** Holds a grant that lasts as long as its token. */
   Grant expiring(String name, Duration life) {
     return hold(name, nanos.getAsLong() + life.toNanos());
@@ -67,16 +72,20 @@ final class Grants {
     return grant.name();
   }
 
-  /** Holds a grant that another engine was given, if the realm confirms it now. Blocks. */
-  Optional<Grant> adopt(String sealed) throws RealmException {
+  /** Holds a grant that another engine was given, if the realm confirms it now and for this peer. Blocks. */
+  Optional<Grant> adopt(String sealed, String peer) throws RealmException {
     if (realm == null) {
       return Optional.empty();
     }
-    GrantReport report = realm.check(List.of(sealed), 0);
-    if (!report.unknown().isEmpty()) {
+    ServiceAccount.Checked answer = realm.watch(List.of(sealed), 0);
+    if (!answer.report().unknown().isEmpty()) {
       throw new RealmException("The realm could not check a grant");
     }
-    return report.ended().isEmpty() ? Optional.of(confirmed(sealed)) : Optional.empty();
+    Watches.Watch watch = answer.watches().byIndex().get(0);
+    Bounds bounds = watch == null ? Bounds.NONE : watch.bounds();
+    return answer.report().ended().isEmpty() && (bounds.peer() == null || bounds.peer().equals(peer))
+        ? Optional.of(confirmed(sealed).bounded(bounds, nanos.getAsLong()))
+        : Optional.empty();
   }
 
   int size() {

@@ -196,7 +196,7 @@ public final class Handshake {
       throws MalformedException {
     FrameHeader asked = frame.header();
     TokenLogins tokens = authenticator.tokens();
-    Optional<Outcome> known = tokens.recall(KnownTokens.key(chosen, frame.payload()), asked);
+    Optional<Outcome> known = tokens.recall(KnownTokens.key(chosen, frame.payload()), peer, asked);
     if (known.isPresent()) {
       return completedFuture(known.get());
     }
@@ -210,7 +210,7 @@ public final class Handshake {
             ? () -> tokens.judge(key, token, step(payload), asked)
             : () -> issuer.redeem(key, token, asked);
     return tokens
-        .recall(key, asked)
+        .recall(key, peer, asked)
         .map(CompletableFuture::completedFuture)
         .orElseGet(() -> later(asked, judge));
   }
@@ -221,7 +221,7 @@ public final class Handshake {
       return new Outcome.Continue(reply);
     }
     if (answer instanceof StepReply.Accepted accepted) {
-      Grant grant = authenticator.grants().confirmed(accepted.grant());
+      Grant grant = authenticator.grants().confirmed(accepted);
       return new Outcome.Accepted(reply, accepted.identity(), grant);
     }
     return new Outcome.Refused(reply, ((StepReply.Refused) answer).cause());

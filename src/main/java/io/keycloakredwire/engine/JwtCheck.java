@@ -28,6 +28,9 @@ final class JwtCheck {
       Identity identity, Instant expires, @Nullable String impersonator, @Nullable String client)
       implements Result {}
 
+  /** It is meant for the database and claims no role, as for a user who has only a lease. */
+  record Roleless(Instant expires) implements Result {}
+
   record Invalid(Cause cause) implements Result {}
 
   JwtCheck(RealmKeys keys, Clock clock) {
@@ -81,7 +84,7 @@ final class JwtCheck {
     Role role = Role.of(claims.getStringClaim(realm.roleClaim())).orElse(null);
     String tenant = claims.getStringClaim(realm.tenantClaim());
     if (role == null) {
-      return new Invalid(Cause.NO_ROLE);
+      return claims.getClaim(realm.roleClaim()) == null ? new Roleless(claims.getExpirationTime().toInstant()) : new Invalid(Cause.NO_ROLE);
     }
     if (claims.getSubject() == null || !Identity.isValidUsername(username)) {
       return new Invalid(Cause.RESERVED_NAME);

@@ -31,6 +31,9 @@ final class KnownPasswords {
 
   private static final int SAMPLES = 16;
 
+  /** For one user. Further tenants and addresses go to the realm each time. */
+  private static final int MAX_LOGINS = 256;
+
   private final Cache<String, User> users;
 
   /** The realm's challenges, for real and unknown names alike, to repeat while it is down. */
@@ -44,7 +47,10 @@ final class KnownPasswords {
 
   record Login(Identity identity, Grant grant) {}
 
-  /** The logins are by what precedes the user name: a tenant and a slash, or nothing. */
+  /**
+   * The logins are by what precedes the user name, which is a tenant and a slash or nothing, and then
+   * by the address if their grant is bound to one.
+   */
   record User(Verifier verifier, Map<String, Login> logins) {}
 
   private record Decoys(Secret salts, int iterations) {}
@@ -80,7 +86,9 @@ final class KnownPasswords {
                 logins.putAll(before.logins);
                 logins.values().removeIf(each -> each.grant.hasEnded());
               }
-              logins.put(prefix(name), login);
+              if (logins.size() < MAX_LOGINS) {
+            logins.put(prefix(name) + requireNonNullElse(login.grant.peer(), ""), login);
+          }
               return new User(given.verifier(), Map.copyOf(logins));
             });
     // The verifier leaves memory with the last grant that it served.
@@ -93,14 +101,17 @@ final class KnownPasswords {
   }
 
   /** The user, if this very name has a login that still holds. */
-  Optional<User> find(String name) {
+  Optional<User> find(String name, String peer) {
     return Optional.ofNullable(users.getIfPresent(Remembered.username(name)))
-        .filter(user -> login(user, name).isPresent());
+        .filter(user -> login(user, name, peer).isPresent());
   }
 
-  static Optional<Login> login(User user, String name) {
-    return Optional.ofNullable(user.logins.get(prefix(name)))
-        .filter(login -> !login.grant.hasEnded());
+  static Optional<Login> login(User user, String name, String peer) {
+    return holding(user, prefix(name)).or(() -> holding(user, prefix(name) + peer));
+  }
+
+  private static Optional<Login> holding(User user, String key) {
+    return Optional.ofNullable(user.logins.get(key)).filter(login -> !login.grant.hasEnded());
   }
 
   /** False if its grant has ended. */

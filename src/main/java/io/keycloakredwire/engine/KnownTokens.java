@@ -46,7 +46,12 @@ final class KnownTokens {
     return method.wireName() + Sha256.text(Sha256.digest(response));
   }
 
-  Optional<Known> find(String key) {
+  Optional<Known> find(String key, String peer) {
+    Optional<Known> anywhere = find(key);
+    return anywhere.isPresent() ? anywhere : find(key + " " + peer);
+  }
+
+  private Optional<Known> find(String key) {
     Known known = cache.getIfPresent(key);
     if (known != null && !keep(known)) {
       cache.asMap().remove(key, known);
@@ -55,9 +60,11 @@ final class KnownTokens {
     return Optional.ofNullable(known);
   }
 
+  /** One whose grant is bound to an address is found only from there. */
   void put(String key, Known known) {
+    String peer = known.grant().peer();
     if (keep(known)) {
-      cache.put(key, known);
+      cache.put(peer == null ? key : key + " " + peer, known);
     }
   }
 

@@ -150,6 +150,7 @@ final class Ledger {
         drop(tracked);
       } else {
         dequeue(tracked);
+        tracked.grant.bounded(watch.bounds(), nanos.getAsLong());
         tracked.keys = watch.keys();
         tracked.due = due(batch, watch);
         tracked.silent = watch.silent();

@@ -78,7 +78,7 @@ final class ScramSteps {
   }
 
   CompletableFuture<Outcome> challenge(FrameHeader asked) {
-    KnownPasswords.User user = passwords.areInUse() ? passwords.find(name()).orElse(null) : null;
+    KnownPasswords.User user = passwords.areInUse() ? passwords.find(name(), peer).orElse(null) : null;
     boolean down = passwords.areInUse() && authenticator.monitor().isDown();
     if (down) {
       // No name goes to the realm now, so the polls must find out soon when it is back.
@@ -128,7 +128,7 @@ final class ScramSteps {
       return held(Handshake.malformed(asked, e), now, made.inOutage ? 0 : passwords.realmDelay());
     }
     KnownPasswords.Login login =
-        made.user == null ? null : KnownPasswords.login(made.user, name()).orElse(null);
+        made.user == null ? null : KnownPasswords.login(made.user, name(), peer).orElse(null);
     if (signature != null && login != null && now - began < LIFE && passwords.keep(login)) {
       Frame reply =
           asked.reply(FrameKind.AUTH_OK, AuthOk.of(login.identity(), signature).payload());

@@ -54,7 +54,7 @@ final class ServiceAccount {
   }
 
   StepReply step(StepRequest request) throws RealmException {
-    return post("/redwire/handshake", request.toJson(), StepReply::fromJson);
+    return post("/redwire/handshake", request.toJson().put("bounds", true), StepReply::fromJson);
   }
 
   /** The first so many grants have an open connection. */

@@ -51,8 +51,8 @@ final class TokenLogins {
   }
 
   /** Does not block. */
-  Optional<Outcome> recall(String key, FrameHeader asked) {
-    return known.find(key).map(entry -> accept(entry, asked));
+  Optional<Outcome> recall(String key, String peer, FrameHeader asked) {
+    return known.find(key, peer).map(entry -> accept(entry, asked));
   }
 
   /** Blocks. The step is the client's AuthResponse, and the token is the one in it. */
@@ -69,9 +69,11 @@ final class TokenLogins {
         report(step);
         return Handshake.refusal(asked, AuthFail.DENIED, invalid.cause());
       }
-      JwtCheck.Valid valid = (JwtCheck.Valid) result;
-      expires = valid.expires();
+      expires = result instanceof JwtCheck.Valid valid ? valid.expires() : ((JwtCheck.Roleless) result).expires();
       if (account == null) {
+        if (!(result instanceof JwtCheck.Valid valid)) {
+          return Handshake.refusal(asked, AuthFail.DENIED, Cause.NO_ROLE);
+        }
         Grant grant =
             grants.expiring(key, life(expires)).described(valid.impersonator(), valid.client());
         return remember(key, new KnownTokens.Known(valid.identity(), grant, expires), asked);
@@ -80,9 +82,7 @@ final class TokenLogins {
     StepReply reply = account.step(step);
     if (reply instanceof StepReply.Accepted accepted) {
       Grant grant =
-          grants
-              .confirmed(accepted.grant())
-              .described(accepted.impersonator(), accepted.credential());
+          grants.confirmed(accepted);
       return remember(key, new KnownTokens.Known(accepted.identity(), grant, expires), asked);
     }
     if (reply instanceof StepReply.Refused refused) {

@@ -22,6 +22,9 @@ public record Identity(
   /** What ends the name of an admin's engine account. No user's name can end with it. */
   public static final String ADMIN_SUFFIX = ":ADMIN";
 
+  /** What precedes the name of a set of groups in an engine account's name. No user's has it. */
+  public static final String GROUP_SET_MARK = ":GROUPS-";
+
   /**
    * The claim that only the RedWire mapper sets, and so marks a token as meant for the database.
    */
@@ -50,6 +53,7 @@ public record Identity(
   public static boolean isValidUsername(String name) {
     return !RESERVED.contains(name)
         && !name.endsWith(ADMIN_SUFFIX)
+        && !name.contains(GROUP_SET_MARK)
         && name.chars().noneMatch(Character::isISOControl);
   }
 

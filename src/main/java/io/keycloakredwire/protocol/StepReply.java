@@ -28,14 +28,14 @@ public sealed interface StepReply {
       String grant,
       @Nullable String impersonator,
       @Nullable String credential,
-      @Nullable Remembered remembered)
+      @Nullable Remembered remembered, Bounds bounds)
       implements StepReply {
     public Accepted(String payload, Identity identity, String grant) {
-      this(payload, identity, grant, null, null, null);
+      this(payload, identity, grant, null, null, null, Bounds.NONE);
     }
 
     public Accepted with(@Nullable Remembered password) {
-      return new Accepted(payload, identity, grant, impersonator, credential, password);
+      return new Accepted(payload, identity, grant, impersonator, credential, password, bounds);
     }
 
     @Override
@@ -68,7 +68,7 @@ public sealed interface StepReply {
               Json.text(json, "grant"),
               Json.optionalText(json, "impersonator"),
               Json.optionalText(json, "credential"),
-              json.has("remember") ? Remembered.fromJson(json.path("remember")) : null);
+              json.has("remember") ? Remembered.fromJson(json.path("remember")) : null, Bounds.in(json));
       case AUTH_FAIL -> new Refused(payload, Json.text(json, "cause"));
       case HELLO, AUTH_RESPONSE -> throw new MalformedException("'frame' is a client's frame");
     };
@@ -86,6 +86,7 @@ public sealed interface StepReply {
       if (accepted.credential() != null) {
         json.put("credential", accepted.credential());
       }
+      accepted.bounds().addTo(json);
       if (accepted.remembered() != null) {
         json.set("remember", accepted.remembered().toJson());
       }

@@ -23,6 +23,8 @@ final class ScriptedNotices {
   final Set<String> unknown = ConcurrentHashMap.newKeySet();
   final Map<String, Long> due = new ConcurrentHashMap<>();
 
+  final Map<String, Bounds> bounds = new ConcurrentHashMap<>();
+
   /** By grant. The default is "staff". */
   final Map<String, String> groups = new ConcurrentHashMap<>();
 
@@ -63,7 +65,7 @@ final class ScriptedNotices {
                     List.of(grant),
                     new Footing(group, List.of(group)),
                     due.get(grant),
-                    silent.contains(grant)));
+                    silent.contains(grant), bounds.getOrDefault(grant, Bounds.NONE)));
         watches.digests().put(group, verdict(group));
       }
     }

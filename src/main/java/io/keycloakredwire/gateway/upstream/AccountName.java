@@ -30,7 +30,15 @@ public record AccountName(String subject, @Nullable String tenant, String name) 
    * engine's paths must carry it and cannot, so an account that works is never left for another.
    */
   public static AccountName of(Identity identity, Set<String> policies) {
-    AccountName plain = of(identity);
+    return of(identity, Optional.empty(), policies);
+  }
+
+  /**
+   * The same where the user's connections may differ in their groups. The engine keeps groups with
+   * the account, so each such set has an account of its own, on an engine that has policies.
+   */
+  static AccountName of(Identity identity, Optional<String> groupSet, Set<String> policies) {
+    AccountName plain = of(identity, policies.isEmpty() ? "" : groupSet.map(Identity.GROUP_SET_MARK::concat).orElse(""));
     if (plain.pathSegment().isPresent() || PolicyNames.dueTo(identity, policies).isEmpty()) {
       return plain;
     }
@@ -38,14 +46,14 @@ public record AccountName(String subject, @Nullable String tenant, String name) 
     return new AccountName(plain.subject, plain.tenant, ESCAPED + name);
   }
 
-  private static AccountName of(Identity identity) {
+  private static AccountName of(Identity identity, String suffix) {
     // The engine's own account 'anonymous' runs with no identity, and so past every check.
     String name =
         identity.username().equals(Identity.ANONYMOUS) ? Identity.GUEST : identity.username();
     return new AccountName(
         identity.subject(),
         identity.tenant(),
-        identity.role() == Role.ADMIN ? name + Identity.ADMIN_SUFFIX : name);
+        name + suffix + (identity.role() == Role.ADMIN ? Identity.ADMIN_SUFFIX : ""));
   }
 
   static boolean fitsPath(int codePoint) {
@@ -71,6 +79,7 @@ public record AccountName(String subject, @Nullable String tenant, String name) 
         name.endsWith(Identity.ADMIN_SUFFIX)
             ? name.substring(0, name.length() - Identity.ADMIN_SUFFIX.length())
             : name;
+    plain = plain.replaceFirst(Identity.GROUP_SET_MARK + "[0-9a-f]+$", "");
     return plain.startsWith(ESCAPED)
         ? URLDecoder.decode(plain.substring(ESCAPED.length()).replace("+", "%2B"), UTF_8)
         : plain;

@@ -51,7 +51,7 @@ final class EngineAccounts {
     Life known = health.life();
     if (known != null && health.isSound()) {
       Set<String> policies = known.policies();
-      ShadowAccount account = accounts.get(AccountName.of(identity, policies));
+      ShadowAccount account = accounts.get(AccountName.of(identity, grant.groupSet(), policies));
       Optional<ShadowAccount.Pass> pass = account.ready(known, identity.role(), grant);
       if (pass.isPresent()) {
         return completedFuture(new Ready(known, account, pass.get(), policies));
@@ -114,7 +114,7 @@ final class EngineAccounts {
 
   private Ready prepare(Identity identity, Grant grant, long asked) throws EngineException {
     Set<String> policies = health.verified(asked).policies();
-    ShadowAccount account = accounts.get(AccountName.of(identity, policies));
+    ShadowAccount account = accounts.get(AccountName.of(identity, grant.groupSet(), policies));
     // Within the account's lock, so that whoever waited for it sees an outage at once.
     synchronized (account) {
       Life now = health.verified(asked);

@@ -83,9 +83,15 @@ public final class AccessRule {
     return new Holdings(
         user.getServiceAccountClientLink(),
         user.getRoleMappingsStream().toList(),
+        leasesOf(user),
         HeldRoles.groupsOf(user),
         tenants.valuesOf(user),
         tenants.membershipsOf(user));
+  }
+
+  /** All on record, ended ones too. A realm that has never given one reads nothing for this. */
+  public List<Lease> leasesOf(UserModel user) {
+    return roles.leasesAreInUse() ? Lease.of(realm, user) : List.of();
   }
 
   /** Whatever the tenant source is, and disabled ones too. */
@@ -95,12 +101,12 @@ public final class AccessRule {
 
   /** All that the rule takes from a role. While this stays the same, no decision changes by it. */
   public String effectOf(RoleModel role) {
-    return Fields.join(new ArrayList<>(new TreeSet<>(roles.within(Stream.of(role)))));
+    return effectOf(view -> view.within(Stream.of(role)));
   }
 
   /** The same for a group. */
   public String effectOf(GroupModel group) {
-    return Fields.join(new ArrayList<>(new TreeSet<>(roles.ofGroups(Stream.of(group)))))
+    return effectOf(view -> view.ofGroups(Stream.of(group)))
         + " "
         + Fields.join(new ArrayList<>(tenants.of(group).sorted().toList()));
   }
@@ -110,8 +116,20 @@ public final class AccessRule {
     return isOn() + " " + tenants.areEditableByUsers() + " " + settings.toJson();
   }
 
-  private Access decide(
-      String id, String name, Holdings holdings, @Nullable String wantedTenant, Terms terms) {
+  /** The roles that something gives, their conditions, and what would be left without each. */
+  private String effectOf(Function<HeldRoles, Set<String>> gives) {
+    Set<String> names = gives.apply(roles);
+    List<@Nullable String> parts = new ArrayList<>(new TreeSet<>(names));
+    Set<String> all = new HashSet<>();
+    for (RoleModel role : roles.conditionalAmong(names)) {
+      all.add(role.getName());
+      parts.add(Conditions.describe(realm, role) + new TreeSet<>(gives.apply(roles.without(Set.of(role.getName())))));
+    }
+    parts.add(all.isEmpty() ? null : new TreeSet<>(gives.apply(roles.without(all))).toString());
+    return Fields.join(parts);
+  }
+
+  private Access decide(String id, String name, Holdings holdings, @Nullable String wantedTenant, Terms terms) {
     if (!isLive(holdings.serviceClient())) {
       return new Access.Refused(Cause.CLIENT_DISABLED);
     }
@@ -122,24 +140,25 @@ public final class AccessRule {
     Cause problem = tenantProblem(held, wantedTenant);
     // With a problem, roles from all their tenants only settle which refusal is the more useful.
     Set<String> where = problem == null && wantedTenant != null ? Set.of(wantedTenant) : held;
-    Set<String> names = roles.of(holdings.roles(), holdings.groups());
-    names.addAll(roles.ofGroups(tenants.groupsIn(where, holdings)));
-    if (highest(names) == null) {
+    List<GroupModel> groups =
+        holdings.organizations().isEmpty()
+            ? holdings.groups()
+            : Stream.concat(holdings.groups().stream(), tenants.groupsIn(where, holdings)).toList();
+    Entitlement entitled = new Entitlement(realm, roles, holdings, groups, where, terms);
+    if (!entitled.hasRole()) {
       return new Access.Refused(Cause.NO_ROLE);
     }
     if (problem != null) {
       return new Access.Refused(problem);
     }
-    if (terms.scope() != null) {
-      names.retainAll(terms.scope().roles());
+    Entitlement.Share share = entitled.share();
+    if (share.role() == null) {
+      return new Access.Refused(entitled.obstacle(), entitled.withheld());
     }
-    Role role = highest(names);
-    if (role == null) {
-      return new Access.Refused(Cause.ROLE_OUT_OF_SCOPE);
-    }
-    names.removeAll(Names.ROLES.keySet());
     String tenant = where.isEmpty() ? null : where.iterator().next();
-    return inTenant(new Identity(id, name, role, tenant, List.copyOf(names)));
+    return inTenant(
+        new Access.Granted(
+            new Identity(id, name, share.role(), tenant, List.copyOf(share.groups())), entitled.provisos(share), entitled.withheld()));
   }
 
   /** Decides on a client that has no credential. */
@@ -150,7 +169,7 @@ public final class AccessRule {
     String tenant =
         settings.tenantSource() == TenantSource.NONE ? null : settings.text(Setting.TENANT_NAME);
     return inTenant(
-        new Identity(Identity.ANONYMOUS, Identity.ANONYMOUS, Role.READ, tenant, List.of()));
+        new Access.Granted(new Identity(Identity.ANONYMOUS, Identity.ANONYMOUS, Role.READ, tenant, List.of())));
   }
 
   /** The tenants that a user could name, sorted. */
@@ -185,15 +204,7 @@ public final class AccessRule {
     return held.contains(wanted) ? null : Cause.WRONG_TENANT;
   }
 
-  private static @Nullable Role highest(Set<String> names) {
-    Role highest = null;
-    for (Role role : Role.values()) {
-      if (names.contains(role.wireName())) {
-        highest = role;
-      }
-    }
-    return highest;
-  }
+  
 
   private boolean isOn() {
     return settings.enabled() && realm.isEnabled() && roles.clientIsEnabled();
@@ -207,9 +218,10 @@ public final class AccessRule {
     return client != null && client.isEnabled() && client.isServiceAccountsEnabled();
   }
 
-  private static Access inTenant(Identity identity) {
-    return identity.tenant() == null || Identity.isValidTenant(identity.tenant())
-        ? new Access.Granted(identity)
+  private static Access inTenant(Access.Granted granted) {
+    String tenant = granted.identity().tenant();
+    return tenant == null || Identity.isValidTenant(tenant)
+        ? granted
         : new Access.Refused(Cause.INVALID_TENANT);
   }
 }

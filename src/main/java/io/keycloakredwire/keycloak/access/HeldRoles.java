@@ -24,8 +24,37 @@ final class HeldRoles {
   private final Map<String, Set<String>> byRole = new HashMap<>();
   private final Map<String, Set<String>> byGroup = new HashMap<>();
 
+  private final Map<String, RoleModel> conditional = new HashMap<>();
+  private final Map<Set<String>, HeldRoles> narrower = new HashMap<>();
+  private final Set<String> leftOut;
+
   HeldRoles(RealmModel realm) {
-    client = realm.getClientByClientId(Names.REDWIRE);
+    this(realm.getClientByClientId(Names.REDWIRE), Set.of());
+  }
+
+  private HeldRoles(@Nullable ClientModel client, Set<String> leftOut) {
+    this.client = client;
+    this.leftOut = leftOut;
+  }
+
+  /** A view without these roles, and without what is held only through them. */
+  HeldRoles without(Set<String> names) {
+    return names.isEmpty() ? this : narrower.computeIfAbsent(Set.copyOf(names), key -> new HeldRoles(client, key));
+  }
+
+  /** Those with conditions, among names that this has found. */
+  List<RoleModel> conditionalAmong(Set<String> names) {
+    return conditional.isEmpty()
+        ? List.of()
+        : names.stream().sorted().map(conditional::get).filter(Objects::nonNull).toList();
+  }
+
+  @Nullable RoleModel named(String name) {
+    return client == null ? null : client.getRole(name);
+  }
+
+  boolean leasesAreInUse() {
+    return client != null && client.getAttribute(Lease.IN_USE) != null;
   }
 
   boolean clientIsEnabled() {
@@ -92,9 +121,12 @@ final class HeldRoles {
     Deque<RoleModel> open = new ArrayDeque<>(List.of(root));
     while (!open.isEmpty()) {
       RoleModel role = open.pop();
-      if (seen.add(role.getId())) {
+      if (seen.add(role.getId()) && !(isOurs(role) && leftOut.contains(role.getName()))) {
         if (isOurs(role)) {
           names.add(role.getName());
+          if (Conditions.apply(role)) {
+            conditional.put(role.getName(), role);
+          }
         }
         if (role.isComposite()) {
           role.getCompositesStream().forEach(open::push);

@@ -11,6 +11,7 @@ import org.keycloak.models.RoleModel;
  * What these give is up to the realm, so users with the same holdings get the same.
  *
  * @param serviceClient the id of the client whose service account this is
+ * @param leases all on record, ended ones too
  * @param groups those of the realm, without those of organizations
  * @param tenantValues of the user's tenant attribute, where that is the tenant source
  * @param organizations each with the user's groups in it, where they are the tenant source
@@ -18,6 +19,7 @@ import org.keycloak.models.RoleModel;
 public record Holdings(
     @Nullable String serviceClient,
     List<RoleModel> roles,
+    List<Lease> leases,
     List<GroupModel> groups,
     List<String> tenantValues,
     List<Membership> organizations) {

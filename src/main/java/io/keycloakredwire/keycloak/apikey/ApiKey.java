@@ -24,7 +24,8 @@ import org.keycloak.common.util.Time;
 import org.keycloak.credential.CredentialModel;
 
 /**
- * An API key as a Keycloak credential, in format 1.
+ * An API key as a Keycloak credential. One that is limited to networks has format 2, so that a
+ * release that knows no such limit refuses it. Any other has format 1.
  *
  * @param role the highest role that it gives
  * @param tenant the tenant that it was made for
@@ -38,11 +39,12 @@ public record ApiKey(
     Instant created,
     Instant expires,
     @Nullable Instant lastUsed,
-    Secret hash) {
+    Secret hash, @Nullable Networks networks) {
   /** The credential type. */
   public static final String TYPE = CredentialTypes.KEY;
 
   private static final int VERSION = 1;
+  private static final int WITH_NETWORKS = 2;
 
   /** Keyed by the stored text, so an entry is never stale. */
   private static final Cache<List<String>, Optional<ApiKey>> PARSED =
@@ -64,7 +66,8 @@ public record ApiKey(
     try {
       JsonNode data = Json.parse(dataText);
       Role role = Role.of(Json.text(data, "role")).orElse(null);
-      if (data.path("version").intValue() != VERSION || role == null) {
+      int version = data.path("version").intValue();
+      if ((version != VERSION && version != WITH_NETWORKS) || role == null) {
         return Optional.empty();
       }
       return Optional.of(
@@ -76,7 +79,8 @@ public record ApiKey(
               Instant.parse(Json.text(data, "created")),
               Instant.parse(Json.text(data, "expires")),
               LastUse.of(credential),
-              new Secret(Json.text(Json.parse(secretText), "sha256"))));
+              new Secret(Json.text(Json.parse(secretText), "sha256")),
+version == VERSION ? null : Networks.parse(Json.texts(data, "networks"))));
     } catch (MalformedException | DateTimeException e) {
       return Optional.empty();
     }
@@ -91,8 +95,8 @@ public record ApiKey(
     credential.setUserLabel(
         "Database API key: " + name + " (" + id.substring(id.length() - 8) + ")");
     credential.setCredentialData(
-        Json.object()
-            .put("version", VERSION)
+        withNetworks(Json.object())
+            .put("version", networks == null ? VERSION : WITH_NETWORKS)
             .put("name", name)
             .put("role", role.wireName())
             .put("tenant", tenant)
@@ -118,13 +122,17 @@ public record ApiKey(
 
   /** What its owner and admins see of it. */
   public ObjectNode toJson(RealmSettings settings) {
-    return Json.object()
+    return withNetworks(Json.object()
         .put("id", id)
         .put("name", name)
         .put("role", role.wireName())
         .put("tenant", tenantUnder(settings))
         .put("created", created.toString())
         .put("expires", expires.toString())
-        .put("last_used", lastUsed == null ? null : lastUsed.toString());
+        .put("last_used", lastUsed == null ? null : lastUsed.toString()));
+  }
+
+  private ObjectNode withNetworks(ObjectNode json) {
+    return networks == null ? json : json.set("networks", Json.array(networks.texts()));
   }
 }

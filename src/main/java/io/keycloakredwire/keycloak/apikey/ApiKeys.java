@@ -65,7 +65,7 @@ public final class ApiKeys {
       return new KeyOutcome.Refused(
           400, "invalid_days", "'days' must be from 1 to " + maxDays + ".");
     }
-    Access access = context.rule().decideDespiteLockout(user, request.tenant(), Terms.NONE);
+    Access access = context.rule().decideDespiteLockout(user, request.tenant(), Terms.NONE.in(Situation.ANYWHERE));
     if (access instanceof Access.Refused refused) {
       return new KeyOutcome.Refused(400, refused.cause().wireName(), refused.cause().description());
     }
@@ -79,10 +79,10 @@ public final class ApiKeys {
     }
     String id = CredentialIds.of(user).apply(UUID.randomUUID());
     return CredentialLock.change(
-        context, user, () -> store(id, name, role, identity.tenant(), days));
+        context, user, () -> store(id, name, role, identity.tenant(), days, request.networks()));
   }
 
-  private KeyOutcome store(String id, String name, Role role, @Nullable String tenant, int days) {
+  private KeyOutcome store(String id, String name, Role role, @Nullable String tenant, int days, @Nullable Networks networks) {
     if (!makeRoom(user)) {
       return new KeyOutcome.Refused(
           409, "too_many_keys", "A user may have at most " + MAX_KEYS + " keys. Revoke one first.");
@@ -98,7 +98,7 @@ public final class ApiKeys {
             now,
             now.plus(Duration.ofDays(days)),
             null,
-            new Secret(key.fingerprint()));
+            new Secret(key.fingerprint()), networks);
     user.credentialManager().createStoredCredential(stored.toCredential());
     return new KeyOutcome.Created(stored, key);
   }

@@ -13,7 +13,8 @@ import org.keycloak.models.UserModel;
 public final class KeyLogin {
   private KeyLogin() {}
 
-  public static Proof check(RealmContext context, Secret presented) {
+  /** The terms of a key that is limited to networks name the peer, which its grant is bound to. */
+  public static Proof check(RealmContext context, Secret presented, Situation situation) {
     UserModel user =
         KeyText.owner(presented)
             .map(id -> context.session().users().getUserById(context.realm(), id))
@@ -26,13 +27,11 @@ public final class KeyLogin {
     if (key == null || key.isExpired()) {
       return new Proof.Invalid(key == null ? Cause.KEY_INVALID : Cause.KEY_EXPIRED, user);
     }
-    return new Proof.Valid(
-        user,
-        key.tenantUnder(context.settings()),
-        key.role(),
-        Basis.of(Basis.Kind.KEY, key.id()),
-        Terms.NONE,
-        key.name());
+    if (key.networks() != null && !key.networks().contain(situation.peer())) {
+      return new Proof.Invalid(situation.reach() == Situation.Reach.STANDING ? Cause.GATEWAY_TOO_OLD : Cause.KEY_NETWORK, user);
+    }
+    Terms terms = key.networks() == null ? Terms.NONE : Terms.NONE.in(situation);
+    return new Proof.Valid(user, key.tenantUnder(context.settings()), key.role(), Basis.of(Basis.Kind.KEY, key.id()), terms, key.name());
   }
 
   /** Why a connection that rests on a key must end, if it must. */

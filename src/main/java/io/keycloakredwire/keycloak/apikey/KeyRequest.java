@@ -17,11 +17,16 @@ import org.jspecify.annotations.Nullable;
  * @param days null for as long as the realm allows
  * @param role null for the role that the user holds
  * @param tenant null for the user's only tenant
+ * @param networks null for any address
  */
 public record KeyRequest(
-    String name, @Nullable Integer days, @Nullable Role role, @Nullable String tenant) {
-  private static final Set<String> FIELDS = Set.of("name", "days", "role", "tenant");
+    String name, @Nullable Integer days, @Nullable Role role, @Nullable String tenant, @Nullable Networks networks) {
+  private static final Set<String> FIELDS = Set.of("name", "days", "role", "tenant", "networks");
   private static final int MAX_BODY_BYTES = 4096;
+
+  public KeyRequest(String name, @Nullable Integer days, @Nullable Role role, @Nullable String tenant) {
+    this(name, days, role, tenant, null);
+  }
 
   /** Reads a request's body, or throws the 400 or 413 that the caller should see. */
   public static KeyRequest read(@Nullable InputStream body) {
@@ -37,7 +42,7 @@ public record KeyRequest(
       // A misspelt "role" must not yield a key with more than was meant.
       if (!FIELDS.contains(field.getKey())) {
         throw new MalformedException(
-            "'" + Text.printable(field.getKey()) + "' is none of name, days, role and tenant.");
+            "'" + Text.printable(field.getKey()) + "' is none of name, days, role, tenant and networks.");
       }
     }
     if (json.hasNonNull("days") && !json.get("days").isInt()) {
@@ -52,6 +57,7 @@ public record KeyRequest(
         Json.text(json, "name"),
         json.hasNonNull("days") ? json.get("days").intValue() : null,
         role,
-        Json.optionalText(json, "tenant"));
+        Json.optionalText(json, "tenant"),
+        json.hasNonNull("networks") ? Networks.parse(json.get("networks").isTextual() ? List.of(Json.text(json, "networks")) : Json.texts(json, "networks")) : null);
   }
 }

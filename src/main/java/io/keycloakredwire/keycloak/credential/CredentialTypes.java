@@ -13,6 +13,9 @@ public final class CredentialTypes {
   /** The hash of an API key. */
   public static final String KEY = "redwire-key";
 
+  /** A request for a lease. */
+  public static final String REQUEST = "redwire-request";
+
   private CredentialTypes() {}
 
   /** True for these, and for those that a later release may add. */

@@ -32,6 +32,20 @@ public abstract class StoredCredentialFactory
     }
   }
 
+  /** A role for a time. */
+  public static final class LeaseRecord extends StoredCredentialFactory {
+    public LeaseRecord() {
+      super(Lease.TYPE);
+    }
+  }
+
+  /** A request for one. */
+  public static final class RequestRecord extends StoredCredentialFactory {
+    public RequestRecord() {
+      super(CredentialTypes.REQUEST);
+    }
+  }
+
   /** The hash of an API key. */
   public static final class Key extends StoredCredentialFactory {
     public Key() {

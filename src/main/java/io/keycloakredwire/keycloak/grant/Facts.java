@@ -54,6 +54,9 @@ final class Facts {
 
   static final char BROKER = 'i';
 
+  /** A role of the client {@code redwire} that a lease names. */
+  static final char LEASED = 'l';
+
   /** The user directories, with their mappers. */
   static final char DIRECTORY = 'd';
 
@@ -134,6 +137,7 @@ final class Facts {
                   CertificateLogin.trustedMapping(context))
               .toString();
       case ROLE -> of(realm.getRoleById(id), role -> rule.effectOf(role) + allowsOffline(role));
+      case LEASED -> of(realm.getClientByClientId(Names.REDWIRE), client -> of(client.getRole(id), rule::effectOf));
       case GROUP, ORGANIZATION_GROUP ->
           of(realm.getGroupById(id), group -> rule.effectOf(group) + allowsOffline(group));
       case ORGANIZATION -> of(organization(id), found -> found.isEnabled() + found.getAlias());

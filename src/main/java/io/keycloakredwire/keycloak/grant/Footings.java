@@ -56,7 +56,7 @@ final class Footings {
     static Stated parse(String terms) throws MalformedException {
       List<@Nullable String> parts = Fields.split(terms);
       return new Stated(
-          SealedGrant.from(Fields.split(requireNonNull(parts.get(0)))),
+          SealedGrant.from(Fields.split(requireNonNull(parts.get(0)))).orElseThrow(),
           Boolean.parseBoolean(parts.get(1)),
           Boolean.parseBoolean(parts.get(2)),
           List.copyOf(parts.subList(4, parts.size())),
@@ -67,7 +67,7 @@ final class Footings {
       List<@Nullable String> parts =
           new ArrayList<>(
               List.of(
-                  Fields.join(grant.fields()),
+                  Fields.join(grant.withRider()),
                   String.valueOf(impersonated),
                   String.valueOf(offline),
                   rules));
@@ -88,10 +88,11 @@ final class Footings {
     UserModel user = holds.user();
     List<String> names = new ArrayList<>(List.of(String.valueOf(Facts.REALM)));
     List<String> values = List.of();
-    Identity identity = holds.identity().cappedAt(grant.cap());
+    Identity identity = holds.access().identity();
     if (user != null) {
       Holdings holdings = context.rule().holdingsOf(user);
       name(names, user, holdings);
+      leased(names, holdings, identity.tenant());
       values = holdings.tenantValues();
       identity = new Identity("", "", identity.role(), identity.tenant(), identity.groups());
     }
@@ -112,8 +113,8 @@ final class Footings {
             grant.tenant(),
             grant.cap(),
             SealedGrant.digest(identity),
-            grant.notBefore(),
-            shared(grant.basis()));
+            grant.notBefore(), shared(grant.basis()),
+  new SealedGrant.Rider(grant.rider().situation(), grant.rider().conditions(), null, List.of()));
     boolean offline = span != null && span.offline();
     Stated stated =
         new Stated(
@@ -140,7 +141,9 @@ final class Footings {
   private String judge(Stated stated, List<String> names) {
     SealedGrant grant = stated.grant;
     Optional<Cause> cause = wayInEnded(grant, names);
-    if (cause.isEmpty() && !stated.rules.equals(rules(grant.basis(), stated.offline, names))) {
+    // Few users have a lease at any time, and what it gives depends on its times.
+    boolean leased = named(names, Facts.LEASED).findAny().isPresent();
+    if (cause.isEmpty() && (leased || !stated.rules.equals(rules(grant.basis(), stated.offline, names)))) {
       return Footing.UNSURE;
     }
     return cause
@@ -181,7 +184,7 @@ final class Footings {
             : Terms.NONE;
     return context
         .rule()
-        .decideForAll(holdings(names, stated.tenantValues), stated.grant.tenant(), terms);
+        .decideForAll(holdings(names, stated.tenantValues), stated.grant.tenant(), stated.grant.terms(terms));
   }
 
   private static Basis shared(Basis basis) {
@@ -244,13 +247,22 @@ final class Footings {
     }
   }
 
+  /** Their ends are each grant's own deadline, so here they need only name their roles. */
+  private static void leased(List<String> names, Holdings holdings, @Nullable String tenant) {
+    holdings.leases().stream()
+        .filter(lease -> lease.isActive() && (lease.tenant() == null || lease.tenant().equals(tenant)))
+        .map(lease -> Facts.LEASED + lease.role())
+        .distinct()
+        .sorted()
+        .forEach(names::add);
+  }
+
   /** Without the roles, groups and organizations that have been deleted since. */
   private Holdings holdings(List<String> names, List<String> tenantValues) {
     String service =
         named(names, Facts.SERVICE).map(name -> name.substring(1)).findAny().orElse(null);
     Holdings held =
-        new Holdings(
-            service, new ArrayList<>(), new ArrayList<>(), tenantValues, new ArrayList<>());
+        new Holdings(service, new ArrayList<>(), List.of(), new ArrayList<>(), tenantValues, new ArrayList<>());
     boolean byOrganization = context.settings().tenantSource() == TenantSource.ORGANIZATION;
     List<GroupModel> within = new ArrayList<>();
     for (String name : names) {

@@ -29,6 +29,9 @@ import org.keycloak.models.UserModel;
 final class GrantCheck {
   private static final Logger LOG = Logger.getLogger(GrantCheck.class);
 
+  private static final Set<Cause> LESS_ACCESS =
+      Set.of(Cause.IDENTITY_CHANGED, Cause.NO_ROLE, Cause.ROLE_OUT_OF_SCOPE, Cause.CONDITION_UNMET);
+
   private final RealmContext context;
   private final RealmKey key;
 
@@ -37,7 +40,7 @@ final class GrantCheck {
   record Ended(Cause cause) implements Verdict {}
 
   /** The user is null for an anonymous client. */
-  record Holds(SealedGrant grant, @Nullable UserModel user, Identity identity, Terms terms)
+  record Holds(SealedGrant grant, @Nullable UserModel user, Access.Granted access, Terms terms)
       implements Verdict {}
 
   GrantCheck(RealmContext context, RealmKey key) {
@@ -117,11 +120,16 @@ final class GrantCheck {
     Access access =
         user == null
             ? context.rule().decideAnonymous()
-            : context.rule().decideDespiteLockout(user, grant.tenant(), terms);
-    return grant
-        .endedBy(access, context.notBefore(user))
-        .<Verdict>map(Ended::new)
-        .orElseGet(() -> new Holds(grant, user, ((Access.Granted) access).identity(), terms));
+            : context.rule().decideDespiteLockout(user, grant.tenant(), grant.terms(terms));
+    return grant.endedBy(access, context.notBefore(user))
+        .<Verdict>map(cause -> new Ended(user != null && isForALease(grant, user, cause) ? Cause.LEASE_ENDED : cause))
+        .orElseGet(() -> new Holds(grant, user, (Access.Granted) access, terms));
+  }
+
+  private boolean isForALease(SealedGrant grant, UserModel user, Cause cause) {
+    return !grant.rider().leases().isEmpty()
+        && LESS_ACCESS.contains(cause)
+        && !Lease.of(context.realm(), user).stream().filter(Lease::isActive).map(Lease::id).toList().containsAll(grant.rider().leases());
   }
 
   private Verdict judgeToken(SealedGrant grant, UserModel user) {

@@ -87,6 +87,14 @@ public final class GrantQuestions {
     } else if (user != null) {
       next = expiry(user, basis);
     }
+    Provisos provisos = holds.access().provisos();
+    if (user != null) {
+      // Even a lease that adds nothing now is part of the footing.
+      next =
+          Stream.concat(Stream.ofNullable(next), context.rule().leasesOf(user).stream().filter(Lease::isActive).map(lease -> lease.ends().toEpochMilli()))
+              .min(Comparator.naturalOrder())
+              .orElse(null);
+    }
     Footing footing = footings.of(holds, span);
     if (footing.facts().size() > MAX_FACTS) {
       footing = new Footing("", List.of());
@@ -101,7 +109,8 @@ public final class GrantQuestions {
                 ids.stream().filter(id -> !id.isEmpty()).map(id -> Notices.keyOf(key, id)).toList(),
                 footing,
                 next == null ? null : Long.valueOf(Math.max(0, next - Time.currentTimeMillis())),
-                user != null && user.isFederated()));
+                user != null && user.isFederated(),
+provisos.in(holds.grant().rider().situation()).bounds()));
   }
 
   private @Nullable Long expiry(UserModel user, Basis basis) {

@@ -118,7 +118,7 @@ public final class ExportResource {
 
   private Optional<ObjectNode> entry(UserModel user, @Nullable String tenant) {
     if (!context.settings().methods().contains(AuthMethod.SCRAM)
-        || !(context.rule().decide(user, tenant) instanceof Access.Granted granted)) {
+        || !(context.rule().decide(user, tenant, Terms.NONE.in(Situation.STANDING)) instanceof Access.Granted granted)) {
       return Optional.empty();
     }
     UserVerifier found = UserVerifier.of(context, user);

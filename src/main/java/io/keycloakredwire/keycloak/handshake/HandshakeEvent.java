@@ -49,7 +49,7 @@ final class HandshakeEvent {
     this.byAccountPassword = byAccountPassword;
   }
 
-  void accepted(Identity identity, Basis basis) {
+  void accepted(Identity identity, Basis basis, List<String> leases) {
     name = identity.username();
     RealmMeters.of(context.realm()).handshake(method, null);
     builder(byAccountPassword ? context.session() : WithoutWorkflows.of(context.session()))
@@ -57,6 +57,7 @@ final class HandshakeEvent {
         .detail(Details.CREDENTIAL_ID, basis.kind() == Basis.Kind.KEY ? basis.facts().get(0) : null)
         .detail("role", identity.role().wireName())
         .detail("tenant", identity.tenant())
+        .detail("lease", leases.isEmpty() ? null : String.join(" ", leases))
         .success();
   }
 

@@ -38,9 +38,11 @@ final class HandshakeStep {
   private final RealmKey key;
   private final StepRequest request;
   private final String peer;
+  private final Situation situation;
   private final HandshakeEvent event;
 
-  HandshakeStep(RealmContext context, RealmKey key, Caller caller, StepRequest request) {
+  /** Leases and conditions count only for an engine that keeps {@link Bounds}. */
+  HandshakeStep(RealmContext context, RealmKey key, Caller caller, StepRequest request, boolean keepsBounds) {
     this.context = context;
     this.key = key;
     this.request = request;
@@ -48,6 +50,8 @@ final class HandshakeStep {
         request.peer() != null
             ? request.peer()
             : context.session().getContext().getConnection().getRemoteHost();
+    // The engine's own address says nothing about where its client is.
+    this.situation = keepsBounds ? Situation.at(request.peer()) : Situation.STANDING;
     this.event = new HandshakeEvent(context, caller, peer);
   }
 
@@ -152,8 +156,8 @@ final class HandshakeStep {
   private Proof token(AuthMethod method) throws MalformedException {
     Secret token = method.token(request.payload());
     return method == AuthMethod.BEARER && token.isApiKey()
-        ? KeyLogin.check(context, token)
-        : TokenLogin.check(context, token);
+        ? KeyLogin.check(context, token, situation)
+        : TokenLogin.check(context, token, situation);
   }
 
   private StepReply judge(AuthMethod method, Proof proof, @Nullable String serverSignature) {
@@ -163,9 +167,10 @@ final class HandshakeStep {
     }
     Proof.Valid valid = (Proof.Valid) proof;
     event.user(valid.user(), valid.terms().impersonator());
+    Terms terms = valid.basis().kind() == Basis.Kind.TOKEN ? valid.terms() : valid.terms().in(situation);
     return accept(
         method,
-        context.rule().decide(valid.user(), valid.tenant(), valid.terms()),
+        context.rule().decide(valid.user(), valid.tenant(), terms.cappedAt(valid.cap())),
         valid,
         serverSignature);
   }
@@ -178,18 +183,20 @@ final class HandshakeStep {
     if (request.refused()) {
       return deny(Cause.REFUSED_BY_ENGINE);
     }
-    Identity full = ((Access.Granted) access).identity();
-    Identity identity = proof == null ? full : full.cappedAt(proof.cap());
-    SealedGrant grant = SealedGrant.of(context, method, identity, proof);
-    event.accepted(identity, grant.basis());
+    Identity identity = ((Access.Granted) access).identity();
+    Provisos provisos = ((Access.Granted) access).provisos();
+    if (proof != null && proof.basis().kind() == Basis.Kind.KEY && proof.terms().situation().peer() != null) {
+      provisos = provisos.in(proof.terms().situation());
+    }
+    SealedGrant grant = SealedGrant.of(context, method, identity, provisos, proof);
+    event.accepted(identity, grant.basis(), grant.rider().leases());
     LastUse.note(context, identity.subject(), grant.basis());
     return new StepReply.Accepted(
         AuthOk.of(identity, signature).payload(),
         identity,
         grant.seal(key),
         proof == null ? null : proof.terms().impersonator(),
-        proof == null ? null : proof.credential(),
-        null);
+        proof == null ? null : proof.credential(), null, provisos.bounds());
   }
 
   private StepReply deny(Cause cause) {

@@ -77,8 +77,9 @@ public final class RedWireResource {
     long started = System.nanoTime();
     Caller caller = Caller.require(context, Names.HANDSHAKE_ROLE);
     try {
-      StepRequest request = StepRequest.fromJson(JsonHttp.read(body, MAX_STEP_BYTES));
-      StepReply reply = new HandshakeStep(context, key(), caller, request).run();
+      JsonNode step = JsonHttp.read(body, MAX_STEP_BYTES);
+      StepReply reply =
+          new HandshakeStep(context, key(), caller, StepRequest.fromJson(step), step.path("bounds").booleanValue()).run();
       RealmMeters.of(context.realm()).step(reply.frame(), started);
       return JsonHttp.ok(reply.toJson());
     } catch (MalformedException e) {

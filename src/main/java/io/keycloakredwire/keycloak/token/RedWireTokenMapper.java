@@ -108,18 +108,22 @@ public final class RedWireTokenMapper extends AbstractOIDCProtocolMapper
     if (scope != null) {
       claims.put(TokenScope.CLAIM, scope.origin());
     }
-    Terms terms = new Terms(scope, Impersonation.by(login));
-    if (!scopes.contains(Names.CREDENTIALS_SCOPE)
-        && context.rule().decide(login.getUser(), tenant, terms)
-            instanceof Access.Granted granted) {
-      Identity identity = granted.identity();
-      token.subject(identity.subject());
+    // A claim would outlive a lease, and travel to any address.
+    Terms terms = new Terms(scope, Impersonation.by(login)).in(Situation.STANDING);
+    UserModel user = login.getUser();
+    Access access = scopes.contains(Names.CREDENTIALS_SCOPE) ? null : context.rule().decide(user, tenant, terms);
+    if (access instanceof Access.Granted || (access instanceof Access.Refused refused && mayGetIn(context, user, refused.cause()))) {
+      token.subject(user.getId());
       token.addAudience(audience);
-      claims.put(Identity.USERNAME_CLAIM, identity.username());
-      claims.put(Identity.GROUPS_CLAIM, identity.groups());
-      claims.put(roleClaim, identity.role().wireName());
-      if (identity.tenant() != null) {
-        claims.put(tenantClaim, identity.tenant());
+      claims.put(Identity.USERNAME_CLAIM, user.getUsername());
+      claims.put(Identity.GROUPS_CLAIM, List.of());
+      if (access instanceof Access.Granted granted) {
+        claims.put(Identity.GROUPS_CLAIM, granted.identity().groups());
+        claims.put(roleClaim, granted.identity().role().wireName());
+        tenant = granted.identity().tenant();
+      }
+      if (tenant != null) {
+        claims.put(tenantClaim, tenant);
       }
       if (terms.impersonator() != null) {
         claims.put(Identity.IMPERSONATOR_CLAIM, terms.impersonator());
@@ -132,6 +136,15 @@ public final class RedWireTokenMapper extends AbstractOIDCProtocolMapper
       token.audience(rest.length == 0 ? null : rest);
     }
     return token;
+  }
+
+  /**
+   * Whether a user without standing access may get in by a lease or a condition while the token
+   * lives. Their token is then meant for the database and has no role, so only the realm can admit it.
+   */
+  private static boolean mayGetIn(RealmContext context, UserModel user, Cause cause) {
+    return cause == Cause.GATEWAY_TOO_OLD
+        || (cause == Cause.ROLE_OUT_OF_SCOPE && context.rule().leasesOf(user).stream().anyMatch(Lease::isActive));
   }
 
   @Override

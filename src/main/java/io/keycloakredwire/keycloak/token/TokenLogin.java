@@ -30,7 +30,8 @@ public final class TokenLogin {
 
   private TokenLogin() {}
 
-  public static Proof check(RealmContext context, Secret presented) {
+  /** The terms have the situation, with the token's level of authentication. */
+  public static Proof check(RealmContext context, Secret presented, Situation situation) {
     SignedTokens.Signed signed = SignedTokens.open(context, presented).orElse(null);
     if (signed == null) {
       return new Proof.Invalid(Cause.TOKEN_INVALID);
@@ -49,7 +50,9 @@ public final class TokenLogin {
     String claimed = claims.get(settings.text(Setting.CLAIM_TENANT)) instanceof String s ? s : null;
     String tenant = TokenTenant.of(context, live.user(), token.getScope(), claimed);
     RoleScope scope = TokenScope.of(context, token);
-    Terms terms = new Terms(scope, live.terms().impersonator());
+    Terms terms =
+        new Terms(scope, live.terms().impersonator())
+            .in(situation.withAcr(token.getAcr(), levels(context.realm().getClientByClientId(token.getIssuedFor()))));
     // Keycloak puts 'redwire' into the audience of every full-scope client's tokens once the user
     // holds one of its roles. Only the mapper's claim shows that the client was meant to connect.
     if (!token.hasAudience(settings.text(Setting.AUDIENCE))
@@ -74,6 +77,13 @@ public final class TokenLogin {
         new Basis(Basis.Kind.TOKEN, List.copyOf(facts)),
         terms,
         token.getIssuedFor());
+  }
+
+  /** Keycloak parses the mapping at each call, so this asks only where there is one. */
+  private static Map<String, Integer> levels(ClientModel client) {
+    return client.getAttribute(Constants.ACR_LOA_MAP) == null && client.getRealm().getAttribute(Constants.ACR_LOA_MAP) == null
+        ? Map.of()
+        : AcrUtils.getAcrLoaMap(client);
   }
 
   /** What the token behind an open connection proves now, whether or not it has expired. */

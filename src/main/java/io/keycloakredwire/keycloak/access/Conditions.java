@@ -1,0 +1,72 @@
+package io.keycloakredwire.keycloak.access;
+
+/** What the attributes {@code acr} and {@code networks} of a database role demand of a login. */
+public final class Conditions {
+  public static final String ACR = "acr";
+  public static final String NETWORKS = "networks";
+
+  private Conditions() {}
+
+  /** A role that the user holds and this login does not get. The reason is a whole sentence. */
+  public record Withheld(String role, String reason) {
+    public ObjectNode toJson() {
+      return Json.object().put("role", role).put("reason", reason);
+    }
+  }
+
+  public static boolean apply(RoleModel role) {
+    return !values(role, ACR).isEmpty() || needNetwork(role);
+  }
+
+  static boolean needNetwork(RoleModel role) {
+    return !values(role, NETWORKS).isEmpty();
+  }
+
+  /** All that {@link #unmet} reads. */
+  static String describe(RealmModel realm, RoleModel role) {
+    return List.of(role.getName(), values(role, ACR), level(realm, values(role, ACR)), values(role, NETWORKS)).toString();
+  }
+
+  /** Why a role with conditions is left out, if it is. What cannot be read is never met. */
+  static Optional<String> unmet(RealmModel realm, RoleModel role, Situation situation) {
+    List<String> acr = values(role, ACR);
+    if (!acr.isEmpty()) {
+      int level = level(realm, acr);
+      if (level == Situation.NO_LEVEL) {
+        return Optional.of("Its attribute 'acr' cannot be read. It must be one number, or a name from the realm's ACR to LoA mapping.");
+      }
+      if (situation.level() < level) {
+        String name = Text.printable(Text.trimmed(acr.get(0)));
+        return Optional.of("It needs a token from a login of the level " + name + ". Run 'redwire login --acr " + name + "'.");
+      }
+    }
+    try {
+      if (needNetwork(role)) {
+        Networks networks = Networks.parse(values(role, NETWORKS));
+        if (situation.reach() != Situation.Reach.ANY_NETWORK && !networks.contain(situation.peer())) {
+          return Optional.of("It works only from " + String.join(", ", networks.texts()) + ".");
+        }
+      }
+      return Optional.empty();
+    } catch (MalformedException e) {
+      return Optional.of("Its attribute 'networks' cannot be read: " + e.getMessage());
+    }
+  }
+
+  /** The values of an attribute, whatever the case of its name and the spaces around that. */
+  public static List<String> values(RoleModel role, String name) {
+    Map<String, List<String>> attributes = role.getAttributes();
+    return attributes.isEmpty()
+        ? List.of()
+        : attributes.entrySet().stream()
+            .filter(each -> Text.trimmed(each.getKey()).equalsIgnoreCase(name))
+            .flatMap(each -> each.getValue().stream())
+            .map(value -> requireNonNullElse(value, ""))
+            .sorted()
+            .toList();
+  }
+
+  private static int level(RealmModel realm, List<String> acr) {
+    return acr.size() == 1 ? Math.max(Situation.NO_LEVEL, Situation.levelOf(Text.trimmed(acr.get(0)), AcrUtils.getAcrLoaMap(realm))) : Situation.NO_LEVEL;
+  }
+}

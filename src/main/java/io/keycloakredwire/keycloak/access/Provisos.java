@@ -1,0 +1,29 @@
+package io.keycloakredwire.keycloak.access;
+
+/**
+ * What an identity rests on besides roles that the user simply has.
+ *
+ * @param situation as much of the login's as counted
+ * @param leases those that add something to it
+ * @param until when the identity changes because leases end
+ * @param groupSet names its groups, if they are not those that the user has on every connection
+ * @param conditional the user's roles that have conditions, met or not
+ * @param era changes with each new lease of a group, and stays when that ends. A grant from before
+ *     must not outlive it: its gateway would trust an engine account that another has added to.
+ */
+public record Provisos(
+    Situation situation, List<Lease> leases, @Nullable Instant until, @Nullable String groupSet, List<String> conditional, @Nullable Instant era) {
+  public static final Provisos NONE = new Provisos(Situation.UNKNOWN, List.of(), null, null, List.of(), null);
+
+  public Provisos in(Situation other) {
+    return new Provisos(other, leases, until, groupSet, conditional, era);
+  }
+
+  public Bounds bounds() {
+    return new Bounds(
+        until == null ? null : Long.valueOf(Math.max(0, until.toEpochMilli() - Time.currentTimeMillis())),
+        situation.peer(),
+        groupSet,
+        leases.stream().map(Lease::id).toList());
+  }
+}

@@ -1,0 +1,63 @@
+package io.keycloakredwire.keycloak.lease;
+
+/**
+ * A user's request for a lease, stored as a credential of theirs in format 1. It gives nothing by
+ * itself. It stays on record until it expires, whatever is decided.
+ *
+ * @param by who decided it
+ * @param lease the id of the lease that came of it
+ */
+public record AccessRequest(String id, Wish wish, Instant created, State state, @Nullable String by, @Nullable String lease) {
+  /** The credential type. */
+  public static final String TYPE = CredentialTypes.REQUEST;
+
+  public static final Duration LIFE = Duration.ofDays(1);
+
+  private static final int VERSION = 1;
+
+  /** Stored data has these names, so they never change. */
+  public enum State implements WireName {
+    PENDING,
+    APPROVED,
+    DENIED,
+    WITHDRAWN
+  }
+
+  /** Empty for a damaged one or a later format. */
+  static Optional<AccessRequest> read(RealmKey key, UserModel user, CredentialModel credential) {
+    try {
+      JsonNode data = SignedRecord.open(key, user, credential);
+      State state = WireName.find(State.values(), Json.text(data, "state")).orElse(null);
+      if (data.path("version").intValue() != VERSION || state == null) {
+        return Optional.empty();
+      }
+      Wish wish =
+          new Wish(Json.text(data, "role"), Json.optionalText(data, "tenant"), Duration.ofSeconds(data.path("seconds").intValue()), Json.text(data, "reason"));
+      return Optional.of(
+          new AccessRequest(credential.getId(), wish, Instant.parse(Json.text(data, "created")), state, Json.optionalText(data, "by"), Json.optionalText(data, "lease")));
+    } catch (MalformedException | DateTimeException | LeaseException e) {
+      return Optional.empty();
+    }
+  }
+
+  CredentialModel toCredential(RealmKey key, UserModel user) {
+    return SignedRecord.seal(key, user, TYPE, "Request for database access", toJson().put("version", VERSION));
+  }
+
+  public Instant expires() {
+    return created.plus(LIFE);
+  }
+
+  boolean isExpired() {
+    return !Leases.now().isBefore(expires());
+  }
+
+  AccessRequest settled(State outcome, String actor, @Nullable String leaseId) {
+    return new AccessRequest(id, wish, created, outcome, actor, leaseId);
+  }
+
+  public ObjectNode toJson() {
+    return Json.object().put("id", id).<ObjectNode>setAll(wish.toJson()).put("state", state.wireName())
+        .put("created", created.toString()).put("expires", expires().toString()).put("by", by).put("lease", lease);
+  }
+}

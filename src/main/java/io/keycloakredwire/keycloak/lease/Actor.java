@@ -1,0 +1,36 @@
+package io.keycloakredwire.keycloak.lease;
+
+/**
+ * Who asks, decides or gives. An admin may be a user of another realm.
+ *
+ * @param clientId through which they act
+ */
+public record Actor(UserModel user, RealmModel realm, String clientId) {
+  /** With the realm in front, if that is another than this one. */
+  String nameIn(RealmModel here) {
+    return Text.printable((realm.getId().equals(here.getId()) ? "" : realm.getName() + "/") + user.getUsername());
+  }
+
+  /**
+   * Records what they did as an event of the user whom it is for. Keycloak's event types are fixed,
+   * and this is the one that it stores by default for extensions.
+   */
+  void record(RealmContext context, UserModel subject, String action, Wish wish, Map<String, String> ids) {
+    KeycloakSession session = context.session();
+    EventBuilder event =
+        new EventBuilder(context.realm(), session, session.getContext().getConnection())
+            .event(EventType.OAUTH2_EXTENSION_GRANT)
+            .client(clientId)
+            .user(subject)
+            .detail(Details.GRANT_TYPE, "redwire-" + action)
+            .detail("actor", nameIn(context.realm()))
+            .detail("actor_id", user.getId())
+            .detail(Details.USERNAME, Text.printable(subject.getUsername()))
+            .detail("role", wish.role())
+            .detail("tenant", wish.tenant())
+            .detail(Details.REASON, wish.reason())
+            .detail("seconds", Long.toString(wish.time().toSeconds()));
+    ids.forEach(event::detail);
+    event.success();
+  }
+}

@@ -1,0 +1,45 @@
+package io.keycloakredwire.keycloak.lease;
+
+/** Tells approvers of a request, in plain text, once it is stored. A mail that fails loses nothing. */
+final class ApproverMail {
+  private static final Logger LOG = Logger.getLogger(ApproverMail.class);
+  private static final int MAX_RECIPIENTS = 50;
+
+  private ApproverMail() {}
+
+  static void send(RealmContext context, Offer offer, UserModel user, Wish wish) {
+    RealmModel realm = context.realm();
+    Map<String, String> server = new HashMap<>(realm.getSmtpConfig());
+    if (requireNonNullElse(server.get("host"), "").isEmpty()) {
+      return;
+    }
+    List<String> addresses =
+        offer.approvers().some(context, MAX_RECIPIENTS).stream()
+            .filter(approver -> approver.isEnabled() && !approver.getId().equals(user.getId()))
+            .flatMap(approver -> Stream.ofNullable(approver.getEmail()))
+            .distinct()
+            .toList();
+    String asks = Text.printable(user.getUsername()) + " asks for the database role " + wish.role();
+    String text =
+        asks + (wish.tenant() == null ? "" : " in the tenant " + wish.tenant()) + " for " + Times.write(wish.time())
+            + ".\n\nApprove or deny the request within a day, on this page:\n" + context.issuer() + "/redwire/access"
+            + "\n\nThey wrote this reason:\n> " + wish.reason() + "\n";
+    KeycloakSessionFactory sessions = context.session().getKeycloakSessionFactory();
+    Executor threads = context.session().getProvider(ExecutorsProvider.class).getExecutor("redwire-mail");
+    String realmId = realm.getId();
+    AfterCommit.run(
+        context.session(),
+        () -> threads.execute(() -> KeycloakModelUtils.runJobInTransaction(sessions, own -> {
+          own.getContext().setRealm(own.realms().getRealm(realmId));
+          addresses.forEach(address -> deliver(own, server, address, asks, text));
+        })));
+  }
+
+  private static void deliver(KeycloakSession session, Map<String, String> server, String address, String subject, String text) {
+    try {
+      session.getProvider(EmailSenderProvider.class).send(server, address, subject, text, null);
+    } catch (EmailException | RuntimeException e) {
+      LOG.warnf("An approver was not told of a request for database access: %s", e.getClass());
+    }
+  }
+}

@@ -1,0 +1,88 @@
+package io.keycloakredwire.keycloak.lease;
+
+/** One user's leases. The caller has checked that the actor may do this. */
+public record Leases(RealmContext context, UserModel user) {
+  public static final int MAX_ACTIVE = 20;
+  private static final int MAX_ENDED = 20;
+
+  /** Oldest first. */
+  public List<Lease> active() {
+    return Lease.of(context.realm(), user).stream().filter(Lease::isActive).toList();
+  }
+
+  public Lease grant(Wish wish, Actor by) {
+    wish.roleIn(context);
+    wish.requireTenantOf(context, user);
+    String id = CredentialIds.of(user).apply(UUID.randomUUID());
+    return CredentialLock.change(context, user, () -> store(id, wish, by, Map.of()));
+  }
+
+  /** Empty if the user has no active lease with this id. */
+  public Optional<Lease> revoke(String id, Actor by) {
+    return CredentialLock.change(
+        context,
+        user,
+        () -> {
+          Optional<Lease> found = active().stream().filter(lease -> lease.id().equals(id)).findAny();
+          found.ifPresent(
+              lease -> {
+                user.credentialManager().updateStoredCredential(lease.endingAt(now()).toCredential(key(context), user));
+                Wish given = new Wish(lease.role(), lease.tenant(), Duration.between(lease.starts(), lease.ends()), lease.reason());
+                by.record(context, user, "lease-revoked", given, Map.of("lease", id));
+              });
+          return found;
+        });
+  }
+
+  /** Under the user's lock. The ids are for the event. */
+  Lease store(String id, Wish wish, Actor by, Map<String, String> ids) {
+    List<Lease> all = Lease.of(context.realm(), user);
+    List<Lease> ended = all.stream().filter(lease -> !lease.isActive()).toList();
+    if (all.size() - ended.size() >= MAX_ACTIVE) {
+      throw new LeaseException(409, "too_many_leases", "A user may have at most " + MAX_ACTIVE + " leases at a time.");
+    }
+    ended.stream().limit(Math.max(0, ended.size() - MAX_ENDED + 1L))
+        .forEach(lease -> user.credentialManager().removeStoredCredentialById(lease.id()));
+    Instant now = now();
+    Instant since =
+        all.stream()
+            .filter(lease -> lease.isActive() && lease.role().equals(wish.role()) && Objects.equals(lease.tenant(), wish.tenant()))
+            .map(Lease::since)
+            .findFirst()
+            .orElse(now);
+    Lease lease = new Lease(id, wish.role(), wish.tenant(), since, now, now.plus(wish.time()), wish.reason(), by.nameIn(context.realm()));
+    user.credentialManager().createStoredCredential(lease.toCredential(key(context), user));
+    markInUse();
+    Map<String, String> details = new HashMap<>(ids);
+    details.put("lease", id);
+    by.record(context, user, "lease-granted", wish, details);
+    return lease;
+  }
+
+  static Instant now() {
+    return Instant.ofEpochMilli(Time.currentTimeMillis());
+  }
+
+  static RealmKey key(RealmContext context) {
+    return RealmKey.of(context.realm())
+        .orElseThrow(() -> new LeaseException(503, "not_set_up", "The realm has no RedWire key. Run 'redwire setup'."));
+  }
+
+  /** In a transaction of its own. Where two first leases collide on the row, the later tries again. */
+  private void markInUse() {
+    if (context.realm().getClientByClientId(Names.REDWIRE).getAttribute(Lease.IN_USE) == null) {
+      Retry.execute(attempt -> writeMark(), 3, 100);
+    }
+  }
+
+  private void writeMark() {
+    String realmId = context.realm().getId();
+    KeycloakModelUtils.runJobInTransaction(
+        context.session().getKeycloakSessionFactory(),
+        own -> {
+          RealmModel realm = own.realms().getRealm(realmId);
+          own.getContext().setRealm(realm);
+          realm.getClientByClientId(Names.REDWIRE).setAttribute(Lease.IN_USE, "true");
+        });
+  }
+}

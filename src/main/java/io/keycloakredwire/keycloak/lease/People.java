@@ -1,0 +1,60 @@
+package io.keycloakredwire.keycloak.lease;
+
+/**
+ * Those whom a role's attribute names. Only standing roles and groups count, so no lease makes
+ * anyone an approver. A name that matches nothing stands for nobody.
+ */
+record People(List<String> usernames, List<GroupModel> groups, List<RoleModel> roles) {
+  private static final int MAX_ITEMS = 100;
+
+  /**
+   * Each item is {@code user:NAME}, {@code role:NAME}, {@code group:NAME} or {@code /a/group/path}. A
+   * bare name is a role or a top group and never a user, since people may choose their own names.
+   */
+  static People of(RealmContext context, List<String> items) {
+    People people = new People(new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
+    RealmModel realm = context.realm();
+    for (String item : items.subList(0, Math.min(items.size(), MAX_ITEMS))) {
+      String[] parts = item.matches("(?s)(user|group|role):.*") ? item.split(":", 2) : new String[] {"", item};
+      String name = Text.trimmed(parts[1]);
+      if (parts[0].equals("user")) {
+        people.usernames.add(name.toLowerCase(Locale.ROOT));
+        continue;
+      }
+      if (!parts[0].equals("role") && !name.isEmpty()) {
+        Optional.ofNullable(KeycloakModelUtils.findGroupByPath(context.session(), realm, name)).ifPresent(people.groups::add);
+      }
+      if (!parts[0].equals("group")) {
+        Optional.ofNullable(realm.getRole(name)).ifPresent(people.roles::add);
+        Optional.ofNullable(realm.getClientByClientId(Names.REDWIRE).getRole(name)).ifPresent(people.roles::add);
+      }
+    }
+    return people;
+  }
+
+  boolean include(UserModel user) {
+    return usernames.contains(user.getUsername().toLowerCase(Locale.ROOT))
+        || groups.stream().anyMatch(user::isMemberOf)
+        || roles.stream().anyMatch(user::hasRole);
+  }
+
+  /** Up to so many, without those who have a role only through a composite. */
+  List<UserModel> some(RealmContext context, int max) {
+    RealmModel realm = context.realm();
+    UserProvider users = context.session().users();
+    Map<String, UserModel> found = new LinkedHashMap<>();
+    Consumer<UserModel> add = user -> found.putIfAbsent(user.getId(), user);
+    usernames.stream().map(name -> users.getUserByUsername(realm, name)).filter(Objects::nonNull).forEach(add);
+    Deque<GroupModel> open = new ArrayDeque<>(groups);
+    for (RoleModel role : roles) {
+      users.getRoleMembersStream(realm, role, 0, max).forEach(add);
+      context.session().groups().getGroupsByRoleStream(realm, role, 0, max).forEach(open::add);
+    }
+    for (int read = 0; !open.isEmpty() && found.size() < max && read < MAX_ITEMS; read++) {
+      GroupModel group = open.remove();
+      users.getGroupMembersStream(realm, group, 0, max).forEach(add);
+      group.getSubGroupsStream(0, max).forEach(open::add);
+    }
+    return found.values().stream().limit(max).toList();
+  }
+}

@@ -1,0 +1,75 @@
+package io.keycloakredwire.keycloak.lease;
+
+/** The routes under {@code /realms/{realm}/redwire/me/access}. */
+public final class RequestResource {
+  private final RealmContext context;
+  private final Supplier<Actor> signedIn;
+  private final Supplier<Actor> fresh;
+
+  /** Each supplier checks the caller's token, and throws the 401 or 403 that they should see. */
+  public RequestResource(RealmContext context, Supplier<Actor> signedIn, Supplier<Actor> fresh) {
+    this.context = context;
+    this.signedIn = signedIn;
+    this.fresh = fresh;
+  }
+
+  /** What the caller may ask for, has asked for, has by lease, and could decide on. */
+  @GET
+  public Response overview() {
+    UserModel user = signedIn.get().user();
+    return LeaseException.answering(
+        () -> {
+          AccessRequests requests = new AccessRequests(context, user);
+          ObjectNode json = Json.object();
+          json.putArray("offers").addAll(requests.offers().stream().map(Offer::toJson).toList());
+          json.putArray("requests").addAll(requests.list().stream().map(AccessRequest::toJson).toList());
+          json.putArray("leases").addAll(new Leases(context, user).active().stream().map(Lease::toJson).toList());
+          json.putArray("approvals").addAll(new Approvals(context, user).list().stream().map(Approvals.Waiting::toJson).toList());
+          return JsonHttp.ok(json);
+        });
+  }
+
+  @POST
+  @Path("requests")
+  public Response ask(InputStream body) {
+    Actor self = signedIn.get();
+    return answer(() -> new AccessRequests(context, self.user()).ask(Wish.read(body), self));
+  }
+
+  @GET
+  @Path("requests/{id}")
+  public Response request(@PathParam("id") String id) {
+    UserModel user = signedIn.get().user();
+    return answer(
+        () -> new AccessRequests(context, user).list().stream().filter(each -> each.id().equals(id)).findAny().orElseThrow(AccessRequests::notFound));
+  }
+
+  @DELETE
+  @Path("requests/{id}")
+  public Response withdraw(@PathParam("id") String id) {
+    Actor self = signedIn.get();
+    return answer(() -> new AccessRequests(context, self.user()).withdraw(id, self));
+  }
+
+  /** Anyone may give a lease of theirs back early. */
+  @DELETE
+  @Path("leases/{id}")
+  public Response giveBack(@PathParam("id") String id) {
+    Actor self = signedIn.get();
+    if (new Leases(context, self.user()).revoke(id, self).isEmpty()) {
+      throw JsonHttp.error(404, "not_found", "You have no active lease with this id.");
+    }
+    return Response.noContent().build();
+  }
+
+  @POST
+  @Path("approvals/{user}/{id}/{decision: approve|deny}")
+  public Response decide(@PathParam("user") String user, @PathParam("id") String id, @PathParam("decision") String decision) {
+    Actor approver = fresh.get();
+    return answer(() -> new Approvals(context, approver.user()).decide(user, id, decision.equals("approve"), approver.clientId()));
+  }
+
+  private static Response answer(Supplier<AccessRequest> work) {
+    return LeaseException.answering(() -> JsonHttp.ok(work.get().toJson()));
+  }
+}

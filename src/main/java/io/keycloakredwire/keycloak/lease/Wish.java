@@ -1,0 +1,70 @@
+package io.keycloakredwire.keycloak.lease;
+
+/**
+ * A role for a time, as an admin gives it or a user asks for it. Each one that exists is well formed.
+ *
+ * @param tenant null for each that the user has
+ */
+public record Wish(String role, @Nullable String tenant, Duration time, String reason) {
+  public static final Duration LONGEST = Duration.ofDays(30);
+  public static final int MAX_REASON = 255;
+
+  private static final Set<String> FIELDS = Set.of("role", "seconds", "reason", "tenant");
+  private static final int MAX_BODY_BYTES = 4096;
+
+  public Wish {
+    reason = Text.trimmed(reason);
+    if (reason.isEmpty() || !Text.printable(reason).equals(reason)) {
+      throw LeaseException.invalid("'reason' must have 1 to " + MAX_REASON + " characters on one line.");
+    }
+    if (time.toSeconds() < 1 || time.compareTo(LONGEST) > 0) {
+      throw LeaseException.invalid("A lease lasts from 1 second to " + LONGEST.toDays() + " days.");
+    }
+  }
+
+  static Wish read(@Nullable InputStream body) {
+    try {
+      return fromJson(JsonHttp.read(body, MAX_BODY_BYTES));
+    } catch (MalformedException e) {
+      throw JsonHttp.badRequest(e);
+    }
+  }
+
+  static Wish fromJson(JsonNode json) throws MalformedException {
+    for (Map.Entry<String, JsonNode> field : json.properties()) {
+      // A misspelt "tenant" must not yield a lease for all of them.
+      if (!FIELDS.contains(field.getKey())) {
+        throw new MalformedException("'" + Text.printable(field.getKey()) + "' is none of role, seconds, reason and tenant.");
+      }
+    }
+    if (!json.path("seconds").isInt()) {
+      throw new MalformedException("'seconds' must be a whole number.");
+    }
+    return new Wish(Json.text(json, "role"), Json.optionalText(json, "tenant"), Duration.ofSeconds(json.path("seconds").intValue()), Json.text(json, "reason"));
+  }
+
+  ObjectNode toJson() {
+    return Json.object().put("role", role).put("tenant", tenant).put("seconds", (int) time.toSeconds()).put("reason", reason);
+  }
+
+  /** The role that it names, which must be a database role or group. */
+  public RoleModel roleIn(RealmContext context) {
+    ClientModel client = context.realm().getClientByClientId(Names.REDWIRE);
+    RoleModel found = client == null || !Text.printable(role).equals(role) ? null : client.getRole(role);
+    if (found == null || !found.getName().equals(role) || !isLeasable(found)) {
+      throw new LeaseException(400, "invalid_role", "'" + Text.printable(role) + "' is not read, write, admin or a database group.");
+    }
+    return found;
+  }
+
+  static boolean isLeasable(RoleModel role) {
+    return !role.getName().equals(Names.HANDSHAKE_ROLE) && !role.getName().equals(Names.EXPORT_ROLE);
+  }
+
+  /** A lease narrows a role to one of the user's tenants, and never leads into another. */
+  void requireTenantOf(RealmContext context, UserModel user) {
+    if (tenant != null && !context.rule().tenantsOf(user).contains(tenant)) {
+      throw new LeaseException(400, Cause.WRONG_TENANT.wireName(), Cause.WRONG_TENANT.description());
+    }
+  }
+}
