@@ -44,7 +44,7 @@ class ArchitectureTest {
   @ParameterizedTest
   @ValueSource(
       strings = {
-        "gateway gateway.door gateway.session gateway.relay gateway.statement gateway.upstream gateway.net",
+        "gateway gateway.web gateway.rest gateway.door gateway.session gateway.relay gateway.statement gateway.upstream gateway.net",
         "cli cli.user cli.admin cli.operator cli.shared"
       })
   void subPackagesImportOnlyThoseBelow(String row) {

@@ -4,8 +4,10 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import com.github.benmanes.caffeine.cache.Ticker;
 import io.keycloakredwire.engine.Authenticator;
+import io.keycloakredwire.engine.LoginTokens;
 import io.keycloakredwire.gateway.door.Admission;
 import io.keycloakredwire.gateway.door.ClientConnection;
+import io.keycloakredwire.gateway.door.Guest;
 import io.keycloakredwire.gateway.door.Limits;
 import io.keycloakredwire.gateway.door.ProxyHeader;
 import io.keycloakredwire.gateway.door.ServerTls;
@@ -19,14 +21,17 @@ import io.keycloakredwire.gateway.session.ConnectionReports;
 import io.keycloakredwire.gateway.session.Observations;
 import io.keycloakredwire.gateway.session.Sessions;
 import io.keycloakredwire.gateway.upstream.Engines;
+import io.keycloakredwire.gateway.web.Origins;
+import io.keycloakredwire.gateway.web.Web;
+import io.keycloakredwire.protocol.Secret;
 import io.netty.channel.Channel;
 import io.netty.handler.codec.haproxy.HAProxyMessageDecoder;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.time.Clock;
 import java.time.Duration;
+import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
@@ -39,22 +44,32 @@ public final class Gateway implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Gateway.class);
 
   private final Settings settings;
-  private final Transport transport = new Transport(Runtime.getRuntime().availableProcessors());
-  private final Set<ClientConnection> connections = ConcurrentHashMap.newKeySet();
+  private final int loops = Runtime.getRuntime().availableProcessors();
+  private final Transport transport = new Transport(loops);
+  private final Map<Channel, Guest> connections = new ConcurrentHashMap<>();
+  private final @Nullable Web web;
   private final Services services;
   private final ConnectionReports reports;
   private @Nullable Management management;
   private @Nullable Channel listener;
   private volatile boolean serving;
 
-  /** Without engines it serves only the handshake. */
+  /**
+   * Without engines it serves only the handshake.
+   *
+   * @param http the pages that may use HTTP and WebSocket, or null to serve neither
+   * @param shared what seals the tokens of HTTP logins, so that every gateway that has it takes
+   *     them
+   */
   public record Settings(
       Address listen,
       @Nullable ServerTls tls,
       TrustedProxies proxies,
       Limits limits,
       Engines.@Nullable Settings engines,
-      @Nullable Address management) {}
+      @Nullable Address management,
+      @Nullable Origins http,
+      Secret shared) {}
 
   public Gateway(
       Settings settings, Authenticator authenticator, AuditLog.Settings audit, Clock clock) {
@@ -72,6 +87,11 @@ public final class Gateway implements AutoCloseable {
             new Sessions(observations),
             observations,
             clock);
+    LoginTokens tokens = LoginTokens.serve(authenticator, settings.shared(), clock);
+    web =
+        settings.http() == null
+            ? null
+            : new Web(services, settings.http(), tokens, this::notReady, loops);
     reports = new ConnectionReports(authenticator, services.sessions(), this::notReady);
     observations.gauge("redwire.connections.open", admission::connections);
     observations.gauge("redwire.sessions.open", services.sessions().all()::size);
@@ -97,6 +117,9 @@ public final class Gateway implements AutoCloseable {
     Address listening = new Address(settings.listen().host(), port);
     reports.start(listening);
     LOG.info("Listening on {}://{}", scheme, listening);
+    if (web != null) {
+      LOG.info("Serving HTTP and WebSocket on {}://{}", scheme.replace("red", "http"), listening);
+    }
   }
 
   /**
@@ -110,8 +133,9 @@ public final class Gateway implements AutoCloseable {
       listener.close().awaitUninterruptibly();
     }
     LOG.info("Draining {} connections for at most {} s.", connections.size(), limit.toSeconds());
+    connections.values().forEach(Guest::drain);
     await(limit, connections::isEmpty);
-    connections.forEach(ClientConnection::shutDown);
+    connections.values().forEach(Guest::shutDown);
     await(Duration.ofSeconds(1), connections::isEmpty);
   }
 
@@ -138,8 +162,8 @@ public final class Gateway implements AutoCloseable {
       return;
     }
     ClientConnection connection = new ClientConnection(services, channel);
-    connections.add(connection);
-    channel.closeFuture().addListener(closed -> connections.remove(connection));
+    connections.put(channel, connection);
+    channel.closeFuture().addListener(closed -> connections.remove(channel));
     boolean behindProxy = settings.proxies().include(remote);
     if (behindProxy) {
       channel
@@ -148,6 +172,11 @@ public final class Gateway implements AutoCloseable {
     }
     if (settings.tls() != null) {
       channel.pipeline().addLast(settings.tls().newHandler(channel));
+    }
+    if (web != null) {
+      channel
+          .pipeline()
+          .addLast(web.doorstep(connection, next -> connections.replace(channel, next)));
     }
     channel.pipeline().addLast(connection);
     connection.open(behindProxy);

@@ -8,13 +8,17 @@ import io.keycloakredwire.gateway.door.ServerTls;
 import io.keycloakredwire.gateway.door.TrustedProxies;
 import io.keycloakredwire.gateway.net.Address;
 import io.keycloakredwire.gateway.session.AuditLog;
+import io.keycloakredwire.gateway.upstream.ShadowSecrets;
+import io.keycloakredwire.gateway.web.Origins;
 import io.keycloakredwire.protocol.BaseUrl;
 import io.keycloakredwire.protocol.MalformedException;
+import io.keycloakredwire.protocol.Secret;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.List;
+import java.util.UUID;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
@@ -71,6 +75,18 @@ public final class GatewayCommand implements Callable<Integer> {
 
   @Option(names = "--allow-plain-clients", description = "Listen off loopback without TLS.")
   private boolean allowPlain;
+
+  @Option(
+      names = "--http",
+      description = "Also serve RedDB's HTTP routes, and RedWire over WebSocket, on that port.")
+  private boolean http;
+
+  @Option(
+      names = "--allow-origin",
+      paramLabel = "ORIGIN",
+      split = ",",
+      description = "Web pages that may use --http, such as https://app.example.test (none).")
+  private @Nullable List<String> origins;
 
   @Option(
       names = "--proxy-protocol",
@@ -155,7 +171,9 @@ public final class GatewayCommand implements Callable<Integer> {
                 .settings(
                     command, () -> authenticator.thenCompose(Authenticator::tableRights).join())
                 .orElse(null),
-            management);
+            management,
+            origins(),
+            sharedSecret());
     AuditLog.Settings trail = audit.settings();
     authenticator.complete(builder.build());
     Gateway gateway = new Gateway(settings, authenticator.join(), trail, Clock.systemUTC());
@@ -175,7 +193,11 @@ public final class GatewayCommand implements Callable<Integer> {
   private @Nullable ServerTls tls() throws IOException {
     if (certificate != null && key != null) {
       return new ServerTls(
-          Secrets.watchOptionalPassword("REDWIRE_TLS_KEY_PASSWORD"), certificate, key, clientCa);
+          Secrets.watchOptionalPassword("REDWIRE_TLS_KEY_PASSWORD"),
+          certificate,
+          key,
+          clientCa,
+          http);
     }
     if (certificate != null || key != null || clientCa != null) {
       throw new ParameterException(
@@ -187,6 +209,24 @@ public final class GatewayCommand implements Callable<Integer> {
           "--listen is off loopback without TLS. Give --tls-cert and --tls-key, or --allow-plain-clients.");
     }
     return null;
+  }
+
+  private @Nullable Origins origins() {
+    if (!http && origins != null) {
+      throw new ParameterException(command.commandLine(), "--allow-origin needs --http.");
+    }
+    try {
+      return http ? new Origins(origins == null ? List.of() : origins) : null;
+    } catch (MalformedException e) {
+      throw new ParameterException(command.commandLine(), "--allow-origin: " + e.getMessage(), e);
+    }
+  }
+
+  /** A gateway without an engine needs no shadow secret. Its logins' tokens are then its own. */
+  private static Secret sharedSecret() throws IOException {
+    return Secrets.find("REDWIRE_SHADOW_SECRET")
+        .filter(secret -> secret.reveal().length() >= ShadowSecrets.MIN_LENGTH)
+        .orElseGet(() -> new Secret(UUID.randomUUID() + " " + UUID.randomUUID()));
   }
 
   private TrustedProxies trustedProxies() {

@@ -49,7 +49,7 @@ public final class Admission {
   }
 
   /** A place for one connection. The callback runs, on any thread, if a newcomer takes it. */
-  Ticket ticket(Runnable onEvicted) {
+  public Ticket ticket(Runnable onEvicted) {
     return new Ticket(onEvicted);
   }
 
@@ -78,7 +78,7 @@ public final class Admission {
   }
 
   /** One connection's share of the limits. */
-  final class Ticket {
+  public final class Ticket {
     private final Runnable onEvicted;
     private final List<Pool> pools = new ArrayList<>(2);
     private @Nullable ByteBuffer address;
@@ -89,7 +89,7 @@ public final class Admission {
     }
 
     /** Counts the connection, or tells why it cannot be taken. */
-    Optional<GatewayCause> open() {
+    public Optional<GatewayCause> open() {
       synchronized (Admission.this) {
         if (connections >= limits.connections() && !evictFrom(all)) {
           return Optional.of(GatewayCause.TOO_MANY_CONNECTIONS);
@@ -101,7 +101,7 @@ public final class Admission {
     }
 
     /** Counts it for its address, which behind a proxy is known only later. */
-    Optional<GatewayCause> from(InetAddress peer) {
+    public Optional<GatewayCause> from(InetAddress peer) {
       synchronized (Admission.this) {
         address = network(peer);
         if (hasFailedTooOften()) {
@@ -119,13 +119,27 @@ public final class Admission {
       }
     }
 
-    boolean hasFailedTooOften() {
+    /** Counts one more handshake on a connection whose last one is over, as HTTP has them. */
+    public Optional<GatewayCause> again(InetAddress peer) {
+      synchronized (Admission.this) {
+        Optional<GatewayCause> refusal =
+            open
+                ? join(all, limits.handshakes()).or(() -> from(peer))
+                : Optional.of(GatewayCause.TOO_MANY_HANDSHAKES);
+        if (refusal.isPresent()) {
+          finish();
+        }
+        return refusal;
+      }
+    }
+
+    public boolean hasFailedTooOften() {
       AtomicInteger count = address == null ? null : failures.getIfPresent(address);
       return count != null && count.get() >= limits.failuresPerAddress();
     }
 
     /** Whether the handshake is waiting for its client, and not for the realm or the engine. */
-    void idle(boolean waitingForClient) {
+    public void idle(boolean waitingForClient) {
       synchronized (Admission.this) {
         for (Pool pool : pools) {
           if (waitingForClient) {
@@ -137,14 +151,14 @@ public final class Admission {
       }
     }
 
-    void failed() {
+    public void failed() {
       if (address != null) {
         failures.get(address, key -> new AtomicInteger()).incrementAndGet();
       }
     }
 
     /** The handshake is over. The connection still counts. */
-    void finish() {
+    public void finish() {
       synchronized (Admission.this) {
         for (Pool pool : pools) {
           pool.idle.remove(this);
@@ -156,7 +170,7 @@ public final class Admission {
       }
     }
 
-    void close() {
+    public void close() {
       synchronized (Admission.this) {
         finish();
         connections -= open ? 1 : 0;

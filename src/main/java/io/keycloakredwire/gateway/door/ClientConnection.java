@@ -10,15 +10,14 @@ import io.keycloakredwire.gateway.net.Frames;
 import io.keycloakredwire.gateway.net.Transport;
 import io.keycloakredwire.gateway.relay.Conduit;
 import io.keycloakredwire.gateway.relay.Traffic;
-import io.keycloakredwire.gateway.session.AuditLog;
 import io.keycloakredwire.gateway.session.EndReason;
-import io.keycloakredwire.gateway.session.Session;
 import io.keycloakredwire.gateway.session.Sessions;
 import io.keycloakredwire.gateway.upstream.EngineException;
 import io.keycloakredwire.protocol.AuthFail;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameKind;
+import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.WireName;
 import io.netty.buffer.ByteBuf;
@@ -47,7 +46,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** One client, from its first byte through each {@link Stage}. All of it runs on one event loop. */
-public final class ClientConnection extends ChannelInboundHandlerAdapter {
+public final class ClientConnection extends ChannelInboundHandlerAdapter implements Guest {
   private static final Logger LOG = LoggerFactory.getLogger(ClientConnection.class);
   private static final Duration MAX_HANDSHAKE = Duration.ofSeconds(10);
 
@@ -74,6 +73,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter {
   private InetAddress peer;
   private Future<?> deadline;
   private long correlationId;
+  private GatewayCause turnedAwayFor = GatewayCause.TOO_MANY_CONNECTIONS;
 
   public ClientConnection(Services services, Channel channel) {
     this.services = services;
@@ -107,7 +107,27 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter {
     }
   }
 
-  /** Ends the connection, in whatever stage it is, because the gateway stops. */
+  /** Leaves a client that speaks HTTP to another handler, and tells that one who its peer is. */
+  public InetAddress stepAside() {
+    leave(new Stage.Over());
+    ticket.close();
+    channel.pipeline().remove(this);
+    return peer;
+  }
+
+  /** Why it was turned away before its first byte, if it was. */
+  public GatewayCause turnedAwayFor() {
+    return turnedAwayFor;
+  }
+
+  /** Empty until its session has begun. */
+  public Optional<Identity> identity() {
+    return stage instanceof Stage.Serving serving
+        ? Optional.of(serving.session().details().identity())
+        : Optional.empty();
+  }
+
+  @Override
   public void shutDown() {
     GatewayCause cause = GatewayCause.SHUTTING_DOWN;
     loop.execute(
@@ -269,20 +289,11 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter {
     if (admitted instanceof Stage.Joining) {
       channel.write(Frames.buffer(accepted.reply()), channel.voidPromise());
     }
-    Handshake handshake = admitted.attempt().handshake();
-    Session.Details details =
-        new Session.Details(
-            id,
-            accepted.identity(),
-            handshake.method().orElseThrow(),
-            accepted.grant(),
-            peer,
-            services.clock().instant(),
-            handshake.clientName().orElse(null));
+    Visit visit = Visit.of(id, started, peer, stage);
     ChannelHandlerContext context = channel.pipeline().context(this);
     // Before the session, which may close the channel at once.
     stage = new Stage.Over();
-    leave(new Stage.Serving(services.sessions().open(channel, details, serving)));
+    leave(new Stage.Serving(visit.serve(services, channel, accepted, serving)));
     admitted.watch().close();
     channel.config().setAutoRead(true);
     ByteBuf ahead = input.rest();
@@ -311,6 +322,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter {
   }
 
   private void refuse(GatewayCause cause) {
+    turnedAwayFor = stage.isHandshake() ? cause : turnedAwayFor;
     refuse(cause.wireName(), cause.reason());
   }
 
@@ -367,27 +379,9 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter {
 
   /** Writes the connection's one audit line. */
   private void audit(@Nullable String cause) {
-    Optional<Handshake> began =
-        stage instanceof Stage.Begun begun
-            ? Optional.of(begun.attempt().handshake())
-            : Optional.empty();
-    Optional<Outcome.Accepted> accepted =
-        stage instanceof Stage.Admitted admitted
-            ? Optional.of(admitted.accepted())
-            : Optional.empty();
-    AuditLog.Line line =
-        new AuditLog.Line(
-            services.clock().instant(),
-            peer,
-            began.flatMap(Handshake::method).orElse(null),
-            accepted.map(Outcome.Accepted::identity).orElse(null),
-            accepted.flatMap(known -> known.grant().impersonator()).orElse(null),
-            began.flatMap(Handshake::claimedName).orElse(null),
-            cause,
-            id,
-            accepted.flatMap(known -> known.grant().credential()).orElse(null),
-            began.flatMap(Handshake::clientName).orElse(null));
-    services.observations().handshake(line, System.nanoTime() - started);
+    Outcome.Accepted accepted =
+        stage instanceof Stage.Admitted admitted ? admitted.accepted() : null;
+    Visit.of(id, started, peer, stage).audit(services, accepted, cause);
   }
 
   private void setDeadline(long nanos, Runnable late) {

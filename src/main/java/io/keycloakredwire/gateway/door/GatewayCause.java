@@ -3,7 +3,7 @@ package io.keycloakredwire.gateway.door;
 import io.keycloakredwire.protocol.WireName;
 
 /** Why the gateway itself turned a connection away, and what it tells the client. */
-enum GatewayCause implements WireName {
+public enum GatewayCause implements WireName {
   TOO_MANY_CONNECTIONS("the gateway is at its limit of connections; try again later"),
   TOO_MANY_HANDSHAKES("too many unfinished handshakes; try again later"),
   TOO_MANY_FAILURES("too many failed handshakes from your address; wait a minute"),
@@ -21,7 +21,7 @@ enum GatewayCause implements WireName {
   }
 
   /** Empty where the peer does not speak RedWire, or is gone. */
-  String reason() {
+  public String reason() {
     return reason;
   }
 }

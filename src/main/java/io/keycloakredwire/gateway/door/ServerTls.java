@@ -36,6 +36,7 @@ public final class ServerTls implements AutoCloseable {
   private final Path key;
   private final Supplier<Optional<Secret>> keyPassword;
   private final @Nullable Path clientCa;
+  private final List<String> protocols;
   private final ScheduledExecutorService watcher =
       Executors.newSingleThreadScheduledExecutor(new DefaultThreadFactory("redwire-tls", true));
   private volatile SslContext context;
@@ -44,13 +45,18 @@ public final class ServerTls implements AutoCloseable {
   public ServerTls(
       Path certificate, Path key, @Nullable Secret keyPassword, @Nullable Path clientCa)
       throws IOException {
-    this(() -> Optional.ofNullable(keyPassword), certificate, key, clientCa);
+    this(() -> Optional.ofNullable(keyPassword), certificate, key, clientCa, false);
   }
 
-  /** The same with a password that may change along with the key. */
+  /** The same with a password that may change along with the key, and perhaps ALPN for HTTP. */
   public ServerTls(
-      Supplier<Optional<Secret>> keyPassword, Path certificate, Path key, @Nullable Path clientCa)
+      Supplier<Optional<Secret>> keyPassword,
+      Path certificate,
+      Path key,
+      @Nullable Path clientCa,
+      boolean servesHttp)
       throws IOException {
+    protocols = servesHttp ? List.of("redwire/1", "http/1.1") : List.of("redwire/1");
     this.certificate = certificate;
     this.key = key;
     this.keyPassword = keyPassword;
@@ -76,7 +82,7 @@ public final class ServerTls implements AutoCloseable {
   }
 
   /** The certificate that the client has proved, if the channel has TLS and it gave one. */
-  static Optional<X509Certificate> clientCertificate(Channel channel) {
+  public static Optional<X509Certificate> clientCertificate(Channel channel) {
     SslHandler tls = channel.pipeline().get(SslHandler.class);
     try {
       return tls != null
@@ -115,7 +121,7 @@ public final class ServerTls implements AutoCloseable {
                     ApplicationProtocolConfig.Protocol.ALPN,
                     ApplicationProtocolConfig.SelectorFailureBehavior.FATAL_ALERT,
                     ApplicationProtocolConfig.SelectedListenerFailureBehavior.FATAL_ALERT,
-                    "redwire/1"));
+                    protocols));
     if (clientCa != null) {
       builder.trustManager(Pem.certificates(clientCa)).clientAuth(ClientAuth.OPTIONAL);
     }

@@ -32,7 +32,8 @@ public record Services(
     Observations observations,
     Clock clock) {
   /** Reaches the identity's engine, and yields what will serve the client. */
-  CompletableFuture<Function<Traffic, Conduit>> join(Channel client, Outcome.Accepted accepted) {
+  public CompletableFuture<Function<Traffic, Conduit>> join(
+      Channel client, Outcome.Accepted accepted) {
     if (engines == null) {
       return completedFuture(traffic -> new NoEngine(client, traffic));
     }

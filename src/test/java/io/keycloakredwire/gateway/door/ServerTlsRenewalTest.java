@@ -33,7 +33,8 @@ class ServerTlsRenewalTest {
             },
             store,
             store,
-            clientCa)) {
+            clientCa,
+            false)) {
       Files.write(store, Files.readAllBytes(openssl.file("next.pfx")));
       int before = asked.get();
       await().until(() -> asked.get() >= before + 2);

@@ -1,0 +1,53 @@
+package io.keycloakredwire.gateway.rest;
+
+import io.keycloakredwire.protocol.Frame;
+import io.keycloakredwire.protocol.FrameHeader;
+import io.keycloakredwire.protocol.FrameKind;
+import io.netty.buffer.ByteBuf;
+import java.util.Set;
+
+/** {@code POST /query}. A Result frame's payload is the answer's body, byte for byte. */
+final class QueryCall implements Call {
+  /** Accepting one would tell a client that it can still roll back the writes that follow. */
+  private static final Set<String> FOR_LATER_REQUESTS = Set.of("BEGIN", "START", "CHECKOUT");
+
+  private final Query query;
+
+  QueryCall(Query query) throws Failure {
+    if (FOR_LATER_REQUESTS.contains(query.firstWord())) {
+      throw new Failure(
+          400,
+          "no transaction or branch outlasts an HTTP request; use RedWire, over TCP or WebSocket");
+    }
+    this.query = query;
+  }
+
+  @Override
+  public void start(Port port) {
+    if (!query.isSelfContained()) {
+      port.retireSession();
+    }
+    port.send(query.frame());
+  }
+
+  @Override
+  public boolean streams(FrameHeader header, Port port) {
+    if (header.kind() == FrameKind.RESULT) {
+      port.begin("application/json", header.payloadLength());
+    }
+    return header.kind() == FrameKind.RESULT;
+  }
+
+  @Override
+  public void piece(ByteBuf bytes, boolean last, Port port) {
+    port.write(bytes.retain());
+    if (last) {
+      port.end();
+    }
+  }
+
+  @Override
+  public void frame(Frame answer, Port port) throws Failure {
+    throw Failure.of(answer);
+  }
+}

@@ -1,0 +1,298 @@
+package io.keycloakredwire.gateway.web;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.keycloakredwire.engine.Grant;
+import io.keycloakredwire.engine.LoginTokens;
+import io.keycloakredwire.engine.Outcome;
+import io.keycloakredwire.gateway.door.Admission;
+import io.keycloakredwire.gateway.door.GatewayCause;
+import io.keycloakredwire.gateway.door.Services;
+import io.keycloakredwire.gateway.door.Visit;
+import io.keycloakredwire.gateway.rest.Failure;
+import io.keycloakredwire.gateway.rest.Routes;
+import io.keycloakredwire.gateway.session.Sessions;
+import io.keycloakredwire.gateway.upstream.EngineException;
+import io.keycloakredwire.protocol.AuthFail;
+import io.keycloakredwire.protocol.MalformedException;
+import io.keycloakredwire.protocol.Text;
+import io.netty.channel.Channel;
+import io.netty.channel.EventLoop;
+import java.net.InetAddress;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Who is behind an HTTP connection's requests. Until a request's credential is accepted, the
+ * connection counts as an unfinished handshake, under the same limits as a driver's.
+ */
+final class Caller {
+  /** A session outlives its token's expiry and a request must not, so a token is looked at anew. */
+  private static final Duration TOKEN_IS_GOOD_FOR = Duration.ofSeconds(1);
+
+  private static final Duration MAX_ENGINE_WAIT = Duration.ofSeconds(66);
+
+  private final Web web;
+  private final Services services;
+  private final EventLoop loop;
+  private final InetAddress peer;
+  private final Admission.Ticket ticket;
+  private final Lines lines;
+  private boolean inHandshake = true;
+  private boolean accepted;
+  private boolean waiting;
+  private boolean left;
+
+  Caller(Web web, Channel channel, InetAddress peer) {
+    this.web = web;
+    this.peer = peer;
+    services = web.services();
+    loop = channel.eventLoop();
+    lines = web.lines(loop);
+    ticket = services.admission().ticket(() -> channel.eventLoop().execute(channel::close));
+  }
+
+  static Failure failure(GatewayCause cause) {
+    int status =
+        switch (cause) {
+          case TOO_MANY_FAILURES -> 429;
+          case HANDSHAKE_TIMEOUT -> 408;
+          default -> 503;
+        };
+    return new Failure(status, cause.reason());
+  }
+
+  InetAddress peer() {
+    return peer;
+  }
+
+  Lines lines() {
+    return lines;
+  }
+
+  void arrive() throws Failure {
+    GatewayCause refusal = ticket.open().or(() -> ticket.from(peer)).orElse(null);
+    if (refusal != null) {
+      visit(null, null).audit(services, null, refusal.wireName());
+      throw failure(refusal);
+    }
+  }
+
+  /** A request is being answered. Tells whether the connection may wait for another. */
+  boolean mayStay() {
+    boolean known = accepted;
+    accepted = false;
+    return known || enterHandshake().isEmpty();
+  }
+
+  /** It keeps its place until the realm has answered, or closing would let it queue any number. */
+  void leave() {
+    left = true;
+    if (!waiting) {
+      ticket.close();
+    }
+  }
+
+  /** Yields a line of this credential: one that waits, or else a new one. */
+  void borrow(
+      Credential credential,
+      @Nullable String clientName,
+      Consumer<Line> then,
+      Consumer<Failure> otherwise) {
+    Lines.Key key = new Lines.Key(credential.method(), web.hash(credential), peer, clientName);
+    // Or a right guess would get in while the wrong ones cost nothing.
+    Line idle = ticket.hasFailedTooOften() ? null : lines.take(key);
+    if (idle != null
+        && (!(credential instanceof Credential.Token) || idle.wasJudgedWithin(TOKEN_IS_GOOD_FOR))) {
+      admit();
+      then.accept(idle);
+      return;
+    }
+    Visit visit = visit(credential, clientName);
+    judge(
+        credential,
+        visit,
+        login -> {
+          if (idle != null
+              && idle.channel().isOpen()
+              && idle.accepted().grant().equals(login.grant())) {
+            idle.judged();
+            admit();
+            then.accept(idle);
+          } else {
+            discard(idle);
+            join(new Line(key, login, loop), visit, then, otherwise);
+          }
+        },
+        failure -> {
+          discard(idle);
+          otherwise.accept(failure);
+        });
+  }
+
+  /** Yields the answer of {@code /auth/login}. */
+  void logIn(
+      Credential.Password password,
+      @Nullable String clientName,
+      Consumer<JsonNode> then,
+      Consumer<Failure> otherwise) {
+    Visit visit = visit(password, clientName);
+    judge(
+        password,
+        visit,
+        login -> {
+          LoginTokens.Issued issued = web.tokens().issue(login);
+          visit.audit(services, login, null);
+          admit();
+          then.accept(
+              Routes.describe(login.identity())
+                  .put("token", issued.token().reveal())
+                  .put("expires_at", issued.expires().toEpochMilli()));
+        },
+        otherwise);
+  }
+
+  private void judge(
+      Credential credential,
+      Visit visit,
+      Consumer<Outcome.Accepted> then,
+      Consumer<Failure> otherwise) {
+    GatewayCause limit =
+        ticket.hasFailedTooOften() ? GatewayCause.TOO_MANY_FAILURES : enterHandshake().orElse(null);
+    if (limit != null) {
+      countUnjudged(credential);
+      visit.audit(services, null, limit.wireName());
+      otherwise.accept(failure(limit));
+      return;
+    }
+    await(
+        credential.judge(services.authenticator(), peer),
+        (outcome, fault) -> {
+          if (outcome instanceof Outcome.Accepted login) {
+            then.accept(login);
+            return;
+          }
+          Outcome.Refused refused = (Outcome.Refused) outcome;
+          if (refused.isOutage()) {
+            countUnjudged(credential);
+          } else {
+            ticket.failed();
+          }
+          visit.audit(services, null, refused.cause());
+          otherwise.accept(new Failure(refused.isOutage() ? 503 : 401, reason(refused)));
+        });
+  }
+
+  /** The right password might have found a waiting line, so even this refusal tells something. */
+  private void countUnjudged(Credential credential) {
+    if (credential instanceof Credential.Password && !ticket.hasFailedTooOften()) {
+      ticket.failed();
+    }
+  }
+
+  private void join(Line line, Visit visit, Consumer<Line> then, Consumer<Failure> otherwise) {
+    Outcome.Accepted login = line.accepted();
+    // It keeps the grant under watch until the session does, and yields why it ended meanwhile.
+    AtomicReference<@Nullable String> ended = new AtomicReference<>();
+    Grant.Watch watch = login.grant().watch(ended::set);
+    await(
+        services.join(line.channel(), login).orTimeout(MAX_ENGINE_WAIT.toSeconds(), SECONDS),
+        (serving, fault) -> {
+          String cause = ended.get();
+          if (fault == null && cause == null) {
+            visit.audit(services, login, null);
+            visit.serve(services, line.channel(), login, serving);
+            watch.close();
+            admit();
+            then.accept(line);
+            return;
+          }
+          watch.close();
+          line.close();
+          if (cause != null) {
+            visit.audit(services, login, cause);
+            otherwise.accept(new Failure(401, AuthFail.DENIED.reason()));
+          } else {
+            EngineException.Kind kind = EngineException.of(requireNonNull(fault)).kind();
+            visit.audit(services, login, kind.wireName());
+            otherwise.accept(new Failure(status(kind), kind.reason()));
+          }
+        });
+  }
+
+  /**
+   * Holds the connection's place while the realm or the engine is asked. Never calls back inline.
+   */
+  private <T> void await(CompletableFuture<T> work, BiConsumer<T, @Nullable Throwable> then) {
+    waiting = true;
+    ticket.idle(false);
+    work.whenComplete(
+        (result, fault) ->
+            loop.execute(
+                () -> {
+                  waiting = false;
+                  try {
+                    then.accept(result, fault);
+                  } finally {
+                    if (!waiting && left) {
+                      ticket.close();
+                    } else if (!waiting) {
+                      ticket.idle(true);
+                    }
+                  }
+                }));
+  }
+
+  private Optional<GatewayCause> enterHandshake() {
+    Optional<GatewayCause> refusal = inHandshake ? Optional.empty() : ticket.again(peer);
+    inHandshake = refusal.isEmpty();
+    return refusal;
+  }
+
+  private void admit() {
+    accepted = true;
+    if (inHandshake) {
+      inHandshake = false;
+      ticket.finish();
+    }
+  }
+
+  private Visit visit(@Nullable Credential credential, @Nullable String clientName) {
+    return new Visit(
+        Sessions.newId(),
+        System.nanoTime(),
+        peer,
+        credential == null ? null : credential.method(),
+        credential instanceof Credential.Password password ? password.name() : null,
+        clientName == null ? null : Text.printable(clientName));
+  }
+
+  private static void discard(@Nullable Line line) {
+    if (line != null) {
+      line.close();
+    }
+  }
+
+  private static int status(EngineException.Kind kind) {
+    return switch (kind) {
+      case NO_ROUTE, PLATFORM_SCOPE, SHARED_ADMIN, FOREIGN_ACCOUNT, ACCOUNT_ROLE, SURPLUS_POLICY ->
+          403;
+      default -> 503;
+    };
+  }
+
+  private static String reason(Outcome.Refused refused) {
+    try {
+      return AuthFail.parse(refused.reply().text()).reason();
+    } catch (MalformedException e) {
+      return AuthFail.DENIED.reason();
+    }
+  }
+}

@@ -1,0 +1,78 @@
+package io.keycloakredwire.gateway.web;
+
+import static java.util.Objects.requireNonNull;
+
+import io.keycloakredwire.gateway.door.ClientConnection;
+import io.keycloakredwire.gateway.door.Guest;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.ChannelDuplexHandler;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelPromise;
+import io.netty.handler.codec.http.HttpResponseEncoder;
+import java.nio.channels.ClosedChannelException;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Stands before a new {@link ClientConnection} until the first byte shows whether the client speaks
+ * HTTP. A method starts with a capital letter, and RedWire with 0xFE.
+ */
+final class Doorstep extends ChannelDuplexHandler {
+  private final Web web;
+  private final ClientConnection redWire;
+  private final Consumer<Guest> handOver;
+
+  /** An AuthFail that was due before the client had shown what it speaks. */
+  private @Nullable ByteBuf refusal;
+
+  private @Nullable ChannelPromise refused;
+
+  Doorstep(Web web, ClientConnection redWire, Consumer<Guest> handOver) {
+    this.web = web;
+    this.redWire = redWire;
+    this.handOver = handOver;
+  }
+
+  @Override
+  public void write(ChannelHandlerContext context, Object message, ChannelPromise promise) {
+    refusal = (ByteBuf) message;
+    refused = promise;
+  }
+
+  @Override
+  public void channelRead(ChannelHandlerContext context, Object message) {
+    ByteBuf bytes = (ByteBuf) message;
+    if (!bytes.isReadable()) {
+      bytes.release();
+      return;
+    }
+    byte first = bytes.getByte(bytes.readerIndex());
+    boolean isHttp = first >= 'A' && first <= 'Z';
+    ByteBuf early = refusal;
+    refusal = null;
+    if (early == null && isHttp && context.channel().isOpen()) {
+      HttpConnection http =
+          new HttpConnection(web, context.channel(), redWire.stepAside(), handOver);
+      handOver.accept(http);
+      http.open();
+    }
+    context.pipeline().remove(this);
+    if (early != null && isHttp) {
+      // The connection closes when the AuthFail's time is up.
+      early.release();
+      context.pipeline().addLast(new HttpResponseEncoder());
+      context.channel().writeAndFlush(Response.refusal(Caller.failure(redWire.turnedAwayFor())));
+    } else if (early != null) {
+      context.writeAndFlush(early, requireNonNull(refused));
+    }
+    context.fireChannelRead(bytes);
+  }
+
+  @Override
+  public void handlerRemoved(ChannelHandlerContext context) {
+    if (refusal != null) {
+      refusal.release();
+      requireNonNull(refused).tryFailure(new ClosedChannelException());
+    }
+  }
+}

@@ -1,0 +1,179 @@
+package io.keycloakredwire.gateway.web;
+
+import static java.util.Objects.requireNonNull;
+
+import io.keycloakredwire.engine.Outcome;
+import io.keycloakredwire.gateway.net.Frames;
+import io.keycloakredwire.gateway.net.InnerChannel;
+import io.keycloakredwire.protocol.Frame;
+import io.keycloakredwire.protocol.FrameHeader;
+import io.keycloakredwire.protocol.MalformedException;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
+import io.netty.channel.EventLoop;
+import java.net.InetSocketAddress;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A session that HTTP requests use, one after the other. To the relay, the audit log and the realm
+ * it is a RedWire connection like any other. All of it runs on one event loop.
+ */
+final class Line implements InnerChannel.End {
+  private final Lines.Key key;
+  private final Outcome.Accepted accepted;
+  private final InnerChannel channel;
+  private final ByteBuffer head = ByteBuffer.allocate(FrameHeader.BYTES);
+  private @Nullable Borrower borrower;
+  private @Nullable FrameHeader current;
+  private byte @Nullable [] whole;
+  private int remaining;
+  private boolean reading;
+  private long judgedAt;
+
+  /** The request that has the line. */
+  interface Borrower {
+    /** Whether it wants this frame's payload as it comes. */
+    boolean streams(FrameHeader header);
+
+    /** The caller keeps ownership of the bytes. */
+    void piece(ByteBuf bytes, boolean last);
+
+    void frame(Frame frame);
+
+    void flush();
+
+    boolean isWritable();
+
+    void lineClosed();
+  }
+
+  Line(Lines.Key key, Outcome.Accepted accepted, EventLoop loop) {
+    this.key = key;
+    this.accepted = accepted;
+    channel = InnerChannel.open(loop, new InetSocketAddress(key.peer(), 0), this);
+    judged();
+    channel
+        .closeFuture()
+        .addListener(
+            closed -> {
+              if (borrower != null) {
+                borrower.lineClosed();
+              }
+            });
+  }
+
+  Lines.Key key() {
+    return key;
+  }
+
+  Outcome.Accepted accepted() {
+    return accepted;
+  }
+
+  Channel channel() {
+    return channel;
+  }
+
+  /** Its credential was found good just now. */
+  void judged() {
+    judgedAt = channel.eventLoop().ticker().nanoTime();
+  }
+
+  boolean wasJudgedWithin(Duration time) {
+    return channel.eventLoop().ticker().nanoTime() - judgedAt < time.toNanos();
+  }
+
+  void lendTo(@Nullable Borrower next) {
+    boolean wasWritable = isWritable();
+    borrower = next;
+    if (wasWritable != isWritable()) {
+      writabilityChanged();
+    }
+  }
+
+  void writabilityChanged() {
+    channel.pipeline().fireChannelWritabilityChanged();
+  }
+
+  void send(Frame frame) {
+    if (reading) {
+      // The relay is in the middle of handing an answer over.
+      channel.eventLoop().execute(() -> send(frame));
+    } else if (channel.isOpen()) {
+      channel.feed(Frames.buffer(frame));
+    }
+  }
+
+  void close() {
+    borrower = null;
+    channel.eventLoop().execute(channel::close);
+  }
+
+  @Override
+  public void read(ByteBuf bytes) {
+    reading = true;
+    try {
+      while (bytes.isReadable() && borrower != null) {
+        if (current != null || header(bytes, borrower)) {
+          payload(bytes, requireNonNull(current));
+        }
+      }
+      if (bytes.isReadable()) {
+        // Nobody has asked for this, so it is the Error that ends the session.
+        channel.close();
+      }
+    } catch (MalformedException e) {
+      channel.close();
+    } finally {
+      reading = false;
+      bytes.release();
+    }
+  }
+
+  @Override
+  public void flush() {
+    if (borrower != null) {
+      borrower.flush();
+    }
+  }
+
+  @Override
+  public boolean isWritable() {
+    return borrower == null || borrower.isWritable();
+  }
+
+  private boolean header(ByteBuf bytes, Borrower to) throws MalformedException {
+    int count = Math.min(head.remaining(), bytes.readableBytes());
+    bytes.readBytes(head.array(), head.position(), count);
+    if (head.position(head.position() + count).hasRemaining()) {
+      return false;
+    }
+    FrameHeader header = FrameHeader.read(head.flip(), FrameHeader.MAX_FRAME);
+    head.clear();
+    current = header;
+    remaining = header.payloadLength();
+    whole = to.streams(header) || borrower == null ? null : new byte[remaining];
+    return borrower != null;
+  }
+
+  private void payload(ByteBuf bytes, FrameHeader header) {
+    Borrower to = requireNonNull(borrower);
+    byte[] collected = whole;
+    ByteBuf piece = bytes.readSlice(Math.min(remaining, bytes.readableBytes()));
+    if (collected != null) {
+      piece.getBytes(0, collected, collected.length - remaining, piece.readableBytes());
+    }
+    remaining -= piece.readableBytes();
+    if (remaining == 0) {
+      current = null;
+      whole = null;
+    }
+    if (collected == null) {
+      to.piece(piece, remaining == 0);
+    } else if (remaining == 0) {
+      to.frame(new Frame(header, collected));
+    }
+  }
+}

@@ -1,0 +1,57 @@
+package io.keycloakredwire.gateway.web;
+
+import static java.util.concurrent.TimeUnit.SECONDS;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import io.keycloakredwire.engine.Outcome;
+import io.keycloakredwire.engine.ScriptedRealm;
+import io.keycloakredwire.gateway.net.Transport;
+import io.keycloakredwire.protocol.AuthMethod;
+import io.netty.channel.EventLoop;
+import io.netty.channel.embedded.EmbeddedChannel;
+import java.net.InetAddress;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+
+class LinesTest {
+  private final ScriptedRealm realm = new ScriptedRealm();
+  private final EmbeddedChannel clock = new EmbeddedChannel();
+  private final Transport transport = new Transport(1);
+
+  @AfterEach
+  void stop() {
+    transport.close();
+    realm.close();
+  }
+
+  @Test
+  void keepsTheNewestFewForThirtySeconds() {
+    clock.freezeTime();
+    Lines pool = new Lines(clock.eventLoop(), 2);
+    List<Line> lines = Stream.of("rwk_a", "rwk_b", "rwk_c").map(this::line).toList();
+    for (Line line : lines) {
+      clock.advanceTimeBy(10, SECONDS);
+      pool.put(line);
+    }
+    await().until(() -> !lines.get(0).channel().isOpen());
+    assertThat(pool.take(lines.get(0).key())).isNull();
+
+    clock.advanceTimeBy(20, SECONDS);
+    clock.runPendingTasks();
+
+    await().until(() -> !lines.get(1).channel().isOpen());
+    assertThat(pool.take(lines.get(2).key())).isSameAs(lines.get(2));
+    assertThat(pool.take(lines.get(2).key())).isNull();
+  }
+
+  private Line line(String key) {
+    Outcome.Accepted accepted = realm.accept(key);
+    Lines.Key name = new Lines.Key(AuthMethod.BEARER, key, InetAddress.getLoopbackAddress(), null);
+    EventLoop loop = transport.next();
+    return CompletableFuture.supplyAsync(() -> new Line(name, accepted, loop), loop).join();
+  }
+}
