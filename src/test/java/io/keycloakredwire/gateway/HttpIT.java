@@ -79,7 +79,7 @@ class HttpIT {
           200 | /query | {"query":"SELECT $1 AS a, $2 AS b","params":[{"$uuid":"123e4567-e89b-12d3-a456-426614174000"},{"$float":"-Infinity"}]}
           200 | /query | {"query":"UPDATE people SET id = 9 WHERE id = 8","commit_policy":"local"}
           404 | /query | {"query":"SELECT * FROM missing"}
-          400 | /query | {"query":"SELECT FROM"}
+          400 | /query | {"query":"SELECT id FROM people WHERE"}
           400 | /query | {"query":"INSERT INTO people (id) VALUES ('x')"}
           400 | /query | {"query":"SELECT $1","params":[1,2]}
           400 | /query | {"query":"SELECT 1","params":1}

@@ -103,9 +103,9 @@ final class WebFixture implements AutoCloseable {
   @Override
   public void close() {
     realm.gate.complete(null);
+    realm.close();
     transport.close();
     observations.close();
-    realm.close();
   }
 
   private void admit(Channel channel) {
