@@ -33,7 +33,7 @@ final class HttpQueries {
     }
   }
 
-  static void race(Report report, RedDb engine, TestGateway gateway, String token) {
+  private static void race(Report report, RedDb engine, TestGateway gateway, String token) {
     engine.addAccount("direct", "t2", "a password", "write");
     String engineToken = engine.signIn("direct", "t2", "a password").ok().get("token").asText();
     engine.sql("CREATE TABLE people (id INT, name TEXT)");
@@ -56,8 +56,7 @@ final class HttpQueries {
           contenders.add(
               new Contender(work + ", gateway", THREADS, posts(gateway.port(), token, body), both));
         });
-    Map<String, List<Contender.Sample>> samples =
-        Contender.race(Bench.WARM_UP_ROUNDS / 2, contenders);
+    Map<String, List<Contender.Sample>> samples = Contender.race(Bench.WARM_UP_ROUNDS, contenders);
     report.samples(samples);
     for (String work : bodies.keySet()) {
       report.ratio(
@@ -68,7 +67,6 @@ final class HttpQueries {
     }
   }
 
-  /** Each worker keeps its connection for as long as the server does. */
   private static Supplier<Contender.Worker> posts(int port, String token, String body) {
     byte[] request =
         RawHttp.request(

@@ -26,7 +26,8 @@ public interface Call {
     /** Takes ownership of the bytes. */
     void write(ByteBuf bytes);
 
-    void end();
+    /** The same for the answer's last bytes. */
+    void end(ByteBuf last);
   }
 
   void start(Port port);

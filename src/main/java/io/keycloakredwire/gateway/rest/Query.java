@@ -8,8 +8,12 @@ import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** The body of {@code /query} and {@code /query/stream}: JSON, or the bare statement. */
-record Query(String sql, Frame frame, boolean hasParameters) {
+/**
+ * The body of {@code /query} and {@code /query/stream}: JSON, or the bare statement.
+ *
+ * @param firstWord in upper case, or empty if the statement starts with anything but a plain word
+ */
+record Query(String sql, String firstWord, Frame frame, boolean hasParameters) {
   /** Statements that leave nothing behind on their connection. */
   private static final Set<String> SELF_CONTAINED =
       Set.of(
@@ -31,7 +35,7 @@ record Query(String sql, Frame frame, boolean hasParameters) {
       throw new Failure(400, "missing query body");
     }
     if (!text.startsWith("{")) {
-      return new Query(text, new QueryFrame(text, 0).frame(), false);
+      return new Query(text, firstWordOf(text), new QueryFrame(text, 0).frame(), false);
     }
     JsonNode json = Bodies.object(text);
     String sql = json.path("query").textValue();
@@ -60,21 +64,19 @@ record Query(String sql, Frame frame, boolean hasParameters) {
     } else if (!policy.isMissingNode()) {
       throw new Failure(400, "INVALID_COMMIT_POLICY", "'commit_policy' must be a string");
     }
-    return new Query(sql, frame.frame(), !parameters.isEmpty());
+    return new Query(sql, firstWordOf(sql), frame.frame(), !parameters.isEmpty());
   }
 
-  /** In upper case, or empty if the statement starts with anything but a plain word. */
-  String firstWord() {
+  private static String firstWordOf(String sql) {
     Matcher word = FIRST_WORD.matcher(sql);
     return word.lookingAt() ? word.group(1).toUpperCase(Locale.ROOT) : "";
   }
 
   /** Whether it is known to open no transaction and to change nothing about its connection. */
   boolean isSelfContained() {
-    String first = firstWord();
-    return PREFIXES.contains(first)
+    return PREFIXES.contains(firstWord)
         ? OPENING.stream().noneMatch(sql.toUpperCase(Locale.ROOT)::contains)
-        : SELF_CONTAINED.contains(first);
+        : SELF_CONTAINED.contains(firstWord);
   }
 
   /** The engine keeps an advisory lock even after its connection has closed. */

@@ -40,9 +40,10 @@ final class QueryCall implements Call {
 
   @Override
   public void piece(ByteBuf bytes, boolean last, Port port) {
-    port.write(bytes.retain());
     if (last) {
-      port.end();
+      port.end(bytes.retain());
+    } else {
+      port.write(bytes.retain());
     }
   }
 

@@ -93,7 +93,6 @@ final class StreamCall implements Call {
   }
 
   private void end(Port port) {
-    port.write(Unpooled.copiedBuffer("{\"end\":{\"row_count\":" + lines.rows() + "}}\n", UTF_8));
-    port.end();
+    port.end(Unpooled.copiedBuffer("{\"end\":{\"row_count\":" + lines.rows() + "}}\n", UTF_8));
   }
 }

@@ -58,7 +58,7 @@ final class Unlocking implements Call, Call.Port {
       throw failure;
     }
     if (unanswered == 0 && innerDone) {
-      port.end();
+      port.end(Unpooled.EMPTY_BUFFER);
     }
   }
 
@@ -77,8 +77,7 @@ final class Unlocking implements Call, Call.Port {
   @Override
   public void answer(JsonNode body) {
     begin("application/json", -1);
-    write(Unpooled.wrappedBuffer(Json.bytes(body)));
-    end();
+    end(Unpooled.wrappedBuffer(Json.bytes(body)));
   }
 
   /** Without a length, so that the client cannot take the answer for complete too soon. */
@@ -93,7 +92,8 @@ final class Unlocking implements Call, Call.Port {
   }
 
   @Override
-  public void end() {
+  public void end(ByteBuf last) {
+    write(last);
     innerDone = true;
   }
 

@@ -66,7 +66,8 @@ final class Exchange {
   void start() {
     try {
       checkHead();
-      route(request.method().name(), request.uri().split("\\?", 2)[0]);
+      String uri = request.uri();
+      route(request.method().name(), uri.contains("?") ? uri.substring(0, uri.indexOf('?')) : uri);
     } catch (Failure failure) {
       fail(failure);
     }
@@ -149,7 +150,7 @@ final class Exchange {
     List<String> codings = headers.getAll(HttpHeaderNames.TRANSFER_ENCODING);
     if (request.protocolVersion().majorVersion() != 1
         || codings.size() > 1
-        || !codings.stream().allMatch("chunked"::equalsIgnoreCase)) {
+        || (codings.size() == 1 && !codings.get(0).equalsIgnoreCase("chunked"))) {
       headers.set(HttpHeaderNames.CONNECTION, HttpHeaderValues.CLOSE);
       throw new Failure(400, "this gateway speaks HTTP/1.1, with a body as it is or in chunks");
     }

@@ -91,9 +91,11 @@ final class LineCall implements Call.Port, Line.Borrower {
   }
 
   @Override
-  public void end() {
+  public void end(ByteBuf last) {
     if (giveBack()) {
-      response.end();
+      response.end(last);
+    } else {
+      last.release();
     }
   }
 

@@ -31,7 +31,7 @@ final class Lines {
    * All that a session's audit line says about its client. Only requests that agree in all of it
    * share a line.
    *
-   * @param credential a keyed hash of it
+   * @param credential a hash of it
    */
   record Key(AuthMethod method, String credential, InetAddress peer, @Nullable String clientName) {}
 

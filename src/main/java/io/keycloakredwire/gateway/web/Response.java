@@ -11,17 +11,20 @@ import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.handler.codec.http.DefaultFullHttpResponse;
 import io.netty.handler.codec.http.DefaultHttpContent;
+import io.netty.handler.codec.http.DefaultHttpHeadersFactory;
 import io.netty.handler.codec.http.DefaultHttpResponse;
+import io.netty.handler.codec.http.DefaultLastHttpContent;
+import io.netty.handler.codec.http.EmptyHttpHeaders;
 import io.netty.handler.codec.http.FullHttpResponse;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaderValues;
 import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.HttpHeadersFactory;
 import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpResponse;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.HttpUtil;
 import io.netty.handler.codec.http.HttpVersion;
-import io.netty.handler.codec.http.LastHttpContent;
 import io.netty.util.AsciiString;
 import org.jspecify.annotations.Nullable;
 
@@ -31,6 +34,10 @@ final class Response {
   private static final AsciiString CONTENT_TYPE_OPTIONS =
       AsciiString.cached("x-content-type-options");
   private static final AsciiString NO_SNIFF = AsciiString.cached("nosniff");
+
+  /** Each value is a constant, a number, or an origin from the operator's list. */
+  private static final HttpHeadersFactory OWN_HEADERS =
+      DefaultHttpHeadersFactory.headersFactory().withValidation(false);
 
   private final HttpConnection connection;
   private final Channel channel;
@@ -96,8 +103,7 @@ final class Response {
     } else if (begun.endsWith("ndjson") && atLineStart) {
       ObjectNode line = Json.object();
       line.putObject("error").put("code", "query_error").put("message", failure.getMessage());
-      write(Unpooled.copiedBuffer(line + "\n", UTF_8));
-      end();
+      end(Unpooled.copiedBuffer(line + "\n", UTF_8));
     } else {
       ended = true;
       channel.flush().close();
@@ -106,7 +112,8 @@ final class Response {
 
   void begin(String contentType, int length) {
     begun = contentType;
-    HttpResponse response = new DefaultHttpResponse(HttpVersion.HTTP_1_1, HttpResponseStatus.OK);
+    HttpResponse response =
+        new DefaultHttpResponse(HttpVersion.HTTP_1_1, HttpResponseStatus.OK, OWN_HEADERS);
     response.headers().set(HttpHeaderNames.CONTENT_TYPE, contentType);
     boolean hasChunks = request.protocolVersion().isKeepAliveDefault();
     if (length >= 0) {
@@ -126,8 +133,9 @@ final class Response {
     }
   }
 
-  void end() {
-    finish(LastHttpContent.EMPTY_LAST_CONTENT);
+  /** Takes ownership of the answer's last bytes. */
+  void end(ByteBuf last) {
+    finish(new DefaultLastHttpContent(last, EmptyHttpHeaders.INSTANCE));
   }
 
   private void whole(FullHttpResponse response) {

@@ -74,6 +74,11 @@ public final class Web {
 
   /** Stands for a credential, so that no map keeps or compares the secret itself. */
   String hash(Credential credential) {
-    return Sha256.text(Sha256.hmac(hashKey, credential.material()));
+    // Only a password could be guessed from a hash without a key.
+    byte[] material = credential.material();
+    return Sha256.text(
+        credential instanceof Credential.Password
+            ? Sha256.hmac(hashKey, material)
+            : Sha256.digest(material));
   }
 }

@@ -33,5 +33,7 @@ final class RecordingPort implements Call.Port {
   }
 
   @Override
-  public void end() {}
+  public void end(ByteBuf last) {
+    last.release();
+  }
 }
