@@ -136,7 +136,11 @@ public final class Gateway implements AutoCloseable {
     connections.values().forEach(Guest::drain);
     await(limit, connections::isEmpty);
     connections.values().forEach(Guest::shutDown);
-    await(Duration.ofSeconds(1), connections::isEmpty);
+    if (web != null) {
+      web.shutDown();
+    }
+    await(
+        Duration.ofSeconds(1), () -> connections.isEmpty() && services.sessions().all().isEmpty());
   }
 
   @Override

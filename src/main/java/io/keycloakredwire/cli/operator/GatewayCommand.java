@@ -8,6 +8,7 @@ import io.keycloakredwire.gateway.door.ServerTls;
 import io.keycloakredwire.gateway.door.TrustedProxies;
 import io.keycloakredwire.gateway.net.Address;
 import io.keycloakredwire.gateway.session.AuditLog;
+import io.keycloakredwire.gateway.upstream.Engines;
 import io.keycloakredwire.gateway.upstream.ShadowSecrets;
 import io.keycloakredwire.gateway.web.Origins;
 import io.keycloakredwire.protocol.BaseUrl;
@@ -18,6 +19,7 @@ import java.nio.file.Path;
 import java.time.Clock;
 import java.time.Duration;
 import java.util.List;
+import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
@@ -161,19 +163,23 @@ public final class GatewayCommand implements Callable<Integer> {
     }
     // Built last, so that wrong usage is reported before anything calls the realm.
     CompletableFuture<Authenticator> authenticator = new CompletableFuture<>();
+    ServerTls tls = tls();
+    TrustedProxies trusted = trustedProxies();
+    Origins pages = origins();
+    Engines.Settings upstream =
+        engines
+            .settings(command, () -> authenticator.thenCompose(Authenticator::tableRights).join())
+            .orElse(null);
     Gateway.Settings settings =
         new Gateway.Settings(
             listen,
-            tls(),
-            trustedProxies(),
+            tls,
+            trusted,
             new Limits(maxConnections, maxHandshakes, maxHandshakesPerAddress, maxFailures),
-            engines
-                .settings(
-                    command, () -> authenticator.thenCompose(Authenticator::tableRights).join())
-                .orElse(null),
+            upstream,
             management,
-            origins(),
-            sharedSecret());
+            pages,
+            sharedSecret(http || upstream != null));
     AuditLog.Settings trail = audit.settings();
     authenticator.complete(builder.build());
     Gateway gateway = new Gateway(settings, authenticator.join(), trail, Clock.systemUTC());
@@ -223,8 +229,8 @@ public final class GatewayCommand implements Callable<Integer> {
   }
 
   /** A gateway without an engine needs no shadow secret. Its logins' tokens are then its own. */
-  private static Secret sharedSecret() throws IOException {
-    return Secrets.find("REDWIRE_SHADOW_SECRET")
+  private static Secret sharedSecret(boolean isOfUse) throws IOException {
+    return (isOfUse ? Secrets.find("REDWIRE_SHADOW_SECRET") : Optional.<Secret>empty())
         .filter(secret -> secret.reveal().length() >= ShadowSecrets.MIN_LENGTH)
         .orElseGet(() -> new Secret(UUID.randomUUID() + " " + UUID.randomUUID()));
   }

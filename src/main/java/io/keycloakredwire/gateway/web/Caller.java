@@ -116,6 +116,10 @@ final class Caller {
       return;
     }
     Visit visit = visit(credential, clientName);
+    // A second look at a line's token is no new handshake.
+    if (idle == null && !mayTry(credential, visit, otherwise)) {
+      return;
+    }
     judge(
         credential,
         visit,
@@ -144,6 +148,9 @@ final class Caller {
       Consumer<JsonNode> then,
       Consumer<Failure> otherwise) {
     Visit visit = visit(password, clientName);
+    if (!mayTry(password, visit, otherwise)) {
+      return;
+    }
     judge(
         password,
         visit,
@@ -159,19 +166,23 @@ final class Caller {
         otherwise);
   }
 
-  private void judge(
-      Credential credential,
-      Visit visit,
-      Consumer<Outcome.Accepted> then,
-      Consumer<Failure> otherwise) {
+  /** Begins a handshake, or reports the limit that forbids one. */
+  private boolean mayTry(Credential credential, Visit visit, Consumer<Failure> otherwise) {
     GatewayCause limit =
         ticket.hasFailedTooOften() ? GatewayCause.TOO_MANY_FAILURES : enterHandshake().orElse(null);
     if (limit != null) {
       countUnjudged(credential);
       visit.audit(services, null, limit.wireName());
       otherwise.accept(failure(limit));
-      return;
     }
+    return limit == null;
+  }
+
+  private void judge(
+      Credential credential,
+      Visit visit,
+      Consumer<Outcome.Accepted> then,
+      Consumer<Failure> otherwise) {
     await(
         credential.judge(services.authenticator(), peer),
         (outcome, fault) -> {

@@ -41,7 +41,9 @@ final class LineCall implements Call.Port, Line.Borrower {
   void start(Call begun, IntPredicate room) {
     call = begun;
     hasRoom = room;
-    if (!done) {
+    if (!line.channel().isOpen()) {
+      lineClosed();
+    } else if (!done) {
       begun.start(this);
     }
   }

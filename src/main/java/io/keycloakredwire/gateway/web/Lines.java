@@ -11,6 +11,7 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -63,6 +64,10 @@ final class Lines {
     }
     byKey.computeIfAbsent(line.key(), key -> new ArrayDeque<>(2)).addLast(line);
     idleSince.put(line, loop.ticker().nanoTime());
+  }
+
+  void closeAll() {
+    List.copyOf(idleSince.keySet()).forEach(this::close);
   }
 
   private void closeIdle() {

@@ -48,6 +48,11 @@ public final class Web {
     return new Doorstep(this, redWire, handOver);
   }
 
+  /** Closes the sessions that only wait for a request. */
+  public void shutDown() {
+    lines.forEach((loop, waiting) -> loop.execute(waiting::closeAll));
+  }
+
   Services services() {
     return services;
   }

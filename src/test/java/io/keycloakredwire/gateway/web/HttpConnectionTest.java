@@ -5,15 +5,21 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import io.keycloakredwire.engine.LoginTokens;
+import io.keycloakredwire.engine.Outcome;
 import io.keycloakredwire.gateway.door.Limits;
 import io.keycloakredwire.protocol.Frame;
+import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.testing.RawHttp;
 import io.keycloakredwire.testing.Wire;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.embedded.EmbeddedChannel;
 import java.io.IOException;
+import java.time.Clock;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
@@ -187,6 +193,22 @@ class HttpConnectionTest {
 
     door.realm.gate.complete(null);
     await().until(() -> door.admission.connections() == 0);
+  }
+
+  @Test
+  void tokenThatHasExpiredLosesTheSessionThatItOpened() {
+    RawHttp http = door.connect();
+    http.call(WHOAMI, "", ANN);
+    Outcome.Accepted login = door.realm.accept("rwk_bob");
+    Duration age = Duration.ofHours(1).minusMillis(2500);
+    Clock then = Clock.offset(Clock.systemUTC(), age.negated());
+    LoginTokens.Issued issued =
+        LoginTokens.serve(door.realm.authenticator(), new Secret("shared"), then).issue(login);
+    LoginTokens.serve(door.realm.authenticator(), new Secret("shared"), Clock.systemUTC());
+    String bearer = "Authorization: Bearer " + issued.token().reveal();
+    assumeTrue(http.call(WHOAMI, "", bearer).status() == 200, "the token ran out too soon");
+
+    await().until(() -> http.call(WHOAMI, "", bearer).status() == 401);
   }
 
   @Test
