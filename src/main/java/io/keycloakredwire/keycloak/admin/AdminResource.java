@@ -104,6 +104,31 @@ public final class AdminResource {
     return settings;
   }
 
+  @Path("connections")
+  public ConnectionsResource connections() {
+    return new ConnectionsResource(new AdminConnections(context, permissions), events);
+  }
+
+  @GET
+  @Path("gateways")
+  public Response gateways() {
+    if (!GatewaysTab.isOpenTo(permissions)) {
+      throw new ForbiddenException();
+    }
+    ArrayNode all = Json.array(List.of());
+    ConnectionBoard.of(context).gateways().forEach(each -> all.add(each.toJson(Instant.now())));
+    return JsonHttp.ok(all);
+  }
+
+  @GET
+  @Path("review")
+  public Response review(
+      @QueryParam("search") @Nullable String search,
+      @QueryParam("access") @Nullable String access) {
+    permissions.users().requireQuery();
+    return ReviewExport.answer(context, permissions.adminAuth(), ReviewFilter.of(search, access));
+  }
+
   @Path("users/{id}")
   public UserAdminResource user(@PathParam("id") String id) {
     UserModel user = context.session().users().getUserById(context.realm(), id);

@@ -28,26 +28,13 @@ final class Explanation {
     json.set("identity", access instanceof Access.Granted g ? g.identity().toJson() : null);
     json.set("tenants", Json.array(context.rule().tenantsOf(user)));
     ObjectNode methods = json.putObject("methods");
-    for (AuthMethod method : EnumSet.complementOf(EnumSet.of(AuthMethod.ANONYMOUS))) {
-      Optional<Cause> cause = obstacle(context, user, access, method);
+    for (AuthMethod method : Obstacles.METHODS) {
+      Optional<Cause> cause = Obstacles.of(context, user, access, method);
       ObjectNode entry = methods.putObject(method.wireName()).put("works", cause.isEmpty());
       cause.ifPresent(c -> entry.put("cause", c.wireName()).put("description", c.description()));
     }
     return json;
   }
 
-  private static Optional<Cause> obstacle(
-      RealmContext context, UserModel user, Access access, AuthMethod method) {
-    if (!context.settings().methods().contains(method)) {
-      return Optional.of(Cause.METHOD_DISABLED);
-    }
-    if (access instanceof Access.Refused refused) {
-      return Optional.of(refused.cause());
-    }
-    return switch (method) {
-      case SCRAM -> Optional.ofNullable(UserVerifier.of(context, user).obstacle());
-      case MTLS -> CertificateLogin.obstacle(context, user);
-      case OAUTH_JWT, BEARER, ANONYMOUS -> Optional.empty();
-    };
-  }
+  
 }

@@ -41,6 +41,19 @@ public final class Requests {
     }
   }
 
+  /** A query parameter as a number. Throws a 400 that names it if it is none, or out of range. */
+  public static int number(String name, @Nullable String text, int fallback, int min, int max) {
+    if (text == null) {
+      return fallback;
+    }
+    int value = text.matches("[0-9]{1,9}") ? Integer.parseInt(text) : -1;
+    if (value < min || value > max) {
+      throw JsonHttp.badRequest(
+          "'" + name + "' must be a whole number from " + min + " to " + max + ".");
+    }
+    return value;
+  }
+
   public static WebApplicationException noValidToken() {
     return JsonHttp.error(401, "invalid_token", "Send a valid access token of this realm.");
   }

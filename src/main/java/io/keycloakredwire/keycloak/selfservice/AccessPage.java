@@ -87,12 +87,28 @@ public final class AccessPage {
         own.removePassword();
         view.success("password-removed");
       }
+      case "end-connection" -> {
+        return endConnection(own.user(), field(form, "id"));
+      }
       default -> {
         view.error("forged");
         return 400;
       }
     }
     return 200;
+  }
+
+  private int endConnection(UserModel user, String id) {
+    ConnectionBoard board = ConnectionBoard.of(context);
+    for (LiveConnection own : board.connectionsOf(user.getId())) {
+      if (own.id().equals(id)) {
+        board.end(own, ConnectionReport.Ending.ENDED_BY_USER);
+        view.success("connection-ended");
+        return 200;
+      }
+    }
+    view.error("no-such-connection");
+    return 404;
   }
 
   private int createKey(OwnCredentials own, MultivaluedMap<String, String> form) {

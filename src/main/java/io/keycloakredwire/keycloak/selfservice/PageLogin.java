@@ -39,10 +39,12 @@ final class PageLogin {
 
   private final RealmContext context;
   private final RealmKey key;
+  private final ThemedPage page;
 
   PageLogin(RealmContext context, RealmKey key) {
     this.context = context;
     this.key = key;
+    this.page = new ThemedPage(context.session(), URI.create(context.issuer() + "/redwire/access"));
   }
 
   /** One sign-in to the page. */
@@ -55,8 +57,8 @@ final class PageLogin {
     FORGED
   }
 
-  URI pageUrl() {
-    return URI.create(context.issuer() + "/redwire/access");
+  ThemedPage page() {
+    return page;
   }
 
   /** Sends the browser to sign in. Empty if an admin has removed or disabled the page's client. */
@@ -66,11 +68,7 @@ final class PageLogin {
       return Optional.empty();
     }
     PageClient.followRename(context.realm(), client);
-    // Tabs that sign in side by side share the secret.
-    String secret =
-        cookie(PENDING_COOKIE)
-            .filter(held -> held.matches("[0-9a-f-]{36}"))
-            .orElseGet(() -> UUID.randomUUID().toString());
+    String secret = page.loginSecret(PENDING_COOKIE);
     URI login =
         UriBuilder.fromUri(URI.create(context.issuer() + "/protocol/openid-connect/auth"))
             .queryParam("client_id", Names.PAGE_CLIENT)
@@ -82,16 +80,16 @@ final class PageLogin {
             .queryParam("nonce", challenge(secret))
             .queryParam("code_challenge", challenge(secret))
             .queryParam("code_challenge_method", "S256")
-            .build(pageUrl() + "/callback");
+            .build(page.url() + "/callback");
     return Optional.of(
-        redirect(login)
-            .cookie(newCookie(PENDING_COOKIE, secret, NewCookie.DEFAULT_MAX_AGE))
+        ThemedPage.redirect(login)
+            .cookie(page.newCookie(PENDING_COOKIE, secret, NewCookie.DEFAULT_MAX_AGE))
             .build());
   }
 
   /** Redeems the code of a sign-in that this browser started, and sends it on to the page. */
   Optional<Response> finish(@Nullable String code) {
-    String secret = cookie(PENDING_COOKIE).orElse(null);
+    String secret = page.cookie(PENDING_COOKIE).orElse(null);
     ClientModel client = client();
     // Keycloak logs parts of a code that it does not know.
     if (code == null || !code.matches("[\\w.:-]{1,255}") || secret == null || client == null) {
@@ -109,7 +107,7 @@ final class PageLogin {
     long authenticated = FreshLogin.authenticated(login);
     // Whoever holds the browser can take 'prompt' out of the URL, so look at how it signed in.
     if (!part.getClient().getId().equals(client.getId())
-        || !(pageUrl() + "/callback").equals(asked.getRedirectUriParam())
+        || !(page.url() + "/callback").equals(asked.getRedirectUriParam())
         || !new Secret(challenge(secret))
             .equals(new Secret(String.valueOf(asked.getCodeChallenge())))
         || part.getNote(AuthenticationManager.SSO_AUTH) != null
@@ -126,13 +124,13 @@ final class PageLogin {
                 login.getUser().getId(),
                 Long.toString(authenticated)));
     return Optional.of(
-        redirect(pageUrl()).cookie(newCookie(VISIT_COOKIE, visit, FreshLogin.SECONDS)).build());
+        ThemedPage.redirect(page.url()).cookie(page.newCookie(VISIT_COOKIE, visit, FreshLogin.SECONDS)).build());
   }
 
   /** The browser's sign-in, while it is fresh and Keycloak's session behind it lives. */
   Optional<Visit> visit() {
     List<@Nullable String> fields =
-        cookie(VISIT_COOKIE).flatMap(value -> key.open(VISIT, value)).orElse(null);
+        page.cookie(VISIT_COOKIE).flatMap(value -> key.open(VISIT, value)).orElse(null);
     ClientModel client = client();
     if (fields == null || client == null) {
       return Optional.empty();
@@ -180,24 +178,5 @@ final class PageLogin {
     return Sha256.text(key.derive("page-login-1", secret));
   }
 
-  private Optional<String> cookie(String name) {
-    return Optional.ofNullable(
-            context.session().getContext().getRequestHeaders().getCookies().get(name))
-        .map(Cookie::getValue);
-  }
-
-  private NewCookie newCookie(String name, String value, int maxAge) {
-    return new NewCookie.Builder(name)
-        .value(value)
-        .path(pageUrl().getRawPath())
-        .maxAge(maxAge)
-        .httpOnly(true)
-        .secure("https".equals(pageUrl().getScheme()))
-        .sameSite(NewCookie.SameSite.LAX)
-        .build();
-  }
-
-  private static Response.ResponseBuilder redirect(URI to) {
-    return Response.seeOther(to).header("Cache-Control", "no-store");
-  }
+  
 }

@@ -36,13 +36,10 @@ import org.keycloak.forms.login.LoginFormsProvider;
 import org.keycloak.models.UserModel;
 import org.keycloak.services.util.LocaleUtil;
 
-/**
- * Fills the page's template, under the realm's login theme. What a user typed reaches the template
- * only as a value: Keycloak would resolve {@code ${…}} in a message's arguments.
- */
+/** Fills the template of the page "Database access". */
 final class PageView {
-  private static final DateTimeFormatter TIME =
-      DateTimeFormatter.ofPattern("uuuu-MM-dd HH:mm 'UTC'", Locale.ROOT).withZone(ZoneOffset.UTC);
+  /** How many of the user's connections the page shows, from the newest. */
+  private static final int MAX_CONNECTIONS = 50;
 
   private final RealmContext context;
   private final RealmSettings settings;
@@ -118,14 +115,24 @@ final class PageView {
                     "password",
                     Map.of(
                         "created",
-                        time(
+                        ThemedPage.time(
                             found.getCreatedDate() == null
                                 ? null
                                 : Instant.ofEpochMilli(found.getCreatedDate())),
                         "lastUsed",
-                        time(LastUse.of(found)))));
+                        ThemedPage.time(LastUse.of(found)))));
     model.put("keys", own.keys().list().stream().map(this::key).toList());
+    connections(ConnectionBoard.of(context).connectionsOf(own.user().getId()));
     return render(status, own.user());
+  }
+
+  private void connections(List<LiveConnection> oldestFirst) {
+    List<Map<String, Object>> shown = new ArrayList<>();
+    for (int i = oldestFirst.size() - 1; i >= 0 && shown.size() < MAX_CONNECTIONS; i--) {
+      shown.add(oldestFirst.get(i).toModel());
+    }
+    model.put("connections", shown);
+    model.put("olderConnections", oldestFirst.size() - shown.size());
   }
 
   private void access(List<Identity> identities, boolean namesTenant) {
@@ -193,38 +200,28 @@ final class PageView {
         "tenant",
         requireNonNullElse(key.tenantUnder(settings), ""),
         "created",
-        time(key.created()),
+        ThemedPage.time(key.created()),
         "expires",
-        time(key.expires()),
+        ThemedPage.time(key.expires()),
         "expired",
         key.isExpired(),
         "lastUsed",
-        time(key.lastUsed()));
+        ThemedPage.time(key.lastUsed()));
   }
 
-  private static String time(@Nullable Instant instant) {
-    return instant == null ? "" : TIME.format(instant);
-  }
+  
 
   private Response render(int status, @Nullable UserModel user) {
-    model.put("url", login.pageUrl().toString());
+    
     model.put("maxDays", settings.number(Setting.KEY_MAX_DAYS));
     model.put("maxName", ApiKeys.MAX_NAME);
     model.put("maxKeys", ApiKeys.MAX_KEYS);
-    LocaleUtil.processLocaleParam(context.session(), context.realm(), null);
+    
     // The client may have a login theme of its own.
     context
         .session()
         .getContext()
         .setClient(context.realm().getClientByClientId(Names.PAGE_CLIENT));
-    Response page =
-        context
-            .session()
-            .getProvider(LoginFormsProvider.class)
-            .setUser(user)
-            .setStatus(Response.Status.fromStatusCode(status))
-            .setAttribute("redwire", model)
-            .createForm("redwire-access.ftl");
-    return Response.fromResponse(page).header("Cache-Control", "no-store").build();
+    return login.page().render("redwire-access.ftl", status, user, model);
   }
 }

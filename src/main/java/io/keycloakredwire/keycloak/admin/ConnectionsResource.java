@@ -1,0 +1,41 @@
+package io.keycloakredwire.keycloak.admin;
+
+/** The routes under {@code /admin/realms/{realm}/redwire/connections}. */
+public final class ConnectionsResource {
+  private static final int DEFAULT_PAGE = 100;
+  private static final int MAX_PAGE = 100_000;
+
+  private final AdminConnections connections;
+  private final AdminEventBuilder events;
+
+  ConnectionsResource(AdminConnections connections, AdminEventBuilder events) {
+    this.connections = connections;
+    this.events = events;
+  }
+
+  @GET
+  public Response list(
+      @QueryParam("user") @Nullable String user,
+      @QueryParam("first") @Nullable String first,
+      @QueryParam("max") @Nullable String max) {
+    int skip = Requests.number("first", first, 0, 0, 999_999_999);
+    int size = Requests.number("max", max, DEFAULT_PAGE, 0, MAX_PAGE);
+    ArrayNode page = Json.array(List.of());
+    connections
+        .list(each -> user == null || each.subject().equals(user))
+        .skip(skip)
+        .limit(size)
+        .forEach(each -> page.add(each.toJson()));
+    return JsonHttp.ok(page);
+  }
+
+  @DELETE
+  @Path("{id}")
+  public Response end(@PathParam("id") String id) {
+    return switch (connections.end(id, events)) {
+      case ENDED -> Response.noContent().build();
+      case FORBIDDEN -> throw new ForbiddenException();
+      case NOT_FOUND -> throw JsonHttp.error(404, "not_found", "No open connection has this id.");
+    };
+  }
+}

@@ -1,0 +1,81 @@
+package io.keycloakredwire.keycloak.connections;
+
+/** The connections that one admin may see and end: those of the users they may view and manage. */
+public final class AdminConnections {
+  private final RealmContext context;
+  private final AdminPermissionEvaluator permissions;
+  private final ConnectionBoard board;
+  private final Map<String, Boolean> viewable = new HashMap<>();
+
+  /** What came of asking for a connection's end. */
+  public enum Outcome {
+    ENDED,
+    NOT_FOUND,
+    FORBIDDEN
+  }
+
+  /** Throws a 403 for someone who may not even list users. */
+  public AdminConnections(RealmContext context, AdminPermissionEvaluator permissions) {
+    permissions.users().requireQuery();
+    this.context = context;
+    this.permissions = permissions;
+    this.board = ConnectionBoard.of(context);
+  }
+
+  /** Oldest first. The stream looks users up only as far as it is read. */
+  public Stream<LiveConnection> list(Predicate<LiveConnection> wanted) {
+    return visible(board.connections().stream().filter(wanted));
+  }
+
+  public Stream<LiveConnection> newestFirst(Predicate<LiveConnection> wanted) {
+    List<LiveConnection> all = board.connections();
+    Collections.reverse(all);
+    return visible(all.stream().filter(wanted));
+  }
+
+  public boolean mayEnd(LiveConnection connection) {
+    if (permissions.hasOneAdminRole(AdminRoles.MANAGE_USERS)) {
+      return true;
+    }
+    UserModel user = user(connection.subject());
+    return user == null ? permissions.users().canManage() : permissions.users().canManage(user);
+  }
+
+  public Outcome end(String id, AdminEventBuilder events) {
+    LiveConnection found =
+        board.connections().stream().filter(each -> each.id().equals(id)).findAny().orElse(null);
+    if (found == null) {
+      return Outcome.NOT_FOUND;
+    }
+    if (!mayEnd(found)) {
+      return Outcome.FORBIDDEN;
+    }
+    board.end(found, ConnectionReport.Ending.ENDED_BY_ADMIN);
+    events
+        .resource(ResourceType.USER_SESSION)
+        .operation(OperationType.DELETE)
+        .resourcePath(Names.REDWIRE, "connections", found.id())
+        .detail("user_id", found.subject())
+        .detail("username", found.connection().username())
+        .representation(found.toJson())
+        .success();
+    return Outcome.ENDED;
+  }
+
+  private Stream<LiveConnection> visible(Stream<LiveConnection> connections) {
+    // These roles outrank every fine-grained permission, so no user has to be looked up.
+    return permissions.hasOneAdminRole(AdminRoles.VIEW_USERS, AdminRoles.MANAGE_USERS)
+        ? connections
+        : connections.filter(each -> viewable.computeIfAbsent(each.subject(), this::mayView));
+  }
+
+  /** An anonymous client has no user, so it takes the permission for all users. */
+  private boolean mayView(String subject) {
+    UserModel user = user(subject);
+    return user == null ? permissions.users().canView() : permissions.users().canView(user);
+  }
+
+  private @Nullable UserModel user(String subject) {
+    return context.session().users().getUserById(context.realm(), subject);
+  }
+}

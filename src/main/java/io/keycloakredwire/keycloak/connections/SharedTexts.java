@@ -1,0 +1,13 @@
+package io.keycloakredwire.keycloak.connections;
+
+/** Texts that every node sees at once, that expire, and that no database holds. */
+interface SharedTexts {
+  @Nullable String get(String key);
+
+  void put(String key, String text, Duration life);
+
+  /** Puts the text only if the key now has the expected one, or none for null. */
+  boolean swap(String key, @Nullable String expected, String text, Duration life);
+
+  void remove(String key);
+}

@@ -1,0 +1,50 @@
+package io.keycloakredwire.keycloak.connections;
+
+import org.infinispan.client.hotrod.Flag;
+import org.infinispan.commons.api.BasicCache;
+import org.keycloak.connections.infinispan.InfinispanConnectionProvider;
+import org.keycloak.infinispan.util.InfinispanUtils;
+
+/**
+ * Keycloak's cache {@code work}. It is copied to every node, and is the only shared cache that the
+ * feature {@code stateless} leaves. Keycloak's own listener there passes over plain texts.
+ */
+record WorkCache(BasicCache<String, String> cache) implements SharedTexts {
+  private static final String NAME = InfinispanConnectionProvider.WORK_CACHE_NAME;
+
+  static WorkCache of(KeycloakSession session) {
+    InfinispanConnectionProvider caches = session.getProvider(InfinispanConnectionProvider.class);
+    return new WorkCache(
+        InfinispanUtils.isRemoteInfinispan()
+            ? caches.<String, String>getRemoteCache(NAME)
+            : caches.<String, String>getCache(NAME));
+  }
+
+  @Override
+  public @Nullable String get(String key) {
+    return cache.get(key);
+  }
+
+  @Override
+  public void put(String key, String text, Duration life) {
+    cache.put(key, text, life.toSeconds(), SECONDS);
+  }
+
+  @Override
+  public boolean swap(String key, @Nullable String expected, String text, Duration life) {
+    if (expected != null) {
+      return cache.replace(key, expected, text, life.toSeconds(), SECONDS);
+    }
+    // An external Infinispan tells what was there only if it is asked to.
+    BasicCache<String, String> telling =
+        cache instanceof org.infinispan.client.hotrod.RemoteCache<String, String> remote
+            ? remote.withFlags(Flag.FORCE_RETURN_VALUE)
+            : cache;
+    return telling.putIfAbsent(key, text, life.toSeconds(), SECONDS) == null;
+  }
+
+  @Override
+  public void remove(String key) {
+    cache.remove(key);
+  }
+}

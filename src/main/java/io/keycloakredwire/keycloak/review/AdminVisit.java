@@ -1,0 +1,34 @@
+package io.keycloakredwire.keycloak.review;
+
+/**
+ * One request of an admin who is signed in to the page.
+ *
+ * @param formToken what each of their forms must carry
+ */
+record AdminVisit(RealmContext context, AdminPermissionEvaluator permissions, Secret formToken) {
+  AdminEventBuilder events() {
+    KeycloakSession session = context.session();
+    return new AdminEventBuilder(
+        context.realm(), permissions.adminAuth(), session, session.getContext().getConnection());
+  }
+
+  /** A query parameter, or "". */
+  String query(String name) {
+    String value = context.session().getContext().getUri().getQueryParameters().getFirst(name);
+    return Text.printable(Text.trimmed(requireNonNullElse(value, "")));
+  }
+
+  /** How many entries a list leaves out before its first. */
+  int first() {
+    return query("first").matches("[0-9]{1,9}") ? Integer.parseInt(query("first")) : 0;
+  }
+
+  /** Where Keycloak's admin console shows this realm. */
+  String consoleUrl() {
+    URI console =
+        UriBuilder.fromUri(context.session().getContext().getUri(UrlType.ADMIN).getBaseUri())
+            .path("admin/{home}/console/")
+            .build(permissions.adminAuth().getRealm().getName());
+    return console + "#/" + Encode.encodePathSegmentAsIs(context.realm().getName());
+  }
+}

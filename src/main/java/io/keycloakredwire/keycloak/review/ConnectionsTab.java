@@ -1,0 +1,74 @@
+package io.keycloakredwire.keycloak.review;
+
+/** Who is connected now, newest first. */
+final class ConnectionsTab implements Tab {
+  private static final int PAGE = 50;
+
+  @Override
+  public String name() {
+    return "connections";
+  }
+
+  @Override
+  public boolean isOpenTo(AdminVisit visit) {
+    return visit.permissions().users().canQuery();
+  }
+
+  @Override
+  public Optional<Map<String, Object>> model(AdminVisit visit) {
+    String search = visit.query("search").toLowerCase(Locale.ROOT);
+    return Optional.of(page(visit, each -> search.isEmpty() || mentions(each, search)));
+  }
+
+  /** One page of the connections that are wanted, for the macro {@code connections}. */
+  static Map<String, Object> page(AdminVisit visit, Predicate<LiveConnection> wanted) {
+    AdminConnections connections = new AdminConnections(visit.context(), visit.permissions());
+    List<LiveConnection> all = connections.newestFirst(wanted).toList();
+    // A page that has emptied since its link was made gives way to the last one.
+    int first = Math.min(visit.first(), Math.max(0, all.size() - 1) / PAGE * PAGE);
+    List<Map<String, Object>> rows = new ArrayList<>();
+    for (LiveConnection each : all.subList(first, Math.min(first + PAGE, all.size()))) {
+      Map<String, Object> row = each.toModel();
+      row.put("userId", each.subject().equals(Identity.ANONYMOUS) ? "" : each.subject());
+      row.put("mayEnd", connections.mayEnd(each));
+      rows.add(row);
+    }
+    Map<String, Object> model = new HashMap<>(Map.of("rows", rows, "total", all.size()));
+    model.put("first", first);
+    model.put("last", first + rows.size());
+    model.put("noGateway", ConnectionBoard.of(visit.context()).gateways().isEmpty());
+    if (first > 0) {
+      model.put("previous", Math.max(0, first - PAGE));
+    }
+    if (first + PAGE < all.size()) {
+      model.put("next", first + PAGE);
+    }
+    return model;
+  }
+
+  /** Does what the button End asks, and names the outcome. */
+  static String end(AdminVisit visit, String id) {
+    if (!visit.permissions().users().canQuery()) {
+      return "forbidden";
+    }
+    return switch (new AdminConnections(visit.context(), visit.permissions())
+        .end(id, visit.events())) {
+      case ENDED -> "connection-ended";
+      case NOT_FOUND -> "no-such-connection";
+      case FORBIDDEN -> "forbidden";
+    };
+  }
+
+  private static boolean mentions(LiveConnection live, String search) {
+    OpenConnection each = live.connection();
+    return each.id().equals(search)
+        || Stream.of(
+                each.username(),
+                requireNonNullElse(each.tenant(), ""),
+                requireNonNullElse(each.credential(), ""),
+                requireNonNullElse(each.clientName(), ""),
+                each.peer(),
+                live.gateway().name())
+            .anyMatch(text -> text.toLowerCase(Locale.ROOT).contains(search));
+  }
+}

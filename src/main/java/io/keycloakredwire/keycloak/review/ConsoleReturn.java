@@ -1,0 +1,48 @@
+package io.keycloakredwire.keycloak.review;
+
+/**
+ * Takes in the end of a sign-in to {@link AdminPage}. That sign-in uses the admin console's own
+ * client, so it must return to an address below the console's. Every other request passes
+ * unchanged.
+ */
+@Provider
+@PreMatching
+public final class ConsoleReturn implements ContainerRequestFilter {
+  private static final String STEP = "/console/redwire-admin-sign-in/";
+  private static final Pattern ROUTE = Pattern.compile("(.*?)/admin/[^/]+" + STEP + "([^/]+)");
+
+  /** Quarkus decodes the new path once more than the old, which must not change its segments. */
+  private static final Pattern SYNTAX = Pattern.compile("(?i);|%(2[5f]|3b)|^(\\.|%2e)+$");
+
+  private static final String HEADER = "RedWire-Console-Return";
+
+  /** It never leaves this process, so only the filter can set the header. */
+  private static final Secret PROOF = new Secret(UUID.randomUUID().toString());
+
+  /** Where a sign-in to one realm's page, by an admin of the same or the master realm, returns. */
+  static URI address(KeycloakSession session, RealmModel home, RealmModel realm) {
+    return UriBuilder.fromUri(session.getContext().getUri(UrlType.ADMIN).getBaseUri())
+        .path("admin/{home}" + STEP + "{realm}")
+        .build(home.getName(), realm.getName());
+  }
+
+  /** Whether the request came in below {@code /admin}, which a proxy may keep from the public. */
+  static boolean wasPassed(KeycloakSession session) {
+    String sent = session.getContext().getRequestHeaders().getHeaderString(HEADER);
+    return sent != null && PROOF.equals(new Secret(sent));
+  }
+
+  @Override
+  public void filter(ContainerRequestContext request) {
+    if (!request.getUriInfo().getPath().contains(STEP) || !Release.isServed()) {
+      return;
+    }
+    URI uri = request.getUriInfo().getRequestUri();
+    Matcher call = ROUTE.matcher(uri.getRawPath());
+    if (call.matches() && !SYNTAX.matcher(call.group(2)).find()) {
+      request.getHeaders().putSingle(HEADER, PROOF.reveal());
+      String path = call.group(1) + "/realms/" + call.group(2) + "/redwire/admin/return";
+      request.setRequestUri(UriBuilder.fromUri(uri).replacePath(path).build());
+    }
+  }
+}

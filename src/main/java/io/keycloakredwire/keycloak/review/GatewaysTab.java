@@ -1,0 +1,41 @@
+package io.keycloakredwire.keycloak.review;
+
+/** The gateways that report to the realm, with their versions and health. */
+public final class GatewaysTab implements Tab {
+  GatewaysTab() {}
+
+  public static boolean isOpenTo(AdminPermissionEvaluator permissions) {
+    return permissions.realm().canViewRealm() || permissions.users().canView();
+  }
+
+  @Override
+  public boolean isOpenTo(AdminVisit visit) {
+    return isOpenTo(visit.permissions());
+  }
+
+  @Override
+  public String name() {
+    return "gateways";
+  }
+
+  @Override
+  public Optional<Map<String, Object>> model(AdminVisit visit) {
+    return Optional.of(
+        Map.of(
+            "rows",
+            ConnectionBoard.of(visit.context()).gateways().stream().map(GatewaysTab::row).toList()));
+  }
+
+  private static Map<String, Object> row(KnownGateway gateway) {
+    GatewayStatus status = gateway.status();
+    Instant now = Instant.now();
+    return Map.of(
+        "name", status.name(),
+        "version", status.version(),
+        "health", gateway.health(now).wireName(),
+        "problem", requireNonNullElse(status.problem(), ""),
+        "connections", status.connections(),
+        "started", ThemedPage.time(status.started()),
+        "secondsAgo", Math.max(0, Duration.between(gateway.seen(), now).toSeconds()));
+  }
+}

@@ -1,0 +1,117 @@
+package io.keycloakredwire.keycloak.review;
+
+/**
+ * The access review as CSV. It is sent while it is worked out, with a transaction for each batch of
+ * users, so that neither memory nor Keycloak's transaction timeout limits the size of the realm.
+ */
+public final class ReviewExport implements StreamingOutput {
+  private static final int BATCH = 250;
+
+  /** Batches overlap, so that nobody is missed or repeated when users come and go meanwhile. */
+  private static final int OVERLAP = 25;
+
+  private static final List<String> COLUMNS =
+      List.of(
+          ("username,user_id,can_connect,reason,role,tenant,groups,"
+                  + "select,insert,update,delete,credentials,last_used,open_connections")
+              .split(","));
+
+  private final KeycloakSession request;
+  private final String realmId;
+  private final String adminRealmId;
+  private final String adminId;
+  private final String clientId;
+  private final AccessToken token;
+  private final ReviewFilter filter;
+
+  private record Batch(Set<String> userIds, String text) {}
+
+  private ReviewExport(RealmContext context, AdminAuth admin, ReviewFilter filter) {
+    this.request = context.session();
+    this.realmId = context.realm().getId();
+    this.adminRealmId = admin.getRealm().getId();
+    this.adminId = admin.getUser().getId();
+    this.clientId = admin.getClient().getId();
+    this.token = admin.getToken();
+    this.filter = filter;
+  }
+
+  public static Response answer(RealmContext context, AdminAuth admin, ReviewFilter filter) {
+    String name = context.realm().getName().replaceAll("[^A-Za-z0-9_-]", "_");
+    return Response.ok(new ReviewExport(context, admin, filter), "text/csv; charset=utf-8")
+        .header(
+            "Content-Disposition",
+            "attachment; filename=\"database-access-%s-%s.csv\""
+                .formatted(name, LocalDate.now(ZoneOffset.UTC)))
+        .header("Cache-Control", "no-store")
+        .build();
+  }
+
+  @Override
+  public void write(OutputStream out) throws IOException {
+    // Keycloak would hold the request's transaction and database connection until the last byte.
+    if (request.getTransactionManager().isActive()) {
+      request.getTransactionManager().commit();
+    }
+    // Without the byte-order mark, Excel does not read it as UTF-8.
+    out.write(("\uFEFF" + Csv.line(COLUMNS)).getBytes(UTF_8));
+    Set<String> previous = Set.of();
+    for (int first = 0; ; first += BATCH) {
+      Batch batch = batch(first, previous);
+      if (previous.containsAll(batch.userIds())) {
+        return;
+      }
+      out.write(batch.text().getBytes(UTF_8));
+      out.flush();
+      previous = batch.userIds();
+    }
+  }
+
+  private Batch batch(int first, Set<String> previous) {
+    return KeycloakModelUtils.runJobInTransactionWithResult(
+        request.getKeycloakSessionFactory(),
+        session -> {
+          Review review = review(session);
+          Set<String> ids = new HashSet<>();
+          StringBuilder text = new StringBuilder();
+          for (UserModel user : review.users(filter, first, BATCH + OVERLAP)) {
+            if (ids.add(user.getId()) && !previous.contains(user.getId())) {
+              review.rows(user, filter.onlyWithAccess()).forEach(row -> text.append(line(row)));
+            }
+          }
+          return new Batch(ids, text.toString());
+        });
+  }
+
+  private Review review(KeycloakSession session) {
+    RealmModel home = session.realms().getRealm(adminRealmId);
+    session.getContext().setRealm(home);
+    session.getContext().setBearerToken(token);
+    AdminAuth admin =
+        new AdminAuth(
+            home, token, session.users().getUserById(home, adminId), home.getClientById(clientId));
+    RealmModel realm = session.realms().getRealm(realmId);
+    session.getContext().setRealm(realm);
+    AdminPermissionEvaluator permissions = AdminPermissions.evaluator(session, realm, admin);
+    permissions.users().requireQuery();
+    return new Review(RealmContext.of(session, realm), permissions);
+  }
+
+  private static String line(ReviewRow row) {
+    List<String> cells = new ArrayList<>();
+    cells.add(row.username());
+    cells.add(row.userId());
+    cells.add(row.obstacle() == null ? "yes" : "no");
+    cells.add(row.obstacle() == null ? "" : row.obstacle().description());
+    cells.add(row.role());
+    cells.add(requireNonNullElse(row.tenant(), ""));
+    cells.add(String.join(", ", row.groups()));
+    for (String action : TableRights.ACTIONS) {
+      cells.add(String.join(", ", row.tables().getOrDefault(action, new TreeSet<>())));
+    }
+    cells.add(String.join(", ", row.credentials().stream().map(HeldCredential::toText).toList()));
+    cells.add(row.lastUsed() == null ? "" : row.lastUsed().toString());
+    cells.add(Integer.toString(row.open()));
+    return Csv.line(cells);
+  }
+}

@@ -1,0 +1,14 @@
+package io.keycloakredwire.keycloak.review;
+
+/**
+ * One tab of {@link AdminPage}. Its template is {@code redwire-admin-NAME.ftl}, and its title is the
+ * message {@code redwire-tab-NAME}.
+ */
+interface Tab {
+  String name();
+
+  boolean isOpenTo(AdminVisit visit);
+
+  /** What its template finds as {@code redwire.tab}. Empty if the query names nothing to show. */
+  Optional<Map<String, Object>> model(AdminVisit visit);
+}

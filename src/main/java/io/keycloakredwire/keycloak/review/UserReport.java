@@ -1,0 +1,80 @@
+package io.keycloakredwire.keycloak.review;
+
+/** Whether one user can connect, by which methods, and why not. */
+record UserReport(AdminVisit visit, Review review) {
+  private static final int MAX_REFUSALS = 5;
+
+  /** How many of the user's failed logins are searched for those at the database. */
+  private static final int MAX_EVENTS = 100;
+
+  /** Empty if there is no such user, or the admin may not view them. */
+  Optional<Map<String, Object>> of(String userId) {
+    RealmContext context = visit.context();
+    UserModel user = context.session().users().getUserById(context.realm(), userId);
+    List<ReviewRow> rows = user == null ? List.of() : review.rows(user, false);
+    if (user == null || rows.isEmpty()) {
+      return Optional.empty();
+    }
+    // With several tenants, the methods are told for one that lets them in, if any does.
+    ReviewRow best =
+        rows.stream().filter(row -> row.obstacle() == null).findFirst().orElse(rows.get(0));
+    List<Map<String, Object>> methods = new ArrayList<>();
+    review.unfiltered(() -> methods.addAll(methods(user, best.tenant())));
+    Map<String, Object> model =
+        ConnectionsTab.page(visit, each -> each.subject().equals(user.getId()));
+    model.put("user", best.toModel());
+    model.put("tenants", rows.stream().map(ReviewRow::toModel).toList());
+    model.put("methods", methods);
+    if (visit.permissions().realm().canViewEvents()) {
+      model.put("eventsSaved", context.realm().isEventsEnabled());
+      model.put("refusals", refusals(user));
+    }
+    return Optional.of(model);
+  }
+
+  private List<Map<String, Object>> methods(UserModel user, @Nullable String tenant) {
+    RealmContext context = visit.context();
+    Access access = context.rule().decide(user, tenant);
+    List<Map<String, Object>> methods = new ArrayList<>();
+    for (AuthMethod method : Obstacles.METHODS) {
+      Map<String, Object> entry = new HashMap<>(Map.of("name", method.wireName()));
+      Obstacles.of(context, user, access, method)
+          .ifPresent(
+              cause ->
+                  entry.putAll(Map.of("cause", cause.wireName(), "reason", cause.description())));
+      methods.add(entry);
+    }
+    return methods;
+  }
+
+  /** What went wrong in the attempts themselves, such as a wrong password, shows only here. */
+  private List<Map<String, String>> refusals(UserModel user) {
+    RealmContext context = visit.context();
+    List<Event> failed =
+        context
+            .session()
+            .getProvider(EventStoreProvider.class)
+            .createQuery()
+            .realm(context.realm().getId())
+            .user(user.getId())
+            .type(EventType.LOGIN_ERROR)
+            .maxResults(MAX_EVENTS)
+            .getResultStream()
+            .toList();
+    return failed.stream()
+        .filter(event -> event.getDetails() != null)
+        .filter(event -> Names.REDWIRE.equals(event.getDetails().get(Details.AUTH_METHOD)))
+        .limit(MAX_REFUSALS)
+        .map(UserReport::refusal)
+        .toList();
+  }
+
+  private static Map<String, String> refusal(Event event) {
+    String cause = String.valueOf(event.getError());
+    return Map.of(
+        "time", ThemedPage.time(Instant.ofEpochMilli(event.getTime())),
+        "peer", requireNonNullElse(event.getIpAddress(), ""),
+        "method", event.getDetails().getOrDefault("redwire_method", ""),
+        "reason", WireName.find(Cause.values(), cause).map(Cause::description).orElse(cause));
+  }
+}
