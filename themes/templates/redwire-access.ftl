@@ -148,6 +148,37 @@
   </section>
 </#macro>
 
+<#macro connections>
+  <section aria-labelledby="rw-connections-title">
+    <h2 id="rw-connections-title">${msg("redwire-connections")}</h2>
+    <#list redwire.connections>
+      <ul id="rw-connections">
+        <#items as each>
+          <li class="rw-box" data-id="${each.id}">
+            <div class="rw-row rw-spread">
+              <h3 id="rw-client-${each?index}" dir="auto">${each.client_name!msg("redwire-connection-unnamed")}</h3>
+              <@form "end-connection">
+                <input type="hidden" name="id" value="${each.id}">
+                <@button "rw-end-${each?index}" false "rw-client-${each?index}">${msg("redwire-end")}</@button>
+              </@form>
+            </div>
+            <dl>
+              <@fact "redwire-credential"><#if each.credential??><bdi>${each.credential}</bdi> (${each.method!})<#else>${each.method!}</#if></@fact>
+              <@fact "redwire-role">${each.role!}</@fact>
+              <#if each.tenant??><@fact "redwire-tenant">${each.tenant}</@fact></#if>
+              <@fact "redwire-address">${each.peer!}</@fact>
+              <@fact "redwire-opened">${each.opened}</@fact>
+            </dl>
+          </li>
+        </#items>
+      </ul>
+      <#if redwire.olderConnections gt 0><p>${msg("redwire-connections-older", redwire.olderConnections)}</p></#if>
+    <#else>
+      <p>${msg("redwire-connections-none")}</p>
+    </#list>
+  </section>
+</#macro>
+
 <@layout.registrationLayout displayMessage=false; section>
   <#if section = "header">
     ${msg("redwire-title")}
@@ -164,6 +195,7 @@
         <@identity/>
         <#if redwire.passwordsWork || redwire.password??><@password/></#if>
         <#if redwire.keysWork || redwire["keys"]?has_content><@keys/></#if>
+        <#if redwire.role?? || redwire.connections?has_content><@connections/></#if>
         <p><a id="rw-sign-out" href="${redwire.signOutUrl}">${msg("redwire-sign-out")}</a></p>
       <#else>
         <p><a id="rw-sign-in" href="${redwire.url}">${msg("redwire-sign-in")}</a></p>

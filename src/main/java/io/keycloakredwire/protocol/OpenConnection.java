@@ -1,5 +1,13 @@
 package io.keycloakredwire.protocol;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.time.DateTimeException;
+import java.time.Instant;
+import java.time.OffsetDateTime;
+import java.time.ZoneOffset;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 /**
  * One open connection, as its gateway reports it to the realm.
  *
@@ -23,8 +31,12 @@ public record OpenConnection(
   private static final Pattern ID = Pattern.compile("[0-9A-Za-z-]{1,64}");
 
   /** Ids go into URLs and cache keys, so they have only letters, digits and dashes. */
+  public static boolean isId(String text) {
+    return ID.matcher(text).matches();
+  }
+
   static String id(String text) throws MalformedException {
-    if (!ID.matcher(text).matches()) {
+    if (!isId(text)) {
       throw new MalformedException("an id must have 1 to 64 letters, digits and dashes");
     }
     return text;

@@ -1,7 +1,146 @@
 package io.keycloakredwire.cli.admin;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.cli.shared.AdminApi;
+import io.keycloakredwire.cli.shared.AdminLogin;
+import io.keycloakredwire.cli.shared.AdminOptions;
+import io.keycloakredwire.cli.shared.Output;
+import io.keycloakredwire.cli.shared.Table;
+import io.keycloakredwire.client.WebClient;
+import io.keycloakredwire.protocol.Identity;
+import io.keycloakredwire.protocol.Json;
+import io.keycloakredwire.protocol.OpenConnection;
+import io.keycloakredwire.protocol.Text;
+import java.io.IOException;
+import java.net.URLEncoder;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.Callable;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Parameters;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
 
 /** {@code redwire connections}. */
-@Command(name = "connections", description = "Lists and ends open database connections.")
-public final class ConnectionsCommand {}
+@Command(
+    name = "connections",
+    description = "List and end the open connections of all gateways.",
+    subcommands = {ConnectionsCommand.ListConnections.class, ConnectionsCommand.Kill.class})
+public final class ConnectionsCommand {
+  private static final String PATH = "/redwire/connections";
+  private static final String NEEDS =
+      "Listing connections takes the role view-users, and ending one takes manage-users";
+
+  private ConnectionsCommand() {}
+
+  @Command(
+      name = "list",
+      description = {"List the open connections, oldest first.", AdminLogin.HELP},
+      footer = {"%nExample:", "  redwire connections list --user alice"})
+  static final class ListConnections implements Callable<Integer> {
+    private static final List<String> COLUMNS =
+        List.of(
+            "id,username,tenant,role,method,credential,client_name,peer,gateway,opened".split(","));
+
+    @Option(names = "--user", paramLabel = "NAME", description = "Only this user's. An id works too.")
+    private @Nullable String user;
+
+    @Mixin private AdminOptions admin;
+    @Mixin private Output output;
+
+    @Override
+    public Integer call() throws IOException {
+      AdminApi api = admin.signIn(output).needing(NEEDS);
+      String query = user == null ? "?" : "?user=" + encoded(userId(api, Text.trimmed(user)));
+      ArrayNode all = Json.array(List.of());
+      Set<String> seen = new HashSet<>();
+      for (JsonNode each : api.list(PATH + query)) {
+        if (seen.add(each.path("id").asText())) {
+          all.add(each);
+        }
+      }
+      List<JsonNode> rows = all.valueStream().map(ListConnections::forPeople).toList();
+      output.result(all, all.isEmpty() ? "No connection is open." : Table.of(COLUMNS, rows));
+      return 0;
+    }
+
+    private static JsonNode forPeople(JsonNode connection) {
+      ObjectNode row = Json.object();
+      COLUMNS.forEach(column -> row.put(column, connection.path(column).asText("-")));
+      return row.put("opened", row.path("opened").asText().replaceFirst("\\.[0-9]+", ""));
+    }
+
+    private String userId(AdminApi api, String named) throws IOException {
+      if (named.isEmpty()) {
+        throw output.usage("Give --user a name or an id.");
+      }
+      if (named.equals(Identity.ANONYMOUS)) {
+        return named;
+      }
+      for (JsonNode found : api.get("/users?exact=true&username=" + encoded(named))) {
+        if (found.path("username").asText().equalsIgnoreCase(named)) {
+          return found.path("id").asText();
+        }
+      }
+      return api.find("/users/" + WebClient.segment(named))
+          .map(found -> found.path("id").asText())
+          .filter(named::equals)
+          .orElseThrow(
+              () -> new IOException("The realm has no user '" + Text.printable(named) + "'."));
+    }
+
+    private static String encoded(String text) {
+      return URLEncoder.encode(text, UTF_8);
+    }
+  }
+
+  @Command(
+      name = "kill",
+      description = {"End connections. Their users can connect again.", AdminLogin.HELP},
+      footer = {"%nExample:", "  redwire connections kill 6f1c0a52-8e0b-4a57-9d53-2f6f4c1d7b90"})
+  static final class Kill implements Callable<Integer> {
+    @Parameters(
+        arity = "1..*",
+        paramLabel = "ID",
+        description = "As `redwire connections list` or the audit log shows it.")
+    private List<String> ids = List.of();
+
+    @Mixin private AdminOptions admin;
+    @Mixin private Output output;
+
+    @Override
+    public Integer call() throws IOException {
+      List<String> wanted = ids.stream().map(Text::trimmed).distinct().toList();
+      if (!wanted.stream().allMatch(OpenConnection::isId)) {
+        throw output.usage("Give each connection's id as `redwire connections list` shows it.");
+      }
+      AdminApi api = admin.signIn(output).needing(NEEDS);
+      // Otherwise a wrong realm or an older JAR would look like a connection that has closed.
+      api.get(PATH + "?max=0");
+      List<String> ended = new ArrayList<>();
+      try {
+        for (String id : wanted) {
+          if (api.delete(PATH + "/" + id)) {
+            ended.add(id);
+          } else {
+            output.note("No open connection has the id " + id + ".");
+          }
+        }
+      } finally {
+        if (!ended.isEmpty() || output.isJson()) {
+          output.result(
+              Json.object().set("ended", Json.array(ended)),
+              ended.stream().map(id -> "Ended " + id + ".").collect(Collectors.joining("\n")));
+        }
+      }
+      return ended.size() == wanted.size() ? 0 : 1;
+    }
+  }
+}

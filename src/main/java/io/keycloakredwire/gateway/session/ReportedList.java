@@ -1,5 +1,17 @@
 package io.keycloakredwire.gateway.session;
 
+import io.keycloakredwire.protocol.ConnectionReport;
+import io.keycloakredwire.protocol.OpenConnection;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.function.LongSupplier;
+import java.util.stream.Stream;
+import static java.util.Objects.requireNonNull;
 /**
  * Keeps the realm's copy of this gateway's connections up to date, by sending what has changed. One
  * thread uses it.

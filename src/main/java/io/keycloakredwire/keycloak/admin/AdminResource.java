@@ -1,5 +1,16 @@
 package io.keycloakredwire.keycloak.admin;
 
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import io.keycloakredwire.keycloak.connections.AdminConnections;
+import io.keycloakredwire.keycloak.connections.ConnectionBoard;
+import io.keycloakredwire.keycloak.review.GatewaysTab;
+import io.keycloakredwire.keycloak.review.ReviewExport;
+import io.keycloakredwire.keycloak.review.ReviewFilter;
+import io.keycloakredwire.protocol.Json;
+import jakarta.ws.rs.ForbiddenException;
+import jakarta.ws.rs.QueryParam;
+import java.time.Instant;
+import org.jspecify.annotations.Nullable;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.http.JsonHttp;

@@ -1,5 +1,20 @@
 package io.keycloakredwire.keycloak.admin;
 
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import io.keycloakredwire.keycloak.connections.AdminConnections;
+import io.keycloakredwire.keycloak.http.JsonHttp;
+import io.keycloakredwire.keycloak.http.Requests;
+import io.keycloakredwire.protocol.Json;
+import jakarta.ws.rs.DELETE;
+import jakarta.ws.rs.ForbiddenException;
+import jakarta.ws.rs.GET;
+import jakarta.ws.rs.PathParam;
+import jakarta.ws.rs.QueryParam;
+import jakarta.ws.rs.core.Response;
+import jakarta.ws.rs.Path;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.keycloak.services.resources.admin.AdminEventBuilder;
 /** The routes under {@code /admin/realms/{realm}/redwire/connections}. */
 public final class ConnectionsResource {
   private static final int DEFAULT_PAGE = 100;

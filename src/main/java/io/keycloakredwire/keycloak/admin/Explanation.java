@@ -1,5 +1,6 @@
 package io.keycloakredwire.keycloak.admin;
 
+import io.keycloakredwire.keycloak.review.Obstacles;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.keycloak.access.Access;
 import io.keycloakredwire.keycloak.access.RealmContext;

@@ -1,5 +1,13 @@
 package io.keycloakredwire.keycloak.connections;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.protocol.GatewayStatus;
+import io.keycloakredwire.protocol.MalformedException;
+import io.keycloakredwire.protocol.WireName;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 /**
  * A gateway as the realm last heard of it.
  *

@@ -1,5 +1,12 @@
 package io.keycloakredwire.keycloak.connections;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.keycloak.http.ThemedPage;
+import io.keycloakredwire.protocol.GatewayStatus;
+import io.keycloakredwire.protocol.OpenConnection;
+import java.util.HashMap;
+import java.util.Map;
 /** An open connection, and the gateway that holds it. */
 public record LiveConnection(OpenConnection connection, GatewayStatus gateway) {
   public String id() {

@@ -1,5 +1,9 @@
 package io.keycloakredwire.keycloak.connections;
 
+import java.time.Duration;
+import org.jspecify.annotations.Nullable;
+import org.keycloak.models.KeycloakSession;
+import static java.util.concurrent.TimeUnit.SECONDS;
 import org.infinispan.client.hotrod.Flag;
 import org.infinispan.commons.api.BasicCache;
 import org.keycloak.connections.infinispan.InfinispanConnectionProvider;

@@ -1,4 +1,4 @@
-/** TODO. */
+/** The open connections and gateways of a realm, kept in memory from the reports of its gateways. */
 @NullMarked
 package io.keycloakredwire.keycloak.connections;
 

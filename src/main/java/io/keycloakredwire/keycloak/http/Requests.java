@@ -1,5 +1,6 @@
 package io.keycloakredwire.keycloak.http;
 
+import org.jspecify.annotations.Nullable;
 import io.keycloakredwire.protocol.RedWireState;
 import io.keycloakredwire.protocol.Secret;
 import jakarta.ws.rs.WebApplicationException;

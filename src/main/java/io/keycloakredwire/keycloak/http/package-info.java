@@ -1,4 +1,4 @@
-/** JSON in and out of the realm and admin resources. */
+/** JSON in and out of the realm and admin resources, and what our pages share. */
 @NullMarked
 package io.keycloakredwire.keycloak.http;
 

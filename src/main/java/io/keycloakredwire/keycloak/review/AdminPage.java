@@ -1,9 +1,172 @@
 package io.keycloakredwire.keycloak.review;
 
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.http.ThemedPage;
 import io.keycloakredwire.keycloak.settings.RealmKey;
-
-/** The admin's page. */
+import io.keycloakredwire.protocol.Secret;
+import jakarta.ws.rs.Consumes;
+import jakarta.ws.rs.GET;
+import jakarta.ws.rs.POST;
+import jakarta.ws.rs.QueryParam;
+import jakarta.ws.rs.core.MediaType;
+import jakarta.ws.rs.core.MultivaluedMap;
+import jakarta.ws.rs.core.Response;
+import java.net.URI;
+import java.net.URLEncoder;
+import jakarta.ws.rs.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import org.keycloak.models.RealmModel;
+import org.keycloak.services.resources.admin.AdminAuth;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+/** The admin's page, at {@code /realms/{realm}/redwire/admin}. */
 public final class AdminPage {
-  public AdminPage(RealmContext context, RealmKey key) {}
+  private static final List<Tab> TABS =
+      List.of(new ConnectionsTab(), new GatewaysTab(), new ReviewTab());
+
+  /** The query parameters that say what the page shows. Its links and forms carry them on. */
+  private static final List<String> PLACE = List.of("tab", "user", "search", "access", "first");
+
+  /** What a form can have led to. Each is a message, and the first ones are successes. */
+  private static final List<String> SUCCESSES = List.of("connection-ended");
+
+  private static final List<String> FAILURES = List.of("no-such-connection", "forbidden");
+
+  private final RealmContext context;
+  private final ThemedPage page;
+  private final AdminLogin login;
+  private final Map<String, Object> model = new HashMap<>();
+
+  public AdminPage(RealmContext context, RealmKey key) {
+    this.context = context;
+    this.page = new ThemedPage(context.session(), URI.create(context.issuer() + "/redwire/admin"));
+    this.login = new AdminLogin(context, key, page);
+  }
+
+  @GET
+  public Response show() {
+    return login.visit().map(this::show).orElseGet(() -> signInPage(200));
+  }
+
+  @GET
+  @Path("sign-in")
+  public Response signIn(@QueryParam("realm") @Nullable String home) {
+    return login.home(home).map(login::start).orElseGet(() -> signInPage(404));
+  }
+
+  /** Only {@link ConsoleReturn} leads here. */
+  @GET
+  @Path("return")
+  public Response returned(
+      @QueryParam("state") @Nullable String home, @QueryParam("code") @Nullable String code) {
+    return login.home(home).flatMap(realm -> login.redeem(realm, code)).orElseGet(this::refuse);
+  }
+
+  @GET
+  @Path("callback")
+  public Response callback(@QueryParam("ticket") @Nullable String ticket) {
+    return login.finish(requireNonNullElse(ticket, "")).orElseGet(this::refuse);
+  }
+
+  @GET
+  @Path("review.csv")
+  public Response export() {
+    AdminVisit visit = login.visit().orElse(null);
+    if (visit == null || !visit.permissions().users().canQuery()) {
+      return refuse();
+    }
+    return ReviewExport.answer(context, visit.permissions().adminAuth(), ReviewTab.filter(visit));
+  }
+
+  /** Does what a form asks, and sends the browser back to where the form was. */
+  @POST
+  @Consumes(MediaType.APPLICATION_FORM_URLENCODED)
+  public Response change() {
+    AdminVisit visit = login.visit().orElse(null);
+    if (visit == null) {
+      return refuse();
+    }
+    MultivaluedMap<String, String> form =
+        context.session().getContext().getHttpRequest().getDecodedFormParameters();
+    Function<String, String> field = name -> requireNonNullElse(form.getFirst(name), "");
+    if (!visit.formToken().equals(new Secret(field.apply("token")))) {
+      return problem(403, "forged", visit);
+    }
+    String outcome =
+        switch (field.apply("action")) {
+          case "end-connection" -> ConnectionsTab.end(visit, field.apply("id"));
+          default -> "forbidden";
+        };
+    return ThemedPage.redirect(URI.create(page.url() + "?" + place(visit) + "outcome=" + outcome))
+        .build();
+  }
+
+  private Response show(AdminVisit visit) {
+    List<Tab> open = TABS.stream().filter(tab -> tab.isOpenTo(visit)).toList();
+    String wanted = visit.query("tab");
+    Tab tab =
+        open.stream()
+            .filter(each -> wanted.isEmpty() || each.name().equals(wanted))
+            .findFirst()
+            .orElse(null);
+    if (tab == null) {
+      return problem(403, open.isEmpty() ? "no-admin" : "no-such-view", visit);
+    }
+    Map<String, Object> content = tab.model(visit).orElse(null);
+    if (content == null) {
+      return problem(404, "no-such-view", visit);
+    }
+    model.put("current", tab.name());
+    model.put("tab", content);
+    String outcome = visit.query("outcome");
+    if (SUCCESSES.contains(outcome) || FAILURES.contains(outcome)) {
+      model.put(SUCCESSES.contains(outcome) ? "success" : "error", outcome);
+    }
+    return render(200, visit);
+  }
+
+  private Response problem(int status, String message, AdminVisit visit) {
+    model.put("error", message);
+    return render(status, visit);
+  }
+
+  private Response render(int status, AdminVisit visit) {
+    AdminAuth admin = visit.permissions().adminAuth();
+    model.put("tabs", TABS.stream().filter(tab -> tab.isOpenTo(visit)).map(Tab::name).toList());
+    model.put("admin", admin.getUser().getUsername());
+    model.put("token", visit.formToken().reveal());
+    model.put("place", place(visit));
+    model.put("query", PLACE.stream().collect(Collectors.toMap(name -> name, visit::query)));
+    model.put("consoleUrl", visit.consoleUrl());
+    model.put("signOutUrl", admin.getToken().getIssuer() + "/protocol/openid-connect/logout");
+    return render(status);
+  }
+
+  private Response refuse() {
+    model.put("error", "no-admin-sign-in");
+    return signInPage(403);
+  }
+
+  private Response signInPage(int status) {
+    model.put("homes", login.homes().stream().map(RealmModel::getName).toList());
+    return render(status);
+  }
+
+  private Response render(int status) {
+    model.put("realm", context.realm().getName());
+    return page.render("redwire-admin.ftl", status, null, model);
+  }
+
+  /** As a query, with an ampersand after each parameter. */
+  private static String place(AdminVisit visit) {
+    return PLACE.stream()
+        .filter(name -> !visit.query(name).isEmpty())
+        .map(name -> name + "=" + URLEncoder.encode(visit.query(name), UTF_8) + "&")
+        .collect(Collectors.joining());
+  }
 }

@@ -1,5 +1,16 @@
 package io.keycloakredwire.keycloak.review;
 
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.protocol.Secret;
+import io.keycloakredwire.protocol.Text;
+import jakarta.ws.rs.core.UriBuilder;
+import java.net.URI;
+import org.keycloak.common.util.Encode;
+import org.keycloak.models.KeycloakSession;
+import org.keycloak.services.resources.admin.AdminEventBuilder;
+import org.keycloak.services.resources.admin.fgap.AdminPermissionEvaluator;
+import org.keycloak.urls.UrlType;
+import static java.util.Objects.requireNonNullElse;
 /**
  * One request of an admin who is signed in to the page.
  *

@@ -1,5 +1,19 @@
 package io.keycloakredwire.keycloak.review;
 
+import io.keycloakredwire.keycloak.connections.AdminConnections;
+import io.keycloakredwire.keycloak.connections.ConnectionBoard;
+import io.keycloakredwire.keycloak.connections.LiveConnection;
+import io.keycloakredwire.protocol.Identity;
+import io.keycloakredwire.protocol.OpenConnection;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import static java.util.Objects.requireNonNullElse;
 /** Who is connected now, newest first. */
 final class ConnectionsTab implements Tab {
   private static final int PAGE = 50;

@@ -1,5 +1,19 @@
 package io.keycloakredwire.keycloak.review;
 
+import io.keycloakredwire.keycloak.server.Release;
+import io.keycloakredwire.protocol.Secret;
+import jakarta.ws.rs.container.ContainerRequestContext;
+import jakarta.ws.rs.container.ContainerRequestFilter;
+import jakarta.ws.rs.container.PreMatching;
+import jakarta.ws.rs.core.UriBuilder;
+import jakarta.ws.rs.ext.Provider;
+import java.net.URI;
+import java.util.UUID;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.keycloak.models.KeycloakSession;
+import org.keycloak.models.RealmModel;
+import org.keycloak.urls.UrlType;
 /**
  * Takes in the end of a sign-in to {@link AdminPage}. That sign-in uses the admin console's own
  * client, so it must return to an address below the console's. Every other request passes

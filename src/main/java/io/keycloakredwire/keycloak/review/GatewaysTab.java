@@ -1,5 +1,15 @@
 package io.keycloakredwire.keycloak.review;
 
+import io.keycloakredwire.keycloak.connections.ConnectionBoard;
+import io.keycloakredwire.keycloak.connections.KnownGateway;
+import io.keycloakredwire.keycloak.http.ThemedPage;
+import io.keycloakredwire.protocol.GatewayStatus;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Map;
+import java.util.Optional;
+import org.keycloak.services.resources.admin.fgap.AdminPermissionEvaluator;
+import static java.util.Objects.requireNonNullElse;
 /** The gateways that report to the realm, with their versions and health. */
 public final class GatewaysTab implements Tab {
   GatewaysTab() {}

@@ -1,5 +1,24 @@
 package io.keycloakredwire.keycloak.review;
 
+import io.keycloakredwire.keycloak.access.Access;
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.apikey.ApiKey;
+import io.keycloakredwire.keycloak.apikey.ApiKeys;
+import io.keycloakredwire.keycloak.credential.LastUse;
+import io.keycloakredwire.keycloak.http.ThemedPage;
+import io.keycloakredwire.keycloak.scram.DatabasePasswords;
+import io.keycloakredwire.protocol.AuthMethod;
+import io.keycloakredwire.protocol.WireName;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+import org.keycloak.credential.CredentialModel;
+import org.keycloak.models.UserModel;
 /**
  * One thing with which a user can prove who they are to the database.
  *

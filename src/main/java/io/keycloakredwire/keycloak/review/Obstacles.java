@@ -1,5 +1,15 @@
 package io.keycloakredwire.keycloak.review;
 
+import io.keycloakredwire.keycloak.access.Access;
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.mtls.CertificateLogin;
+import io.keycloakredwire.keycloak.scram.UserVerifier;
+import io.keycloakredwire.protocol.AuthMethod;
+import io.keycloakredwire.protocol.Cause;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.keycloak.models.UserModel;
 /** Why a method would not let a user in. */
 public final class Obstacles {
   /** The methods by which a user connects. */

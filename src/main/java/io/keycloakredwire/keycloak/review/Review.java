@@ -1,5 +1,33 @@
 package io.keycloakredwire.keycloak.review;
 
+import io.keycloakredwire.keycloak.access.Access;
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.access.Terms;
+import io.keycloakredwire.keycloak.connections.ConnectionBoard;
+import io.keycloakredwire.keycloak.connections.LiveConnection;
+import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.protocol.Identity;
+import io.keycloakredwire.protocol.OpenConnection;
+import io.keycloakredwire.protocol.Role;
+import io.keycloakredwire.protocol.TableRights;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.SortedSet;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.keycloak.authorization.fgap.AdminPermissionsSchema;
+import org.keycloak.models.ClientModel;
+import org.keycloak.models.UserModel;
+import org.keycloak.services.resources.admin.fgap.AdminPermissionEvaluator;
 /** Works out who can reach the database, as far as one admin may know. It serves one transaction. */
 final class Review {
   private final RealmContext context;

@@ -1,5 +1,9 @@
 package io.keycloakredwire.keycloak.review;
 
+import io.keycloakredwire.keycloak.http.JsonHttp;
+import io.keycloakredwire.protocol.Text;
+import org.jspecify.annotations.Nullable;
+import static java.util.Objects.requireNonNullElse;
 /**
  * Which users a review covers.
  *

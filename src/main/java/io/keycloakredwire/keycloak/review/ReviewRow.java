@@ -1,5 +1,17 @@
 package io.keycloakredwire.keycloak.review;
 
+import io.keycloakredwire.keycloak.http.ThemedPage;
+import io.keycloakredwire.protocol.Cause;
+import io.keycloakredwire.protocol.Identity;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.SortedSet;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+import static java.util.Objects.requireNonNullElse;
 /**
  * What one user has in one tenant.
  *

@@ -1,5 +1,25 @@
 package io.keycloakredwire.keycloak.review;
 
+import io.keycloakredwire.keycloak.access.Access;
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.http.ThemedPage;
+import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.protocol.AuthMethod;
+import io.keycloakredwire.protocol.Cause;
+import io.keycloakredwire.protocol.WireName;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.keycloak.events.Details;
+import org.keycloak.events.Event;
+import org.keycloak.events.EventStoreProvider;
+import org.keycloak.events.EventType;
+import org.keycloak.models.UserModel;
+import static java.util.Objects.requireNonNullElse;
 /** Whether one user can connect, by which methods, and why not. */
 record UserReport(AdminVisit visit, Review review) {
   private static final int MAX_REFUSALS = 5;

@@ -1,5 +1,9 @@
 package io.keycloakredwire.keycloak.selfservice;
 
+import io.keycloakredwire.keycloak.connections.ConnectionBoard;
+import io.keycloakredwire.keycloak.connections.LiveConnection;
+import io.keycloakredwire.protocol.ConnectionReport;
+import org.keycloak.models.UserModel;
 import static java.util.Objects.requireNonNullElse;
 
 import io.keycloakredwire.keycloak.access.RealmContext;

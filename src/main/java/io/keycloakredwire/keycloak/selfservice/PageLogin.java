@@ -1,5 +1,6 @@
 package io.keycloakredwire.keycloak.selfservice;
 
+import io.keycloakredwire.keycloak.http.ThemedPage;
 import static java.util.Objects.requireNonNull;
 
 import io.keycloakredwire.keycloak.access.Marks;

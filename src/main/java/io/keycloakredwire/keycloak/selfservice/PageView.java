@@ -1,5 +1,9 @@
 package io.keycloakredwire.keycloak.selfservice;
 
+import io.keycloakredwire.keycloak.connections.ConnectionBoard;
+import io.keycloakredwire.keycloak.connections.LiveConnection;
+import io.keycloakredwire.keycloak.http.ThemedPage;
+import java.util.ArrayList;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
