@@ -1,7 +1,7 @@
 <#-- The tab "Gateways". -->
 <div class="rw-tools"><p class="rw-quiet">${msg("redwire-gateways-help")}</p><@rw.refresh/></div>
 <#list redwire.tab.rows>
-  <@rw.table "rw-gateways" "redwire-tab-gateways" ["name", "health", "version", "open", "started", "last-report"]>
+  <@rw.table "rw-gateways", "redwire-tab-gateways", ["name", "health", "version", "open", "started", "last-report"]>
     <#items as row>
       <tr role="row">
         <@rw.cell "name"><@rw.text row.name/></@rw.cell>

@@ -37,11 +37,16 @@
 
 <#-- What someone typed cannot change the direction of the text around it. -->
 <#macro text value="">
-  <#if value?has_content><bdi>${value}</bdi><#else><span class="rw-quiet">–</span></#if>
+  <#if value?has_content><bdi>${value}</bdi><#else><span class="rw-quiet rw-none">–</span></#if>
+</#macro>
+
+<#-- An anonymous client has no user to lead to. -->
+<#macro who index id name="">
+  <span id="rw-who-${index}"><#if id?has_content><a href="${userLink(id)}"><@text name/></a><#else><@text name/></#if></span>
 </#macro>
 
 <#macro time value>
-  <#list value?split(" ")[0..0] + [value?keep_after(" ")] as part><span class="rw-whole">${part}</span><#sep> </#list>
+  <span class="rw-whole">${value?keep_before(" ")}</span> <span class="rw-whole">${value?keep_after(" ")}</span>
 </#macro>
 
 <#macro badge kind><span class="rw-badge rw-${kind}"><#nested></span></#macro>
@@ -75,16 +80,10 @@
 </#macro>
 
 <#macro connections page>
-  <@table "rw-connections" "redwire-tab-connections" ["user", "role", "tenant", "credential", "client", "gateway", "opened", "actions"]>
+  <@table "rw-connections", "redwire-tab-connections", ["user", "role", "tenant", "credential", "client", "gateway", "opened", "actions"]>
     <#list page.rows as row>
       <tr role="row" data-id="${row.id}">
-        <@cell "user">
-          <#if row.userId?has_content>
-            <a id="rw-who-${row?index}" href="${userLink(row.userId)}"><@text row.username/></a>
-          <#else>
-            <span id="rw-who-${row?index}"><@text row.username/></span>
-          </#if>
-        </@cell>
+        <@cell "user"><@who row?index, row.userId, row.username/></@cell>
         <@cell "role"><@text row.role/></@cell>
         <@cell "tenant"><@text row.tenant/></@cell>
         <@cell "credential">
@@ -92,7 +91,7 @@
         </@cell>
         <@cell "client"><span id="rw-from-${row?index}"><@text row.client_name/><small>${row.peer!}</small></span></@cell>
         <@cell "gateway"><@text row.gateway/></@cell>
-        <@cell "opened"><@time row.opened/><small title="${row.id}">${row.id?keep_before("-")}</small></@cell>
+        <@cell "opened"><@time row.opened/><small title="${row.id}">${msg("redwire-id")} ${row.id?keep_before("-")}</small></@cell>
         <@cell "actions">
           <#if row.mayEnd>
             <form method="post" action="${link()}">

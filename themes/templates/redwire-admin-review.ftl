@@ -12,10 +12,10 @@
     <a id="rw-export" class="${rw.buttonClass(true)}" href="${rw.link({"tab": "", "first": ""}, "/review.csv")}">${msg("redwire-export")}</a>
   </div>
   <#list redwire.tab.rows>
-    <@rw.table "rw-review" "redwire-tab-review" ["user", "access", "role", "tenant", "groups", "tables", "credentials", "last-used"]>
+    <@rw.table "rw-review", "redwire-tab-review", ["user", "access", "role", "tenant", "groups", "tables", "credentials", "last-used"]>
       <#items as row>
         <tr role="row">
-          <@rw.cell "user"><a id="rw-who-${row?index}" href="${rw.userLink(row.id)}"><@rw.text row.username/></a></@rw.cell>
+          <@rw.cell "user"><@rw.who row?index, row.id, row.username/></@rw.cell>
           <@rw.cell "access">
             <#if row.cause??>
               <@rw.badge "no">${msg("redwire-cannot-connect")}</@rw.badge>

@@ -26,7 +26,7 @@
 <#if report.tenants?filter(each -> each.role?has_content)?has_content>
   <section>
     <h3>${msg("redwire-access")}</h3>
-    <@rw.table "rw-access" "redwire-access" ["tenant", "role", "groups", "tables"]>
+    <@rw.table "rw-access", "redwire-access", ["tenant", "role", "groups", "tables"]>
       <#list report.tenants as row>
         <tr role="row">
           <@rw.cell "tenant"><#if row.tenant?has_content><bdi>${row.tenant}</bdi><#else>${msg("redwire-platform")}</#if></@rw.cell>
@@ -43,7 +43,7 @@
 <#if user.role?has_content>
   <section>
     <h3>${msg("redwire-methods")}</h3>
-    <@rw.table "rw-methods" "redwire-methods" ["method", "works", "reason"]>
+    <@rw.table "rw-methods", "redwire-methods", ["method", "works", "reason"]>
       <#list report.methods as method>
         <tr role="row">
           <@rw.cell "method">${msg("redwire-method-" + method.name)}<small>${method.name}</small></@rw.cell>
@@ -59,7 +59,7 @@
   <section>
     <h3>${msg("redwire-refusals")}</h3>
     <#list report.refusals>
-      <@rw.table "rw-refusals" "redwire-refusals" ["time", "method", "address", "reason"]>
+      <@rw.table "rw-refusals", "redwire-refusals", ["time", "method", "address", "reason"]>
         <#items as row>
           <tr role="row">
             <@rw.cell "time"><@rw.time row.time/></@rw.cell>
@@ -78,7 +78,7 @@
 <#list user.credentials?filter(each -> each.lastUsed??)>
   <section>
     <h3>${msg("redwire-stored")}</h3>
-    <@rw.table "rw-credentials" "redwire-stored" ["credential", "role", "expires", "last-used"]>
+    <@rw.table "rw-credentials", "redwire-stored", ["credential", "role", "expires", "last-used"]>
       <#items as each>
         <tr role="row">
           <@rw.cell "credential">${msg("redwire-held-" + each.kind)}<#if each.name??>: <bdi>${each.name}</bdi></#if></@rw.cell>

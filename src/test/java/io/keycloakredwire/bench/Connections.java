@@ -1,5 +1,6 @@
 package io.keycloakredwire.bench;
 
+import io.keycloakredwire.testing.ReportGate;
 import io.keycloakredwire.testing.Http;
 import io.keycloakredwire.testing.TestGateway;
 import io.keycloakredwire.testing.TestRealm;
@@ -38,20 +39,20 @@ final class Connections {
 
   private final Report report;
   private final Site site;
-  private volatile boolean listing = true;
+  private final ReportGate gate;
 
-  private Connections(Report report, Site site) {
+  private Connections(Report report, Site site, ReportGate gate) {
+    this.gate = gate;
     this.report = report;
     this.site = site;
   }
 
   static void run(Report report) throws IOException {
     try (Site site = new Site(USERS, 100);
-        CannedServer proxy = new CannedServer()) {
-      Connections part = new Connections(report, site);
-      proxy.answer = part::pass;
-      try (TestGateway first = part.gateway(proxy);
-          TestGateway second = part.gateway(proxy);
+        ReportGate gate = new ReportGate(site.realm(), true)) {
+      Connections part = new Connections(report, site, gate);
+      try (TestGateway first = gate.gateway().optimising().start();
+          TestGateway second = gate.gateway().optimising().start();
           Crowd crowd = new Crowd(site, Math.min(1000, OPEN))) {
         crowd.open(first, OPEN / 2);
         crowd.open(second, OPEN / 2);
@@ -63,24 +64,7 @@ final class Connections {
     }
   }
 
-  private TestGateway gateway(CannedServer proxy) {
-    String url = proxy.url() + "/realms/" + site.realm().name();
-    return new TestGateway(url, site.realm().gatewaySecret()).optimising().start();
-  }
-
-  private CannedServer.Reply pass(CannedServer.Request request) {
-    if (!listing && request.isFor("/redwire/connections")) {
-      return new CannedServer.Reply(404, "{\"error\":\"not served\"}");
-    }
-    HttpRequest.Builder onward =
-        HttpRequest.newBuilder(URI.create(site.realm().server().url() + request.url()))
-            .method(request.method(), HttpRequest.BodyPublishers.ofString(request.body()));
-    for (String name : List.of("Authorization", "Content-Type")) {
-      request.headers().getOrDefault(name, List.of()).forEach(value -> onward.header(name, value));
-    }
-    Http.Answer answer = Http.send(onward);
-    return new CannedServer.Reply(answer.status(), answer.body());
-  }
+  
 
   private void cost(TestGateway gateway) {
     String token = site.sample(1).get(0).token();
@@ -93,9 +77,9 @@ final class Connections {
     for (int churn : List.of(0, CHURN_PER_SECOND)) {
       double[][] shares = new double[3][ROUNDS];
       for (int round = -1; round < ROUNDS; round++) {
-        listing = false;
+        gate.open(false);
         double without = percentOfACore(gateway, token, churn);
-        listing = true;
+        gate.open(true);
         awaitAllListed();
         double with = percentOfACore(gateway, token, churn);
         if (round >= 0) {

@@ -144,7 +144,7 @@ class AdminPageIT {
       Path csv = admin.waitForDownload(() -> admin.keyboard().press("Enter")).path();
       assertThat(Files.readString(csv)).contains("\"carol\"", "The user is disabled.");
       Chromium.submit(admin, "#rw-review tr:has-text('dave') small a");
-      assertThat(admin.textContent("#rw-verdict")).contains("The user is disabled. Enable them");
+      assertThat(admin.innerText("#rw-verdict")).contains("The user is disabled. Enable them");
       pictures(admin, "why");
       admin.navigate(url + "?tab=review&user=" + carol.id());
       pictures(admin, "user");

@@ -51,7 +51,7 @@ class AdminPermissionsIT {
         .toList();
   }
 
-  private static void permit(TestUser admin, TestUser user, String logic, String... scopes) {
+  static void permit(TestUser admin, TestUser user, String logic, String... scopes) {
     TestRealm realm = admin.realm();
     String server = realm.clientPath("admin-permissions") + "/authz/resource-server";
     String name = UUID.randomUUID().toString();

@@ -1,5 +1,6 @@
 package io.keycloakredwire.keycloak;
 
+import io.keycloakredwire.testing.ReportGate;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.keycloakredwire.testing.Child;
 import io.keycloakredwire.testing.Http;
@@ -136,11 +137,17 @@ class ConnectionsIT {
   }
 
   @Test
-  void secondGatewayIsListedBesideTheFirstUntilItStops() {
+  void secondGatewayServesUnlistedWithAnOlderJarAndIsListedFromTheUpgradeUntilItStops() {
     TestUser user = realm.addUser("roaming", "read");
-    try (TestGateway second = new TestGateway(realm).options("--drain-timeout", "0s").start();
+    try (ReportGate gate = new ReportGate(realm, false);
+        TestGateway second = gate.gateway().options("--drain-timeout", "0s").start();
         Wire here = gateway.connect().scram(user).accepted()) {
       try (Wire there = second.connect().scram(user).accepted()) {
+        long before = gate.reports();
+        await().until(() -> gate.reports() > before + 1);
+        Live.listed(realm, user, 1);
+        assertThat(second.metric("redwire_realm_up")).isOne();
+        gate.open(true);
         assertThat(Live.listed(realm, user, 2).findValuesAsText("gateway")).doesNotHaveDuplicates();
         JsonNode gateways = realm.get("/redwire/gateways");
         assertThat(gateways.findValuesAsText("health")).containsExactly("ready", "ready");

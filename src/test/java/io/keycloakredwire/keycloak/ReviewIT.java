@@ -78,6 +78,27 @@ class ReviewIT {
   }
 
   @Test
+  void reviewNamesAnonymousAccessAndEachTenantOfAUser() {
+    TestRealm open = TestRealm.create("methods=bearer,anonymous", "tenant.source=group-attribute", "tenant.name=public");
+    TestUser user = open.addUser("consultant", "read");
+    for (String tenant : List.of("north", "south")) {
+      Object group = Map.of("name", tenant, "attributes", Map.of("tenant", List.of(tenant)));
+      open.admin("PUT", user.path() + "/groups/" + open.admin("POST", "/groups", group).createdId(), null).ok();
+    }
+    assertThat(rows(open.admin("GET", "/redwire/review?access=true", null).body()))
+        .map(row -> row.get("username") + " " + row.get("tenant") + " " + row.get("credentials"))
+        .containsExactly("anonymous public none_needed", "consultant north token", "consultant south token");
+    String page = open.url() + "/redwire/admin";
+    FormBrowser browser =
+        new FormBrowser(open, "")
+            .open(page + "/sign-in?realm=master")
+            .submit("username", Keycloak.ADMIN, "password", Keycloak.ADMIN_PASSWORD);
+    assertThat(browser.open(page + "?tab=review").body()).contains("anyone can connect");
+    assertThat(browser.open(page + "?tab=review&user=" + user.id()).body())
+        .contains("must name one", "north", "south");
+  }
+
+  @Test
   void pagesAndExportCoverEachUserOnce() {
     List<String> names = IntStream.range(1000, 1290).mapToObj(i -> "many" + i).toList();
     Object users =

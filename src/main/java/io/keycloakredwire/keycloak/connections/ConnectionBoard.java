@@ -1,5 +1,7 @@
 package io.keycloakredwire.keycloak.connections;
 
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
@@ -70,7 +72,8 @@ public final class ConnectionBoard {
   Optional<ConnectionReport.Answer> take(ConnectionReport report) {
     String id = report.gateway().id();
     KnownGateway before = gateway(id);
-    if (!enrol(id, before == null || before.first() != report.first())) {
+    Instant minute = clock.instant().truncatedTo(ChronoUnit.MINUTES);
+    if (!enrol(id, before == null || before.seen().isBefore(minute))) {
       return Optional.empty();
     }
     boolean kept = continues(report, before) && store(report);

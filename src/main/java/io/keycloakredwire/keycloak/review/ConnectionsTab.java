@@ -18,6 +18,9 @@ import static java.util.Objects.requireNonNullElse;
 final class ConnectionsTab implements Tab {
   private static final int PAGE = 50;
 
+  /** How many characters of an id the page shows, and a search for one needs. */
+  private static final int SHOWN_OF_ID = 8;
+
   @Override
   public String name() {
     return "connections";
@@ -75,7 +78,7 @@ final class ConnectionsTab implements Tab {
 
   private static boolean mentions(LiveConnection live, String search) {
     OpenConnection each = live.connection();
-    return each.id().equals(search)
+    return (search.length() >= SHOWN_OF_ID && each.id().startsWith(search))
         || Stream.of(
                 each.username(),
                 requireNonNullElse(each.tenant(), ""),

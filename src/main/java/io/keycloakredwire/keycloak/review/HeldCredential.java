@@ -32,7 +32,8 @@ record HeldCredential(Kind kind, @Nullable ApiKey key, @Nullable Instant lastUse
     API_KEY,
     EXPIRED_API_KEY,
     CERTIFICATE,
-    TOKEN
+    TOKEN,
+    NONE_NEEDED
   }
 
   /** What is stored for the database always counts; the rest only where it would get them in. */

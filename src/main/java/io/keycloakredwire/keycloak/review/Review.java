@@ -1,5 +1,6 @@
 package io.keycloakredwire.keycloak.review;
 
+import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.keycloak.access.Access;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.access.Terms;
@@ -80,6 +81,29 @@ final class Review {
     return rows;
   }
 
+  /** The row for clients without a credential, where the realm lets those in. */
+  Optional<ReviewRow> anonymous(ReviewFilter filter) {
+    if (!filter.search().isEmpty()
+        || !context.settings().methods().contains(AuthMethod.ANONYMOUS)
+        || !(context.rule().decideAnonymous() instanceof Access.Granted granted)
+        || !permissions.users().canView()) {
+      return Optional.empty();
+    }
+    Identity anyone = granted.identity();
+    List<Instant> opened = opened(anyone.subject(), null);
+    return Optional.of(
+        new ReviewRow(
+            "",
+            anyone.username(),
+            anyone.tenant(),
+            anyone,
+            null,
+            tables(anyone),
+            List.of(new HeldCredential(HeldCredential.Kind.NONE_NEEDED, null, null)),
+            opened.stream().max(Comparator.naturalOrder()).orElse(null),
+            opened.size()));
+  }
+
   /** What a user holds must not depend on which groups and clients the admin may view. */
   void unfiltered(Runnable work) {
     AdminPermissionsSchema.runWithoutAuthorization(context.session(), work);
@@ -92,12 +116,7 @@ final class Review {
       return Optional.empty();
     }
     List<HeldCredential> credentials = HeldCredential.of(context, user, held);
-    List<Instant> opened =
-        openByUser.getOrDefault(user.getId(), List.of()).stream()
-            .map(LiveConnection::connection)
-            .filter(each -> named == null || named.equals(each.tenant()))
-            .map(OpenConnection::opened)
-            .toList();
+    List<Instant> opened = opened(user.getId(), named);
     Stream<Instant> uses = credentials.stream().flatMap(each -> Stream.ofNullable(each.lastUsed()));
     return Optional.of(
         new ReviewRow(
@@ -110,6 +129,14 @@ final class Review {
             credentials,
             Stream.concat(uses, opened.stream()).max(Comparator.naturalOrder()).orElse(null),
             opened.size()));
+  }
+
+  private List<Instant> opened(String subject, @Nullable String tenant) {
+    return openByUser.getOrDefault(subject, List.of()).stream()
+        .map(LiveConnection::connection)
+        .filter(each -> tenant == null || tenant.equals(each.tenant()))
+        .map(OpenConnection::opened)
+        .toList();
   }
 
   /** What the realm opens to them. A reader never writes, whatever a group allows. */

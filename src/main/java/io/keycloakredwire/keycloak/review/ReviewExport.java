@@ -81,11 +81,11 @@ public final class ReviewExport implements StreamingOutput {
     Set<String> previous = Set.of();
     for (int first = 0; ; first += BATCH) {
       Batch batch = batch(first, previous);
+      out.write(batch.text().getBytes(UTF_8));
+      out.flush();
       if (previous.containsAll(batch.userIds())) {
         return;
       }
-      out.write(batch.text().getBytes(UTF_8));
-      out.flush();
       previous = batch.userIds();
     }
   }
@@ -97,6 +97,9 @@ public final class ReviewExport implements StreamingOutput {
           Review review = review(session);
           Set<String> ids = new HashSet<>();
           StringBuilder text = new StringBuilder();
+          if (first == 0) {
+            review.anonymous(filter).ifPresent(row -> text.append(line(row)));
+          }
           for (UserModel user : review.users(filter, first, BATCH + OVERLAP)) {
             if (ids.add(user.getId()) && !previous.contains(user.getId())) {
               review.rows(user, filter.onlyWithAccess()).forEach(row -> text.append(line(row)));

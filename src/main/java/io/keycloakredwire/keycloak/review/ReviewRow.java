@@ -15,6 +15,7 @@ import static java.util.Objects.requireNonNullElse;
 /**
  * What one user has in one tenant.
  *
+ * @param userId "" for anonymous clients
  * @param identity who they are to the database, even if a lockout keeps them out for now
  * @param obstacle why they cannot connect, or null if they can
  * @param tables by action

@@ -38,6 +38,9 @@ final class ReviewTab implements Tab {
   private static Map<String, Object> page(Review review, ReviewFilter filter, int first) {
     List<Map<String, Object>> rows = new ArrayList<>();
     Map<String, Object> model = new HashMap<>(Map.of("rows", rows, "first", first));
+    if (first == 0) {
+      review.anonymous(filter).ifPresent(row -> rows.add(row.toModel()));
+    }
     int batch = filter.onlyWithAccess() ? 4 * PAGE : PAGE + 1;
     int at = first;
     int shown = 0;
