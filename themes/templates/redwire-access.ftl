@@ -195,7 +195,7 @@
         <@identity/>
         <#if redwire.passwordsWork || redwire.password??><@password/></#if>
         <#if redwire.keysWork || redwire["keys"]?has_content><@keys/></#if>
-        <#if redwire.role?? || redwire.connections?has_content><@connections/></#if>
+        <#if redwire.connections?? && (redwire.role?? || redwire.connections?has_content)><@connections/></#if>
         <p><a id="rw-sign-out" href="${redwire.signOutUrl}">${msg("redwire-sign-out")}</a></p>
       <#else>
         <p><a id="rw-sign-in" href="${redwire.url}">${msg("redwire-sign-in")}</a></p>

@@ -186,6 +186,7 @@ final class AdminLogin {
         login.getAuthenticatedClientSessionByClient(client.getId());
     int notBefore = Math.max(client.getNotBefore(), RealmContext.of(session, home).notBefore(user));
     if (part == null
+        || !AuthenticationManager.isClientSessionValid(home, client, login, part)
         || !user.getId().equals(fields.get(2))
         || !user.isEnabled()
         || Long.parseLong(requireNonNull(fields.get(3))) < notBefore) {

@@ -35,6 +35,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.forms.login.LoginFormsProvider;
 import org.keycloak.models.UserModel;
@@ -42,6 +43,7 @@ import org.keycloak.services.util.LocaleUtil;
 
 /** Fills the template of the page "Database access". */
 final class PageView {
+  private static final Logger LOG = Logger.getLogger(PageView.class);
   /** How many of the user's connections the page shows, from the newest. */
   private static final int MAX_CONNECTIONS = 50;
 
@@ -126,7 +128,12 @@ final class PageView {
                         "lastUsed",
                         ThemedPage.time(LastUse.of(found)))));
     model.put("keys", own.keys().list().stream().map(this::key).toList());
-    connections(ConnectionBoard.of(context).connectionsOf(own.user().getId()));
+    try {
+      connections(ConnectionBoard.of(context).connectionsOf(own.user().getId()));
+    } catch (RuntimeException e) {
+      // A fault of the cache must not keep anyone from revoking a key.
+      LOG.warnf("The page 'Database access' could not list connections: %s", e);
+    }
     return render(status, own.user());
   }
 
