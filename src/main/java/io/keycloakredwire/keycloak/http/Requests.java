@@ -1,5 +1,6 @@
 package io.keycloakredwire.keycloak.http;
 
+import org.jspecify.annotations.Nullable;
 import io.keycloakredwire.protocol.RedWireState;
 import io.keycloakredwire.protocol.Secret;
 import jakarta.ws.rs.WebApplicationException;
@@ -39,6 +40,19 @@ public final class Requests {
           .getHttpResponse()
           .setHeader(RedWireState.HEADER, on ? RedWireState.ON : RedWireState.OFF);
     }
+  }
+
+  /** A query parameter as a number. Throws a 400 that names it if it is none, or out of range. */
+  public static int number(String name, @Nullable String text, int fallback, int min, int max) {
+    if (text == null) {
+      return fallback;
+    }
+    int value = text.matches("[0-9]{1,9}") ? Integer.parseInt(text) : -1;
+    if (value < min || value > max) {
+      throw JsonHttp.badRequest(
+          "'" + name + "' must be a whole number from " + min + " to " + max + ".");
+    }
+    return value;
   }
 
   public static WebApplicationException noValidToken() {
