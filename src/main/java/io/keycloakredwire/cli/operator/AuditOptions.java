@@ -1,11 +1,47 @@
 package io.keycloakredwire.cli.operator;
 
+import io.keycloakredwire.gateway.session.AuditFile;
+import io.keycloakredwire.gateway.session.AuditLevel;
 import io.keycloakredwire.gateway.session.AuditLog;
+import io.keycloakredwire.gateway.session.AuditOutput;
 import java.io.IOException;
-
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.Spec;
+import java.time.Clock;
 /** What the gateway writes to its audit trail, and where. */
 final class AuditOptions {
+  @Spec(Spec.Target.MIXEE)
+  private CommandSpec command;
+
+  @Option(
+      names = "--audit",
+      defaultValue = "logins",
+      paramLabel = "LEVEL",
+      converter = GatewayValues.Audit.class,
+      description = "What the audit trail holds: logins, connections or statements (${DEFAULT-VALUE}).")
+  private AuditLevel level;
+
+  @Option(
+      names = "--audit-literals",
+      description = "Keep the values in audited statements, unless they may be passwords.")
+  private boolean literals;
+
+  @Option(
+      names = "--audit-file",
+      paramLabel = "FILE",
+      description = "Append the audit trail here, in place of standard output. It may be rotated.")
+  private @Nullable Path file;
+
   AuditLog.Settings settings() throws IOException {
-    return new AuditLog.Settings(System.out);
+    if (literals && level != AuditLevel.STATEMENTS) {
+      throw new ParameterException(
+          command.commandLine(), "--audit-literals needs --audit statements.");
+    }
+    AuditOutput output = file == null ? AuditOutput.standard() : new AuditFile(file);
+    return new AuditLog.Settings(level, literals, output, Clock.systemUTC());
   }
 }

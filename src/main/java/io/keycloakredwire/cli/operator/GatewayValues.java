@@ -1,5 +1,6 @@
 package io.keycloakredwire.cli.operator;
 
+import io.keycloakredwire.gateway.session.AuditLevel;
 import io.keycloakredwire.gateway.net.Address;
 import io.keycloakredwire.gateway.upstream.EnginePort;
 import io.keycloakredwire.gateway.upstream.Waiver;
@@ -69,6 +70,14 @@ final class GatewayValues {
           Stream.of(Waiver.values()).map(Waiver::wireName).collect(Collectors.joining(", "));
       return WireName.find(Waiver.values(), value.toLowerCase(Locale.ROOT).replace('_', '-'))
           .orElseThrow(() -> new MalformedException("expected some of " + known));
+    }
+  }
+
+  static final class Audit extends Converter<AuditLevel> {
+    @Override
+    AuditLevel parse(String value) throws MalformedException {
+      return WireName.find(AuditLevel.values(), value.toLowerCase(Locale.ROOT))
+          .orElseThrow(() -> new MalformedException("expected logins, connections or statements"));
     }
   }
 

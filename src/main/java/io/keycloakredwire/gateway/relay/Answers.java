@@ -1,5 +1,7 @@
 package io.keycloakredwire.gateway.relay;
 
+import net.jqwik.api.state.Action;
+import org.jspecify.annotations.Nullable;
 import io.keycloakredwire.gateway.net.Frames;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameHeader;
@@ -21,6 +23,7 @@ final class Answers extends FrameStream {
   private final Channel client;
   private final Channel engine;
   private final Traffic traffic;
+  private final @Nullable Unanswered unanswered;
   private final Deque<Mark> marks = new ArrayDeque<>(0);
   private long pings;
   private long pongs;
@@ -29,7 +32,8 @@ final class Answers extends FrameStream {
   /** What to do in place of the engine's n-th Pong. */
   private record Mark(long ping, Runnable action) {}
 
-  Answers(Channel client, Channel engine, Traffic traffic) {
+  Answers(Channel client, Channel engine, Traffic traffic, @Nullable Unanswered unanswered) {
+    this.unanswered = unanswered;
     this.client = client;
     this.engine = engine;
     this.traffic = traffic;
@@ -46,8 +50,8 @@ final class Answers extends FrameStream {
     engine.write(Frames.buffer(Frame.of(FrameKind.PING, 0, "")), engine.voidPromise());
   }
 
-  void refuse(FrameHeader header, String reason) {
-    traffic.refusal();
+  void refuse(FrameHeader header, Summary request, String reason) {
+    traffic.refusal(request, reason);
     Frame error = header.reply(FrameKind.ERROR, reason);
     afterAll(
         () -> {
@@ -76,6 +80,9 @@ final class Answers extends FrameStream {
       }
     }
     traffic.answer(header);
+    if (unanswered != null) {
+      unanswered.answer(header);
+    }
     return Action.PASS;
   }
 

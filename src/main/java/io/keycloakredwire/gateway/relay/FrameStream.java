@@ -28,6 +28,11 @@ abstract class FrameStream {
     HOLD
   }
 
+  /** Asked before each frame. A no pauses the stream there. */
+  protected boolean takesNext() {
+    return true;
+  }
+
   protected abstract Action decide(FrameHeader header) throws MalformedException;
 
   /** Takes ownership of the bytes. */
@@ -68,6 +73,10 @@ abstract class FrameStream {
       int start = in.readerIndex();
       if (current == null) {
         boolean split = head.position() > 0;
+        if (!split && !takesNext()) {
+          paused = true;
+          return;
+        }
         int count = Math.min(head.remaining(), in.readableBytes());
         in.readBytes(head.array(), head.position(), count);
         if (head.position(head.position() + count).hasRemaining()) {

@@ -68,6 +68,11 @@ final class JsonRequest {
     return text;
   }
 
+  boolean isInputStream() {
+    // Not equalsIgnoreCase, which takes letters for an i that the engine does not.
+    return Set.of("in", "In", "iN", "IN").contains(texts.getOrDefault("direction", ""));
+  }
+
   boolean isBatch() {
     return keys.get("batch") == JsonToken.VALUE_TRUE || has("idempotency_key");
   }

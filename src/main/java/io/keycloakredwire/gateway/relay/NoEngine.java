@@ -1,5 +1,6 @@
 package io.keycloakredwire.gateway.relay;
 
+import net.jqwik.api.state.Action;
 import io.keycloakredwire.gateway.net.Frames;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameHeader;
@@ -27,6 +28,7 @@ public final class NoEngine extends FrameStream implements Conduit {
 
   @Override
   public void end(String reason) {
+    traffic.ending(Relay.BROKE_PROTOCOL);
     close(Frame.of(FrameKind.ERROR, 0, reason));
   }
 

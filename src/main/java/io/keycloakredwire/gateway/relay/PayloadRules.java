@@ -52,7 +52,8 @@ final class PayloadRules {
   }
 
   static Ruling check(Request request, byte[] payload, Scope scope) throws MalformedException {
-    return requireNonNull(RULES.get(request)).check(payload, scope);
+    Rule rule = RULES.get(request);
+    return rule == null ? Ruling.Pass.AT_ONCE : rule.check(payload, scope);
   }
 
   private static Map.Entry<Request, Rule> rule(Request request, Rule rule) {
@@ -81,9 +82,7 @@ final class PayloadRules {
 
   private static Ruling openStream(byte[] payload, Scope scope) throws MalformedException {
     JsonRequest open = JsonRequest.read(payload);
-    // Not equalsIgnoreCase, which takes letters for an i that the engine does not.
-    if (!open.has("direction")
-        || !Set.of("in", "In", "iN", "IN").contains(open.text("direction"))) {
+    if (!open.isInputStream()) {
       return Guard.check(open.text("sql"), scope, true);
     }
     return DataGuard.insert(open.text("target"), open.namedColumns(), scope);
@@ -107,9 +106,13 @@ final class PayloadRules {
   }
 
   private static Ruling bulk(byte[] payload, Scope scope) throws MalformedException {
+    return DataGuard.unchecked("a bulk frame", bulkCollection(payload), scope);
+  }
+
+  static String bulkCollection(byte[] payload) throws MalformedException {
     int length =
         payload.length < Short.BYTES ? -1 : Short.toUnsignedInt(littleEndian(payload).getShort(0));
-    return DataGuard.unchecked("a bulk frame", text(payload, Short.BYTES, length), scope);
+    return text(payload, Short.BYTES, length);
   }
 
   private static String collection(byte[] payload) throws MalformedException {
@@ -124,7 +127,7 @@ final class PayloadRules {
         length == payload.length ? payload : Arrays.copyOfRange(payload, start, start + length));
   }
 
-  private static ByteBuffer littleEndian(byte[] payload) {
+  static ByteBuffer littleEndian(byte[] payload) {
     return ByteBuffer.wrap(payload).order(ByteOrder.LITTLE_ENDIAN);
   }
 }

@@ -1,5 +1,6 @@
 package io.keycloakredwire.gateway.relay;
 
+import org.jspecify.annotations.Nullable;
 import io.keycloakredwire.gateway.net.Frames;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameKind;
@@ -14,8 +15,13 @@ public final class Relay implements Conduit {
   /** How long one side may take to read what the other sent before it closed. */
   static final Duration LINGER = Duration.ofSeconds(10);
 
+  /** Why a conduit ends a connection by itself. */
+  static final String BROKE_PROTOCOL = "protocol_error";
+
   private final Channel client;
   private final Channel engine;
+  private final Traffic traffic;
+  private final @Nullable Unanswered unanswered;
   private final Answers answers;
   private final Requests requests;
   private final Leg fromClient;
@@ -32,8 +38,11 @@ public final class Relay implements Conduit {
   public Relay(Channel client, Channel engine, Terms terms) {
     this.client = client;
     this.engine = engine;
-    answers = new Answers(client, engine, terms.traffic());
-    requests = new Requests(this, engine, answers, terms);
+    traffic = terms.traffic();
+    Witness witness = traffic.ofStatements();
+    unanswered = witness == null ? null : new Unanswered(witness, this::trailHasRoom);
+    answers = new Answers(client, engine, traffic, unanswered);
+    requests = new Requests(this, engine, answers, terms, unanswered);
     fromClient = new Leg(requests, client, engine, this);
     fromEngine = new Leg(answers, engine, client, this);
   }
@@ -52,6 +61,7 @@ public final class Relay implements Conduit {
       client.close();
       return;
     }
+    traffic.ending(BROKE_PROTOCOL);
     stop();
     engine.close();
     if (answers.isBetweenFrames()) {
@@ -72,6 +82,11 @@ public final class Relay implements Conduit {
     Frames.closeWithin(client, Unpooled.EMPTY_BUFFER, LINGER);
   }
 
+  /** Never inline: it comes from another thread, or from the middle of an answer. */
+  private void trailHasRoom() {
+    engine.eventLoop().execute(requests::trailHasRoom);
+  }
+
   private void clientClosed() {
     stop();
     engine.flush().close();
@@ -79,6 +94,9 @@ public final class Relay implements Conduit {
 
   private void engineClosed() {
     if (!ended) {
+      if (client.isOpen() && !answers.saidBye()) {
+        traffic.ending("engine_closed");
+      }
       stop();
       Frame error = Frame.of(FrameKind.ERROR, 0, "the database engine closed the connection");
       boolean tell = !answers.saidBye() && answers.isBetweenFrames();
@@ -91,5 +109,8 @@ public final class Relay implements Conduit {
     fromClient.stop();
     fromEngine.stop();
     requests.release();
+    if (unanswered != null) {
+      unanswered.abandon();
+    }
   }
 }

@@ -1,5 +1,8 @@
 package io.keycloakredwire.gateway.relay;
 
+import jakarta.ws.rs.DELETE;
+import jakarta.ws.rs.GET;
+import java.util.Locale;
 import io.keycloakredwire.protocol.FrameHeader;
 import io.keycloakredwire.protocol.FrameKind;
 import io.keycloakredwire.protocol.Role;
@@ -38,6 +41,15 @@ enum Request {
   private static final List<Request> BY_KIND =
       IntStream.range(0, 256).mapToObj(Request::find).toList();
 
+  private static final List<String> NAMES =
+      IntStream.range(0, 256)
+          .mapToObj(
+              kind ->
+                  BY_KIND.get(kind) == UNKNOWN
+                      ? String.format("0x%02X", kind)
+                      : BY_KIND.get(kind).name().toLowerCase(Locale.ROOT))
+          .toList();
+
   private final int kind;
   private final Role least;
 
@@ -48,6 +60,11 @@ enum Request {
 
   static Request of(FrameHeader header) {
     return BY_KIND.get(header.kind());
+  }
+
+  /** For the audit trail. */
+  static String nameOf(FrameHeader header) {
+    return NAMES.get(header.kind());
   }
 
   int kind() {

@@ -1,5 +1,7 @@
 package io.keycloakredwire.gateway.relay;
 
+import net.jqwik.api.state.Action;
+import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.keycloakredwire.gateway.statement.Ruling;
@@ -26,13 +28,21 @@ final class Requests extends FrameStream {
   private final Channel engine;
   private final Answers answers;
   private final Relay.Terms terms;
+  private final @Nullable Unanswered unanswered;
+  private boolean waitsForTrail;
 
   /** The room of the frame that is being read or judged, unless it is small. */
   private InspectionBudget.@Nullable Room room;
 
   private @Nullable ScheduledFuture<?> deadline;
 
-  Requests(Relay relay, Channel engine, Answers answers, Relay.Terms terms) {
+  Requests(
+      Relay relay,
+      Channel engine,
+      Answers answers,
+      Relay.Terms terms,
+      @Nullable Unanswered unanswered) {
+    this.unanswered = unanswered;
     this.relay = relay;
     this.engine = engine;
     this.answers = answers;
@@ -57,6 +67,20 @@ final class Requests extends FrameStream {
     }
   }
 
+  /** Goes on, if it was the audit trail that held the client back. */
+  void trailHasRoom() {
+    if (waitsForTrail) {
+      waitsForTrail = false;
+      resume();
+    }
+  }
+
+  @Override
+  protected boolean takesNext() {
+    waitsForTrail = unanswered != null && !unanswered.hasRoom();
+    return !waitsForTrail;
+  }
+
   @Override
   protected Action decide(FrameHeader header) throws MalformedException {
     terms.traffic().request(header);
@@ -66,14 +90,15 @@ final class Requests extends FrameStream {
     }
     Optional<String> refusal = terms.rules().refusal(header);
     if (refusal.isPresent()) {
-      answers.refuse(header, refusal.get());
+      answers.refuse(header, Summary.unread(header), refusal.get());
       return Action.DROP;
     }
     Request request = Request.of(header);
     if (request == Request.PING) {
       answers.expectPong();
     }
-    if (!PayloadRules.reads(request)) {
+    boolean audited = unanswered != null && request != Request.PING && request != Request.BYE;
+    if (!audited && !PayloadRules.reads(request)) {
       return Action.PASS;
     }
     int bytes = Zstd.isCompressed(header) ? FrameHeader.MAX_FRAME : header.payloadLength();
@@ -146,7 +171,7 @@ final class Requests extends FrameStream {
             release();
             dropInstead();
             answers.refuse(
-                header, "the gateway is checking too many large inserts and statements; try again");
+                header, Summary.unread(header), "the gateway is checking too many large inserts and statements; try again");
             resume();
           });
     }
@@ -196,7 +221,7 @@ final class Requests extends FrameStream {
   private void conclude(Frame frame, Optional<String> refusal) {
     if (refusal.isPresent()) {
       release();
-      answers.refuse(frame.header(), refusal.get());
+      answers.refuse(frame.header(), terms.traffic().summarize(frame), refusal.get());
       return;
     }
     ByteBuf bytes =
@@ -207,11 +232,16 @@ final class Requests extends FrameStream {
             .writeBytes(frame.payload());
     InspectionBudget.Room filled = room;
     room = null;
+    Unanswered.Entry entry = unanswered == null ? null : unanswered.add(frame);
     if (filled == null) {
       emit(bytes);
     } else {
-      // It fills memory until the engine has taken it.
-      engine.writeAndFlush(bytes).addListener(taken -> filled.release());
+      // It fills memory until the engine has taken it, and its summary until the answer.
+      int kept = entry == null ? 0 : entry.share(filled);
+      engine.writeAndFlush(bytes).addListener(taken -> filled.keep(kept));
+    }
+    if (entry != null && entry.mayGoUnanswered()) {
+      answers.afterAll(() -> requireNonNull(unanswered).passed(entry));
     }
   }
 

@@ -1,43 +1,73 @@
 package io.keycloakredwire.gateway.session;
 
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
-import static java.util.concurrent.TimeUnit.SECONDS;
-
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.io.Faults;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Identity;
-import io.keycloakredwire.protocol.Json;
-import io.keycloakredwire.protocol.Text;
-import io.netty.util.concurrent.DefaultThreadFactory;
-import java.io.ByteArrayOutputStream;
-import java.io.PrintStream;
+import java.io.IOException;
 import java.net.InetAddress;
+import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Queue;
 import java.util.UUID;
 import java.util.concurrent.BlockingQueue;
-import java.util.concurrent.Executors;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.LinkedBlockingQueue;
-import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
-
-/** Writes one JSON line for each connection, on its own thread so that no event loop waits. */
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import com.fasterxml.jackson.core.JsonGenerator;
+import java.io.PrintStream;
+import java.time.Clock;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+/**
+ * Writes the audit trail, on a thread of its own.
+ *
+ * <p>Below {@link AuditLevel#STATEMENTS} nobody waits for it, and it drops what does not fit. At
+ * that level it drops nothing: connections ask {@link #hasRoom} before each frame, and if handshakes
+ * still fill it, their event loops wait.
+ */
 public final class AuditLog implements AutoCloseable {
-  private static final int MAX_WAITING = 50_000;
+  private static final Logger LOG = LoggerFactory.getLogger(AuditLog.class);
+
+  static final int MAX_WAITING = 50_000;
+
+  /** While the waiting lines fill this much, no statement is taken on. */
+  private static final long MAX_WEIGHT = 4 * 1024 * 1024;
+
+  private static final int LINE_WEIGHT = 512;
+  private static final int BATCH = 500;
   private static final Duration FLUSH_EVERY = Duration.ofMillis(100);
+  private static final Duration RETRY_AFTER = Duration.ofMillis(500);
 
-  private final BlockingQueue<Line> waiting = new LinkedBlockingQueue<>(MAX_WAITING);
+  private final Settings settings;
+  private final boolean lossless;
+  private final BlockingQueue<AuditEntry> waiting = new LinkedBlockingQueue<>(MAX_WAITING);
+  private final AtomicLong weight = new AtomicLong();
+  private final AtomicLong unwritten = new AtomicLong();
   private final AtomicLong dropped = new AtomicLong();
-  private final PrintStream out;
-  private final ScheduledExecutorService writer =
-      Executors.newSingleThreadScheduledExecutor(new DefaultThreadFactory("redwire-audit", true));
+  private final Queue<Runnable> heldBack = new ConcurrentLinkedQueue<>();
+  private final Thread writer = new Thread(this::run, "redwire-audit");
+  private volatile boolean closing;
+  private volatile boolean abandoned;
 
-  /** What is written, and where. */
-  public record Settings(PrintStream out) {}
+  /**
+   * What is written, and where.
+   *
+   * @param literals whether statements keep their values
+   */
+  public record Settings(AuditLevel level, boolean literals, AuditOutput output, Clock clock) {
+    /** The handshakes alone. */
+    public Settings(PrintStream out) {
+      this(AuditLevel.LOGINS, false, AuditOutput.of(out), Clock.systemUTC());
+    }
+  }
 
   /**
    * How one handshake ended.
@@ -45,6 +75,8 @@ public final class AuditLog implements AutoCloseable {
    * @param impersonator who acts as the user, if anyone does
    * @param claimedName what a refused SCRAM client called itself
    * @param cause null if the client got in
+   * @param credential a key's name, or a token's client
+   * @param clientName what the client's program calls itself
    */
   public record Line(
       Instant time,
@@ -57,37 +89,63 @@ public final class AuditLog implements AutoCloseable {
       UUID connection,
       @Nullable String credential,
       @Nullable String clientName) {
-
     String outcome() {
       return cause == null ? "accepted" : "refused";
     }
-
-    JsonNode toJson() {
-      String user = identity == null ? claimedName : identity.username();
-      ObjectNode json =
-          Json.object()
-              .put("time", time.toString())
-              .put("peer", peer.getHostAddress())
-              .put("method", method == null ? null : method.wireName())
-              .put("user", user == null ? null : Text.printable(user))
-              .put("subject", identity == null ? null : identity.subject())
-              .put("tenant", identity == null ? null : identity.tenant())
-              .put("role", identity == null ? null : identity.role().wireName())
-              .put("outcome", outcome())
-              .put("cause", cause);
-      return impersonator == null ? json : json.put("impersonator", impersonator);
-    }
   }
 
-  AuditLog(PrintStream out) {
-    this.out = out;
-    writer.scheduleWithFixedDelay(this::flush, 0, FLUSH_EVERY.toMillis(), MILLISECONDS);
+  AuditLog(Settings settings) {
+    this.settings = settings;
+    lossless = settings.level() == AuditLevel.STATEMENTS;
+    writer.setDaemon(true);
+    writer.start();
   }
 
-  void add(Line line) {
-    if (!waiting.offer(line)) {
+  Settings settings() {
+    return settings;
+  }
+
+  void handshake(Line line) {
+    add(
+        json -> {
+          json.writeStringField("time", line.time().toString());
+          Actor.of(line).write(json);
+          json.writeStringField("outcome", line.outcome());
+          json.writeStringField("cause", line.cause());
+        });
+  }
+
+  /** For a line that a client can cause at will. Such lines never push out a login's. */
+  void addIfRoomy(AuditEntry entry) {
+    if (lossless || waiting.size() < MAX_WAITING / 2) {
+      add(entry);
+    } else {
       dropped.incrementAndGet();
     }
+  }
+
+  void add(AuditEntry entry) {
+    unwritten.incrementAndGet();
+    long more = weigh(entry);
+    long now = weight.addAndGet(more);
+    if (now >= MAX_WEIGHT / 2 && now - more < MAX_WEIGHT / 2) {
+      LockSupport.unpark(writer);
+    }
+    if (!waiting.offer(entry) && !(lossless && awaitPlace(entry))) {
+      weight.addAndGet(-more);
+      unwritten.decrementAndGet();
+      dropped.incrementAndGet();
+    }
+  }
+
+  /** Whether a statement may be taken on. If not, the callback runs once one may. */
+  boolean hasRoom(Runnable whenThereIs) {
+    if (weight.get() < MAX_WEIGHT) {
+      return true;
+    }
+    heldBack.add(whenThereIs);
+    LockSupport.unpark(writer);
+    return false;
   }
 
   /** How many lines were lost because the output did not keep up. */
@@ -95,28 +153,102 @@ public final class AuditLog implements AutoCloseable {
     return dropped.get();
   }
 
+  /** How many lines the output has not taken yet. */
+  long unwritten() {
+    return unwritten.get();
+  }
+
   @Override
   public void close() {
-    writer.execute(this::flush);
-    writer.shutdown();
+    closing = true;
+    LockSupport.unpark(writer);
     try {
-      writer.awaitTermination(2, SECONDS);
+      writer.join(lossless ? 10_000 : 2000);
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
+    }
+    abandoned = true;
+    if (unwritten() > 0) {
+      LOG.error("{} audit lines are lost: their output did not take them in time.", unwritten());
+    }
+  }
+
+  private boolean awaitPlace(AuditEntry entry) {
+    try {
+      while (!abandoned) {
+        if (waiting.offer(entry, FLUSH_EVERY.toMillis(), MILLISECONDS)) {
+          return true;
+        }
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+    return false;
+  }
+
+  private void run() {
+    for (boolean last = false; !last && !abandoned; ) {
+      LockSupport.parkNanos(FLUSH_EVERY.toNanos());
+      last = closing;
+      flush();
+    }
+    try {
+      settings.output().close();
+    } catch (IOException e) {
+      LOG.error("The audit trail may be incomplete: {}", Faults.describe(e));
     }
   }
 
   private void flush() {
-    List<Line> lines = new ArrayList<>();
-    while (waiting.drainTo(lines, 1000) > 0) {
-      ByteArrayOutputStream bytes = new ByteArrayOutputStream();
-      for (Line line : lines) {
-        bytes.writeBytes(Json.bytes(line.toJson()));
-        bytes.write('\n');
+    List<AuditEntry> batch = new ArrayList<>();
+    // A batch that is not full has caught up, and going on would make a write of each line.
+    for (int count = BATCH; (count == BATCH || (closing && count > 0)) && !abandoned; ) {
+      batch.clear();
+      count = waiting.drainTo(batch, BATCH);
+      if (count > 0 && write(batch)) {
+        weight.addAndGet(-batch.stream().mapToLong(AuditLog::weigh).sum());
+        unwritten.addAndGet(-count);
       }
-      out.write(bytes.toByteArray(), 0, bytes.size());
-      out.flush();
-      lines.clear();
+      // One that is held back again joins the end of the queue, and waits for the next turn.
+      for (int left = heldBack.size(); left > 0 && weight.get() < MAX_WEIGHT; left--) {
+        wake(heldBack.remove());
+      }
     }
+  }
+
+  private static void wake(Runnable connection) {
+    try {
+      connection.run();
+    } catch (RejectedExecutionException e) {
+      LOG.debug("A connection's event loop has stopped.", e);
+    }
+  }
+
+  /** Tries until the lines are written, or the gateway has stopped waiting for that. */
+  private boolean write(List<AuditEntry> batch) {
+    ByteBuffer lines = null;
+    for (boolean failed = false; !abandoned; failed = true) {
+      try {
+        lines = lines == null ? AuditJson.lines(batch) : lines;
+        settings.output().write(lines);
+        if (failed) {
+          LOG.info("The audit trail is being written again.");
+        }
+        return true;
+      } catch (IOException e) {
+        if (!failed) {
+          LOG.error("Cannot write the audit trail, and will keep trying: {}", Faults.describe(e));
+        }
+        long until = System.nanoTime() + RETRY_AFTER.toNanos();
+        while (until - System.nanoTime() > 0) {
+          LockSupport.parkNanos(until - System.nanoTime());
+        }
+      }
+    }
+    return false;
+  }
+
+  private static long weigh(AuditEntry entry) {
+    return LINE_WEIGHT + entry.weight();
   }
 }

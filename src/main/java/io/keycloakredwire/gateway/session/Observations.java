@@ -1,5 +1,6 @@
 package io.keycloakredwire.gateway.session;
 
+import org.jspecify.annotations.Nullable;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
@@ -26,7 +27,8 @@ public final class Observations implements AutoCloseable {
   private final AuditLog audit;
 
   public Observations(AuditLog.Settings trail) {
-    audit = new AuditLog(trail.out());
+    audit = new AuditLog(trail);
+    gauge("redwire.audit.waiting", audit::unwritten);
     new JvmMemoryMetrics().bindTo(registry);
     new FileDescriptorMetrics().bindTo(registry);
     new ProcessorMetrics().bindTo(registry);
@@ -38,7 +40,7 @@ public final class Observations implements AutoCloseable {
   }
 
   public void handshake(AuditLog.Line line, long nanos) {
-    audit.add(line);
+    audit.handshake(line);
     String method = line.method() == null ? "none" : line.method().wireName();
     String cause = requireNonNullElse(line.cause(), "none");
     handshakes
@@ -54,6 +56,13 @@ public final class Observations implements AutoCloseable {
                     "cause",
                     cause))
         .record(nanos, NANOSECONDS);
+  }
+
+  /** Null unless the audit trail follows open connections. */
+  @Nullable ConnectionTrail trailOf(Session.Details session) {
+    return audit.settings().level() == AuditLevel.LOGINS
+        ? null
+        : new ConnectionTrail(audit, Actor.of(session));
   }
 
   public void ended(String cause) {

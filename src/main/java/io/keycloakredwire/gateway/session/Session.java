@@ -55,7 +55,7 @@ public final class Session {
   /**
    * Ends it, from any thread. This is the one way in which the gateway takes a connection away.
    *
-   * @param cause for the metrics
+   * @param cause for the metrics and the audit trail
    * @param reason for the client
    */
   public void end(String cause, String reason) {
@@ -65,6 +65,7 @@ public final class Session {
             observations.ended(cause);
           }
           ended = true;
+          traffic.ending(cause);
           conduit.end(reason);
         });
   }

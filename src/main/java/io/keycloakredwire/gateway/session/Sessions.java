@@ -30,7 +30,8 @@ public final class Sessions {
 
   /** Starts to serve the client. The session lasts until the channel closes or the grant ends. */
   public Session open(Channel client, Session.Details details, Function<Traffic, Conduit> serving) {
-    Traffic traffic = new Traffic(observations::refusedFrame);
+    ConnectionTrail trail = observations.trailOf(details);
+    Traffic traffic = new Traffic(observations::refusedFrame, trail);
     Conduit conduit = serving.apply(traffic);
     Session session =
         new Session(details, traffic, conduit, Transport.onLoop(client), observations);
@@ -43,6 +44,9 @@ public final class Sessions {
             closed -> {
               watch.close();
               open.remove(details.id());
+              if (trail != null) {
+                trail.ended(traffic.endCause(), traffic.counts());
+              }
             });
     return session;
   }

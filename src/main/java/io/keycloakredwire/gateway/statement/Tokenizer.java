@@ -36,6 +36,41 @@ final class Tokenizer {
     return tokenizer.tokens;
   }
 
+  /**
+   * Cuts any text, also one that the engine would refuse. What cannot be read becomes a piece with
+   * {@link Token#END}: one character, or all that follows an open quote or the last allowed token.
+   */
+  static List<Piece> pieces(String sql) {
+    Tokenizer tokenizer = new Tokenizer(sql);
+    List<Piece> pieces = new ArrayList<>();
+    while (tokenizer.skipBlanks()) {
+      int start = tokenizer.at;
+      Token token = Token.END;
+      if (pieces.size() < MAX_TOKENS && !tokenizer.isAtUnknownCharacter()) {
+        try {
+          token = tokenizer.next();
+        } catch (Refusal neverClosed) {
+          tokenizer.at = sql.length();
+        }
+      } else {
+        tokenizer.at = pieces.size() < MAX_TOKENS ? start + 1 : sql.length();
+      }
+      pieces.add(new Piece(token, start, tokenizer.at));
+    }
+    return pieces;
+  }
+
+  /** A token, and the part of the text that it stands for. */
+  record Piece(Token token, int start, int end) {}
+
+  private boolean isAtUnknownCharacter() {
+    char c = sql.charAt(at);
+    return !(c < 0x80 && Character.isLetterOrDigit(c))
+        && "_'\"".indexOf(c) < 0
+        && SYMBOLS.indexOf(c) < 0
+        && !sql.startsWith("!=", at);
+  }
+
   /** Unicode's White_Space, which is not what {@link Character#isWhitespace} means. */
   static boolean isSpace(int c) {
     return (c >= '\t' && c <= '\r') || c == 0x85 || Character.isSpaceChar(c);

@@ -1,0 +1,31 @@
+package io.keycloakredwire.gateway.relay;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import io.keycloakredwire.protocol.FrameHeader;
+import org.jspecify.annotations.Nullable;
+/**
+ * What the audit trail may say of one request. It holds no value that the trail must not show.
+ *
+ * @param frame the kind of frame, such as {@code query} or {@code insert}
+ * @param text the statement, or the one that a data frame stands for. Null if it was not read
+ * @param secret whether it may be about a password, so that its values are never shown
+ * @param weight about how many bytes it fills
+ */
+public record Summary(
+    String frame, @Nullable String text, @Nullable ArrayNode parameters, boolean secret, int weight) {
+  static Summary unread(FrameHeader header) {
+    return new Summary(Request.nameOf(header), null, null, false, 0);
+  }
+
+  /** This request as a part of an earlier one, which has the text. */
+  Summary within(@Nullable Summary earlier) {
+    return earlier == null
+        ? new Summary(frame, text, null, secret, weight)
+        : new Summary(
+            frame,
+            earlier.text,
+            earlier.secret ? null : parameters,
+            secret || earlier.secret,
+            weight + earlier.weight);
+  }
+}

@@ -1,0 +1,63 @@
+package io.keycloakredwire.gateway.session;
+
+import io.keycloakredwire.protocol.AuthMethod;
+import io.keycloakredwire.protocol.Identity;
+import io.keycloakredwire.protocol.Text;
+import java.io.IOException;
+import org.jspecify.annotations.Nullable;
+import com.fasterxml.jackson.core.JsonGenerator;
+/** Who is behind a connection, as each of its audit lines says it. */
+record Actor(
+    String connection,
+    String peer,
+    @Nullable AuthMethod method,
+    @Nullable String user,
+    @Nullable Identity identity,
+    @Nullable String credential,
+    @Nullable String clientName,
+    @Nullable String impersonator) {
+
+  static Actor of(AuditLog.Line line) {
+    Identity identity = line.identity();
+    return new Actor(
+        line.connection().toString(),
+        line.peer().getHostAddress(),
+        line.method(),
+        printable(identity == null ? line.claimedName() : identity.username()),
+        identity,
+        printable(line.credential()),
+        printable(line.clientName()),
+        line.impersonator());
+  }
+
+  static Actor of(Session.Details session) {
+    return new Actor(
+        session.id().toString(),
+        session.peer().getHostAddress(),
+        session.method(),
+        printable(session.identity().username()),
+        session.identity(),
+        printable(session.grant().credential().orElse(null)),
+        printable(session.clientName()),
+        session.grant().impersonator().orElse(null));
+  }
+
+  void write(JsonGenerator json) throws IOException {
+    json.writeStringField("connection", connection);
+    json.writeStringField("peer", peer);
+    json.writeStringField("method", method == null ? null : method.wireName());
+    json.writeStringField("user", user);
+    json.writeStringField("subject", identity == null ? null : identity.subject());
+    json.writeStringField("tenant", identity == null ? null : identity.tenant());
+    json.writeStringField("role", identity == null ? null : identity.role().wireName());
+    json.writeStringField("credential", credential);
+    json.writeStringField("client_name", clientName);
+    if (impersonator != null) {
+      json.writeStringField("impersonator", impersonator);
+    }
+  }
+
+  private static @Nullable String printable(@Nullable String text) {
+    return text == null ? null : Text.printable(text);
+  }
+}

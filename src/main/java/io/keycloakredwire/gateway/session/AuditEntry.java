@@ -1,0 +1,14 @@
+package io.keycloakredwire.gateway.session;
+
+import java.io.IOException;
+import com.fasterxml.jackson.core.JsonGenerator;
+/** One line of the audit trail, which becomes JSON on the writer's thread. */
+interface AuditEntry {
+  /** Writes the fields of its object. */
+  void write(JsonGenerator json) throws IOException;
+
+  /** About how many bytes it fills beyond those of any line. */
+  default int weight() {
+    return 0;
+  }
+}

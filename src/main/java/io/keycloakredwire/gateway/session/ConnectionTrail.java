@@ -1,0 +1,101 @@
+package io.keycloakredwire.gateway.session;
+
+import io.keycloakredwire.gateway.relay.Summary;
+import io.keycloakredwire.gateway.relay.Traffic;
+import io.keycloakredwire.gateway.relay.Witness;
+import java.io.IOException;
+import java.time.Instant;
+import org.keycloak.authorization.policy.evaluation.Result;
+import com.fasterxml.jackson.core.JsonGenerator;
+import java.math.BigDecimal;
+/** The audit lines of one open connection. */
+final class ConnectionTrail implements Witness {
+  private final AuditLog log;
+  private final Actor actor;
+  private final long opened = System.nanoTime();
+
+  ConnectionTrail(AuditLog log, Actor actor) {
+    this.log = log;
+    this.actor = actor;
+  }
+
+  @Override
+  public boolean wantsStatements() {
+    return log.settings().level() == AuditLevel.STATEMENTS;
+  }
+
+  @Override
+  public boolean wantsLiterals() {
+    return log.settings().literals();
+  }
+
+  @Override
+  public boolean hasRoom(Runnable whenThereIs) {
+    return log.hasRoom(whenThereIs);
+  }
+
+  @Override
+  public void refused(String frame, String reason) {
+    log.addIfRoomy(
+        line(
+            "refused",
+            reason.length(),
+            json -> {
+              json.writeStringField("frame", frame);
+              json.writeStringField("reason", reason);
+            }));
+  }
+
+  @Override
+  public void finished(Summary request, Result result, long nanos) {
+    log.add(
+        line(
+            "statement",
+            request.weight(),
+            json -> {
+              json.writeStringField("frame", request.frame());
+              json.writeStringField("text", request.text());
+              if (request.parameters() != null) {
+                json.writeFieldName("parameters");
+                json.writeTree(request.parameters());
+              }
+              json.writeStringField("outcome", result.wireName());
+              duration(json, nanos);
+            }));
+  }
+
+  void ended(String cause, Traffic.Counts counts) {
+    long nanos = System.nanoTime() - opened;
+    log.add(
+        line(
+            "ended",
+            0,
+            json -> {
+              json.writeStringField("cause", cause);
+              duration(json, nanos);
+              json.writeNumberField("requests", counts.requests());
+              json.writeNumberField("refusals", counts.refusals());
+              json.writeNumberField("bytes_in", counts.bytesIn());
+              json.writeNumberField("bytes_out", counts.bytesOut());
+            }));
+  }
+
+  private static void duration(JsonGenerator json, long nanos) throws IOException {
+    json.writeNumberField("duration_ms", BigDecimal.valueOf(nanos / 1000, 3));
+  }
+
+  private AuditEntry line(String event, int weight, AuditEntry fields) {
+    return new Event(log.settings().clock().instant(), event, actor, weight, fields);
+  }
+
+  private record Event(Instant time, String event, Actor actor, int weight, AuditEntry fields)
+      implements AuditEntry {
+    @Override
+    public void write(JsonGenerator json) throws IOException {
+      json.writeStringField("time", time.toString());
+      json.writeStringField("event", event);
+      actor.write(json);
+      fields.write(json);
+    }
+  }
+}
