@@ -94,6 +94,7 @@ public final class Demo {
       System.out.println(
           "\nRedDB is not installed, so there are no queries. 'scripts/demo --engine' builds it.");
     }
+    showAudit();
     System.out.println(wrong == 0 ? "\nAll went as it should." : "\n" + wrong + " went wrong.");
     if (check || wrong > 0) {
       System.exit(wrong == 0 ? 0 : 1);
@@ -102,12 +103,30 @@ public final class Demo {
     Thread.currentThread().join();
   }
 
+  /** Prints the first line that tells how a connection ended. */
+  private void showAudit() throws IOException {
+    String line =
+        Files.readAllLines(auditFile()).stream()
+            .filter(each -> each.contains("\"event\":\"ended\""))
+            .findFirst()
+            .orElse("");
+    wrong += line.isEmpty() ? 1 : 0;
+    System.out.print(
+        "\n" + (line.isEmpty() ? "WRONG  " : "ok     ") + "the audit trail\n" + line.indent(7));
+  }
+
+  private Path auditFile() {
+    return folder.resolve("audit.log");
+  }
+
   private void invite() {
     System.out.printf(
         """
 
         Keycloak         %1$s/admin  (admin, %4$s)
+        Settings         there, in the realm demo: User federation, RedWire
         Database access  %2$s/redwire/access
+        Audit trail      %5$s
         Gateway          red://%3$s
         Users            alice (write), bob (read), carol (no role); each password is NAME-demo
 
@@ -118,7 +137,7 @@ public final class Demo {
 
         Ctrl-C stops everything.
         """,
-        keycloak, realm, gateway, adminPassword);
+        keycloak, realm, gateway, adminPassword, auditFile());
   }
 
   private void startKeycloak(Path archive) throws IOException, InterruptedException {
@@ -138,7 +157,7 @@ public final class Demo {
     Path imports = Files.createDirectories(home.resolve("data/import"));
     Files.copy(Path.of("examples/demo/realm.json"), imports.resolve("demo-realm.json"));
     String options =
-        "start --import-realm --db=dev-file --cache=local --features=declarative-ui --http-enabled=true"
+        "start --import-realm --db=dev-file --cache=local --http-enabled=true"
             + " --http-host=127.0.0.1 --http-port=%d --hostname=%s"
                 .formatted(URI.create(keycloak).getPort(), keycloak);
     List<String> command = new ArrayList<>(List.of(home.resolve("bin/kc.sh").toString()));
@@ -190,6 +209,7 @@ public final class Demo {
     List<String> command =
         redwire("gateway", "--realm-url", realm, "--listen", gateway, "--management", management);
     command.addAll(List.of("--state-dir", folder.toString(), "--realm-timeout", "8s"));
+    command.addAll(List.of("--audit", "connections", "--audit-file", auditFile().toString()));
     command.addAll(engine);
     Map<String, String> secrets =
         Map.of(

@@ -1,5 +1,7 @@
 package io.keycloakredwire.cli.operator;
 
+import static java.util.Objects.requireNonNull;
+
 import io.keycloakredwire.cli.shared.NetworkOptions;
 import io.keycloakredwire.cli.shared.Secrets;
 import io.keycloakredwire.gateway.upstream.AccountName;
@@ -7,15 +9,18 @@ import io.keycloakredwire.gateway.upstream.EngineAddress;
 import io.keycloakredwire.gateway.upstream.EngineFacts;
 import io.keycloakredwire.gateway.upstream.EnginePort;
 import io.keycloakredwire.gateway.upstream.EngineSurvey;
+import io.keycloakredwire.gateway.upstream.PersonSurvey;
 import io.keycloakredwire.gateway.upstream.PolicyNames;
 import io.keycloakredwire.protocol.BaseUrl;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.protocol.Text;
 import java.io.IOException;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import javax.net.ssl.SSLContext;
@@ -35,10 +40,16 @@ final class PolicyChecks {
   @Mixin private EngineOptions engine;
   @Mixin private WaiverOptions waivers;
 
+  private @Nullable EngineAddress address;
   private @Nullable EngineSurvey survey;
 
-  /** The user is one who has connected through the gateway, and so has an account. */
-  Finding run(@Nullable Identity user, NetworkOptions network) throws IOException {
+  /**
+   * Checks the engine, and that its policies reach the user if there is one.
+   *
+   * @param connected whether the user has just connected, which brings their account up to date
+   */
+  Finding run(@Nullable Identity user, boolean connected, NetworkOptions network)
+      throws IOException {
     Optional<Secret> token = Secrets.find("REDWIRE_ENGINE_TOKEN");
     if (http == null || token.isEmpty()) {
       return Finding.skipped("It takes --engine-http and REDWIRE_ENGINE_TOKEN.");
@@ -51,8 +62,8 @@ final class PolicyChecks {
     if (trust == null && network.caFile != null) {
       trust = Secrets.watchTrust(network.caFile);
     }
-    survey =
-        EngineSurvey.of(new EngineAddress(http, http, token::get, trust), engine.stateDir(), user);
+    address = new EngineAddress(http, http, token::get, trust);
+    survey = EngineSurvey.of(address, engine.stateDir(), user);
     EngineFacts facts = survey.facts();
     List<EngineFacts.Fault> faults = facts.faultsBeyond(waivers.waived());
     if (!faults.isEmpty()) {
@@ -69,7 +80,38 @@ final class PolicyChecks {
     return user == null
         ? Finding.skipped(
             "The engine has policies for the realm's users. To see that they reach one, log in and add --gateway.")
-        : reach(user, facts.policies(), survey.held());
+        : reach(user, connected, facts.policies(), survey.held());
+  }
+
+  /** It follows {@link #run} for the same user. */
+  Finding table(TableCheck check) throws IOException {
+    if (survey == null) {
+      return check.inRealm();
+    }
+    try (PersonSurvey asked = new PersonSurvey(requireNonNull(address))) {
+      return check.onEngine(survey, asked);
+    }
+  }
+
+  boolean sawEngine() {
+    return survey != null;
+  }
+
+  /** A warning for each policy that would follow one of these roles but for its letter case. */
+  List<String> caseWarnings(Set<String> roles) {
+    Set<String> policies = survey == null ? Set.of() : new TreeSet<>(survey.facts().policies());
+    List<String> warnings = new ArrayList<>();
+    for (String role : new TreeSet<>(roles)) {
+      String due = PolicyNames.BASE + "-" + role;
+      policies.stream()
+          .filter(policy -> policy.equalsIgnoreCase(due) && !policy.equals(due))
+          .map(
+              policy ->
+                  "The role '%s' and the policy '%s' differ in letter case, so the policy does not follow the role. Rename one of them."
+                      .formatted(Text.printable(role), Text.printable(policy)))
+          .forEach(warnings::add);
+    }
+    return warnings;
   }
 
   /** Empty until the engine has been looked at. */
@@ -77,16 +119,22 @@ final class PolicyChecks {
     return survey == null ? List.of() : Promises.of(survey.facts(), waivers.waived());
   }
 
+  private boolean isAttached(String policy) throws IOException {
+    try (PersonSurvey asked = new PersonSurvey(requireNonNull(address))) {
+      return asked.isAttached(policy);
+    }
+  }
+
   Optional<String> warning() {
     return survey == null ? Optional.empty() : survey.versionWarning();
   }
 
-  private static Finding reach(Identity user, Set<String> policies, Set<String> held)
+  private Finding reach(Identity user, boolean connected, Set<String> policies, Set<String> held)
       throws IOException {
     AccountName account = AccountName.of(user, policies);
     Set<String> due = PolicyNames.dueTo(user, policies);
     for (String policy : due) {
-      if (!held.contains(policy)) {
+      if (!held.contains(policy) && (connected || !isAttached(policy))) {
         throw new IOException(
             Text.printable("The policy '" + policy + "' does not reach " + account + ".")
                 + " As the engine's admin, run: ATTACH POLICY '%s' TO GROUP \"%s\""
@@ -96,7 +144,7 @@ final class PolicyChecks {
     }
     return Finding.ok(
         account.pathSegment().map(Text::printable).orElse(account.toString())
-            + " holds "
+            + (held.containsAll(due) ? " holds " : " holds, from its next connection on, ")
             + (due.isEmpty() ? "no policy" : Text.printable(String.join(", ", due)))
             + ".");
   }

@@ -1,11 +1,15 @@
 package io.keycloakredwire.gateway.session;
 
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
 import io.keycloakredwire.io.Faults;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Identity;
 import java.io.IOException;
+import java.io.PrintStream;
 import java.net.InetAddress;
 import java.nio.ByteBuffer;
+import java.time.Clock;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -21,17 +25,13 @@ import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import com.fasterxml.jackson.core.JsonGenerator;
-import java.io.PrintStream;
-import java.time.Clock;
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
-import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
 /**
  * Writes the audit trail, on a thread of its own.
  *
  * <p>Below {@link AuditLevel#STATEMENTS} nobody waits for it, and it drops what does not fit. At
- * that level it drops nothing: connections ask {@link #hasRoom} before each frame, and if handshakes
- * still fill it, their event loops wait.
+ * that level it drops nothing: connections ask {@link #hasRoom} before each frame, and if
+ * handshakes still fill it, their event loops wait.
  */
 public final class AuditLog implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(AuditLog.class);
@@ -51,6 +51,7 @@ public final class AuditLog implements AutoCloseable {
   private final BlockingQueue<AuditEntry> waiting = new LinkedBlockingQueue<>(MAX_WAITING);
   private final AtomicLong weight = new AtomicLong();
   private final AtomicLong unwritten = new AtomicLong();
+  private final AtomicLong written = new AtomicLong();
   private final AtomicLong dropped = new AtomicLong();
   private final Queue<Runnable> heldBack = new ConcurrentLinkedQueue<>();
   private final Thread writer = new Thread(this::run, "redwire-audit");
@@ -153,6 +154,10 @@ public final class AuditLog implements AutoCloseable {
     return dropped.get();
   }
 
+  long written() {
+    return written.get();
+  }
+
   /** How many lines the output has not taken yet. */
   long unwritten() {
     return unwritten.get();
@@ -208,6 +213,7 @@ public final class AuditLog implements AutoCloseable {
       if (count > 0 && write(batch)) {
         weight.addAndGet(-batch.stream().mapToLong(AuditLog::weigh).sum());
         unwritten.addAndGet(-count);
+        written.addAndGet(count);
       }
       // One that is held back again joins the end of the queue, and waits for the next turn.
       for (int left = heldBack.size(); left > 0 && weight.get() < MAX_WEIGHT; left--) {

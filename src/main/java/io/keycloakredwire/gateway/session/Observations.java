@@ -1,6 +1,5 @@
 package io.keycloakredwire.gateway.session;
 
-import org.jspecify.annotations.Nullable;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
@@ -17,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** What the gateway tells its operator: the audit lines and the metrics. */
 public final class Observations implements AutoCloseable {
@@ -32,6 +32,7 @@ public final class Observations implements AutoCloseable {
     new JvmMemoryMetrics().bindTo(registry);
     new FileDescriptorMetrics().bindTo(registry);
     new ProcessorMetrics().bindTo(registry);
+    FunctionCounter.builder("redwire.audit.written", audit, AuditLog::written).register(registry);
     FunctionCounter.builder("redwire.audit.dropped", audit, AuditLog::dropped).register(registry);
   }
 

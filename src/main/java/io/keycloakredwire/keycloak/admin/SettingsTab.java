@@ -17,6 +17,7 @@ import org.keycloak.component.ComponentModel;
 import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.RealmModel;
 import org.keycloak.models.utils.ModelToRepresentation;
+import org.keycloak.provider.Provider;
 import org.keycloak.provider.ProviderConfigProperty;
 import org.keycloak.representations.idm.ComponentRepresentation;
 import org.keycloak.services.ui.extend.UiTabProvider;
@@ -52,16 +53,18 @@ final class SettingsTab {
     return tab;
   }
 
-  /**
-   * Another provider's tab. As in Keycloak's own list, one whose provider is gone has no values.
-   */
+  /** Another provider's tab. */
   static ComponentRepresentation other(KeycloakSession session, ComponentModel tab) {
-    return session
-                .getKeycloakSessionFactory()
-                .getProviderFactory(UiTabProvider.class, tab.getProviderId())
+    return other(session, UiTabProvider.class, tab);
+  }
+
+  /** A stored component. As in Keycloak's own list, one whose provider is gone has no values. */
+  static ComponentRepresentation other(
+      KeycloakSession session, Class<? extends Provider> type, ComponentModel stored) {
+    return session.getKeycloakSessionFactory().getProviderFactory(type, stored.getProviderId())
             == null
-        ? ModelToRepresentation.toRepresentationWithoutConfig(tab)
-        : ModelToRepresentation.toRepresentation(session, tab, false);
+        ? ModelToRepresentation.toRepresentationWithoutConfig(stored)
+        : ModelToRepresentation.toRepresentation(session, stored, false);
   }
 
   /** The settings in which a saved form differs from the realm, so that defaults stay defaults. */
@@ -70,30 +73,36 @@ final class SettingsTab {
     JsonNode form = saved.path("config");
     for (Setting setting : Setting.values()) {
       if (form.has(field(setting))) {
-        List<String> values = Json.texts(form, field(setting));
-        if (setting == Setting.METHODS && values.isEmpty()) {
-          throw new MalformedException("'methods' needs at least one method.");
-        }
-        if (!values.equals(shown(realm, setting))) {
-          changes.put(setting.key(), String.join(",", values));
-        }
+        note(realm, setting, Json.texts(form, field(setting)), changes);
       }
     }
     return changes;
   }
 
-  private static List<String> shown(RealmModel realm, Setting setting) {
+  /** Adds a field's values to the changes, unless they are what the form showed. */
+  static void note(
+      RealmModel realm, Setting setting, List<String> values, Map<String, String> changes)
+      throws MalformedException {
+    if (setting == Setting.METHODS && values.isEmpty()) {
+      throw new MalformedException("'methods' needs at least one method.");
+    }
+    if (!Set.copyOf(values).equals(Set.copyOf(shown(realm, setting)))) {
+      changes.put(setting.key(), String.join(",", values));
+    }
+  }
+
+  static List<String> shown(RealmModel realm, Setting setting) {
     String stored = setting.normal(realm.getAttribute(setting.attribute()));
     String value = stored.isEmpty() ? setting.fallback() : stored;
     return setting == Setting.METHODS ? List.of(value.split("\\s*,\\s*", -1)) : List.of(value);
   }
 
   /** The console would take a dot for nesting. */
-  private static String field(Setting setting) {
+  static String field(Setting setting) {
     return setting.key().replace('.', '-');
   }
 
-  private static ProviderConfigProperty describe(Setting setting) {
+  static ProviderConfigProperty describe(Setting setting) {
     String message = "redwire-setting-" + field(setting);
     ProviderConfigProperty field =
         new ProviderConfigProperty(

@@ -92,6 +92,25 @@ public final class RealmSettings {
   public static RealmSettings update(
       KeycloakSession session, RealmModel realm, Map<String, String> changes)
       throws MalformedException {
+    Map<Setting, String> wanted = validate(realm, changes);
+    wanted.forEach(
+        (setting, value) -> {
+          if (value.isEmpty()) {
+            realm.removeAttribute(setting.attribute());
+          } else {
+            realm.setAttribute(setting.attribute(), value);
+          }
+        });
+    RealmSettings merged = merge(realm, wanted);
+    if (merged.enabled()) {
+      new Provisioning(session, realm).createMissing();
+    }
+    return merged;
+  }
+
+  /** The values that {@link #update} would write. It throws as that does, and writes nothing. */
+  public static Map<Setting, String> validate(RealmModel realm, Map<String, String> changes)
+      throws MalformedException {
     Map<Setting, String> wanted = new EnumMap<>(Setting.class);
     for (Map.Entry<String, String> change : changes.entrySet()) {
       String key = change.getKey();
@@ -105,8 +124,7 @@ public final class RealmSettings {
     if (!Identity.isValidTenant(realm.getName())) {
       wanted.replace(Setting.TENANT_NAME, realm.getName(), "");
     }
-    RealmSettings merged =
-        new RealmSettings(realm.getName(), s -> wanted.getOrDefault(s, raw(realm, s)));
+    RealmSettings merged = merge(realm, wanted);
     String problem =
         Setting.GATEWAY_URL
             .problem(wanted.getOrDefault(Setting.GATEWAY_URL, ""))
@@ -119,18 +137,11 @@ public final class RealmSettings {
         && !Identity.isValidTenant(merged.text(Setting.TENANT_NAME))) {
       throw new MalformedException("'tenant.name' must be set: the realm's name is no tenant's.");
     }
-    wanted.forEach(
-        (setting, value) -> {
-          if (value.isEmpty()) {
-            realm.removeAttribute(setting.attribute());
-          } else {
-            realm.setAttribute(setting.attribute(), value);
-          }
-        });
-    if (merged.enabled()) {
-      new Provisioning(session, realm).createMissing();
-    }
-    return merged;
+    return wanted;
+  }
+
+  private static RealmSettings merge(RealmModel realm, Map<Setting, String> wanted) {
+    return new RealmSettings(realm.getName(), s -> wanted.getOrDefault(s, raw(realm, s)));
   }
 
   private static String raw(RealmModel realm, Setting setting) {
