@@ -13,6 +13,7 @@ import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Spec;
 import java.time.Clock;
 /** What the gateway writes to its audit trail, and where. */
+@picocli.CommandLine.Command
 final class AuditOptions {
   @Spec(Spec.Target.MIXEE)
   private CommandSpec command;
