@@ -8,6 +8,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.LongSupplier;
+import java.util.stream.Collectors;
 
 /** The urgent work of each round: it polls the realm's notices, and checks what they concern. */
 final class Follower {
@@ -15,9 +16,6 @@ final class Follower {
    * Keycloak reads a user who is not cached in about a millisecond, and slows in a long request.
    */
   static final int BATCH = 50;
-
-  /** These users have just logged in, and so are cached. */
-  private static final int NEW_BATCH = 200;
 
   /**
    * A notice counts once more after this long, for a node whose cache was behind the first time.
@@ -34,6 +32,9 @@ final class Follower {
   private final LongSupplier nanos;
   private final ArrayDeque<Echo> echoes = new ArrayDeque<>();
   private String cursor = "";
+
+  /** Every notice that has come since this time is among the echoes. */
+  private long echoedSince;
 
   /** Hears how each round went. */
   interface Listener {
@@ -53,6 +54,7 @@ final class Follower {
     this.ledger = grants.ledger();
     this.listener = listener;
     this.nanos = nanos;
+    echoedSince = nanos.getAsLong();
   }
 
   /** What does not fit into the interval stays queued, so that the next poll is on time. */
@@ -61,6 +63,7 @@ final class Follower {
     Changes changes = realm.changes(cursor).orElse(null);
     listener.polled(changes != null && changes.remember(), nanos.getAsLong() - start);
     if (changes == null) {
+      echoedSince = nanos.getAsLong();
       ledger.forgetAll();
       listener.finished(false);
       grants.checkAll();
@@ -74,7 +77,7 @@ final class Follower {
         more = check(Ledger.Queue.TOUCHED, BATCH);
         more |= askFacts();
         more |= askFootings();
-        more |= check(Ledger.Queue.NEW, NEW_BATCH);
+        more |= check(Ledger.Queue.NEW, BATCH);
         more |= check(Ledger.Queue.DUE, BATCH);
         more |= check(Ledger.Queue.SHAKEN, BATCH);
         more &= nanos.getAsLong() - start < Math.max(interval.toNanos(), LATE.toNanos());
@@ -85,17 +88,23 @@ final class Follower {
   }
 
   private void apply(Changes changes, long polledAt) {
+    long now = nanos.getAsLong();
+    echoedSince = changes.all() ? now : echoedSince;
+    ledger.admit(
+        echoes.stream().flatMap(echo -> echo.changes.keys().stream()).collect(Collectors.toSet()),
+        echoedSince);
     Set<String> keys = new HashSet<>(changes.keys());
     boolean shared = changes.shared();
     while (!echoes.isEmpty() && polledAt - echoes.element().at >= ECHO.toNanos()) {
-      Changes earlier = echoes.remove().changes;
-      keys.addAll(earlier.keys());
-      shared |= earlier.shared();
+      Echo earlier = echoes.remove();
+      keys.addAll(earlier.changes.keys());
+      shared |= earlier.changes.shared();
+      echoedSince = earlier.at - echoedSince > 0 ? earlier.at : echoedSince;
     }
     ledger.apply(keys, shared, changes.all(), polledAt);
     cursor = changes.cursor();
     if (changes.shared() || !changes.keys().isEmpty()) {
-      echoes.add(new Echo(polledAt, changes));
+      echoes.add(new Echo(now, changes));
     }
   }
 

@@ -66,7 +66,24 @@ final class Footings {
       shared.members.add(grant);
       grant.footing = shared;
     }
-    footing.facts().forEach(name -> learn(name, requireNonNull(digests.get(name)), now));
+    for (String name : footing.facts()) {
+      Fact fact = requireNonNull(facts.get(name));
+      String digest = requireNonNull(digests.get(name));
+      if (!fact.digest.equals(digest)) {
+        learn(name, digest, now);
+        // The digest may be older than the last poll, if it came with a login.
+        staleFacts.add(name, now);
+      }
+    }
+  }
+
+  /** Whether each of these facts is unknown, or is known with this digest. */
+  boolean agreeWith(Map<String, String> digests) {
+    return digests.entrySet().stream()
+        .allMatch(
+            each ->
+                !facts.containsKey(each.getKey())
+                    || facts.get(each.getKey()).digest.equals(each.getValue()));
   }
 
   void leave(Tracked grant) {

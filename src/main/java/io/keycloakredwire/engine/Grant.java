@@ -1,5 +1,8 @@
 package io.keycloakredwire.engine;
 
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import io.keycloakredwire.protocol.Bounds;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Text;
 import io.keycloakredwire.protocol.WireName;
@@ -112,7 +115,10 @@ public final class Grant {
   synchronized Grant bounded(Bounds given, long now) {
     Long left = given.millisLeft();
     bounds = given;
-    leaseEndsAt = left == null ? null : Long.valueOf(now + MILLISECONDS.toNanos(Math.min(left, Integer.MAX_VALUE * 1000L)));
+    leaseEndsAt =
+        left == null
+            ? null
+            : Long.valueOf(now + MILLISECONDS.toNanos(Math.min(left, Integer.MAX_VALUE * 1000L)));
     return this;
   }
 

@@ -3,8 +3,12 @@ package io.keycloakredwire.engine;
 import static java.util.Objects.requireNonNull;
 
 import io.keycloakredwire.io.Faults;
+import io.keycloakredwire.protocol.Bounds;
 import io.keycloakredwire.protocol.GrantReport;
+import io.keycloakredwire.protocol.StepReply;
+import io.keycloakredwire.protocol.StepRequest;
 import io.keycloakredwire.protocol.Text;
+import io.keycloakredwire.protocol.Watches;
 import io.keycloakredwire.protocol.WireName;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -52,6 +56,18 @@ final class Grants {
     return ledger;
   }
 
+  /** Sends a step that may end in a grant. Blocks. */
+  StepReply step(StepRequest request) throws RealmException {
+    ServiceAccount account = requireNonNull(realm);
+    if (!ledger.arrivals().areCrowded()) {
+      return account.step(request);
+    }
+    long askedAt = nanos.getAsLong();
+    return account.stepAndWatch(
+        request,
+        (accepted, watches) -> ledger.arrivals().offer(accepted.grant(), watches, askedAt));
+  }
+
   /** Holds a grant that the realm has just confirmed. */
   Grant confirmed(String sealed) {
     return hold(sealed, null);
@@ -59,7 +75,9 @@ final class Grants {
 
   /** The same for the grant of a login, with all that the realm says of it. */
   Grant confirmed(StepReply.Accepted login) {
-    return confirmed(login.grant()).described(login.impersonator(), login.credential()).bounded(login.bounds(), nanos.getAsLong());
+    return confirmed(login.grant())
+        .described(login.impersonator(), login.credential())
+        .bounded(login.bounds(), nanos.getAsLong());
   }
 
   /** Holds a grant that lasts as long as its token. */
@@ -72,7 +90,10 @@ final class Grants {
     return grant.name();
   }
 
-  /** Holds a grant that another engine was given, if the realm confirms it now and for this peer. Blocks. */
+  /**
+   * Holds a grant that another engine was given, if the realm confirms it now and for this peer.
+   * Blocks.
+   */
   Optional<Grant> adopt(String sealed, String peer) throws RealmException {
     if (realm == null) {
       return Optional.empty();
@@ -83,7 +104,8 @@ final class Grants {
     }
     Watches.Watch watch = answer.watches().byIndex().get(0);
     Bounds bounds = watch == null ? Bounds.NONE : watch.bounds();
-    return answer.report().ended().isEmpty() && (bounds.peer() == null || bounds.peer().equals(peer))
+    return answer.report().ended().isEmpty()
+            && (bounds.peer() == null || bounds.peer().equals(peer))
         ? Optional.of(confirmed(sealed).bounded(bounds, nanos.getAsLong()))
         : Optional.empty();
   }
@@ -187,7 +209,7 @@ final class Grants {
   private Grant create(String name, long now, @Nullable Long expiresAt) {
     Grant grant = new Grant(name, now, expiresAt, self -> calls.apply(() -> recheck(self)));
     if (realm != null) {
-      ledger.admit(grant);
+      ledger.arrivals().add(grant);
     }
     return grant;
   }

@@ -168,8 +168,7 @@ public final class Handshake {
     }
     String payload = frame.text();
     if (chosen != AuthMethod.SCRAM) {
-      return later(
-          asked, () -> outcome(authenticator.account().orElseThrow().step(step(payload)), asked));
+      return later(asked, () -> outcome(authenticator.grants().step(step(payload)), asked));
     }
     ScramSteps steps = scram;
     if (steps != null) {
@@ -208,7 +207,7 @@ public final class Handshake {
     Step judge =
         issuer == null
             ? () -> tokens.judge(key, token, step(payload), asked)
-            : () -> issuer.redeem(key, token, asked);
+            : () -> issuer.redeem(key, token, peer, asked);
     return tokens
         .recall(key, peer, asked)
         .map(CompletableFuture::completedFuture)

@@ -1,6 +1,7 @@
 package io.keycloakredwire.engine;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
@@ -48,8 +49,8 @@ final class KnownPasswords {
   record Login(Identity identity, Grant grant) {}
 
   /**
-   * The logins are by what precedes the user name, which is a tenant and a slash or nothing, and then
-   * by the address if their grant is bound to one.
+   * The logins are by what precedes the user name, which is a tenant and a slash or nothing, and
+   * then by the address if their grant is bound to one.
    */
   record User(Verifier verifier, Map<String, Login> logins) {}
 
@@ -87,8 +88,8 @@ final class KnownPasswords {
                 logins.values().removeIf(each -> each.grant.hasEnded());
               }
               if (logins.size() < MAX_LOGINS) {
-            logins.put(prefix(name) + requireNonNullElse(login.grant.peer(), ""), login);
-          }
+                logins.put(prefix(name) + requireNonNullElse(login.grant.peer(), ""), login);
+              }
               return new User(given.verifier(), Map.copyOf(logins));
             });
     // The verifier leaves memory with the last grant that it served.

@@ -14,7 +14,6 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.LongSupplier;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -57,25 +56,41 @@ final class Ledger {
   private final Map<Queue, Backlog<Tracked>> queues = new EnumMap<>(Queue.class);
   private final Backlog<Tracked> localRound = new Backlog<>();
   private final Backlog<Tracked> silentRound = new Backlog<>();
-  private final ConcurrentLinkedQueue<Grant> arrivals = new ConcurrentLinkedQueue<>();
+  private final Arrivals arrivals = new Arrivals();
 
   Ledger(LongSupplier nanos) {
     this.nanos = nanos;
     QUEUES.forEach(queue -> queues.put(queue, new Backlog<>()));
   }
 
-  /** It takes no lock, so that no login waits for a round. */
-  void admit(Grant grant) {
-    arrivals.add(grant);
+  Arrivals arrivals() {
+    return arrivals;
+  }
+
+  /**
+   * Takes in the new grants. What a login brought along counts only if nothing since can have been
+   * missed; any other grant waits for a check.
+   *
+   * @param recent every notice that has come since that time
+   */
+  synchronized void admit(Set<String> recent, long since) {
+    arrivals.drain(
+        (grant, offer) -> {
+          Tracked tracked = new Tracked(grant);
+          all.add(tracked);
+          if (offer != null && offer.askedAt() - since > 0 && footings.agreeWith(offer.digests())) {
+            follow(tracked, offer.watch(), offer.digests(), offer.askedAt());
+            if (tracked.isTouchedBy(recent)) {
+              enqueue(Queue.TOUCHED, tracked);
+            }
+          }
+        });
   }
 
   /** Queues what a poll concerns, and confirms each grant that nothing is pending for. */
   synchronized void apply(Set<String> notices, boolean shared, boolean everything, long polledAt) {
     if (shared) {
       footings.doubtAll(polledAt);
-    }
-    for (Grant grant = arrivals.poll(); grant != null; grant = arrivals.poll()) {
-      all.add(new Tracked(grant));
     }
     long now = nanos.getAsLong();
     long settled = footings.settledUntil(polledAt);
@@ -108,9 +123,7 @@ final class Ledger {
   synchronized void forgetAll() {
     all.forEach(this::drop);
     all.removeIf(tracked -> tracked.grant.hasEnded());
-    for (Grant grant = arrivals.poll(); grant != null; grant = arrivals.poll()) {
-      all.add(new Tracked(grant));
-    }
+    arrivals.drain((grant, offer) -> all.add(new Tracked(grant)));
   }
 
   synchronized int size(Queue queue) {
@@ -151,12 +164,7 @@ final class Ledger {
       } else {
         dequeue(tracked);
         tracked.grant.bounded(watch.bounds(), nanos.getAsLong());
-        tracked.keys = watch.keys();
-        tracked.due = due(batch, watch);
-        tracked.silent = watch.silent();
-        round(!watch.silent()).remove(tracked);
-        round(watch.silent()).add(tracked, 0);
-        footings.join(tracked, watch.footing(), watches.digests(), batch.askedAt);
+        follow(tracked, watch, watches.digests(), batch.askedAt);
       }
     }
   }
@@ -180,7 +188,7 @@ final class Ledger {
         if (watch != null
             && tracked.footing != null
             && tracked.footing.footing.equals(watch.footing())) {
-          tracked.due = due(batch, watch);
+          tracked.due = due(batch.askedAt, watch);
         } else {
           enqueue(Queue.SHAKEN, tracked);
         }
@@ -230,12 +238,22 @@ final class Ledger {
         sorted, sorted.stream().map(each -> each.version).toList(), open, nanos.getAsLong());
   }
 
-  private static @Nullable Long due(Batch batch, Watches.Watch watch) {
+  private void follow(
+      Tracked tracked, Watches.Watch watch, Map<String, String> digests, long askedAt) {
+    tracked.keys = watch.keys();
+    tracked.due = due(askedAt, watch);
+    tracked.silent = watch.silent();
+    round(!watch.silent()).remove(tracked);
+    round(watch.silent()).add(tracked, 0);
+    footings.join(tracked, watch.footing(), digests, askedAt);
+  }
+
+  private static @Nullable Long due(long askedAt, Watches.Watch watch) {
     // Past this, a count of nanoseconds would overflow. The slow round renews it.
     long longest = Duration.ofDays(365).toMillis();
     return watch.due() == null
         ? null
-        : Long.valueOf(batch.askedAt + MILLISECONDS.toNanos(Math.min(watch.due(), longest)));
+        : Long.valueOf(askedAt + MILLISECONDS.toNanos(Math.min(watch.due(), longest)));
   }
 
   private void enqueue(Queue queue, Tracked tracked) {

@@ -86,7 +86,7 @@ public final class LoginTokens {
   }
 
   /** Blocks. An accepted token is remembered under the name. */
-  Outcome redeem(String name, Secret token, FrameHeader asked) throws RealmException {
+  Outcome redeem(String name, Secret token, String peer, FrameHeader asked) throws RealmException {
     Content content = open(token).orElse(null);
     if (content == null) {
       return Handshake.refusal(asked, AuthFail.DENIED, Cause.TOKEN_INVALID);
@@ -94,7 +94,7 @@ public final class LoginTokens {
     if (!clock.instant().isBefore(content.expires())) {
       return Handshake.refusal(asked, AuthFail.DENIED, Cause.TOKEN_EXPIRED);
     }
-    Grant grant = authenticator.grants().adopt(content.grant()).orElse(null);
+    Grant grant = authenticator.grants().adopt(content.grant(), peer).orElse(null);
     if (grant == null) {
       return Handshake.refusal(asked, AuthFail.DENIED, Cause.TOKEN_REVOKED);
     }

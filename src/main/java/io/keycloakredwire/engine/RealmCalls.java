@@ -1,6 +1,7 @@
 package io.keycloakredwire.engine;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.keycloakredwire.protocol.ConnectionLimits;
 import io.keycloakredwire.protocol.Internal;
 import java.io.IOException;
 
@@ -12,6 +13,11 @@ public final class RealmCalls {
   /** False where tokens are checked locally, with no account. */
   public static boolean arePossible(Authenticator authenticator) {
     return authenticator.account().isPresent();
+  }
+
+  /** It does not block. */
+  public static ConnectionLimits connectionLimits(Authenticator authenticator) {
+    return authenticator.monitor().limits();
   }
 
   /** Blocks for at most the realm's time-out. The path begins with {@code /redwire/}. */

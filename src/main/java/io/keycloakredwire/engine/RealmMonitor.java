@@ -5,6 +5,7 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.keycloakredwire.io.Faults;
 import io.keycloakredwire.protocol.Cause;
+import io.keycloakredwire.protocol.ConnectionLimits;
 import io.keycloakredwire.protocol.RealmConfiguration;
 import java.time.Duration;
 import java.util.Optional;
@@ -35,6 +36,7 @@ final class RealmMonitor implements AutoCloseable {
       Executors.newScheduledThreadPool(4, Authenticator.daemons("redwire-watcher"));
 
   private volatile @Nullable RealmConfiguration configuration;
+  private volatile ConnectionLimits limits = ConnectionLimits.NONE;
   private volatile boolean reachedOnce;
   private final Set<String> logged = ConcurrentHashMap.newKeySet();
 
@@ -110,8 +112,20 @@ final class RealmMonitor implements AutoCloseable {
     return Optional.ofNullable(configuration);
   }
 
+  /** As last seen. They go on counting during an outage. */
+  ConnectionLimits limits() {
+    return limits;
+  }
+
   RealmConfiguration refresh() throws RealmException {
-    RealmConfiguration fresh = http.get("/redwire/configuration", RealmConfiguration::fromJson);
+    RealmConfiguration fresh =
+        http.get(
+            "/redwire/configuration",
+            json -> {
+              RealmConfiguration read = RealmConfiguration.fromJson(json);
+              limits = ConnectionLimits.in(json);
+              return read;
+            });
     configuration = fresh;
     return fresh;
   }

@@ -78,7 +78,8 @@ final class ScramSteps {
   }
 
   CompletableFuture<Outcome> challenge(FrameHeader asked) {
-    KnownPasswords.User user = passwords.areInUse() ? passwords.find(name(), peer).orElse(null) : null;
+    KnownPasswords.User user =
+        passwords.areInUse() ? passwords.find(name(), peer).orElse(null) : null;
     boolean down = passwords.areInUse() && authenticator.monitor().isDown();
     if (down) {
       // No name goes to the realm now, so the polls must find out soon when it is back.
@@ -178,8 +179,7 @@ final class ScramSteps {
     boolean isFinal = state != null;
     StepReply answer =
         authenticator
-            .account()
-            .orElseThrow()
+            .grants()
             .step(
                 new StepRequest(
                     StepFrame.AUTH_RESPONSE,

@@ -19,12 +19,14 @@ import java.net.URLEncoder;
 import java.util.Base64;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.BiConsumer;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** The engine's own login at the realm, and the calls that need it. */
 final class ServiceAccount {
+  private static final String HANDSHAKE = "/redwire/handshake";
   private static final String CHECK = "/redwire/grants/check";
   private static final Pattern TOKEN = Pattern.compile("[A-Za-z0-9._~+/=-]+");
 
@@ -54,7 +56,22 @@ final class ServiceAccount {
   }
 
   StepReply step(StepRequest request) throws RealmException {
-    return post("/redwire/handshake", request.toJson().put("bounds", true), StepReply::fromJson);
+    return post(HANDSHAKE, request.toJson().put("bounds", true), StepReply::fromJson);
+  }
+
+  /** The same, and asks what would end the grant. */
+  StepReply stepAndWatch(StepRequest request, BiConsumer<StepReply.Accepted, Watches> watched)
+      throws RealmException {
+    return post(
+        HANDSHAKE,
+        request.toJson().put("bounds", true).put("watch", true),
+        json -> {
+          StepReply reply = StepReply.fromJson(json);
+          if (reply instanceof StepReply.Accepted accepted) {
+            watched.accept(accepted, Watches.fromJson(json));
+          }
+          return reply;
+        });
   }
 
   /** The first so many grants have an open connection. */

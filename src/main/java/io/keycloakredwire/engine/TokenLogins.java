@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.keycloakredwire.protocol.AuthFail;
 import io.keycloakredwire.protocol.AuthOk;
+import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameHeader;
 import io.keycloakredwire.protocol.FrameKind;
@@ -69,7 +70,10 @@ final class TokenLogins {
         report(step);
         return Handshake.refusal(asked, AuthFail.DENIED, invalid.cause());
       }
-      expires = result instanceof JwtCheck.Valid valid ? valid.expires() : ((JwtCheck.Roleless) result).expires();
+      expires =
+          result instanceof JwtCheck.Valid valid
+              ? valid.expires()
+              : ((JwtCheck.Roleless) result).expires();
       if (account == null) {
         if (!(result instanceof JwtCheck.Valid valid)) {
           return Handshake.refusal(asked, AuthFail.DENIED, Cause.NO_ROLE);
@@ -79,10 +83,9 @@ final class TokenLogins {
         return remember(key, new KnownTokens.Known(valid.identity(), grant, expires), asked);
       }
     }
-    StepReply reply = account.step(step);
+    StepReply reply = grants.step(step);
     if (reply instanceof StepReply.Accepted accepted) {
-      Grant grant =
-          grants.confirmed(accepted);
+      Grant grant = grants.confirmed(accepted);
       return remember(key, new KnownTokens.Known(accepted.identity(), grant, expires), asked);
     }
     if (reply instanceof StepReply.Refused refused) {

@@ -5,6 +5,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import com.github.benmanes.caffeine.cache.Ticker;
 import io.keycloakredwire.engine.Authenticator;
 import io.keycloakredwire.engine.LoginTokens;
+import io.keycloakredwire.engine.RealmCalls;
 import io.keycloakredwire.gateway.door.Admission;
 import io.keycloakredwire.gateway.door.ClientConnection;
 import io.keycloakredwire.gateway.door.Guest;
@@ -18,6 +19,7 @@ import io.keycloakredwire.gateway.net.Transport;
 import io.keycloakredwire.gateway.relay.InspectionBudget;
 import io.keycloakredwire.gateway.session.AuditLog;
 import io.keycloakredwire.gateway.session.ConnectionReports;
+import io.keycloakredwire.gateway.session.Curfew;
 import io.keycloakredwire.gateway.session.Observations;
 import io.keycloakredwire.gateway.session.Sessions;
 import io.keycloakredwire.gateway.upstream.Engines;
@@ -116,6 +118,14 @@ public final class Gateway implements AutoCloseable {
     String scheme = settings.tls() == null ? "red" : "reds";
     Address listening = new Address(settings.listen().host(), port);
     reports.start(listening);
+    Curfew curfew =
+        new Curfew(
+            services.sessions().all(),
+            () -> RealmCalls.connectionLimits(services.authenticator()),
+            System::nanoTime);
+    long every = Curfew.EVERY.toMillis();
+    var unused =
+        listener.eventLoop().scheduleWithFixedDelay(curfew::round, every, every, MILLISECONDS);
     LOG.info("Listening on {}://{}", scheme, listening);
     if (web != null) {
       LOG.info("Serving HTTP and WebSocket on {}://{}", scheme.replace("red", "http"), listening);

@@ -1,17 +1,27 @@
 package io.keycloakredwire.protocol;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import java.util.List;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
 /**
  * What an engine must hold a grant to by itself, since the realm may be down or is not asked. The
  * realm gives leases and conditional roles only to an engine that says it does.
  *
  * @param millisLeft until a lease that the identity rests on ends
  * @param peer the only address from which the grant may be used
- * @param groupSet names the identity's groups, if the user's other connections may have others. They
- *     must then not share an engine account.
+ * @param groupSet names the identity's groups, if the user's other connections may have others.
+ *     They must then not share an engine account.
  * @param leases the ids of the leases that the identity rests on
  */
 @Internal
-public record Bounds(@Nullable Long millisLeft, @Nullable String peer, @Nullable String groupSet, List<String> leases) {
+public record Bounds(
+    @Nullable Long millisLeft,
+    @Nullable String peer,
+    @Nullable String groupSet,
+    List<String> leases) {
   public static final Bounds NONE = new Bounds(null, null, null, List.of());
 
   private static final Pattern GROUP_SET = Pattern.compile("[0-9a-f]{16}");
@@ -34,7 +44,12 @@ public record Bounds(@Nullable Long millisLeft, @Nullable String peer, @Nullable
 
   public void addTo(ObjectNode parent) {
     if (!equals(NONE)) {
-      parent.putObject("bounds").put("ends_in", millisLeft).put("peer", peer).put("group_set", groupSet).set("leases", Json.array(leases));
+      parent
+          .putObject("bounds")
+          .put("ends_in", millisLeft)
+          .put("peer", peer)
+          .put("group_set", groupSet)
+          .set("leases", Json.array(leases));
     }
   }
 }

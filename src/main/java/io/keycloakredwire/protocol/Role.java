@@ -21,7 +21,8 @@ public enum Role implements WireName {
     return wireName;
   }
 
-  Role atMost(Role cap) {
+  /** The lower of the two. */
+  public Role atMost(Role cap) {
     return compareTo(cap) <= 0 ? this : cap;
   }
 }

@@ -1,11 +1,21 @@
 package io.keycloakredwire.protocol;
 
+import java.time.Duration;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
 /** Lengths of time as people write them, such as {@code 90m} or {@code 1h30m}. */
 @Internal
 public final class Times {
   private static final Pattern WRITTEN =
-      Pattern.compile("(?:([0-9]{1,6})d)? ?(?:([0-9]{1,6})h)? ?(?:([0-9]{1,8})m)? ?(?:([0-9]{1,9})s?)?");
-  private static final List<Duration> UNITS = List.of(Duration.ofDays(1), Duration.ofHours(1), Duration.ofMinutes(1), Duration.ofSeconds(1));
+      Pattern.compile(
+          "(?:([0-9]{1,6})d)? ?(?:([0-9]{1,6})h)? ?(?:([0-9]{1,8})m)? ?(?:([0-9]{1,9})s?)?");
+  private static final List<Duration> UNITS =
+      List.of(
+          Duration.ofDays(1), Duration.ofHours(1), Duration.ofMinutes(1), Duration.ofSeconds(1));
   private static final String LETTERS = "dhms";
 
   private Times() {}
@@ -20,7 +30,10 @@ public final class Times {
     }
     Duration sum = Duration.ZERO;
     for (int i = 0; i < UNITS.size(); i++) {
-      sum = parts.group(i + 1) == null ? sum : sum.plus(UNITS.get(i).multipliedBy(Long.parseLong(parts.group(i + 1))));
+      sum =
+          parts.group(i + 1) == null
+              ? sum
+              : sum.plus(UNITS.get(i).multipliedBy(Long.parseLong(parts.group(i + 1))));
     }
     return sum.isZero() ? Optional.empty() : Optional.of(sum);
   }

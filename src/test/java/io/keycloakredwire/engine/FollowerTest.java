@@ -3,8 +3,10 @@ package io.keycloakredwire.engine;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import io.keycloakredwire.protocol.Bounds;
 import io.keycloakredwire.protocol.Footing;
 import io.keycloakredwire.protocol.Secret;
+import java.io.IOException;
 import java.net.InetAddress;
 import java.time.Duration;
 import java.util.List;
@@ -15,6 +17,8 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** What an engine asks a realm that gives notices, and what it makes of the answers. */
 class FollowerTest {
@@ -81,6 +85,80 @@ class FollowerTest {
     realm.ended.put("rwk_new", "user_disabled");
     realm.round();
     assertThat(told).containsExactly("rwk_new user_disabled");
+  }
+
+  @Test
+  void crowdOfLoginsLeavesNoBacklogOfChecks() {
+    realm.round();
+    realm.pass(Duration.ofMillis(1));
+    IntStream.range(0, 1000).forEach(i -> connect("rwk_crowd" + i));
+    realm.ended.put("rwk_crowd999", "user_disabled");
+    notices.touched.add("rwk_crowd999");
+    realm.round();
+    assertThat(told).containsExactly("rwk_crowd999 user_disabled");
+    assertThat(notices.asked).hasSize(50 + 1);
+  }
+
+  /**
+   * The realm has answered the login, and a poll brings the change before the gateway has the
+   * grant.
+   */
+  @ParameterizedTest
+  @ValueSource(strings = {"notice", "old notice", "group", "new group", "lost notice"})
+  void changeThatOvertakesALoginInACrowdIsNotMissed(String kind) {
+    realm.pass(Duration.ofMillis(1));
+    notices.groups.put("rwk_late", kind.equals("new group") ? "interns" : "payroll");
+    notices.meanwhile =
+        () -> {
+          realm.pass(Duration.ofMillis(1));
+          realm.ended.put("rwk_late", "no_role");
+          switch (kind) {
+            case "group", "new group" -> {
+              notices.verdicts.put(notices.groups.get("rwk_late"), "no_role");
+              notices.shared = true;
+            }
+            case "lost notice" -> notices.all = true;
+            default -> notices.touched.add("rwk_late");
+          }
+          realm.round();
+          if (kind.equals("old notice")) {
+            realm.pass(Duration.ofSeconds(2));
+            realm.round();
+          }
+        };
+    connect("rwk_late");
+    realm.round();
+    assertThat(told).contains("rwk_late no_role");
+  }
+
+  @Test
+  void leaseEndsOnTimeWhileTheRealmIsDown() {
+    notices.bounds.put("rwk_leased", new Bounds(30_000L, null, null, List.of("l1")));
+    connect("rwk_leased");
+    realm.down = true;
+    realm.pass(Duration.ofMillis(29_999));
+    realm.round();
+    assertThat(told).isEmpty();
+    realm.pass(Duration.ofMillis(1));
+    realm.round();
+    assertThat(told).containsExactly("rwk_leased lease_ended");
+    assertThat(
+            realm
+                .authenticator()
+                .login(InetAddress.getLoopbackAddress(), new Secret("rwk_leased"))
+                .join())
+        .isInstanceOf(Outcome.Refused.class);
+  }
+
+  @Test
+  void keyWhoseGrantIsBoundIsRememberedOnlyForItsAddress() throws IOException {
+    notices.bounds.put("rwk_bound", new Bounds(null, "127.0.0.1", null, List.of()));
+    realm.accept("rwk_bound");
+    realm.steps.set(0);
+    realm.accept("rwk_bound");
+    assertThat(realm.steps).hasValue(0);
+    realm.authenticator().login(InetAddress.getByName("127.0.0.2"), new Secret("rwk_bound")).join();
+    assertThat(realm.steps).hasValue(1);
   }
 
   @Test

@@ -2,6 +2,7 @@ package io.keycloakredwire.engine;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.protocol.Bounds;
 import io.keycloakredwire.protocol.Changes;
 import io.keycloakredwire.protocol.Footing;
 import io.keycloakredwire.protocol.GrantReport;
@@ -40,7 +41,7 @@ final class ScriptedNotices {
   volatile boolean all;
   volatile boolean shared;
 
-  /** Runs after an answer to a check is settled, and before it arrives. */
+  /** Runs after an answer to a check or login is settled, and before it arrives. */
   volatile Runnable meanwhile = () -> {};
 
   ObjectNode answer(JsonNode request, Map<String, String> ended)
@@ -54,19 +55,8 @@ final class ScriptedNotices {
     ObjectNode answer = new GrantReport(ended, open).toJson();
     Watches watches = new Watches(new HashMap<>(), new HashMap<>());
     for (int i = 0; i < grants.size(); i++) {
-      String grant = grants.get(i);
-      String group = groups.getOrDefault(grant, "staff");
-      if (!ended.containsKey(grant) && !open.contains(grant)) {
-        watches
-            .byIndex()
-            .put(
-                i,
-                new Watches.Watch(
-                    List.of(grant),
-                    new Footing(group, List.of(group)),
-                    due.get(grant),
-                    silent.contains(grant), bounds.getOrDefault(grant, Bounds.NONE)));
-        watches.digests().put(group, verdict(group));
+      if (!ended.containsKey(grants.get(i)) && !open.contains(grants.get(i))) {
+        watch(watches, i, grants.get(i));
       }
     }
     watches.addTo(answer);
@@ -83,11 +73,41 @@ final class ScriptedNotices {
       asked.addAll(names);
       answer.set("verdicts", Json.array(names.stream().map(this::verdict).toList()));
     } else {
-      Runnable once = meanwhile;
-      meanwhile = () -> {};
-      once.run();
+      letTimePass();
     }
     return answer;
+  }
+
+  void addToLogin(ObjectNode answer, String grant, boolean watch) {
+    bounds.getOrDefault(grant, Bounds.NONE).addTo(answer);
+    if (watch) {
+      Watches watches = new Watches(new HashMap<>(), new HashMap<>());
+      watch(watches, 0, grant);
+      watches.addTo(answer);
+    }
+    letTimePass();
+  }
+
+  private void letTimePass() {
+    Runnable once = meanwhile;
+    meanwhile = () -> {};
+    once.run();
+  }
+
+  private void watch(Watches watches, int index, String grant) {
+    String group = groups.getOrDefault(grant, "staff");
+    Footing footing = new Footing(group, List.of(group));
+    watches
+        .byIndex()
+        .put(
+            index,
+            new Watches.Watch(
+                List.of(grant),
+                footing,
+                due.get(grant),
+                silent.contains(grant),
+                bounds.getOrDefault(grant, Bounds.NONE)));
+    watches.digests().put(group, verdict(group));
   }
 
   private String verdict(String group) {

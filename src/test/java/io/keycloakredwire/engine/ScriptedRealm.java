@@ -3,6 +3,7 @@ package io.keycloakredwire.engine;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.protocol.AuthFail;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.AuthOk;
@@ -124,7 +125,12 @@ public final class ScriptedRealm implements AutoCloseable {
       return new StepReply.Refused(AuthFail.DENIED.payload(), ended.get(key)).toJson();
     }
     Identity identity = new Identity("id-" + key, key, Role.WRITE, "acme", List.of());
-    return new StepReply.Accepted(AuthOk.of(identity, null).payload(), identity, key).toJson();
+    ObjectNode answer =
+        new StepReply.Accepted(AuthOk.of(identity, null).payload(), identity, key).toJson();
+    if (notices != null) {
+      notices.addToLogin(answer, key, request.path("watch").booleanValue());
+    }
+    return answer;
   }
 
   private final class Script extends RealmHttp {

@@ -19,7 +19,7 @@ class AdminPermissionsIT {
   private static final List<Integer> VIEW = List.of(200, 403, 403, 403, 403);
   private static final List<Integer> ALL = List.of(200, 200, 200, 204, 204);
 
-  private static TestUser admin(TestRealm realm, String name, String role) {
+  static TestUser admin(TestRealm realm, String name, String role) {
     TestUser admin = realm.addUser(name);
     JsonNode found = realm.get(realm.clientPath("realm-management") + "/roles/" + role);
     realm

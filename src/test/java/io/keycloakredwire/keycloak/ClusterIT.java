@@ -116,6 +116,25 @@ class ClusterIT {
   }
 
   @Test
+  void changesOnOneNodeAreAnnouncedByTheOther() {
+    TestUser user = first.addUser("announced", "read", "sales");
+    String token = user.token();
+    List<JsonNode> open = List.of(user.scram(), first.bearer(token));
+    assertThat(open).map(second::grantState).containsOnly("holds");
+    first.admin("DELETE", "/sessions/" + TestRealm.claims(token).get("sid").asText(), null).ok();
+    assertThat(open).map(second::grantState).containsExactly("holds", "logged_out");
+    first.admin("DELETE", "/roles-by-id/" + first.role("sales").get("id").asText(), null).ok();
+    assertThat(second.grantState(open.get(0))).isEqualTo("identity_changed");
+  }
+
+  @Test
+  void approvalsOnBothNodesAtOnceMakeOneLease() {
+    TestUser user = first.addUser("asker");
+    AccessRuleIT.join(user, AccessRequestIT.offer(first));
+    AccessRequestIT.assertOneLease(user, first.addUser("lead", "leads"), List.of(first, second));
+  }
+
+  @Test
   void killedNodeLosesOnlyHandshakesInFlightAndComesBackTheSame() {
     TestUser user = first.addUser("busy", "read");
     String salt = decoySalt(first);

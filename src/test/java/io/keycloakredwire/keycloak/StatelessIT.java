@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.keycloakredwire.testing.Child;
 import io.keycloakredwire.testing.Distribution;
+import io.keycloakredwire.testing.Http;
 import io.keycloakredwire.testing.Postgres;
 import io.keycloakredwire.testing.ScramAttempt;
 import io.keycloakredwire.testing.TestRealm;
@@ -87,6 +88,28 @@ class StatelessIT {
     assertThat(realm.get("/redwire" + user.path() + "/keys").findValuesAsText("last_used"))
         .hasSize(6)
         .doesNotContain("null");
+  }
+
+  @Test
+  void changesAreAnnouncedThoughNoUserIsCached() {
+    TestUser user = realm.addUser("announced", "read");
+    String revoked = user.token();
+    String loggedOut = user.token();
+    List<JsonNode> open = List.of(realm.bearer(revoked), realm.bearer(loggedOut), user.scram());
+    assertThat(open).map(realm::grantState).containsOnly("holds");
+    Http.form(
+            realm.url() + "/protocol/openid-connect/revoke",
+            "client_id",
+            TestRealm.APP,
+            "token",
+            revoked)
+        .ok();
+    realm
+        .admin("DELETE", "/sessions/" + TestRealm.claims(loggedOut).get("sid").asText(), null)
+        .ok();
+    assertThat(open).map(realm::grantState).containsExactly("token_revoked", "logged_out", "holds");
+    user.revoke("read");
+    assertThat(realm.grantState(open.get(2))).isEqualTo("no_role");
   }
 
   @Test

@@ -29,6 +29,10 @@ public final class Http {
     }
 
     /** The JSON of an answer that must be a success. */
+    public String error() {
+      return json().path("error").asText();
+    }
+
     public JsonNode ok() {
       assertThat(status).as(body).isBetween(200, 299);
       return json();

@@ -30,12 +30,20 @@ public final class Mailbox implements AutoCloseable {
         "host", "127.0.0.1", "port", "" + server.getLocalPort(), "from", "sso@example.test");
   }
 
+  /** Waits for the mail, and returns it with its headers. */
+  public String text() {
+    // A long line comes as quoted-printable.
+    return Unchecked.get(() -> mail.get(60, SECONDS)).replace("=\n", "").replace("=3D", "=");
+  }
+
   /** Waits for the mail, and returns its first link. */
   public String link() {
-    String text = Unchecked.get(() -> mail.get(60, SECONDS));
-    // A long link comes as quoted-printable.
-    text = text.replace("=\n", "").replace("=3D", "=");
-    return Pattern.compile("http://\\S+").matcher(text).results().findFirst().orElseThrow().group();
+    return Pattern.compile("http://\\S+")
+        .matcher(text())
+        .results()
+        .findFirst()
+        .orElseThrow()
+        .group();
   }
 
   private String receive() throws IOException {

@@ -214,7 +214,8 @@ public final class TestRealm {
 
   /** One handshake step, as an engine sends it; the fields come as names and values in turn. */
   public JsonNode step(String frame, String payload, String... fields) {
-    Map<String, String> step = new HashMap<>(Map.of("frame", frame, "payload", payload));
+    Map<String, Object> step =
+        new HashMap<>(Map.of("frame", frame, "payload", payload, "bounds", true));
     step.put("peer", PEER);
     for (int i = 0; i < fields.length; i += 2) {
       step.put(fields[i], fields[i + 1]);
@@ -255,6 +256,16 @@ public final class TestRealm {
         .computeIfAbsent(url(), url -> new Following(url, this::gatewaySecret))
         .agree(accepted.get("grant").asText(), verdict, changesSilently);
     return verdict;
+  }
+
+  /** Sets the attributes of a role of the client {@code redwire}, as names and values in turn. */
+  public void describeRole(String role, String... attributes) {
+    ObjectNode found = (ObjectNode) role(role);
+    ObjectNode values = found.putObject("attributes");
+    for (int i = 0; i < attributes.length; i += 2) {
+      values.putArray(attributes[i]).add(attributes[i + 1]);
+    }
+    admin("PUT", "/roles-by-id/" + found.get("id").asText(), found).ok();
   }
 
   /** Lets {@link #grantState} take the slow round for changes that announce nothing. */

@@ -54,6 +54,17 @@ public record TestUser(TestRealm realm, String id, String name, String password)
     return realm.admin("POST", "/redwire" + path() + "/keys", key).ok();
   }
 
+  /** Gives them a lease, as the server's admin. */
+  public JsonNode lease(String role, int seconds) {
+    realm.role(role);
+    return realm
+        .admin(
+            "POST",
+            "/redwire" + path() + "/leases",
+            Map.of("role", role, "seconds", seconds, "reason", "a test"))
+        .ok();
+  }
+
   public JsonNode scram() {
     return realm.scram(name, password);
   }

@@ -225,7 +225,8 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
     Authenticator realm = services.authenticator();
     return ServerTls.clientCertificate(channel)
         .map(verified -> realm.begin(peer, verified))
-        .orElseGet(() -> realm.begin(peer));
+        .orElseGet(() -> realm.begin(peer))
+        .timedBy(channel.eventLoop());
   }
 
   private void answer(Outcome outcome) {

@@ -12,6 +12,7 @@ import io.keycloakredwire.gateway.session.Session;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.netty.channel.Channel;
 import java.net.InetAddress;
+import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.function.Function;
@@ -61,7 +62,8 @@ public record Visit(
             cause,
             id,
             grant.flatMap(Grant::credential).orElse(null),
-            clientName);
+            clientName,
+            grant.map(Grant::leases).orElse(List.of()));
     services.observations().handshake(line, System.nanoTime() - started);
   }
 

@@ -1,6 +1,5 @@
 package io.keycloakredwire.gateway.relay;
 
-import net.jqwik.api.state.Action;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
@@ -15,6 +14,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ScheduledFuture;
+import net.jqwik.api.state.Action;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,6 +30,8 @@ final class Requests extends FrameStream {
   private final Relay.Terms terms;
   private final @Nullable Unanswered unanswered;
   private boolean waitsForTrail;
+  private boolean takesNoMore;
+  private boolean awaitsAnswers;
 
   /** The room of the frame that is being read or judged, unless it is small. */
   private InspectionBudget.@Nullable Room room;
@@ -67,6 +69,20 @@ final class Requests extends FrameStream {
     }
   }
 
+  /** As {@link Conduit#whenAnswered} says. */
+  void whenAnswered(boolean last, Runnable action) {
+    takesNoMore |= last;
+    if (!awaitsAnswers && isBetweenFrames() && !isPaused()) {
+      awaitsAnswers = true;
+      answers.afterAll(
+          () -> {
+            awaitsAnswers = false;
+            action.run();
+          });
+      engine.flush();
+    }
+  }
+
   /** Goes on, if it was the audit trail that held the client back. */
   void trailHasRoom() {
     if (waitsForTrail) {
@@ -78,7 +94,7 @@ final class Requests extends FrameStream {
   @Override
   protected boolean takesNext() {
     waitsForTrail = unanswered != null && !unanswered.hasRoom();
-    return !waitsForTrail;
+    return !waitsForTrail && !takesNoMore;
   }
 
   @Override
@@ -171,7 +187,9 @@ final class Requests extends FrameStream {
             release();
             dropInstead();
             answers.refuse(
-                header, Summary.unread(header), "the gateway is checking too many large inserts and statements; try again");
+                header,
+                Summary.unread(header),
+                "the gateway is checking too many large inserts and statements; try again");
             resume();
           });
     }

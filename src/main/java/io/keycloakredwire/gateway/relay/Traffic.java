@@ -1,9 +1,10 @@
 package io.keycloakredwire.gateway.relay;
 
 import io.keycloakredwire.protocol.Frame;
-import org.jspecify.annotations.Nullable;
 import io.keycloakredwire.protocol.FrameHeader;
+import io.keycloakredwire.protocol.FrameKind;
 import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What is noted of one connection. Its event loop writes it, and any thread may read the counts.
@@ -13,6 +14,7 @@ public final class Traffic {
   private final AtomicLong refusals = new AtomicLong();
   private final AtomicLong bytesIn = new AtomicLong();
   private final AtomicLong bytesOut = new AtomicLong();
+  private final AtomicLong work = new AtomicLong();
   private final Runnable onRefusal;
   private final @Nullable Witness witness;
   private @Nullable String endCause;
@@ -48,12 +50,19 @@ public final class Traffic {
     return new Counts(requests.get(), refusals.get(), bytesIn.get(), bytesOut.get());
   }
 
+  /** It rises with each frame in either direction, but not with a driver's keep-alive. */
+  public long work() {
+    return work.get();
+  }
+
   void request(FrameHeader header) {
+    add(work, header.kind() == FrameKind.PING ? 0 : 1);
     add(requests, 1);
     add(bytesIn, header.length());
   }
 
   void answer(FrameHeader header) {
+    add(work, header.kind() == FrameKind.PONG ? 0 : 1);
     add(bytesOut, header.length());
   }
 

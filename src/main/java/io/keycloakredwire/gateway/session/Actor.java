@@ -1,11 +1,13 @@
 package io.keycloakredwire.gateway.session;
 
+import com.fasterxml.jackson.core.JsonGenerator;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Text;
 import java.io.IOException;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
-import com.fasterxml.jackson.core.JsonGenerator;
+
 /** Who is behind a connection, as each of its audit lines says it. */
 record Actor(
     String connection,
@@ -15,7 +17,8 @@ record Actor(
     @Nullable Identity identity,
     @Nullable String credential,
     @Nullable String clientName,
-    @Nullable String impersonator) {
+    @Nullable String impersonator,
+    List<String> leases) {
 
   static Actor of(AuditLog.Line line) {
     Identity identity = line.identity();
@@ -27,7 +30,8 @@ record Actor(
         identity,
         printable(line.credential()),
         printable(line.clientName()),
-        line.impersonator());
+        line.impersonator(),
+        line.leases());
   }
 
   static Actor of(Session.Details session) {
@@ -39,7 +43,8 @@ record Actor(
         session.identity(),
         printable(session.grant().credential().orElse(null)),
         printable(session.clientName()),
-        session.grant().impersonator().orElse(null));
+        session.grant().impersonator().orElse(null),
+        session.grant().leases());
   }
 
   void write(JsonGenerator json) throws IOException {
@@ -52,6 +57,9 @@ record Actor(
     json.writeStringField("role", identity == null ? null : identity.role().wireName());
     json.writeStringField("credential", credential);
     json.writeStringField("client_name", clientName);
+    if (!leases.isEmpty()) {
+      json.writeStringField("lease", String.join(" ", leases));
+    }
     if (impersonator != null) {
       json.writeStringField("impersonator", impersonator);
     }

@@ -89,7 +89,8 @@ public final class AuditLog implements AutoCloseable {
       @Nullable String cause,
       UUID connection,
       @Nullable String credential,
-      @Nullable String clientName) {
+      @Nullable String clientName,
+      List<String> leases) {
     String outcome() {
       return cause == null ? "accepted" : "refused";
     }

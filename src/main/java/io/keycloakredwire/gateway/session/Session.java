@@ -18,6 +18,7 @@ public final class Session {
   private final Conduit conduit;
   private final Executor loop;
   private final Observations observations;
+  private final long openedAt = System.nanoTime();
   private boolean ended;
 
   /**
@@ -46,6 +47,33 @@ public final class Session {
 
   public Details details() {
     return details;
+  }
+
+  /** In {@link System#nanoTime}. */
+  long openedAt() {
+    return openedAt;
+  }
+
+  long work() {
+    return traffic.work();
+  }
+
+  /** Lets the client begin nothing more, and ends it once all that it has begun is answered. */
+  void endAfterStatement(String cause, String reason) {
+    loop.execute(() -> conduit.whenAnswered(true, () -> end(cause, reason)));
+  }
+
+  /** Ends it unless a statement is running, or its count of work has moved on. */
+  void endIfIdle(long work, String cause, String reason) {
+    loop.execute(
+        () ->
+            conduit.whenAnswered(
+                false,
+                () -> {
+                  if (traffic.work() == work) {
+                    end(cause, reason);
+                  }
+                }));
   }
 
   public Traffic.Counts counts() {

@@ -1,12 +1,30 @@
 package io.keycloakredwire.keycloak.access;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.protocol.Cause;
+import io.keycloakredwire.protocol.Identity;
+import java.util.List;
+
 /** What the realm decided about one user. */
 public sealed interface Access {
   /** The roles that were left out because their conditions are not met. */
   List<Conditions.Withheld> withheld();
 
+  /** Adds {@code withheld} and {@code leases}, each only if there is one. */
+  default ObjectNode addDetails(ObjectNode json) {
+    withheld().forEach(role -> json.withArrayProperty("withheld").add(role.toJson()));
+    if (this instanceof Granted granted) {
+      granted
+          .provisos()
+          .leases()
+          .forEach(lease -> json.withArrayProperty("leases").add(lease.toJson()));
+    }
+    return json;
+  }
+
   /** The user may connect, as this identity. */
-  record Granted(Identity identity, Provisos provisos, List<Conditions.Withheld> withheld) implements Access {
+  record Granted(Identity identity, Provisos provisos, List<Conditions.Withheld> withheld)
+      implements Access {
     public Granted(Identity identity) {
       this(identity, Provisos.NONE, List.of());
     }

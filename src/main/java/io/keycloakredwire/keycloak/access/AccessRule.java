@@ -1,6 +1,5 @@
 package io.keycloakredwire.keycloak.access;
 
-import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.keycloak.settings.TenantSource;
@@ -9,9 +8,11 @@ import io.keycloakredwire.protocol.Fields;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Role;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.models.ClientModel;
@@ -123,13 +124,16 @@ public final class AccessRule {
     Set<String> all = new HashSet<>();
     for (RoleModel role : roles.conditionalAmong(names)) {
       all.add(role.getName());
-      parts.add(Conditions.describe(realm, role) + new TreeSet<>(gives.apply(roles.without(Set.of(role.getName())))));
+      parts.add(
+          Conditions.describe(realm, role)
+              + new TreeSet<>(gives.apply(roles.without(Set.of(role.getName())))));
     }
     parts.add(all.isEmpty() ? null : new TreeSet<>(gives.apply(roles.without(all))).toString());
     return Fields.join(parts);
   }
 
-  private Access decide(String id, String name, Holdings holdings, @Nullable String wantedTenant, Terms terms) {
+  private Access decide(
+      String id, String name, Holdings holdings, @Nullable String wantedTenant, Terms terms) {
     if (!isLive(holdings.serviceClient())) {
       return new Access.Refused(Cause.CLIENT_DISABLED);
     }
@@ -158,7 +162,9 @@ public final class AccessRule {
     String tenant = where.isEmpty() ? null : where.iterator().next();
     return inTenant(
         new Access.Granted(
-            new Identity(id, name, share.role(), tenant, List.copyOf(share.groups())), entitled.provisos(share), entitled.withheld()));
+            new Identity(id, name, share.role(), tenant, List.copyOf(share.groups())),
+            entitled.provisos(share),
+            entitled.withheld()));
   }
 
   /** Decides on a client that has no credential. */
@@ -169,7 +175,8 @@ public final class AccessRule {
     String tenant =
         settings.tenantSource() == TenantSource.NONE ? null : settings.text(Setting.TENANT_NAME);
     return inTenant(
-        new Access.Granted(new Identity(Identity.ANONYMOUS, Identity.ANONYMOUS, Role.READ, tenant, List.of())));
+        new Access.Granted(
+            new Identity(Identity.ANONYMOUS, Identity.ANONYMOUS, Role.READ, tenant, List.of())));
   }
 
   /** The tenants that a user could name, sorted. */
@@ -203,8 +210,6 @@ public final class AccessRule {
     }
     return held.contains(wanted) ? null : Cause.WRONG_TENANT;
   }
-
-  
 
   private boolean isOn() {
     return settings.enabled() && realm.isEnabled() && roles.clientIsEnabled();

@@ -1,5 +1,18 @@
 package io.keycloakredwire.keycloak.access;
 
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.protocol.Json;
+import io.keycloakredwire.protocol.MalformedException;
+import io.keycloakredwire.protocol.Text;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.keycloak.models.RealmModel;
+import org.keycloak.models.RoleModel;
+import org.keycloak.protocol.oidc.utils.AcrUtils;
+
 /** What the attributes {@code acr} and {@code networks} of a database role demand of a login. */
 public final class Conditions {
   public static final String ACR = "acr";
@@ -24,7 +37,12 @@ public final class Conditions {
 
   /** All that {@link #unmet} reads. */
   static String describe(RealmModel realm, RoleModel role) {
-    return List.of(role.getName(), values(role, ACR), level(realm, values(role, ACR)), values(role, NETWORKS)).toString();
+    return List.of(
+            role.getName(),
+            values(role, ACR),
+            level(realm, values(role, ACR)),
+            values(role, NETWORKS))
+        .toString();
   }
 
   /** Why a role with conditions is left out, if it is. What cannot be read is never met. */
@@ -33,17 +51,24 @@ public final class Conditions {
     if (!acr.isEmpty()) {
       int level = level(realm, acr);
       if (level == Situation.NO_LEVEL) {
-        return Optional.of("Its attribute 'acr' cannot be read. It must be one number, or a name from the realm's ACR to LoA mapping.");
+        return Optional.of(
+            "Its attribute 'acr' cannot be read. It must be one number, or a name from the realm's ACR to LoA mapping.");
       }
       if (situation.level() < level) {
         String name = Text.printable(Text.trimmed(acr.get(0)));
-        return Optional.of("It needs a token from a login of the level " + name + ". Run 'redwire login --acr " + name + "'.");
+        return Optional.of(
+            "It needs a token from a login of the level "
+                + name
+                + ". Run 'redwire login --acr "
+                + name
+                + "'.");
       }
     }
     try {
       if (needNetwork(role)) {
         Networks networks = Networks.parse(values(role, NETWORKS));
-        if (situation.reach() != Situation.Reach.ANY_NETWORK && !networks.contain(situation.peer())) {
+        if (situation.reach() != Situation.Reach.ANY_NETWORK
+            && !networks.contain(situation.peer())) {
           return Optional.of("It works only from " + String.join(", ", networks.texts()) + ".");
         }
       }
@@ -67,6 +92,10 @@ public final class Conditions {
   }
 
   private static int level(RealmModel realm, List<String> acr) {
-    return acr.size() == 1 ? Math.max(Situation.NO_LEVEL, Situation.levelOf(Text.trimmed(acr.get(0)), AcrUtils.getAcrLoaMap(realm))) : Situation.NO_LEVEL;
+    return acr.size() == 1
+        ? Math.max(
+            Situation.NO_LEVEL,
+            Situation.levelOf(Text.trimmed(acr.get(0)), AcrUtils.getAcrLoaMap(realm)))
+        : Situation.NO_LEVEL;
   }
 }

@@ -1,5 +1,29 @@
 package io.keycloakredwire.keycloak.access;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.protocol.Cause;
+import io.keycloakredwire.protocol.Fields;
+import io.keycloakredwire.protocol.Role;
+import io.keycloakredwire.protocol.Sha256;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import org.keycloak.models.GroupModel;
+import org.keycloak.models.RealmModel;
+import org.keycloak.models.RoleModel;
+
 /**
  * The part of {@link AccessRule} that finds which roles count for one user in one tenant: those
  * that they hold or lease, less those whose conditions fail and those out of a token's scope.
@@ -17,7 +41,13 @@ final class Entitlement {
   private final Set<String> leftOut = new HashSet<>();
 
   /** The groups are the user's in the realm, and in the organizations that are these tenants. */
-  Entitlement(RealmModel realm, HeldRoles roles, Holdings holdings, List<GroupModel> groups, Set<String> tenants, Terms terms) {
+  Entitlement(
+      RealmModel realm,
+      HeldRoles roles,
+      Holdings holdings,
+      List<GroupModel> groups,
+      Set<String> tenants,
+      Terms terms) {
     this.realm = realm;
     this.roles = roles;
     this.holdings = holdings;
@@ -27,7 +57,10 @@ final class Entitlement {
         holdings.leases().isEmpty()
             ? List.of()
             : holdings.leases().stream()
-                .filter(lease -> lease.isActive() && (lease.tenant() == null || tenants.contains(lease.tenant())))
+                .filter(
+                    lease ->
+                        lease.isActive()
+                            && (lease.tenant() == null || tenants.contains(lease.tenant())))
                 .sorted(Comparator.comparing(Lease::ends))
                 .toList();
     held = names(roles, active);
@@ -65,19 +98,28 @@ final class Entitlement {
     }
     List<Lease> leases = leases();
     Share without = share(List.of());
-    List<Lease> adding = leases.stream().filter(lease -> !share(List.of(lease)).equals(without) ).toList();
+    List<Lease> adding =
+        leases.stream().filter(lease -> !share(List.of(lease)).equals(without)).toList();
     Instant until =
         IntStream.range(0, leases.size())
             .filter(i -> !share(leases.subList(i + 1, leases.size())).equals(share))
             .mapToObj(i -> leases.get(i).ends())
             .findFirst()
             .orElse(null);
-    return new Provisos(situation(), until == null ? List.of() : adding, until, groupSet(share), conditional.stream().map(RoleModel::getName).toList(), era());
+    return new Provisos(
+        situation(),
+        until == null ? List.of() : adding,
+        until,
+        groupSet(share),
+        conditional.stream().map(RoleModel::getName).toList(),
+        era());
   }
 
   private void judge(RoleModel role) {
     Optional<String> unmet =
-        isStanding() ? Optional.of("It has a condition.") : Conditions.unmet(realm, role, terms.situation());
+        isStanding()
+            ? Optional.of("It has a condition.")
+            : Conditions.unmet(realm, role, terms.situation());
     unmet.ifPresent(
         reason -> {
           withheld.add(new Conditions.Withheld(role.getName(), reason));
@@ -93,8 +135,6 @@ final class Entitlement {
     return isStanding() ? List.of() : active;
   }
 
-  
-
   private Share share(List<Lease> leases) {
     Set<String> names = counting(leases);
     if (terms.scope() != null) {
@@ -106,13 +146,17 @@ final class Entitlement {
   }
 
   private Set<String> counting(List<Lease> leases) {
-    return leftOut.isEmpty() && leases.equals(active) ? new HashSet<>(held) : names(roles.without(leftOut), leases);
+    return leftOut.isEmpty() && leases.equals(active)
+        ? new HashSet<>(held)
+        : names(roles.without(leftOut), leases);
   }
 
   private Set<String> names(HeldRoles view, List<Lease> leases) {
     Set<String> names = view.of(holdings.roles(), groups);
     if (!leases.isEmpty()) {
-      names.addAll(view.within(leases.stream().map(lease -> roles.named(lease.role())).filter(Objects::nonNull)));
+      names.addAll(
+          view.within(
+              leases.stream().map(lease -> roles.named(lease.role())).filter(Objects::nonNull)));
     }
     return names;
   }
@@ -130,11 +174,19 @@ final class Entitlement {
   }
 
   private @Nullable String groupSet(Share share) {
-    Set<String> everywhere = names(roles.without(conditional.stream().map(RoleModel::getName).collect(Collectors.toSet())), active);
+    Set<String> everywhere =
+        names(
+            roles.without(conditional.stream().map(RoleModel::getName).collect(Collectors.toSet())),
+            active);
     everywhere.removeAll(Names.ROLES.keySet());
     return everywhere.equals(share.groups)
         ? null
-        : HexFormat.of().formatHex(Sha256.digest(Fields.join(new ArrayList<>(new TreeSet<>(share.groups))).getBytes(UTF_8)), 0, 8);
+        : HexFormat.of()
+            .formatHex(
+                Sha256.digest(
+                    Fields.join(new ArrayList<>(new TreeSet<>(share.groups))).getBytes(UTF_8)),
+                0,
+                8);
   }
 
   private @Nullable Instant era() {

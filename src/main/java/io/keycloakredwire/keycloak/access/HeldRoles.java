@@ -7,6 +7,7 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -39,7 +40,9 @@ final class HeldRoles {
 
   /** A view without these roles, and without what is held only through them. */
   HeldRoles without(Set<String> names) {
-    return names.isEmpty() ? this : narrower.computeIfAbsent(Set.copyOf(names), key -> new HeldRoles(client, key));
+    return names.isEmpty()
+        ? this
+        : narrower.computeIfAbsent(Set.copyOf(names), key -> new HeldRoles(client, key));
   }
 
   /** Those with conditions, among names that this has found. */

@@ -1,5 +1,21 @@
 package io.keycloakredwire.keycloak.access;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.keycloak.settings.RealmKey;
+import io.keycloakredwire.protocol.Json;
+import io.keycloakredwire.protocol.MalformedException;
+import java.time.DateTimeException;
+import java.time.Instant;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.keycloak.common.util.Time;
+import org.keycloak.credential.CredentialModel;
+import org.keycloak.models.RealmModel;
+import org.keycloak.models.UserModel;
+
 /**
  * A role that a user has for a time. It is stored as a Keycloak credential, in format 1, and counts
  * only because the access rule reads it. So nothing has to happen for it to end.
@@ -9,7 +25,15 @@ package io.keycloakredwire.keycloak.access;
  * @param ends a revoked one ends when it was revoked, and stays on record
  * @param by who gave or approved it
  */
-public record Lease(String id, String role, @Nullable String tenant, Instant since, Instant starts, Instant ends, String reason, String by) {
+public record Lease(
+    String id,
+    String role,
+    @Nullable String tenant,
+    Instant since,
+    Instant starts,
+    Instant ends,
+    String reason,
+    String by) {
   /** The credential type. */
   public static final String TYPE = "redwire-lease";
 
@@ -18,9 +42,12 @@ public record Lease(String id, String role, @Nullable String tenant, Instant sin
 
   private static final int VERSION = 1;
 
-  /** All that the user has on record, ended ones too, without those that this realm did not write. */
+  /**
+   * All that the user has on record, ended ones too, without those that this realm did not write.
+   */
   public static List<Lease> of(RealmModel realm, UserModel user) {
-    List<CredentialModel> stored = user.credentialManager().getStoredCredentialsByTypeStream(TYPE).toList();
+    List<CredentialModel> stored =
+        user.credentialManager().getStoredCredentialsByTypeStream(TYPE).toList();
     RealmKey key = stored.isEmpty() ? null : RealmKey.of(realm).orElse(null);
     return key == null
         ? List.of()
@@ -52,7 +79,12 @@ public record Lease(String id, String role, @Nullable String tenant, Instant sin
   }
 
   public CredentialModel toCredential(RealmKey key, UserModel user) {
-    return SignedRecord.seal(key, user, TYPE, "Database lease", toJson().put("version", VERSION).put("since", since.toString()));
+    return SignedRecord.seal(
+        key,
+        user,
+        TYPE,
+        "Database lease",
+        toJson().put("version", VERSION).put("since", since.toString()));
   }
 
   public boolean isActive() {
@@ -64,7 +96,13 @@ public record Lease(String id, String role, @Nullable String tenant, Instant sin
   }
 
   public ObjectNode toJson() {
-    return Json.object().put("id", id).put("role", role).put("tenant", tenant).put("created", starts.toString())
-        .put("expires", ends.toString()).put("reason", reason).put("by", by);
+    return Json.object()
+        .put("id", id)
+        .put("role", role)
+        .put("tenant", tenant)
+        .put("created", starts.toString())
+        .put("expires", ends.toString())
+        .put("reason", reason)
+        .put("by", by);
   }
 }

@@ -1,5 +1,16 @@
 package io.keycloakredwire.keycloak.access;
 
+import io.keycloakredwire.protocol.MalformedException;
+import io.keycloakredwire.protocol.Text;
+import java.math.BigInteger;
+import java.net.InetAddress;
+import java.net.UnknownHostException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
 /** A list of addresses and CIDR ranges. No text is ever looked up as a host name. */
 public final class Networks {
   public static final int MAX_RANGES = 100;
@@ -12,7 +23,8 @@ public final class Networks {
 
   private record Range(String text, BigInteger base, int bits, int prefix) {
     boolean has(byte[] address) {
-      return address.length * 8 == bits && new BigInteger(1, address).xor(base).shiftRight(bits - prefix).signum() == 0;
+      return address.length * 8 == bits
+          && new BigInteger(1, address).xor(base).shiftRight(bits - prefix).signum() == 0;
     }
   }
 
@@ -22,18 +34,27 @@ public final class Networks {
 
   /** Each value may hold several, apart by commas or spaces. There must be at least one. */
   public static Networks parse(List<String> values) throws MalformedException {
-    List<String> items = values.stream().flatMap(Pattern.compile("[,\\s\\h]+")::splitAsStream).filter(item -> !item.isEmpty()).toList();
+    List<String> items =
+        values.stream()
+            .flatMap(Pattern.compile("[,\\s\\h]+")::splitAsStream)
+            .filter(item -> !item.isEmpty())
+            .toList();
     if (items.isEmpty() || items.size() > MAX_RANGES) {
-      throw new MalformedException("'networks' must list 1 to " + MAX_RANGES + " ranges, such as 10.0.0.0/8.");
+      throw new MalformedException(
+          "'networks' must list 1 to " + MAX_RANGES + " ranges, such as 10.0.0.0/8.");
     }
     List<Range> ranges = new ArrayList<>();
     for (String item : items) {
       String[] parts = item.split("/", 2);
       byte[] base = address(parts[0]).orElse(new byte[0]);
       int bits = base.length * 8;
-      int prefix = parts.length == 1 ? bits : parts[1].matches("[0-9]{1,3}") ? Integer.parseInt(parts[1]) : Integer.MAX_VALUE;
+      int prefix =
+          parts.length == 1
+              ? bits
+              : parts[1].matches("[0-9]{1,3}") ? Integer.parseInt(parts[1]) : Integer.MAX_VALUE;
       if (bits == 0 || prefix > bits) {
-        throw new MalformedException("'" + Text.printable(item) + "' is no address or range such as 10.0.0.0/8.");
+        throw new MalformedException(
+            "'" + Text.printable(item) + "' is no address or range such as 10.0.0.0/8.");
       }
       ranges.add(new Range(item, new BigInteger(1, base), bits, prefix));
     }
@@ -43,7 +64,9 @@ public final class Networks {
   /** False for a peer that is unknown or is no address. */
   public boolean contain(@Nullable String peer) {
     return peer != null
-        && address(peer.replaceAll("%.*|[\\[\\]]", "")).filter(bytes -> ranges.stream().anyMatch(range -> range.has(bytes))).isPresent();
+        && address(peer.replaceAll("%.*|[\\[\\]]", ""))
+            .filter(bytes -> ranges.stream().anyMatch(range -> range.has(bytes)))
+            .isPresent();
   }
 
   public List<String> texts() {

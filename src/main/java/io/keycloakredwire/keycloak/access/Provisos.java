@@ -1,5 +1,11 @@
 package io.keycloakredwire.keycloak.access;
 
+import io.keycloakredwire.protocol.Bounds;
+import java.time.Instant;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import org.keycloak.common.util.Time;
+
 /**
  * What an identity rests on besides roles that the user simply has.
  *
@@ -12,8 +18,14 @@ package io.keycloakredwire.keycloak.access;
  *     must not outlive it: its gateway would trust an engine account that another has added to.
  */
 public record Provisos(
-    Situation situation, List<Lease> leases, @Nullable Instant until, @Nullable String groupSet, List<String> conditional, @Nullable Instant era) {
-  public static final Provisos NONE = new Provisos(Situation.UNKNOWN, List.of(), null, null, List.of(), null);
+    Situation situation,
+    List<Lease> leases,
+    @Nullable Instant until,
+    @Nullable String groupSet,
+    List<String> conditional,
+    @Nullable Instant era) {
+  public static final Provisos NONE =
+      new Provisos(Situation.UNKNOWN, List.of(), null, null, List.of(), null);
 
   public Provisos in(Situation other) {
     return new Provisos(other, leases, until, groupSet, conditional, era);
@@ -21,7 +33,9 @@ public record Provisos(
 
   public Bounds bounds() {
     return new Bounds(
-        until == null ? null : Long.valueOf(Math.max(0, until.toEpochMilli() - Time.currentTimeMillis())),
+        until == null
+            ? null
+            : Long.valueOf(Math.max(0, until.toEpochMilli() - Time.currentTimeMillis())),
         situation.peer(),
         groupSet,
         leases.stream().map(Lease::id).toList());

@@ -1,5 +1,9 @@
 package io.keycloakredwire.keycloak.access;
 
+import io.keycloakredwire.protocol.WireName;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
 /**
  * Where and how a login happens, which decides the conditions of roles.
  *

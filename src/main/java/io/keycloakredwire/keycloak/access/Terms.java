@@ -1,5 +1,8 @@
 package io.keycloakredwire.keycloak.access;
 
+import io.keycloakredwire.protocol.Role;
+import org.jspecify.annotations.Nullable;
+
 /**
  * What the access rule must know of a login.
  *
@@ -7,7 +10,8 @@ package io.keycloakredwire.keycloak.access;
  * @param impersonator who opened a token's login as this user, if not the user
  * @param cap the highest role that the credential gives
  */
-public record Terms(@Nullable RoleScope scope, @Nullable String impersonator, Situation situation, Role cap) {
+public record Terms(
+    @Nullable RoleScope scope, @Nullable String impersonator, Situation situation, Role cap) {
   public static final Terms NONE = new Terms(null, null);
 
   public Terms(@Nullable RoleScope scope, @Nullable String impersonator) {

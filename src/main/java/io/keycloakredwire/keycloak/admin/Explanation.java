@@ -1,16 +1,15 @@
 package io.keycloakredwire.keycloak.admin;
 
-import io.keycloakredwire.keycloak.review.Obstacles;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.keycloak.access.Access;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.access.Situation;
+import io.keycloakredwire.keycloak.access.Terms;
 import io.keycloakredwire.keycloak.http.JsonHttp;
-import io.keycloakredwire.keycloak.mtls.CertificateLogin;
-import io.keycloakredwire.keycloak.scram.UserVerifier;
+import io.keycloakredwire.keycloak.review.Obstacles;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Json;
-import java.util.EnumSet;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.models.UserModel;
@@ -19,13 +18,14 @@ import org.keycloak.models.UserModel;
 final class Explanation {
   private Explanation() {}
 
-  static ObjectNode of(RealmContext context, UserModel user, @Nullable String tenant) {
+  static ObjectNode of(
+      RealmContext context, UserModel user, @Nullable String tenant, Situation situation) {
     ObjectNode json = Json.object().put("username", user.getUsername());
     Optional<String> problem = context.settings().problem();
     if (problem.isPresent()) {
       throw JsonHttp.error(409, "invalid_settings", problem.get());
     }
-    Access access = context.rule().decide(user, tenant);
+    Access access = context.rule().decide(user, tenant, Terms.NONE.in(situation));
     json.set("identity", access instanceof Access.Granted g ? g.identity().toJson() : null);
     json.set("tenants", Json.array(context.rule().tenantsOf(user)));
     ObjectNode methods = json.putObject("methods");
@@ -34,8 +34,6 @@ final class Explanation {
       ObjectNode entry = methods.putObject(method.wireName()).put("works", cause.isEmpty());
       cause.ifPresent(c -> entry.put("cause", c.wireName()).put("description", c.description()));
     }
-    return json;
+    return access.addDetails(json);
   }
-
-  
 }

@@ -1,11 +1,14 @@
 package io.keycloakredwire.keycloak.admin;
 
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.apikey.ApiKey;
 import io.keycloakredwire.keycloak.apikey.ApiKeys;
 import io.keycloakredwire.keycloak.apikey.KeyOutcome;
 import io.keycloakredwire.keycloak.apikey.KeyRequest;
 import io.keycloakredwire.keycloak.http.JsonHttp;
+import io.keycloakredwire.keycloak.lease.LeaseResource;
+import io.keycloakredwire.keycloak.lease.Leases;
 import io.keycloakredwire.keycloak.scram.DatabasePasswords;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.Secret;
@@ -21,6 +24,7 @@ import org.jspecify.annotations.Nullable;
 import org.keycloak.events.admin.OperationType;
 import org.keycloak.events.admin.ResourceType;
 import org.keycloak.models.UserModel;
+import org.keycloak.protocol.oidc.utils.AcrUtils;
 import org.keycloak.services.resources.admin.AdminEventBuilder;
 import org.keycloak.services.resources.admin.fgap.AdminPermissionEvaluator;
 
@@ -44,9 +48,18 @@ public final class UserAdminResource {
 
   @GET
   @Path("explain")
-  public Response explain(@QueryParam("tenant") @Nullable String tenant) {
+  public Response explain(
+      @QueryParam("tenant") @Nullable String tenant,
+      @QueryParam("peer") @Nullable String peer,
+      @QueryParam("acr") @Nullable String acr) {
     permissions.users().requireView(user);
-    return JsonHttp.ok(Explanation.of(context, user, tenant));
+    Situation situation = Situation.at(peer).withAcr(acr, AcrUtils.getAcrLoaMap(context.realm()));
+    return JsonHttp.ok(Explanation.of(context, user, tenant, situation));
+  }
+
+  @Path("leases")
+  public LeaseResource leases() {
+    return new LeaseResource(context, permissions, events, user);
   }
 
   @POST
@@ -105,6 +118,9 @@ public final class UserAdminResource {
   @Path("credentials/{credentialId}")
   public Response removeCredential(@PathParam("credentialId") String id) {
     permissions.users().requireManage(user);
+    if (new Leases(context, user).active().stream().anyMatch(lease -> lease.id().equals(id))) {
+      return leases().delete(id);
+    }
     return DatabasePasswords.find(user).filter(found -> found.getId().equals(id)).isPresent()
         ? removePassword()
         : revokeKey(id);

@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import io.keycloakredwire.keycloak.access.Networks;
 import io.keycloakredwire.keycloak.credential.CredentialTypes;
 import io.keycloakredwire.keycloak.credential.LastUse;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
@@ -39,7 +40,8 @@ public record ApiKey(
     Instant created,
     Instant expires,
     @Nullable Instant lastUsed,
-    Secret hash, @Nullable Networks networks) {
+    Secret hash,
+    @Nullable Networks networks) {
   /** The credential type. */
   public static final String TYPE = CredentialTypes.KEY;
 
@@ -80,7 +82,7 @@ public record ApiKey(
               Instant.parse(Json.text(data, "expires")),
               LastUse.of(credential),
               new Secret(Json.text(Json.parse(secretText), "sha256")),
-version == VERSION ? null : Networks.parse(Json.texts(data, "networks"))));
+              version == VERSION ? null : Networks.parse(Json.texts(data, "networks"))));
     } catch (MalformedException | DateTimeException e) {
       return Optional.empty();
     }
@@ -122,14 +124,15 @@ version == VERSION ? null : Networks.parse(Json.texts(data, "networks"))));
 
   /** What its owner and admins see of it. */
   public ObjectNode toJson(RealmSettings settings) {
-    return withNetworks(Json.object()
-        .put("id", id)
-        .put("name", name)
-        .put("role", role.wireName())
-        .put("tenant", tenantUnder(settings))
-        .put("created", created.toString())
-        .put("expires", expires.toString())
-        .put("last_used", lastUsed == null ? null : lastUsed.toString()));
+    return withNetworks(
+        Json.object()
+            .put("id", id)
+            .put("name", name)
+            .put("role", role.wireName())
+            .put("tenant", tenantUnder(settings))
+            .put("created", created.toString())
+            .put("expires", expires.toString())
+            .put("last_used", lastUsed == null ? null : lastUsed.toString()));
   }
 
   private ObjectNode withNetworks(ObjectNode json) {

@@ -4,7 +4,9 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import io.keycloakredwire.keycloak.access.Access;
+import io.keycloakredwire.keycloak.access.Networks;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.access.Terms;
 import io.keycloakredwire.keycloak.credential.CredentialIds;
 import io.keycloakredwire.keycloak.credential.CredentialLock;
@@ -65,7 +67,10 @@ public final class ApiKeys {
       return new KeyOutcome.Refused(
           400, "invalid_days", "'days' must be from 1 to " + maxDays + ".");
     }
-    Access access = context.rule().decideDespiteLockout(user, request.tenant(), Terms.NONE.in(Situation.ANYWHERE));
+    Access access =
+        context
+            .rule()
+            .decideDespiteLockout(user, request.tenant(), Terms.NONE.in(Situation.ANYWHERE));
     if (access instanceof Access.Refused refused) {
       return new KeyOutcome.Refused(400, refused.cause().wireName(), refused.cause().description());
     }
@@ -82,7 +87,13 @@ public final class ApiKeys {
         context, user, () -> store(id, name, role, identity.tenant(), days, request.networks()));
   }
 
-  private KeyOutcome store(String id, String name, Role role, @Nullable String tenant, int days, @Nullable Networks networks) {
+  private KeyOutcome store(
+      String id,
+      String name,
+      Role role,
+      @Nullable String tenant,
+      int days,
+      @Nullable Networks networks) {
     if (!makeRoom(user)) {
       return new KeyOutcome.Refused(
           409, "too_many_keys", "A user may have at most " + MAX_KEYS + " keys. Revoke one first.");
@@ -98,7 +109,8 @@ public final class ApiKeys {
             now,
             now.plus(Duration.ofDays(days)),
             null,
-            new Secret(key.fingerprint()), networks);
+            new Secret(key.fingerprint()),
+            networks);
     user.credentialManager().createStoredCredential(stored.toCredential());
     return new KeyOutcome.Created(stored, key);
   }

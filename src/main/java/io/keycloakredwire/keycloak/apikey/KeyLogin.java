@@ -3,6 +3,7 @@ package io.keycloakredwire.keycloak.apikey;
 import io.keycloakredwire.keycloak.access.Basis;
 import io.keycloakredwire.keycloak.access.Proof;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.access.Terms;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Secret;
@@ -28,10 +29,18 @@ public final class KeyLogin {
       return new Proof.Invalid(key == null ? Cause.KEY_INVALID : Cause.KEY_EXPIRED, user);
     }
     if (key.networks() != null && !key.networks().contain(situation.peer())) {
-      return new Proof.Invalid(situation.reach() == Situation.Reach.STANDING ? Cause.GATEWAY_TOO_OLD : Cause.KEY_NETWORK, user);
+      return new Proof.Invalid(
+          situation.reach() == Situation.Reach.STANDING ? Cause.GATEWAY_TOO_OLD : Cause.KEY_NETWORK,
+          user);
     }
     Terms terms = key.networks() == null ? Terms.NONE : Terms.NONE.in(situation);
-    return new Proof.Valid(user, key.tenantUnder(context.settings()), key.role(), Basis.of(Basis.Kind.KEY, key.id()), terms, key.name());
+    return new Proof.Valid(
+        user,
+        key.tenantUnder(context.settings()),
+        key.role(),
+        Basis.of(Basis.Kind.KEY, key.id()),
+        terms,
+        key.name());
   }
 
   /** Why a connection that rests on a key must end, if it must. */

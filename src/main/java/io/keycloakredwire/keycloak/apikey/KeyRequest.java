@@ -1,12 +1,14 @@
 package io.keycloakredwire.keycloak.apikey;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.keycloakredwire.keycloak.access.Networks;
 import io.keycloakredwire.keycloak.http.JsonHttp;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Role;
 import io.keycloakredwire.protocol.Text;
 import java.io.InputStream;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -20,11 +22,16 @@ import org.jspecify.annotations.Nullable;
  * @param networks null for any address
  */
 public record KeyRequest(
-    String name, @Nullable Integer days, @Nullable Role role, @Nullable String tenant, @Nullable Networks networks) {
+    String name,
+    @Nullable Integer days,
+    @Nullable Role role,
+    @Nullable String tenant,
+    @Nullable Networks networks) {
   private static final Set<String> FIELDS = Set.of("name", "days", "role", "tenant", "networks");
   private static final int MAX_BODY_BYTES = 4096;
 
-  public KeyRequest(String name, @Nullable Integer days, @Nullable Role role, @Nullable String tenant) {
+  public KeyRequest(
+      String name, @Nullable Integer days, @Nullable Role role, @Nullable String tenant) {
     this(name, days, role, tenant, null);
   }
 
@@ -42,7 +49,9 @@ public record KeyRequest(
       // A misspelt "role" must not yield a key with more than was meant.
       if (!FIELDS.contains(field.getKey())) {
         throw new MalformedException(
-            "'" + Text.printable(field.getKey()) + "' is none of name, days, role, tenant and networks.");
+            "'"
+                + Text.printable(field.getKey())
+                + "' is none of name, days, role, tenant and networks.");
       }
     }
     if (json.hasNonNull("days") && !json.get("days").isInt()) {
@@ -58,6 +67,11 @@ public record KeyRequest(
         json.hasNonNull("days") ? json.get("days").intValue() : null,
         role,
         Json.optionalText(json, "tenant"),
-        json.hasNonNull("networks") ? Networks.parse(json.get("networks").isTextual() ? List.of(Json.text(json, "networks")) : Json.texts(json, "networks")) : null);
+        json.hasNonNull("networks")
+            ? Networks.parse(
+                json.get("networks").isTextual()
+                    ? List.of(Json.text(json, "networks"))
+                    : Json.texts(json, "networks"))
+            : null);
   }
 }

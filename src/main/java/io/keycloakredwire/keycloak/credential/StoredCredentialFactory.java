@@ -1,5 +1,6 @@
 package io.keycloakredwire.keycloak.credential;
 
+import io.keycloakredwire.keycloak.access.Lease;
 import io.keycloakredwire.keycloak.server.WhereServed;
 import org.keycloak.credential.CredentialModel;
 import org.keycloak.credential.CredentialProvider;

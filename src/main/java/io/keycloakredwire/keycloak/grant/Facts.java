@@ -3,6 +3,7 @@ package io.keycloakredwire.keycloak.grant;
 import io.keycloakredwire.keycloak.access.AccessRule;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.mtls.CertificateLogin;
+import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.keycloak.settings.RealmKey;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.keycloak.token.LoginSpan;
@@ -137,7 +138,10 @@ final class Facts {
                   CertificateLogin.trustedMapping(context))
               .toString();
       case ROLE -> of(realm.getRoleById(id), role -> rule.effectOf(role) + allowsOffline(role));
-      case LEASED -> of(realm.getClientByClientId(Names.REDWIRE), client -> of(client.getRole(id), rule::effectOf));
+      case LEASED ->
+          of(
+              realm.getClientByClientId(Names.REDWIRE),
+              client -> of(client.getRole(id), rule::effectOf));
       case GROUP, ORGANIZATION_GROUP ->
           of(realm.getGroupById(id), group -> rule.effectOf(group) + allowsOffline(group));
       case ORGANIZATION -> of(organization(id), found -> found.isEnabled() + found.getAlias());

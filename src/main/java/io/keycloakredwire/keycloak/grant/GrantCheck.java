@@ -2,6 +2,7 @@ package io.keycloakredwire.keycloak.grant;
 
 import io.keycloakredwire.keycloak.access.Access;
 import io.keycloakredwire.keycloak.access.Basis;
+import io.keycloakredwire.keycloak.access.Lease;
 import io.keycloakredwire.keycloak.access.Proof;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.access.Terms;
@@ -13,7 +14,6 @@ import io.keycloakredwire.keycloak.token.KeptLogins;
 import io.keycloakredwire.keycloak.token.TokenLogin;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.GrantReport;
-import io.keycloakredwire.protocol.Identity;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -121,15 +121,23 @@ final class GrantCheck {
         user == null
             ? context.rule().decideAnonymous()
             : context.rule().decideDespiteLockout(user, grant.tenant(), grant.terms(terms));
-    return grant.endedBy(access, context.notBefore(user))
-        .<Verdict>map(cause -> new Ended(user != null && isForALease(grant, user, cause) ? Cause.LEASE_ENDED : cause))
+    return grant
+        .endedBy(access, context.notBefore(user))
+        .<Verdict>map(
+            cause ->
+                new Ended(
+                    user != null && isForALease(grant, user, cause) ? Cause.LEASE_ENDED : cause))
         .orElseGet(() -> new Holds(grant, user, (Access.Granted) access, terms));
   }
 
   private boolean isForALease(SealedGrant grant, UserModel user, Cause cause) {
     return !grant.rider().leases().isEmpty()
         && LESS_ACCESS.contains(cause)
-        && !Lease.of(context.realm(), user).stream().filter(Lease::isActive).map(Lease::id).toList().containsAll(grant.rider().leases());
+        && !Lease.of(context.realm(), user).stream()
+            .filter(Lease::isActive)
+            .map(Lease::id)
+            .toList()
+            .containsAll(grant.rider().leases());
   }
 
   private Verdict judgeToken(SealedGrant grant, UserModel user) {

@@ -3,6 +3,8 @@ package io.keycloakredwire.keycloak.grant;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.keycloak.access.Basis;
+import io.keycloakredwire.keycloak.access.Lease;
+import io.keycloakredwire.keycloak.access.Provisos;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.apikey.KeyLogin;
 import io.keycloakredwire.keycloak.changes.Notices;
@@ -18,9 +20,11 @@ import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Watches;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.common.util.Time;
 import org.keycloak.models.UserModel;
@@ -73,6 +77,14 @@ public final class GrantQuestions {
     return answer;
   }
 
+  /** For a grant that this request has just made, and whose user it has therefore read. */
+  public Watches watch(String grant) {
+    Watches watches = new Watches(new LinkedHashMap<>(), new HashMap<>());
+    new GrantCheck(context, key)
+        .check(List.of(grant), true, 0, (holds, index) -> add(watches, holds, index));
+    return watches;
+  }
+
   private void add(Watches watches, GrantCheck.Holds holds, int index) {
     UserModel user = holds.user();
     Basis basis = holds.grant().basis();
@@ -91,7 +103,11 @@ public final class GrantQuestions {
     if (user != null) {
       // Even a lease that adds nothing now is part of the footing.
       next =
-          Stream.concat(Stream.ofNullable(next), context.rule().leasesOf(user).stream().filter(Lease::isActive).map(lease -> lease.ends().toEpochMilli()))
+          Stream.concat(
+                  Stream.ofNullable(next),
+                  context.rule().leasesOf(user).stream()
+                      .filter(Lease::isActive)
+                      .map(lease -> lease.ends().toEpochMilli()))
               .min(Comparator.naturalOrder())
               .orElse(null);
     }
@@ -110,7 +126,7 @@ public final class GrantQuestions {
                 footing,
                 next == null ? null : Long.valueOf(Math.max(0, next - Time.currentTimeMillis())),
                 user != null && user.isFederated(),
-provisos.in(holds.grant().rider().situation()).bounds()));
+                provisos.in(holds.grant().rider().situation()).bounds()));
   }
 
   private @Nullable Long expiry(UserModel user, Basis basis) {

@@ -1,5 +1,32 @@
 package io.keycloakredwire.keycloak.grant;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import io.keycloakredwire.keycloak.access.Access;
+import io.keycloakredwire.keycloak.access.Basis;
+import io.keycloakredwire.keycloak.access.Lease;
+import io.keycloakredwire.keycloak.access.Proof;
+import io.keycloakredwire.keycloak.access.Provisos;
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.access.Situation;
+import io.keycloakredwire.keycloak.access.Terms;
+import io.keycloakredwire.keycloak.settings.RealmKey;
+import io.keycloakredwire.protocol.AuthMethod;
+import io.keycloakredwire.protocol.Cause;
+import io.keycloakredwire.protocol.Fields;
+import io.keycloakredwire.protocol.Identity;
+import io.keycloakredwire.protocol.MalformedException;
+import io.keycloakredwire.protocol.Role;
+import io.keycloakredwire.protocol.Sha256;
+import io.keycloakredwire.protocol.WireName;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
 /**
  * What a connection rests on. It has no clock or random part, so one credential gives one grant
  * however many connections use it.
@@ -9,10 +36,19 @@ package io.keycloakredwire.keycloak.grant;
  * @param notBefore the realm's and user's not-before at that time
  */
 public record SealedGrant(
-    AuthMethod method, String subject, @Nullable String tenant, Role cap, String identity, int notBefore, Basis basis, Rider rider) {
+    AuthMethod method,
+    String subject,
+    @Nullable String tenant,
+    Role cap,
+    String identity,
+    int notBefore,
+    Basis basis,
+    Rider rider) {
   private static final String PURPOSE = "grant-1";
 
-  /** Format 2 begins with a rider. A grant that needs none keeps format 1, which older nodes read. */
+  /**
+   * Format 2 begins with a rider. A grant that needs none keeps format 1, which older nodes read.
+   */
   private static final String WITH_RIDER = "grant-2";
 
   private static final int FIXED_FIELDS = 7;
@@ -24,7 +60,8 @@ public record SealedGrant(
    *     meet a new one must not go on without that role.
    * @param leases their ids
    */
-  public record Rider(Situation situation, String conditions, @Nullable String era, List<String> leases) {
+  public record Rider(
+      Situation situation, String conditions, @Nullable String era, List<String> leases) {
     static final Rider NONE = from(Provisos.NONE);
 
     static Rider of(Provisos provisos) {
@@ -33,7 +70,10 @@ public record SealedGrant(
 
     private static Rider from(Provisos provisos) {
       return new Rider(
-          provisos.situation(), provisos.groupSet() + Fields.join(new ArrayList<>(provisos.conditional())), Objects.toString(provisos.era(), null), provisos.leases().stream().map(Lease::id).toList());
+          provisos.situation(),
+          provisos.groupSet() + Fields.join(new ArrayList<>(provisos.conditional())),
+          Objects.toString(provisos.era(), null),
+          provisos.leases().stream().map(Lease::id).toList());
     }
 
     static Rider parse(String text) throws MalformedException {
@@ -48,14 +88,25 @@ public record SealedGrant(
 
     String text() {
       List<@Nullable String> fields =
-          new ArrayList<>(Arrays.asList(situation.reach().wireName(), situation.peer(), Integer.toString(situation.level()), conditions, era));
+          new ArrayList<>(
+              Arrays.asList(
+                  situation.reach().wireName(),
+                  situation.peer(),
+                  Integer.toString(situation.level()),
+                  conditions,
+                  era));
       fields.addAll(leases);
       return Fields.join(fields);
     }
   }
 
   /** The proof is null for an anonymous client. */
-  public static SealedGrant of(RealmContext context, AuthMethod method, Identity identity, Provisos provisos, Proof.@Nullable Valid proof) {
+  public static SealedGrant of(
+      RealmContext context,
+      AuthMethod method,
+      Identity identity,
+      Provisos provisos,
+      Proof.@Nullable Valid proof) {
     return new SealedGrant(
         method,
         identity.subject(),
@@ -76,7 +127,8 @@ public record SealedGrant(
   /** Reads what {@link #withRider} gave. */
   static Optional<SealedGrant> from(List<@Nullable String> fields) {
     try {
-      return Optional.of(from(fields.subList(1, fields.size()), Rider.parse(requireNonNull(fields.get(0)))));
+      return Optional.of(
+          from(fields.subList(1, fields.size()), Rider.parse(requireNonNull(fields.get(0)))));
     } catch (MalformedException e) {
       return Optional.empty();
     }
@@ -90,7 +142,9 @@ public record SealedGrant(
         Role.of(fields.get(3)).orElseThrow(),
         requireNonNull(fields.get(4)),
         Integer.parseInt(requireNonNull(fields.get(5))),
-        new Basis(WireName.find(Basis.Kind.values(), fields.get(6)).orElseThrow(), List.copyOf(fields.subList(FIXED_FIELDS, fields.size()))),
+        new Basis(
+            WireName.find(Basis.Kind.values(), fields.get(6)).orElseThrow(),
+            List.copyOf(fields.subList(FIXED_FIELDS, fields.size()))),
         rider);
   }
 
@@ -106,7 +160,9 @@ public record SealedGrant(
     }
     Access.Granted now = (Access.Granted) access;
     Rider due = Rider.of(now.provisos());
-    if (!digest(now.identity()).equals(identity) || !due.conditions.equals(rider.conditions) || !Objects.equals(due.era, rider.era)) {
+    if (!digest(now.identity()).equals(identity)
+        || !due.conditions.equals(rider.conditions)
+        || !Objects.equals(due.era, rider.era)) {
       return Optional.of(Cause.IDENTITY_CHANGED);
     }
     return notBeforeNow > notBefore ? Optional.of(Cause.NOT_BEFORE) : Optional.empty();
@@ -114,12 +170,15 @@ public record SealedGrant(
 
   static String digest(Identity identity) {
     List<@Nullable String> fields = new ArrayList<>(identity.groups());
-    fields.addAll(Arrays.asList(identity.username(), identity.role().wireName(), identity.tenant()));
+    fields.addAll(
+        Arrays.asList(identity.username(), identity.role().wireName(), identity.tenant()));
     return Sha256.text(Arrays.copyOf(Sha256.digest(Fields.join(fields).getBytes(UTF_8)), 18));
   }
 
   public String seal(RealmKey key) {
-    return rider.equals(Rider.NONE) ? key.seal(PURPOSE, fields()) : key.seal(WITH_RIDER, withRider());
+    return rider.equals(Rider.NONE)
+        ? key.seal(PURPOSE, fields())
+        : key.seal(WITH_RIDER, withRider());
   }
 
   List<@Nullable String> withRider() {
@@ -131,7 +190,14 @@ public record SealedGrant(
   private List<@Nullable String> fields() {
     List<@Nullable String> fields =
         new ArrayList<>(
-            Arrays.asList(method.wireName(), subject, tenant, cap.wireName(), identity, Integer.toString(notBefore), basis.kind().wireName()));
+            Arrays.asList(
+                method.wireName(),
+                subject,
+                tenant,
+                cap.wireName(),
+                identity,
+                Integer.toString(notBefore),
+                basis.kind().wireName()));
     fields.addAll(basis.facts());
     return fields;
   }

@@ -4,6 +4,8 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.keycloak.access.Access;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.access.Situation;
+import io.keycloakredwire.keycloak.access.Terms;
 import io.keycloakredwire.keycloak.http.JsonHttp;
 import io.keycloakredwire.keycloak.scram.ScramName;
 import io.keycloakredwire.keycloak.scram.UserVerifier;
@@ -118,7 +120,8 @@ public final class ExportResource {
 
   private Optional<ObjectNode> entry(UserModel user, @Nullable String tenant) {
     if (!context.settings().methods().contains(AuthMethod.SCRAM)
-        || !(context.rule().decide(user, tenant, Terms.NONE.in(Situation.STANDING)) instanceof Access.Granted granted)) {
+        || !(context.rule().decide(user, tenant, Terms.NONE.in(Situation.STANDING))
+            instanceof Access.Granted granted)) {
       return Optional.empty();
     }
     UserVerifier found = UserVerifier.of(context, user);

@@ -7,6 +7,7 @@ import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Text;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.events.Details;
 import org.keycloak.events.EventBuilder;

@@ -4,9 +4,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import io.keycloakredwire.keycloak.access.Access;
+import io.keycloakredwire.keycloak.access.Basis;
 import io.keycloakredwire.keycloak.access.Marks;
 import io.keycloakredwire.keycloak.access.Proof;
+import io.keycloakredwire.keycloak.access.Provisos;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.access.Situation;
+import io.keycloakredwire.keycloak.access.Terms;
 import io.keycloakredwire.keycloak.apikey.KeyLogin;
 import io.keycloakredwire.keycloak.credential.LastUse;
 import io.keycloakredwire.keycloak.grant.SealedGrant;
@@ -42,7 +46,8 @@ final class HandshakeStep {
   private final HandshakeEvent event;
 
   /** Leases and conditions count only for an engine that keeps {@link Bounds}. */
-  HandshakeStep(RealmContext context, RealmKey key, Caller caller, StepRequest request, boolean keepsBounds) {
+  HandshakeStep(
+      RealmContext context, RealmKey key, Caller caller, StepRequest request, boolean keepsBounds) {
     this.context = context;
     this.key = key;
     this.request = request;
@@ -167,7 +172,8 @@ final class HandshakeStep {
     }
     Proof.Valid valid = (Proof.Valid) proof;
     event.user(valid.user(), valid.terms().impersonator());
-    Terms terms = valid.basis().kind() == Basis.Kind.TOKEN ? valid.terms() : valid.terms().in(situation);
+    Terms terms =
+        valid.basis().kind() == Basis.Kind.TOKEN ? valid.terms() : valid.terms().in(situation);
     return accept(
         method,
         context.rule().decide(valid.user(), valid.tenant(), terms.cappedAt(valid.cap())),
@@ -185,7 +191,9 @@ final class HandshakeStep {
     }
     Identity identity = ((Access.Granted) access).identity();
     Provisos provisos = ((Access.Granted) access).provisos();
-    if (proof != null && proof.basis().kind() == Basis.Kind.KEY && proof.terms().situation().peer() != null) {
+    if (proof != null
+        && proof.basis().kind() == Basis.Kind.KEY
+        && proof.terms().situation().peer() != null) {
       provisos = provisos.in(proof.terms().situation());
     }
     SealedGrant grant = SealedGrant.of(context, method, identity, provisos, proof);
@@ -196,7 +204,9 @@ final class HandshakeStep {
         identity,
         grant.seal(key),
         proof == null ? null : proof.terms().impersonator(),
-        proof == null ? null : proof.credential(), null, provisos.bounds());
+        proof == null ? null : proof.credential(),
+        null,
+        provisos.bounds());
   }
 
   private StepReply deny(Cause cause) {

@@ -55,16 +55,19 @@ public final class RedWireResource {
     RealmSettings settings = context.settings();
     Response answer =
         JsonHttp.ok(
-            new RealmConfiguration(
-                    context.issuer(),
-                    settings.text(Setting.AUDIENCE),
-                    settings.methods(),
-                    settings.text(Setting.CLAIM_ROLE),
-                    settings.text(Setting.CLAIM_TENANT),
-                    settings.tenantSource() != TenantSource.NONE,
-                    Names.CLI_CLIENT)
-                .toJson()
-                .put("gateway_url", settings.text(Setting.GATEWAY_URL)));
+            settings
+                .connectionLimits()
+                .addTo(
+                    new RealmConfiguration(
+                            context.issuer(),
+                            settings.text(Setting.AUDIENCE),
+                            settings.methods(),
+                            settings.text(Setting.CLAIM_ROLE),
+                            settings.text(Setting.CLAIM_TENANT),
+                            settings.tenantSource() != TenantSource.NONE,
+                            Names.CLI_CLIENT)
+                        .toJson()
+                        .put("gateway_url", settings.text(Setting.GATEWAY_URL))));
     // Keycloak sends no date of its own, and `redwire doctor` compares clocks by it.
     String now = DateTimeFormatter.RFC_1123_DATE_TIME.format(OffsetDateTime.now(ZoneOffset.UTC));
     return Response.fromResponse(answer).header("Date", now).build();
@@ -79,9 +82,19 @@ public final class RedWireResource {
     try {
       JsonNode step = JsonHttp.read(body, MAX_STEP_BYTES);
       StepReply reply =
-          new HandshakeStep(context, key(), caller, StepRequest.fromJson(step), step.path("bounds").booleanValue()).run();
+          new HandshakeStep(
+                  context,
+                  key(),
+                  caller,
+                  StepRequest.fromJson(step),
+                  step.path("bounds").booleanValue())
+              .run();
+      ObjectNode answer = reply.toJson();
+      if (reply instanceof StepReply.Accepted accepted && step.path("watch").booleanValue()) {
+        new GrantQuestions(context, key()).watch(accepted.grant()).addTo(answer);
+      }
       RealmMeters.of(context.realm()).step(reply.frame(), started);
-      return JsonHttp.ok(reply.toJson());
+      return JsonHttp.ok(answer);
     } catch (MalformedException e) {
       throw JsonHttp.badRequest(e);
     }

@@ -1,5 +1,21 @@
 package io.keycloakredwire.keycloak.lease;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.keycloak.access.SignedRecord;
+import io.keycloakredwire.keycloak.credential.CredentialTypes;
+import io.keycloakredwire.keycloak.settings.RealmKey;
+import io.keycloakredwire.protocol.Json;
+import io.keycloakredwire.protocol.MalformedException;
+import io.keycloakredwire.protocol.WireName;
+import java.time.DateTimeException;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.keycloak.credential.CredentialModel;
+import org.keycloak.models.UserModel;
+
 /**
  * A user's request for a lease, stored as a credential of theirs in format 1. It gives nothing by
  * itself. It stays on record until it expires, whatever is decided.
@@ -7,7 +23,13 @@ package io.keycloakredwire.keycloak.lease;
  * @param by who decided it
  * @param lease the id of the lease that came of it
  */
-public record AccessRequest(String id, Wish wish, Instant created, State state, @Nullable String by, @Nullable String lease) {
+public record AccessRequest(
+    String id,
+    Wish wish,
+    Instant created,
+    State state,
+    @Nullable String by,
+    @Nullable String lease) {
   /** The credential type. */
   public static final String TYPE = CredentialTypes.REQUEST;
 
@@ -32,16 +54,27 @@ public record AccessRequest(String id, Wish wish, Instant created, State state, 
         return Optional.empty();
       }
       Wish wish =
-          new Wish(Json.text(data, "role"), Json.optionalText(data, "tenant"), Duration.ofSeconds(data.path("seconds").intValue()), Json.text(data, "reason"));
+          new Wish(
+              Json.text(data, "role"),
+              Json.optionalText(data, "tenant"),
+              Duration.ofSeconds(data.path("seconds").intValue()),
+              Json.text(data, "reason"));
       return Optional.of(
-          new AccessRequest(credential.getId(), wish, Instant.parse(Json.text(data, "created")), state, Json.optionalText(data, "by"), Json.optionalText(data, "lease")));
+          new AccessRequest(
+              credential.getId(),
+              wish,
+              Instant.parse(Json.text(data, "created")),
+              state,
+              Json.optionalText(data, "by"),
+              Json.optionalText(data, "lease")));
     } catch (MalformedException | DateTimeException | LeaseException e) {
       return Optional.empty();
     }
   }
 
   CredentialModel toCredential(RealmKey key, UserModel user) {
-    return SignedRecord.seal(key, user, TYPE, "Request for database access", toJson().put("version", VERSION));
+    return SignedRecord.seal(
+        key, user, TYPE, "Request for database access", toJson().put("version", VERSION));
   }
 
   public Instant expires() {
@@ -57,7 +90,13 @@ public record AccessRequest(String id, Wish wish, Instant created, State state, 
   }
 
   public ObjectNode toJson() {
-    return Json.object().put("id", id).<ObjectNode>setAll(wish.toJson()).put("state", state.wireName())
-        .put("created", created.toString()).put("expires", expires().toString()).put("by", by).put("lease", lease);
+    return Json.object()
+        .put("id", id)
+        .<ObjectNode>setAll(wish.toJson())
+        .put("state", state.wireName())
+        .put("created", created.toString())
+        .put("expires", expires().toString())
+        .put("by", by)
+        .put("lease", lease);
   }
 }

@@ -1,10 +1,35 @@
 package io.keycloakredwire.keycloak.lease;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.keycloakredwire.keycloak.access.Lease;
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.credential.CredentialIds;
+import io.keycloakredwire.keycloak.credential.CredentialLock;
+import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.keycloak.settings.RealmKey;
+import io.keycloakredwire.protocol.Text;
+import io.keycloakredwire.protocol.Times;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.UUID;
+import java.util.function.Function;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
+import org.keycloak.credential.CredentialModel;
+import org.keycloak.models.RoleModel;
+import org.keycloak.models.UserModel;
+
 /** One user's requests for leases. Each change takes the user's lock, and is an event. */
 public record AccessRequests(RealmContext context, UserModel user) {
   public static final int MAX_PENDING = 5;
 
-  /** In {@link AccessRequest#LIFE}, so that nobody floods the approvers' mail. Break-glass is free. */
+  /**
+   * In {@link AccessRequest#LIFE}, so that nobody floods the approvers' mail. Break-glass is free.
+   */
   public static final int MAX_ASKED = 20;
 
   /** Newest first, without expired ones. */
@@ -26,17 +51,31 @@ public record AccessRequests(RealmContext context, UserModel user) {
   public AccessRequest ask(Wish wish, Actor self) {
     Offer offer = offerFor(wish);
     Function<UUID, String> ids = CredentialIds.of(user);
-    AccessRequest request = new AccessRequest(ids.apply(UUID.randomUUID()), wish, Leases.now(), AccessRequest.State.PENDING, null, null);
+    AccessRequest request =
+        new AccessRequest(
+            ids.apply(UUID.randomUUID()),
+            wish,
+            Leases.now(),
+            AccessRequest.State.PENDING,
+            null,
+            null);
     return CredentialLock.change(
         context,
         user,
         () -> {
           if (offer.isBreakGlass()) {
-            self.record(context, user, "access-requested", wish, Map.of("request", request.id(), "break_glass", "true"));
-            return approve(request, ids, self, Map.of("request", request.id(), "break_glass", "true"));
+            self.record(
+                context,
+                user,
+                "access-requested",
+                wish,
+                Map.of("request", request.id(), "break_glass", "true"));
+            return approve(
+                request, ids, self, Map.of("request", request.id(), "break_glass", "true"));
           }
           makeRoom(wish);
-          user.credentialManager().createStoredCredential(request.toCredential(Leases.key(context), user));
+          user.credentialManager()
+              .createStoredCredential(request.toCredential(Leases.key(context), user));
           self.record(context, user, "access-requested", wish, Map.of("request", request.id()));
           ApproverMail.send(context, offer, user, wish);
           return request;
@@ -52,12 +91,17 @@ public record AccessRequests(RealmContext context, UserModel user) {
    * checked as it stands now, not as it stood when the user asked.
    */
   public AccessRequest decide(String id, boolean approved, Actor approver) {
-    Optional<AccessRequest> known = list().stream().filter(request -> request.id().equals(id)).findAny();
+    Optional<AccessRequest> known =
+        list().stream().filter(request -> request.id().equals(id)).findAny();
     if (known.isPresent() && approver.user().getId().equals(user.getId())) {
       throw new LeaseException(403, "own_request", "Nobody decides on their own request.");
     }
     // Whoever may not decide learns nothing of it.
-    Wish wish = known.map(AccessRequest::wish).filter(each -> isDecidedBy(each, approver.user())).orElseThrow(AccessRequests::notFound);
+    Wish wish =
+        known
+            .map(AccessRequest::wish)
+            .filter(each -> isDecidedBy(each, approver.user()))
+            .orElseThrow(AccessRequests::notFound);
     if (!approved) {
       return settle(id, request -> end(request, AccessRequest.State.DENIED, approver));
     }
@@ -73,7 +117,8 @@ public record AccessRequests(RealmContext context, UserModel user) {
 
   boolean isDecidedBy(Wish wish, UserModel approver) {
     RoleModel role = context.realm().getClientByClientId(Names.REDWIRE).getRole(wish.role());
-    return role != null && Offer.of(context, role).filter(offer -> offer.isDecidedBy(approver)).isPresent();
+    return role != null
+        && Offer.of(context, role).filter(offer -> offer.isDecidedBy(approver)).isPresent();
   }
 
   private Offer offerFor(Wish wish) {
@@ -82,24 +127,40 @@ public record AccessRequests(RealmContext context, UserModel user) {
             .filter(each -> each.role().equals(wish.role()) && user.isEnabled())
             .findAny()
             .orElseThrow(
-                () -> new LeaseException(403, "not_offered",
-                    "The role '" + Text.printable(wish.role()) + "' is not one that " + Text.printable(user.getUsername()) + " may ask for."));
+                () ->
+                    new LeaseException(
+                        403,
+                        "not_offered",
+                        "The role '"
+                            + Text.printable(wish.role())
+                            + "' is not one that "
+                            + Text.printable(user.getUsername())
+                            + " may ask for."));
     if (wish.time().compareTo(offer.longest()) > 0) {
-      throw new LeaseException(400, "too_long", "This role is given for at most " + Times.write(offer.longest()) + ".");
+      throw new LeaseException(
+          400, "too_long", "This role is given for at most " + Times.write(offer.longest()) + ".");
     }
     wish.requireTenantOf(context, user);
     return offer;
   }
 
-  /** With the lease's id fixed by the request's, the database too lets only one approval through. */
-  private AccessRequest approve(AccessRequest request, Function<UUID, String> ids, Actor by, Map<String, String> details) {
+  /**
+   * With the lease's id fixed by the request's, the database too lets only one approval through.
+   */
+  private AccessRequest approve(
+      AccessRequest request, Function<UUID, String> ids, Actor by, Map<String, String> details) {
     String id = ids.apply(UUID.nameUUIDFromBytes((Lease.TYPE + request.id()).getBytes(UTF_8)));
     new Leases(context, user).store(id, request.wish(), by, details);
     return request.settled(AccessRequest.State.APPROVED, by.nameIn(context.realm()), id);
   }
 
   private AccessRequest end(AccessRequest request, AccessRequest.State state, Actor by) {
-    by.record(context, user, "access-" + state.wireName(), request.wish(), Map.of("request", request.id()));
+    by.record(
+        context,
+        user,
+        "access-" + state.wireName(),
+        request.wish(),
+        Map.of("request", request.id()));
     return request.settled(state, by.nameIn(context.realm()), null);
   }
 
@@ -108,27 +169,52 @@ public record AccessRequests(RealmContext context, UserModel user) {
         context,
         user,
         () -> {
-          AccessRequest request = list().stream().filter(each -> each.id().equals(id)).findAny().orElseThrow(AccessRequests::notFound);
+          AccessRequest request =
+              list().stream()
+                  .filter(each -> each.id().equals(id))
+                  .findAny()
+                  .orElseThrow(AccessRequests::notFound);
           if (request.state() != AccessRequest.State.PENDING) {
-            throw new LeaseException(409, "already_decided", "This request has been " + request.state().wireName() + " already.");
+            throw new LeaseException(
+                409,
+                "already_decided",
+                "This request has been " + request.state().wireName() + " already.");
           }
           AccessRequest settled = outcome.apply(request);
-          user.credentialManager().updateStoredCredential(settled.toCredential(Leases.key(context), user));
+          user.credentialManager()
+              .updateStoredCredential(settled.toCredential(Leases.key(context), user));
           return settled;
         });
   }
 
   private void makeRoom(Wish wish) {
     List<AccessRequest> current = list();
-    List<Wish> pending = current.stream().filter(each -> each.state() == AccessRequest.State.PENDING).map(AccessRequest::wish).toList();
-    if (pending.stream().anyMatch(each -> each.role().equals(wish.role()) && Objects.equals(each.tenant(), wish.tenant()))) {
-      throw new LeaseException(409, "already_asked", "A request for this role is pending. Withdraw it to ask anew.");
+    List<Wish> pending =
+        current.stream()
+            .filter(each -> each.state() == AccessRequest.State.PENDING)
+            .map(AccessRequest::wish)
+            .toList();
+    if (pending.stream()
+        .anyMatch(
+            each ->
+                each.role().equals(wish.role()) && Objects.equals(each.tenant(), wish.tenant()))) {
+      throw new LeaseException(
+          409, "already_asked", "A request for this role is pending. Withdraw it to ask anew.");
     }
     if (pending.size() >= MAX_PENDING || current.size() >= MAX_ASKED) {
-      throw new LeaseException(429, "too_many_requests", "A user may have " + MAX_PENDING + " requests pending, and make " + MAX_ASKED + " in a day.");
+      throw new LeaseException(
+          429,
+          "too_many_requests",
+          "A user may have "
+              + MAX_PENDING
+              + " requests pending, and make "
+              + MAX_ASKED
+              + " in a day.");
     }
     long oldest = Leases.now().minus(AccessRequest.LIFE).toEpochMilli();
-    stored().filter(each -> each.getCreatedDate() == null || each.getCreatedDate() <= oldest).toList()
+    stored()
+        .filter(each -> each.getCreatedDate() == null || each.getCreatedDate() <= oldest)
+        .toList()
         .forEach(each -> user.credentialManager().removeStoredCredentialById(each.getId()));
   }
 

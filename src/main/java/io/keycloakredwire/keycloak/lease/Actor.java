@@ -1,5 +1,15 @@
 package io.keycloakredwire.keycloak.lease;
 
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.protocol.Text;
+import java.util.Map;
+import org.keycloak.events.Details;
+import org.keycloak.events.EventBuilder;
+import org.keycloak.events.EventType;
+import org.keycloak.models.KeycloakSession;
+import org.keycloak.models.RealmModel;
+import org.keycloak.models.UserModel;
+
 /**
  * Who asks, decides or gives. An admin may be a user of another realm.
  *
@@ -8,14 +18,16 @@ package io.keycloakredwire.keycloak.lease;
 public record Actor(UserModel user, RealmModel realm, String clientId) {
   /** With the realm in front, if that is another than this one. */
   String nameIn(RealmModel here) {
-    return Text.printable((realm.getId().equals(here.getId()) ? "" : realm.getName() + "/") + user.getUsername());
+    return Text.printable(
+        (realm.getId().equals(here.getId()) ? "" : realm.getName() + "/") + user.getUsername());
   }
 
   /**
    * Records what they did as an event of the user whom it is for. Keycloak's event types are fixed,
    * and this is the one that it stores by default for extensions.
    */
-  void record(RealmContext context, UserModel subject, String action, Wish wish, Map<String, String> ids) {
+  void record(
+      RealmContext context, UserModel subject, String action, Wish wish, Map<String, String> ids) {
     KeycloakSession session = context.session();
     EventBuilder event =
         new EventBuilder(context.realm(), session, session.getContext().getConnection())

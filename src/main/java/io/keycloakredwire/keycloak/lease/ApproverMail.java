@@ -1,6 +1,29 @@
 package io.keycloakredwire.keycloak.lease;
 
-/** Tells approvers of a request, in plain text, once it is stored. A mail that fails loses nothing. */
+import static java.util.Objects.requireNonNullElse;
+
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.credential.AfterCommit;
+import io.keycloakredwire.protocol.Text;
+import io.keycloakredwire.protocol.Times;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Executor;
+import java.util.stream.Stream;
+import org.jboss.logging.Logger;
+import org.keycloak.email.EmailException;
+import org.keycloak.email.EmailSenderProvider;
+import org.keycloak.executors.ExecutorsProvider;
+import org.keycloak.models.KeycloakSession;
+import org.keycloak.models.KeycloakSessionFactory;
+import org.keycloak.models.RealmModel;
+import org.keycloak.models.UserModel;
+import org.keycloak.models.utils.KeycloakModelUtils;
+
+/**
+ * Tells approvers of a request, in plain text, once it is stored. A mail that fails loses nothing.
+ */
 final class ApproverMail {
   private static final Logger LOG = Logger.getLogger(ApproverMail.class);
   private static final int MAX_RECIPIENTS = 50;
@@ -21,21 +44,39 @@ final class ApproverMail {
             .toList();
     String asks = Text.printable(user.getUsername()) + " asks for the database role " + wish.role();
     String text =
-        asks + (wish.tenant() == null ? "" : " in the tenant " + wish.tenant()) + " for " + Times.write(wish.time())
-            + ".\n\nApprove or deny the request within a day, on this page:\n" + context.issuer() + "/redwire/access"
-            + "\n\nThey wrote this reason:\n> " + wish.reason() + "\n";
+        asks
+            + (wish.tenant() == null ? "" : " in the tenant " + wish.tenant())
+            + " for "
+            + Times.write(wish.time())
+            + ".\n\nApprove or deny the request within a day, on this page:\n"
+            + context.issuer()
+            + "/redwire/access"
+            + "\n\nThey wrote this reason:\n> "
+            + wish.reason()
+            + "\n";
     KeycloakSessionFactory sessions = context.session().getKeycloakSessionFactory();
-    Executor threads = context.session().getProvider(ExecutorsProvider.class).getExecutor("redwire-mail");
+    Executor threads =
+        context.session().getProvider(ExecutorsProvider.class).getExecutor("redwire-mail");
     String realmId = realm.getId();
     AfterCommit.run(
         context.session(),
-        () -> threads.execute(() -> KeycloakModelUtils.runJobInTransaction(sessions, own -> {
-          own.getContext().setRealm(own.realms().getRealm(realmId));
-          addresses.forEach(address -> deliver(own, server, address, asks, text));
-        })));
+        () ->
+            threads.execute(
+                () ->
+                    KeycloakModelUtils.runJobInTransaction(
+                        sessions,
+                        own -> {
+                          own.getContext().setRealm(own.realms().getRealm(realmId));
+                          addresses.forEach(address -> deliver(own, server, address, asks, text));
+                        })));
   }
 
-  private static void deliver(KeycloakSession session, Map<String, String> server, String address, String subject, String text) {
+  private static void deliver(
+      KeycloakSession session,
+      Map<String, String> server,
+      String address,
+      String subject,
+      String text) {
     try {
       session.getProvider(EmailSenderProvider.class).send(server, address, subject, text, null);
     } catch (EmailException | RuntimeException e) {

@@ -1,5 +1,9 @@
 package io.keycloakredwire.keycloak.lease;
 
+import io.keycloakredwire.keycloak.http.JsonHttp;
+import jakarta.ws.rs.core.Response;
+import java.util.function.Supplier;
+
 /** Why a lease or a request was refused, in words for the person who asked. */
 public final class LeaseException extends RuntimeException {
   private static final long serialVersionUID = 1;

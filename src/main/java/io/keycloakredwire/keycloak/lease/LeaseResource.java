@@ -1,5 +1,28 @@
 package io.keycloakredwire.keycloak.lease;
 
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import io.keycloakredwire.keycloak.access.Lease;
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.http.JsonHttp;
+import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.protocol.Json;
+import jakarta.ws.rs.DELETE;
+import jakarta.ws.rs.GET;
+import jakarta.ws.rs.POST;
+import jakarta.ws.rs.Path;
+import jakarta.ws.rs.PathParam;
+import jakarta.ws.rs.core.Response;
+import java.io.InputStream;
+import java.util.List;
+import java.util.stream.Stream;
+import org.keycloak.events.admin.OperationType;
+import org.keycloak.events.admin.ResourceType;
+import org.keycloak.models.ClientModel;
+import org.keycloak.models.UserModel;
+import org.keycloak.services.resources.admin.AdminAuth;
+import org.keycloak.services.resources.admin.AdminEventBuilder;
+import org.keycloak.services.resources.admin.fgap.AdminPermissionEvaluator;
+
 /** The routes under {@code /admin/realms/{realm}/redwire/users/{id}/leases}, and their checks. */
 public final class LeaseResource {
   private final RealmContext context;
@@ -7,7 +30,11 @@ public final class LeaseResource {
   private final AdminEventBuilder events;
   private final UserModel user;
 
-  public LeaseResource(RealmContext context, AdminPermissionEvaluator permissions, AdminEventBuilder events, UserModel user) {
+  public LeaseResource(
+      RealmContext context,
+      AdminPermissionEvaluator permissions,
+      AdminEventBuilder events,
+      UserModel user) {
     this.context = context;
     this.permissions = permissions;
     this.events = events;
@@ -61,7 +88,12 @@ public final class LeaseResource {
         .forEach(permissions.roles()::requireMapRole);
     event(
         OperationType.DELETE,
-        leases.revoke(id, admin()).orElseThrow(() -> new LeaseException(404, "not_found", "The user has no active lease with this id.")));
+        leases
+            .revoke(id, admin())
+            .orElseThrow(
+                () ->
+                    new LeaseException(
+                        404, "not_found", "The user has no active lease with this id.")));
   }
 
   private Actor admin() {
@@ -70,8 +102,11 @@ public final class LeaseResource {
   }
 
   private void event(OperationType operation, Lease lease) {
-    events.resource(ResourceType.USER).operation(operation)
+    events
+        .resource(ResourceType.USER)
+        .operation(operation)
         .resourcePath(Names.REDWIRE, "users", user.getId(), "leases", lease.id())
-        .representation(lease.toJson()).success();
+        .representation(lease.toJson())
+        .success();
   }
 }

@@ -1,5 +1,25 @@
 package io.keycloakredwire.keycloak.lease;
 
+import io.keycloakredwire.keycloak.access.Lease;
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.credential.CredentialIds;
+import io.keycloakredwire.keycloak.credential.CredentialLock;
+import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.keycloak.settings.RealmKey;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.UUID;
+import org.keycloak.common.util.Retry;
+import org.keycloak.common.util.Time;
+import org.keycloak.models.RealmModel;
+import org.keycloak.models.UserModel;
+import org.keycloak.models.utils.KeycloakModelUtils;
+
 /** One user's leases. The caller has checked that the actor may do this. */
 public record Leases(RealmContext context, UserModel user) {
   public static final int MAX_ACTIVE = 20;
@@ -23,11 +43,18 @@ public record Leases(RealmContext context, UserModel user) {
         context,
         user,
         () -> {
-          Optional<Lease> found = active().stream().filter(lease -> lease.id().equals(id)).findAny();
+          Optional<Lease> found =
+              active().stream().filter(lease -> lease.id().equals(id)).findAny();
           found.ifPresent(
               lease -> {
-                user.credentialManager().updateStoredCredential(lease.endingAt(now()).toCredential(key(context), user));
-                Wish given = new Wish(lease.role(), lease.tenant(), Duration.between(lease.starts(), lease.ends()), lease.reason());
+                user.credentialManager()
+                    .updateStoredCredential(lease.endingAt(now()).toCredential(key(context), user));
+                Wish given =
+                    new Wish(
+                        lease.role(),
+                        lease.tenant(),
+                        Duration.between(lease.starts(), lease.ends()),
+                        lease.reason());
                 by.record(context, user, "lease-revoked", given, Map.of("lease", id));
               });
           return found;
@@ -39,18 +66,33 @@ public record Leases(RealmContext context, UserModel user) {
     List<Lease> all = Lease.of(context.realm(), user);
     List<Lease> ended = all.stream().filter(lease -> !lease.isActive()).toList();
     if (all.size() - ended.size() >= MAX_ACTIVE) {
-      throw new LeaseException(409, "too_many_leases", "A user may have at most " + MAX_ACTIVE + " leases at a time.");
+      throw new LeaseException(
+          409, "too_many_leases", "A user may have at most " + MAX_ACTIVE + " leases at a time.");
     }
-    ended.stream().limit(Math.max(0, ended.size() - MAX_ENDED + 1L))
+    ended.stream()
+        .limit(Math.max(0, ended.size() - MAX_ENDED + 1L))
         .forEach(lease -> user.credentialManager().removeStoredCredentialById(lease.id()));
     Instant now = now();
     Instant since =
         all.stream()
-            .filter(lease -> lease.isActive() && lease.role().equals(wish.role()) && Objects.equals(lease.tenant(), wish.tenant()))
+            .filter(
+                lease ->
+                    lease.isActive()
+                        && lease.role().equals(wish.role())
+                        && Objects.equals(lease.tenant(), wish.tenant()))
             .map(Lease::since)
             .findFirst()
             .orElse(now);
-    Lease lease = new Lease(id, wish.role(), wish.tenant(), since, now, now.plus(wish.time()), wish.reason(), by.nameIn(context.realm()));
+    Lease lease =
+        new Lease(
+            id,
+            wish.role(),
+            wish.tenant(),
+            since,
+            now,
+            now.plus(wish.time()),
+            wish.reason(),
+            by.nameIn(context.realm()));
     user.credentialManager().createStoredCredential(lease.toCredential(key(context), user));
     markInUse();
     Map<String, String> details = new HashMap<>(ids);
@@ -65,13 +107,18 @@ public record Leases(RealmContext context, UserModel user) {
 
   static RealmKey key(RealmContext context) {
     return RealmKey.of(context.realm())
-        .orElseThrow(() -> new LeaseException(503, "not_set_up", "The realm has no RedWire key. Run 'redwire setup'."));
+        .orElseThrow(
+            () ->
+                new LeaseException(
+                    503, "not_set_up", "The realm has no RedWire key. Run 'redwire setup'."));
   }
 
-  /** In a transaction of its own. Where two first leases collide on the row, the later tries again. */
+  /**
+   * In a transaction of its own. Where two first leases collide on the row, the later tries again.
+   */
   private void markInUse() {
     if (context.realm().getClientByClientId(Names.REDWIRE).getAttribute(Lease.IN_USE) == null) {
-      Retry.execute(attempt -> writeMark(), 3, 100);
+      Retry.execute(this::writeMark, 3, 100);
     }
   }
 

@@ -1,8 +1,24 @@
 package io.keycloakredwire.keycloak.lease;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.keycloak.access.Conditions;
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.protocol.Json;
+import io.keycloakredwire.protocol.Text;
+import io.keycloakredwire.protocol.Times;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import org.keycloak.models.RoleModel;
+import org.keycloak.models.UserModel;
+
 /**
- * A role that people can ask for, as its attributes {@code requesters}, {@code approvers} and {@code
- * max-duration} say. With one of the first two missing, or the last unreadable, nobody can.
+ * A role that people can ask for, as its attributes {@code requesters}, {@code approvers} and
+ * {@code max-duration} say. With one of the first two missing, or the last unreadable, nobody can.
  */
 public final class Offer {
   private static final Duration DEFAULT_LONGEST = Duration.ofHours(8);
@@ -13,7 +29,12 @@ public final class Offer {
   private final List<String> approvers;
   private final Duration longest;
 
-  private Offer(RealmContext context, String role, List<String> requesters, List<String> approvers, Duration longest) {
+  private Offer(
+      RealmContext context,
+      String role,
+      List<String> requesters,
+      List<String> approvers,
+      Duration longest) {
     this.context = context;
     this.role = role;
     this.requesters = requesters;
@@ -23,7 +44,10 @@ public final class Offer {
 
   /** By name. A realm that uses no requests has none. */
   public static List<Offer> all(RealmContext context) {
-    return context.realm().getClientByClientId(Names.REDWIRE).getRolesStream()
+    return context
+        .realm()
+        .getClientByClientId(Names.REDWIRE)
+        .getRolesStream()
         .flatMap(role -> of(context, role).stream())
         .sorted(Comparator.comparing(Offer::role))
         .toList();
@@ -33,11 +57,21 @@ public final class Offer {
     List<String> requesters = items(role, "requesters");
     List<String> approvers = items(role, "approvers");
     List<String> longest = Conditions.values(role, "max-duration");
-    if (requesters.isEmpty() || approvers.isEmpty() || longest.size() > 1 || !Wish.isLeasable(role)) {
+    if (requesters.isEmpty()
+        || approvers.isEmpty()
+        || longest.size() > 1
+        || !Wish.isLeasable(role)) {
       return Optional.empty();
     }
     return (longest.isEmpty() ? Optional.of(DEFAULT_LONGEST) : Times.parse(longest.get(0)))
-        .map(time -> new Offer(context, role.getName(), requesters, approvers, Collections.min(List.of(time, Wish.LONGEST))));
+        .map(
+            time ->
+                new Offer(
+                    context,
+                    role.getName(),
+                    requesters,
+                    approvers,
+                    Collections.min(List.of(time, Wish.LONGEST))));
   }
 
   public String role() {
@@ -66,7 +100,10 @@ public final class Offer {
   }
 
   ObjectNode toJson() {
-    return Json.object().put("role", role).put("max_seconds", longest.toSeconds()).put("needs_approval", !isBreakGlass());
+    return Json.object()
+        .put("role", role)
+        .put("max_seconds", longest.toSeconds())
+        .put("needs_approval", !isBreakGlass());
   }
 
   private static List<String> items(RoleModel role, String attribute) {

@@ -1,5 +1,25 @@
 package io.keycloakredwire.keycloak.lease;
 
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.protocol.Text;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.function.Consumer;
+import org.keycloak.models.GroupModel;
+import org.keycloak.models.RealmModel;
+import org.keycloak.models.RoleModel;
+import org.keycloak.models.UserModel;
+import org.keycloak.models.UserProvider;
+import org.keycloak.models.utils.KeycloakModelUtils;
+
 /**
  * Those whom a role's attribute names. Only standing roles and groups count, so no lease makes
  * anyone an approver. A name that matches nothing stands for nobody.
@@ -8,25 +28,28 @@ record People(List<String> usernames, List<GroupModel> groups, List<RoleModel> r
   private static final int MAX_ITEMS = 100;
 
   /**
-   * Each item is {@code user:NAME}, {@code role:NAME}, {@code group:NAME} or {@code /a/group/path}. A
-   * bare name is a role or a top group and never a user, since people may choose their own names.
+   * Each item is {@code user:NAME}, {@code role:NAME}, {@code group:NAME} or {@code /a/group/path}.
+   * A bare name is a role or a top group and never a user, since people may choose their own names.
    */
   static People of(RealmContext context, List<String> items) {
     People people = new People(new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
     RealmModel realm = context.realm();
     for (String item : items.subList(0, Math.min(items.size(), MAX_ITEMS))) {
-      String[] parts = item.matches("(?s)(user|group|role):.*") ? item.split(":", 2) : new String[] {"", item};
+      String[] parts =
+          item.matches("(?s)(user|group|role):.*") ? item.split(":", 2) : new String[] {"", item};
       String name = Text.trimmed(parts[1]);
       if (parts[0].equals("user")) {
         people.usernames.add(name.toLowerCase(Locale.ROOT));
         continue;
       }
       if (!parts[0].equals("role") && !name.isEmpty()) {
-        Optional.ofNullable(KeycloakModelUtils.findGroupByPath(context.session(), realm, name)).ifPresent(people.groups::add);
+        Optional.ofNullable(KeycloakModelUtils.findGroupByPath(context.session(), realm, name))
+            .ifPresent(people.groups::add);
       }
       if (!parts[0].equals("group")) {
         Optional.ofNullable(realm.getRole(name)).ifPresent(people.roles::add);
-        Optional.ofNullable(realm.getClientByClientId(Names.REDWIRE).getRole(name)).ifPresent(people.roles::add);
+        Optional.ofNullable(realm.getClientByClientId(Names.REDWIRE).getRole(name))
+            .ifPresent(people.roles::add);
       }
     }
     return people;
@@ -44,7 +67,10 @@ record People(List<String> usernames, List<GroupModel> groups, List<RoleModel> r
     UserProvider users = context.session().users();
     Map<String, UserModel> found = new LinkedHashMap<>();
     Consumer<UserModel> add = user -> found.putIfAbsent(user.getId(), user);
-    usernames.stream().map(name -> users.getUserByUsername(realm, name)).filter(Objects::nonNull).forEach(add);
+    usernames.stream()
+        .map(name -> users.getUserByUsername(realm, name))
+        .filter(Objects::nonNull)
+        .forEach(add);
     Deque<GroupModel> open = new ArrayDeque<>(groups);
     for (RoleModel role : roles) {
       users.getRoleMembersStream(realm, role, 0, max).forEach(add);

@@ -1,5 +1,20 @@
 package io.keycloakredwire.keycloak.lease;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.keycloak.access.Lease;
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.http.JsonHttp;
+import io.keycloakredwire.protocol.Json;
+import jakarta.ws.rs.DELETE;
+import jakarta.ws.rs.GET;
+import jakarta.ws.rs.POST;
+import jakarta.ws.rs.Path;
+import jakarta.ws.rs.PathParam;
+import jakarta.ws.rs.core.Response;
+import java.io.InputStream;
+import java.util.function.Supplier;
+import org.keycloak.models.UserModel;
+
 /** The routes under {@code /realms/{realm}/redwire/me/access}. */
 public final class RequestResource {
   private final RealmContext context;
@@ -22,9 +37,14 @@ public final class RequestResource {
           AccessRequests requests = new AccessRequests(context, user);
           ObjectNode json = Json.object();
           json.putArray("offers").addAll(requests.offers().stream().map(Offer::toJson).toList());
-          json.putArray("requests").addAll(requests.list().stream().map(AccessRequest::toJson).toList());
-          json.putArray("leases").addAll(new Leases(context, user).active().stream().map(Lease::toJson).toList());
-          json.putArray("approvals").addAll(new Approvals(context, user).list().stream().map(Approvals.Waiting::toJson).toList());
+          json.putArray("requests")
+              .addAll(requests.list().stream().map(AccessRequest::toJson).toList());
+          json.putArray("leases")
+              .addAll(new Leases(context, user).active().stream().map(Lease::toJson).toList());
+          json.putArray("approvals")
+              .addAll(
+                  new Approvals(context, user)
+                      .list().stream().map(Approvals.Waiting::toJson).toList());
           return JsonHttp.ok(json);
         });
   }
@@ -41,7 +61,12 @@ public final class RequestResource {
   public Response request(@PathParam("id") String id) {
     UserModel user = signedIn.get().user();
     return answer(
-        () -> new AccessRequests(context, user).list().stream().filter(each -> each.id().equals(id)).findAny().orElseThrow(AccessRequests::notFound));
+        () ->
+            new AccessRequests(context, user)
+                .list().stream()
+                    .filter(each -> each.id().equals(id))
+                    .findAny()
+                    .orElseThrow(AccessRequests::notFound));
   }
 
   @DELETE
@@ -64,9 +89,15 @@ public final class RequestResource {
 
   @POST
   @Path("approvals/{user}/{id}/{decision: approve|deny}")
-  public Response decide(@PathParam("user") String user, @PathParam("id") String id, @PathParam("decision") String decision) {
+  public Response decide(
+      @PathParam("user") String user,
+      @PathParam("id") String id,
+      @PathParam("decision") String decision) {
     Actor approver = fresh.get();
-    return answer(() -> new Approvals(context, approver.user()).decide(user, id, decision.equals("approve"), approver.clientId()));
+    return answer(
+        () ->
+            new Approvals(context, approver.user())
+                .decide(user, id, decision.equals("approve"), approver.clientId()));
   }
 
   private static Response answer(Supplier<AccessRequest> work) {

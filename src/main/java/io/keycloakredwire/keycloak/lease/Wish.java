@@ -1,7 +1,26 @@
 package io.keycloakredwire.keycloak.lease;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.http.JsonHttp;
+import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.protocol.Cause;
+import io.keycloakredwire.protocol.Json;
+import io.keycloakredwire.protocol.MalformedException;
+import io.keycloakredwire.protocol.Text;
+import java.io.InputStream;
+import java.time.Duration;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.keycloak.models.ClientModel;
+import org.keycloak.models.RoleModel;
+import org.keycloak.models.UserModel;
+
 /**
- * A role for a time, as an admin gives it or a user asks for it. Each one that exists is well formed.
+ * A role for a time, as an admin gives it or a user asks for it. Each one that exists is well
+ * formed.
  *
  * @param tenant null for each that the user has
  */
@@ -15,7 +34,8 @@ public record Wish(String role, @Nullable String tenant, Duration time, String r
   public Wish {
     reason = Text.trimmed(reason);
     if (reason.isEmpty() || !Text.printable(reason).equals(reason)) {
-      throw LeaseException.invalid("'reason' must have 1 to " + MAX_REASON + " characters on one line.");
+      throw LeaseException.invalid(
+          "'reason' must have 1 to " + MAX_REASON + " characters on one line.");
     }
     if (time.toSeconds() < 1 || time.compareTo(LONGEST) > 0) {
       throw LeaseException.invalid("A lease lasts from 1 second to " + LONGEST.toDays() + " days.");
@@ -34,37 +54,54 @@ public record Wish(String role, @Nullable String tenant, Duration time, String r
     for (Map.Entry<String, JsonNode> field : json.properties()) {
       // A misspelt "tenant" must not yield a lease for all of them.
       if (!FIELDS.contains(field.getKey())) {
-        throw new MalformedException("'" + Text.printable(field.getKey()) + "' is none of role, seconds, reason and tenant.");
+        throw new MalformedException(
+            "'"
+                + Text.printable(field.getKey())
+                + "' is none of role, seconds, reason and tenant.");
       }
     }
     if (!json.path("seconds").isInt()) {
       throw new MalformedException("'seconds' must be a whole number.");
     }
-    return new Wish(Json.text(json, "role"), Json.optionalText(json, "tenant"), Duration.ofSeconds(json.path("seconds").intValue()), Json.text(json, "reason"));
+    return new Wish(
+        Json.text(json, "role"),
+        Json.optionalText(json, "tenant"),
+        Duration.ofSeconds(json.path("seconds").intValue()),
+        Json.text(json, "reason"));
   }
 
   ObjectNode toJson() {
-    return Json.object().put("role", role).put("tenant", tenant).put("seconds", (int) time.toSeconds()).put("reason", reason);
+    return Json.object()
+        .put("role", role)
+        .put("tenant", tenant)
+        .put("seconds", (int) time.toSeconds())
+        .put("reason", reason);
   }
 
   /** The role that it names, which must be a database role or group. */
   public RoleModel roleIn(RealmContext context) {
     ClientModel client = context.realm().getClientByClientId(Names.REDWIRE);
-    RoleModel found = client == null || !Text.printable(role).equals(role) ? null : client.getRole(role);
+    RoleModel found =
+        client == null || !Text.printable(role).equals(role) ? null : client.getRole(role);
     if (found == null || !found.getName().equals(role) || !isLeasable(found)) {
-      throw new LeaseException(400, "invalid_role", "'" + Text.printable(role) + "' is not read, write, admin or a database group.");
+      throw new LeaseException(
+          400,
+          "invalid_role",
+          "'" + Text.printable(role) + "' is not read, write, admin or a database group.");
     }
     return found;
   }
 
   static boolean isLeasable(RoleModel role) {
-    return !role.getName().equals(Names.HANDSHAKE_ROLE) && !role.getName().equals(Names.EXPORT_ROLE);
+    return !role.getName().equals(Names.HANDSHAKE_ROLE)
+        && !role.getName().equals(Names.EXPORT_ROLE);
   }
 
   /** A lease narrows a role to one of the user's tenants, and never leads into another. */
   void requireTenantOf(RealmContext context, UserModel user) {
     if (tenant != null && !context.rule().tenantsOf(user).contains(tenant)) {
-      throw new LeaseException(400, Cause.WRONG_TENANT.wireName(), Cause.WRONG_TENANT.description());
+      throw new LeaseException(
+          400, Cause.WRONG_TENANT.wireName(), Cause.WRONG_TENANT.description());
     }
   }
 }

@@ -5,6 +5,7 @@ import io.keycloakredwire.keycloak.access.RoleScope;
 import io.keycloakredwire.keycloak.access.Terms;
 import io.keycloakredwire.keycloak.http.JsonHttp;
 import io.keycloakredwire.keycloak.http.Requests;
+import io.keycloakredwire.keycloak.lease.Actor;
 import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.keycloak.token.Bearer;
 import io.keycloakredwire.keycloak.token.SignedTokens;
@@ -40,6 +41,12 @@ final class CredentialsToken {
   /** The credentials of the token's user. It throws the 401 or 403 that the caller should see. */
   static OwnCredentials require(RealmContext context) {
     return own(context, check(context));
+  }
+
+  /** The token's user, who has just signed in as themselves. */
+  static Actor requireActor(RealmContext context) {
+    Bearer live = check(context);
+    return new Actor(live.user(), context.realm(), live.token().getIssuedFor());
   }
 
   /** The same for making a credential, which no client's role scope would limit afterwards. */

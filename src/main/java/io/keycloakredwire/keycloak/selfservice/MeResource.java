@@ -3,13 +3,19 @@ package io.keycloakredwire.keycloak.selfservice;
 import io.keycloakredwire.keycloak.access.Access;
 import io.keycloakredwire.keycloak.access.Proof;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.apikey.KeyRequest;
 import io.keycloakredwire.keycloak.http.JsonHttp;
 import io.keycloakredwire.keycloak.http.Requests;
+import io.keycloakredwire.keycloak.lease.Actor;
+import io.keycloakredwire.keycloak.lease.RequestResource;
+import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.keycloak.token.Bearer;
+import io.keycloakredwire.keycloak.token.Login;
+import io.keycloakredwire.keycloak.token.SignedTokens;
 import io.keycloakredwire.keycloak.token.TokenLogin;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Cause;
-import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.Secret;
 import jakarta.ws.rs.DELETE;
@@ -22,6 +28,9 @@ import jakarta.ws.rs.core.Response;
 import java.io.InputStream;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Collectors;
+import org.keycloak.representations.AccessToken;
+import org.keycloak.util.TokenUtil;
 
 /** The routes under {@code /realms/{realm}/redwire/me}. */
 public final class MeResource {
@@ -31,7 +40,7 @@ public final class MeResource {
     this.context = context;
   }
 
-  /** Who a database token would connect as now. */
+  /** Who a database token would connect as now, from the address that Keycloak sees. */
   @GET
   public Response identity() {
     Secret token = Requests.bearer(context.session());
@@ -39,17 +48,53 @@ public final class MeResource {
     if (!methods.contains(AuthMethod.BEARER) && !methods.contains(AuthMethod.OAUTH_JWT)) {
       throw refusal(401, Cause.METHOD_DISABLED);
     }
-    Proof proof = TokenLogin.check(context, token);
+    Proof proof =
+        TokenLogin.check(
+            context,
+            token,
+            Situation.at(context.session().getContext().getConnection().getRemoteHost()));
     if (proof instanceof Proof.Invalid invalid) {
       throw refusal(401, invalid.cause());
     }
     Proof.Valid valid = (Proof.Valid) proof;
     Access access = context.rule().decide(valid.user(), valid.tenant(), valid.terms());
     if (access instanceof Access.Refused refused) {
-      throw refusal(401, refused.cause());
+      String reasons =
+          access.withheld().stream()
+              .map(each -> " " + each.role() + ": " + each.reason())
+              .collect(Collectors.joining());
+      throw JsonHttp.error(
+          401, refused.cause().wireName(), refused.cause().description() + reasons);
     }
-    Identity identity = ((Access.Granted) access).identity().cappedAt(valid.cap());
-    return JsonHttp.ok(Json.object().set("identity", identity.toJson()));
+    Access.Granted granted = (Access.Granted) access;
+    return JsonHttp.ok(
+        access.addDetails(Json.object().set("identity", granted.identity().toJson())));
+  }
+
+  @Path("access")
+  public RequestResource access() {
+    return new RequestResource(
+        context, this::requester, () -> CredentialsToken.requireActor(context));
+  }
+
+  /**
+   * A user without access has no database claims, so the scope is what shows the token's purpose.
+   */
+  private Actor requester() {
+    Bearer live =
+        Bearer.require(
+            context, SignedTokens.verify(context, Requests.bearer(context.session())).orElse(null));
+    AccessToken token = live.token();
+    if (!TokenUtil.hasScope(token.getScope(), Names.REDWIRE)
+        && !TokenUtil.hasScope(token.getScope(), Names.CREDENTIALS_SCOPE)) {
+      throw JsonHttp.error(
+          403, "insufficient_scope", "This needs a token with the scope '" + Names.REDWIRE + "'.");
+    }
+    if (!(Login.of(token).check(context) instanceof Proof.Valid login)
+        || login.terms().impersonator() != null) {
+      throw JsonHttp.error(403, "impersonated", "An impersonated session cannot ask for access.");
+    }
+    return new Actor(live.user(), context.realm(), token.getIssuedFor());
   }
 
   @POST

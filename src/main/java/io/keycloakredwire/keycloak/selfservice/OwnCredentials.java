@@ -3,6 +3,7 @@ package io.keycloakredwire.keycloak.selfservice;
 import io.keycloakredwire.keycloak.access.Access;
 import io.keycloakredwire.keycloak.access.AccessRule;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.access.Terms;
 import io.keycloakredwire.keycloak.apikey.ApiKey;
 import io.keycloakredwire.keycloak.apikey.ApiKeys;
@@ -34,8 +35,9 @@ record OwnCredentials(
     return access(Terms.NONE);
   }
 
-  List<Access> access(Terms terms) {
+  List<Access> access(Terms given) {
     AccessRule rule = context.rule();
+    Terms terms = given.in(Situation.ANYWHERE);
     Set<String> tenants = rule.tenantsOf(user);
     return tenants.size() < 2
         ? List.of(rule.decideDespiteLockout(user, null, terms))

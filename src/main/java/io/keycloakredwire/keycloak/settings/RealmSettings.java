@@ -7,11 +7,14 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import io.keycloakredwire.protocol.AuthMethod;
+import io.keycloakredwire.protocol.ConnectionLimits;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Text;
+import io.keycloakredwire.protocol.Times;
 import io.keycloakredwire.protocol.WireName;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.EnumMap;
@@ -171,6 +174,17 @@ public final class RealmSettings {
 
   public Set<AuthMethod> methods() {
     return Collections.unmodifiableSet(methods);
+  }
+
+  public ConnectionLimits connectionLimits() {
+    return new ConnectionLimits(
+        time(Setting.CONNECTION_MAX_AGE), time(Setting.CONNECTION_IDLE_TIMEOUT));
+  }
+
+  private Duration time(Setting setting) {
+    return text(setting).isEmpty()
+        ? Duration.ZERO
+        : Times.parse(text(setting)).orElse(Duration.ZERO);
   }
 
   public TenantSource tenantSource() {

@@ -22,6 +22,9 @@ public enum Setting {
   TOKEN_IMPERSONATION("token.impersonation", "false", Values.BOOLEAN),
   TOKEN_KEEP_LOGIN("token.keep-login", "false", Values.BOOLEAN),
   KEY_MAX_DAYS("key.max-days", "90", Values.between(1, 3650)),
+  /** Without a value, or with 0, there is no such limit. */
+  CONNECTION_MAX_AGE("connection.max-age", "", Values.TIME),
+  CONNECTION_IDLE_TIMEOUT("connection.idle-timeout", "", Values.TIME),
   /** Where clients reach the gateway. It is only shown to people, so an invalid one is none. */
   GATEWAY_URL("gateway.url", "", Values.GATEWAY),
   MTLS_NAME("mtls.name", "cn", Values.oneOf(CertificateName.values())),

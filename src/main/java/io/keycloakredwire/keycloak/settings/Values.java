@@ -2,6 +2,7 @@ package io.keycloakredwire.keycloak.settings;
 
 import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Identity;
+import io.keycloakredwire.protocol.Times;
 import io.keycloakredwire.protocol.WireName;
 import java.util.Arrays;
 import java.util.Set;
@@ -47,6 +48,15 @@ record Values(String description, Predicate<String> test, boolean anyCase) {
           list -> items(list).allMatch(name -> AuthMethod.of(name).isPresent()),
           true);
 
+  static final Values TIME =
+      new Values(
+          "a time of at most 365d, such as 90s, 30m or 8h, or 0 for none",
+          value ->
+              value.equals("0")
+                  || Times.parse(value)
+                      .filter(time -> time.toSeconds() <= 365 * 86_400)
+                      .isPresent(),
+          true);
   static final Values GATEWAY =
       new Values("red://HOST:PORT, or reds://HOST:PORT for TLS", Values::isGateway);
 

@@ -1,13 +1,16 @@
 package io.keycloakredwire.keycloak.token;
 
 import io.keycloakredwire.keycloak.access.Access;
+import io.keycloakredwire.keycloak.access.Lease;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.access.RoleScope;
+import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.access.Terms;
 import io.keycloakredwire.keycloak.server.WhereServed;
 import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
 import io.keycloakredwire.keycloak.settings.Setting;
+import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Identity;
 import java.util.Arrays;
 import java.util.List;
@@ -20,6 +23,7 @@ import org.keycloak.models.ClientSessionContext;
 import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.OrganizationModel;
 import org.keycloak.models.ProtocolMapperModel;
+import org.keycloak.models.UserModel;
 import org.keycloak.models.UserSessionModel;
 import org.keycloak.protocol.oidc.mappers.AbstractOIDCProtocolMapper;
 import org.keycloak.protocol.oidc.mappers.OIDCAccessTokenMapper;
@@ -111,8 +115,12 @@ public final class RedWireTokenMapper extends AbstractOIDCProtocolMapper
     // A claim would outlive a lease, and travel to any address.
     Terms terms = new Terms(scope, Impersonation.by(login)).in(Situation.STANDING);
     UserModel user = login.getUser();
-    Access access = scopes.contains(Names.CREDENTIALS_SCOPE) ? null : context.rule().decide(user, tenant, terms);
-    if (access instanceof Access.Granted || (access instanceof Access.Refused refused && mayGetIn(context, user, refused.cause()))) {
+    Access access =
+        scopes.contains(Names.CREDENTIALS_SCOPE)
+            ? null
+            : context.rule().decide(user, tenant, terms);
+    if (access instanceof Access.Granted
+        || (access instanceof Access.Refused refused && mayGetIn(context, user, refused.cause()))) {
       token.subject(user.getId());
       token.addAudience(audience);
       claims.put(Identity.USERNAME_CLAIM, user.getUsername());
@@ -140,11 +148,13 @@ public final class RedWireTokenMapper extends AbstractOIDCProtocolMapper
 
   /**
    * Whether a user without standing access may get in by a lease or a condition while the token
-   * lives. Their token is then meant for the database and has no role, so only the realm can admit it.
+   * lives. Their token is then meant for the database and has no role, so only the realm can admit
+   * it.
    */
   private static boolean mayGetIn(RealmContext context, UserModel user, Cause cause) {
     return cause == Cause.GATEWAY_TOO_OLD
-        || (cause == Cause.ROLE_OUT_OF_SCOPE && context.rule().leasesOf(user).stream().anyMatch(Lease::isActive));
+        || (cause == Cause.ROLE_OUT_OF_SCOPE
+            && context.rule().leasesOf(user).stream().anyMatch(Lease::isActive));
   }
 
   @Override

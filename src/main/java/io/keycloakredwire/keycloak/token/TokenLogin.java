@@ -5,6 +5,7 @@ import io.keycloakredwire.keycloak.access.Basis;
 import io.keycloakredwire.keycloak.access.Proof;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.access.RoleScope;
+import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.access.Terms;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
 import io.keycloakredwire.keycloak.settings.Setting;
@@ -18,7 +19,9 @@ import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.models.ClientModel;
+import org.keycloak.models.Constants;
 import org.keycloak.models.UserModel;
+import org.keycloak.protocol.oidc.utils.AcrUtils;
 import org.keycloak.representations.AccessToken;
 
 /** Checks the access token that a database client presents. */
@@ -52,7 +55,10 @@ public final class TokenLogin {
     RoleScope scope = TokenScope.of(context, token);
     Terms terms =
         new Terms(scope, live.terms().impersonator())
-            .in(situation.withAcr(token.getAcr(), levels(context.realm().getClientByClientId(token.getIssuedFor()))));
+            .in(
+                situation.withAcr(
+                    token.getAcr(),
+                    levels(context.realm().getClientByClientId(token.getIssuedFor()))));
     // Keycloak puts 'redwire' into the audience of every full-scope client's tokens once the user
     // holds one of its roles. Only the mapper's claim shows that the client was meant to connect.
     if (!token.hasAudience(settings.text(Setting.AUDIENCE))
@@ -81,7 +87,8 @@ public final class TokenLogin {
 
   /** Keycloak parses the mapping at each call, so this asks only where there is one. */
   private static Map<String, Integer> levels(ClientModel client) {
-    return client.getAttribute(Constants.ACR_LOA_MAP) == null && client.getRealm().getAttribute(Constants.ACR_LOA_MAP) == null
+    return client.getAttribute(Constants.ACR_LOA_MAP) == null
+            && client.getRealm().getAttribute(Constants.ACR_LOA_MAP) == null
         ? Map.of()
         : AcrUtils.getAcrLoaMap(client);
   }
