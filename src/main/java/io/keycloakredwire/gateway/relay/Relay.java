@@ -6,6 +6,7 @@ import io.keycloakredwire.protocol.FrameKind;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import java.time.Duration;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Joins a client to its engine connection, and ends the two together. Both are on one event loop.
@@ -14,8 +15,13 @@ public final class Relay implements Conduit {
   /** How long one side may take to read what the other sent before it closed. */
   static final Duration LINGER = Duration.ofSeconds(10);
 
+  /** Why a conduit ends a connection by itself. */
+  static final String BROKE_PROTOCOL = "protocol_error";
+
   private final Channel client;
   private final Channel engine;
+  private final Traffic traffic;
+  private final @Nullable Unanswered unanswered;
   private final Answers answers;
   private final Requests requests;
   private final Leg fromClient;
@@ -32,8 +38,11 @@ public final class Relay implements Conduit {
   public Relay(Channel client, Channel engine, Terms terms) {
     this.client = client;
     this.engine = engine;
-    answers = new Answers(client, engine, terms.traffic());
-    requests = new Requests(this, engine, answers, terms);
+    traffic = terms.traffic();
+    Witness witness = traffic.ofStatements();
+    unanswered = witness == null ? null : new Unanswered(witness, this::trailHasRoom);
+    answers = new Answers(client, engine, traffic, unanswered);
+    requests = new Requests(this, engine, answers, terms, unanswered);
     fromClient = new Leg(requests, client, engine, this);
     fromEngine = new Leg(answers, engine, client, this);
   }
@@ -52,12 +61,20 @@ public final class Relay implements Conduit {
       client.close();
       return;
     }
+    traffic.ending(BROKE_PROTOCOL);
     stop();
     engine.close();
     if (answers.isBetweenFrames()) {
       Frames.closeWith(client, Frame.of(FrameKind.ERROR, 0, reason));
     } else {
       client.close();
+    }
+  }
+
+  @Override
+  public void whenAnswered(boolean last, Runnable action) {
+    if (!ended) {
+      requests.whenAnswered(last, action);
     }
   }
 
@@ -72,6 +89,11 @@ public final class Relay implements Conduit {
     Frames.closeWithin(client, Unpooled.EMPTY_BUFFER, LINGER);
   }
 
+  /** Never inline: it comes from another thread, or from the middle of an answer. */
+  private void trailHasRoom() {
+    engine.eventLoop().execute(requests::trailHasRoom);
+  }
+
   private void clientClosed() {
     stop();
     engine.flush().close();
@@ -79,6 +101,9 @@ public final class Relay implements Conduit {
 
   private void engineClosed() {
     if (!ended) {
+      if (client.isOpen() && !answers.saidBye()) {
+        traffic.ending("engine_closed");
+      }
       stop();
       Frame error = Frame.of(FrameKind.ERROR, 0, "the database engine closed the connection");
       boolean tell = !answers.saidBye() && answers.isBetweenFrames();
@@ -91,5 +116,8 @@ public final class Relay implements Conduit {
     fromClient.stop();
     fromEngine.stop();
     requests.release();
+    if (unanswered != null) {
+      unanswered.abandon();
+    }
   }
 }

@@ -16,6 +16,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** What the gateway tells its operator: the audit lines and the metrics. */
 public final class Observations implements AutoCloseable {
@@ -26,10 +27,12 @@ public final class Observations implements AutoCloseable {
   private final AuditLog audit;
 
   public Observations(AuditLog.Settings trail) {
-    audit = new AuditLog(trail.out());
+    audit = new AuditLog(trail);
+    gauge("redwire.audit.waiting", audit::unwritten);
     new JvmMemoryMetrics().bindTo(registry);
     new FileDescriptorMetrics().bindTo(registry);
     new ProcessorMetrics().bindTo(registry);
+    FunctionCounter.builder("redwire.audit.written", audit, AuditLog::written).register(registry);
     FunctionCounter.builder("redwire.audit.dropped", audit, AuditLog::dropped).register(registry);
   }
 
@@ -38,7 +41,7 @@ public final class Observations implements AutoCloseable {
   }
 
   public void handshake(AuditLog.Line line, long nanos) {
-    audit.add(line);
+    audit.handshake(line);
     String method = line.method() == null ? "none" : line.method().wireName();
     String cause = requireNonNullElse(line.cause(), "none");
     handshakes
@@ -54,6 +57,13 @@ public final class Observations implements AutoCloseable {
                     "cause",
                     cause))
         .record(nanos, NANOSECONDS);
+  }
+
+  /** Null unless the audit trail follows open connections. */
+  @Nullable ConnectionTrail trailOf(Session.Details session) {
+    return audit.settings().level() == AuditLevel.LOGINS
+        ? null
+        : new ConnectionTrail(audit, Actor.of(session));
   }
 
   public void ended(String cause) {

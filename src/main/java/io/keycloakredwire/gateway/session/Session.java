@@ -18,6 +18,7 @@ public final class Session {
   private final Conduit conduit;
   private final Executor loop;
   private final Observations observations;
+  private final long openedAt = System.nanoTime();
   private boolean ended;
 
   /**
@@ -48,6 +49,33 @@ public final class Session {
     return details;
   }
 
+  /** In {@link System#nanoTime}. */
+  long openedAt() {
+    return openedAt;
+  }
+
+  long work() {
+    return traffic.work();
+  }
+
+  /** Lets the client begin nothing more, and ends it once all that it has begun is answered. */
+  void endAfterStatement(String cause, String reason) {
+    loop.execute(() -> conduit.whenAnswered(true, () -> end(cause, reason)));
+  }
+
+  /** Ends it unless a statement is running, or its count of work has moved on. */
+  void endIfIdle(long work, String cause, String reason) {
+    loop.execute(
+        () ->
+            conduit.whenAnswered(
+                false,
+                () -> {
+                  if (traffic.work() == work) {
+                    end(cause, reason);
+                  }
+                }));
+  }
+
   public Traffic.Counts counts() {
     return traffic.counts();
   }
@@ -55,7 +83,7 @@ public final class Session {
   /**
    * Ends it, from any thread. This is the one way in which the gateway takes a connection away.
    *
-   * @param cause for the metrics
+   * @param cause for the metrics and the audit trail
    * @param reason for the client
    */
   public void end(String cause, String reason) {
@@ -65,6 +93,7 @@ public final class Session {
             observations.ended(cause);
           }
           ended = true;
+          traffic.ending(cause);
           conduit.end(reason);
         });
   }

@@ -1,5 +1,16 @@
 package io.keycloakredwire.keycloak.admin;
 
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import io.keycloakredwire.keycloak.connections.AdminConnections;
+import io.keycloakredwire.keycloak.connections.ConnectionBoard;
+import io.keycloakredwire.keycloak.review.GatewaysTab;
+import io.keycloakredwire.keycloak.review.ReviewExport;
+import io.keycloakredwire.keycloak.review.ReviewFilter;
+import io.keycloakredwire.protocol.Json;
+import jakarta.ws.rs.ForbiddenException;
+import jakarta.ws.rs.QueryParam;
+import java.time.Instant;
+import org.jspecify.annotations.Nullable;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.http.JsonHttp;
@@ -107,6 +118,31 @@ public final class AdminResource {
         .representation(changes)
         .success();
     return settings;
+  }
+
+  @Path("connections")
+  public ConnectionsResource connections() {
+    return new ConnectionsResource(new AdminConnections(context, permissions), events);
+  }
+
+  @GET
+  @Path("gateways")
+  public Response gateways() {
+    if (!GatewaysTab.isOpenTo(permissions)) {
+      throw new ForbiddenException();
+    }
+    ArrayNode all = Json.array(List.of());
+    ConnectionBoard.of(context).gateways().forEach(each -> all.add(each.toJson(Instant.now())));
+    return JsonHttp.ok(all);
+  }
+
+  @GET
+  @Path("review")
+  public Response review(
+      @QueryParam("search") @Nullable String search,
+      @QueryParam("access") @Nullable String access) {
+    permissions.users().requireQuery();
+    return ReviewExport.answer(context, permissions.adminAuth(), ReviewFilter.of(search, access));
   }
 
   @Path("users/{id}")

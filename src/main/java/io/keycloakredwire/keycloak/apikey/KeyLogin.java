@@ -3,6 +3,7 @@ package io.keycloakredwire.keycloak.apikey;
 import io.keycloakredwire.keycloak.access.Basis;
 import io.keycloakredwire.keycloak.access.Proof;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.access.Terms;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Secret;
@@ -13,7 +14,8 @@ import org.keycloak.models.UserModel;
 public final class KeyLogin {
   private KeyLogin() {}
 
-  public static Proof check(RealmContext context, Secret presented) {
+  /** The terms of a key that is limited to networks name the peer, which its grant is bound to. */
+  public static Proof check(RealmContext context, Secret presented, Situation situation) {
     UserModel user =
         KeyText.owner(presented)
             .map(id -> context.session().users().getUserById(context.realm(), id))
@@ -26,12 +28,18 @@ public final class KeyLogin {
     if (key == null || key.isExpired()) {
       return new Proof.Invalid(key == null ? Cause.KEY_INVALID : Cause.KEY_EXPIRED, user);
     }
+    if (key.networks() != null && !key.networks().contain(situation.peer())) {
+      return new Proof.Invalid(
+          situation.reach() == Situation.Reach.STANDING ? Cause.GATEWAY_TOO_OLD : Cause.KEY_NETWORK,
+          user);
+    }
+    Terms terms = key.networks() == null ? Terms.NONE : Terms.NONE.in(situation);
     return new Proof.Valid(
         user,
         key.tenantUnder(context.settings()),
         key.role(),
         Basis.of(Basis.Kind.KEY, key.id()),
-        Terms.NONE,
+        terms,
         key.name());
   }
 

@@ -1,5 +1,6 @@
 package io.keycloakredwire.keycloak.credential;
 
+import io.keycloakredwire.keycloak.access.Lease;
 import io.keycloakredwire.keycloak.server.WhereServed;
 import org.keycloak.credential.CredentialModel;
 import org.keycloak.credential.CredentialProvider;
@@ -29,6 +30,20 @@ public abstract class StoredCredentialFactory
   public static final class AccountVerifier extends StoredCredentialFactory {
     public AccountVerifier() {
       super(CredentialTypes.ACCOUNT_VERIFIER);
+    }
+  }
+
+  /** A role for a time. */
+  public static final class LeaseRecord extends StoredCredentialFactory {
+    public LeaseRecord() {
+      super(Lease.TYPE);
+    }
+  }
+
+  /** A request for one. */
+  public static final class RequestRecord extends StoredCredentialFactory {
+    public RequestRecord() {
+      super(CredentialTypes.REQUEST);
     }
   }
 

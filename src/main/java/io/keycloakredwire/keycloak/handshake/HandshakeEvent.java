@@ -7,6 +7,7 @@ import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Text;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.events.Details;
 import org.keycloak.events.EventBuilder;
@@ -49,7 +50,7 @@ final class HandshakeEvent {
     this.byAccountPassword = byAccountPassword;
   }
 
-  void accepted(Identity identity, Basis basis) {
+  void accepted(Identity identity, Basis basis, List<String> leases) {
     name = identity.username();
     RealmMeters.of(context.realm()).handshake(method, null);
     builder(byAccountPassword ? context.session() : WithoutWorkflows.of(context.session()))
@@ -57,6 +58,7 @@ final class HandshakeEvent {
         .detail(Details.CREDENTIAL_ID, basis.kind() == Basis.Kind.KEY ? basis.facts().get(0) : null)
         .detail("role", identity.role().wireName())
         .detail("tenant", identity.tenant())
+        .detail("lease", leases.isEmpty() ? null : String.join(" ", leases))
         .success();
   }
 

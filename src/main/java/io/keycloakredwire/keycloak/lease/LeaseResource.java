@@ -1,0 +1,112 @@
+package io.keycloakredwire.keycloak.lease;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import io.keycloakredwire.keycloak.access.Lease;
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.http.JsonHttp;
+import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.protocol.Json;
+import jakarta.ws.rs.DELETE;
+import jakarta.ws.rs.GET;
+import jakarta.ws.rs.POST;
+import jakarta.ws.rs.Path;
+import jakarta.ws.rs.PathParam;
+import jakarta.ws.rs.core.Response;
+import java.io.InputStream;
+import java.util.List;
+import java.util.stream.Stream;
+import org.keycloak.events.admin.OperationType;
+import org.keycloak.events.admin.ResourceType;
+import org.keycloak.models.ClientModel;
+import org.keycloak.models.UserModel;
+import org.keycloak.services.resources.admin.AdminAuth;
+import org.keycloak.services.resources.admin.AdminEventBuilder;
+import org.keycloak.services.resources.admin.fgap.AdminPermissionEvaluator;
+
+/** The routes under {@code /admin/realms/{realm}/redwire/users/{id}/leases}, and their checks. */
+public final class LeaseResource {
+  private final RealmContext context;
+  private final AdminPermissionEvaluator permissions;
+  private final AdminEventBuilder events;
+  private final UserModel user;
+
+  public LeaseResource(
+      RealmContext context,
+      AdminPermissionEvaluator permissions,
+      AdminEventBuilder events,
+      UserModel user) {
+    this.context = context;
+    this.permissions = permissions;
+    this.events = events;
+    this.user = user;
+  }
+
+  @GET
+  public Response list() {
+    permissions.users().requireView(user);
+    ArrayNode json = Json.array(List.of());
+    new Leases(context, user).active().forEach(lease -> json.add(lease.toJson()));
+    return JsonHttp.ok(json);
+  }
+
+  @POST
+  public Response create(InputStream body) {
+    permissions.users().requireMapRoles(user);
+    return LeaseException.answering(() -> JsonHttp.ok(grant(Wish.read(body)).toJson()));
+  }
+
+  @DELETE
+  @Path("{leaseId}")
+  public Response delete(@PathParam("leaseId") String id) {
+    return LeaseException.answering(
+        () -> {
+          revoke(id);
+          return Response.noContent().build();
+        });
+  }
+
+  /** It takes the rights that mapping the role to the user would. */
+  public Lease grant(Wish wish) {
+    permissions.users().requireMapRoles(user);
+    if (!context.settings().enabled()) {
+      throw new LeaseException(404, "redwire_disabled", "RedWire is not enabled in this realm.");
+    }
+    permissions.roles().requireMapRole(wish.roleIn(context));
+    Lease lease = new Leases(context, user).grant(wish, admin());
+    event(OperationType.CREATE, lease);
+    return lease;
+  }
+
+  /** It takes the rights that removing such a mapping would. */
+  public void revoke(String id) {
+    permissions.users().requireMapRoles(user);
+    Leases leases = new Leases(context, user);
+    ClientModel client = context.realm().getClientByClientId(Names.REDWIRE);
+    leases.active().stream()
+        .filter(lease -> client != null && lease.id().equals(id))
+        .flatMap(lease -> Stream.ofNullable(client.getRole(lease.role())))
+        .forEach(permissions.roles()::requireMapRole);
+    event(
+        OperationType.DELETE,
+        leases
+            .revoke(id, admin())
+            .orElseThrow(
+                () ->
+                    new LeaseException(
+                        404, "not_found", "The user has no active lease with this id.")));
+  }
+
+  private Actor admin() {
+    AdminAuth admin = permissions.adminAuth();
+    return new Actor(admin.getUser(), admin.getRealm(), admin.getClient().getClientId());
+  }
+
+  private void event(OperationType operation, Lease lease) {
+    events
+        .resource(ResourceType.USER)
+        .operation(operation)
+        .resourcePath(Names.REDWIRE, "users", user.getId(), "leases", lease.id())
+        .representation(lease.toJson())
+        .success();
+  }
+}
