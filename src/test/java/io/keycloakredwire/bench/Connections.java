@@ -1,7 +1,9 @@
 package io.keycloakredwire.bench;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
 import io.keycloakredwire.testing.ReportGate;
-import io.keycloakredwire.testing.Http;
 import io.keycloakredwire.testing.TestGateway;
 import io.keycloakredwire.testing.TestRealm;
 import io.keycloakredwire.testing.TestUser;
@@ -19,9 +21,6 @@ import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.locks.LockSupport;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
-import io.keycloakredwire.testing.CannedServer;
 
 /**
  * What the list of connections costs Keycloak, and how long the review of a large realm takes.
@@ -63,8 +62,6 @@ final class Connections {
       part.review();
     }
   }
-
-  
 
   private void cost(TestGateway gateway) {
     String token = site.sample(1).get(0).token();
@@ -135,7 +132,10 @@ final class Connections {
       Wire wire = gateway.connect().scram(victim).accepted();
       seconds[1][i] =
           seconds(
-              () -> await().pollInterval(Duration.ofMillis(50)).until(() -> !realm.get(own).isEmpty()));
+              () ->
+                  await()
+                      .pollInterval(Duration.ofMillis(50))
+                      .until(() -> !realm.get(own).isEmpty()));
       String path = "/redwire/connections/" + realm.get(own).get(0).get("id").asText();
       Unchecked.run(() -> Thread.sleep(ThreadLocalRandom.current().nextInt(1000)));
       seconds[2][i] =
@@ -160,7 +160,8 @@ final class Connections {
             .build();
     long start = System.nanoTime();
     List<String> users =
-        Unchecked.get(() -> HttpClient.newHttpClient().send(export, HttpResponse.BodyHandlers.ofLines()))
+        Unchecked.get(
+                () -> HttpClient.newHttpClient().send(export, HttpResponse.BodyHandlers.ofLines()))
             .body()
             .filter(line -> line.matches("\"user[0-9]+\".*"))
             .toList();

@@ -1,11 +1,14 @@
 package io.keycloakredwire.keycloak;
 
-import io.keycloakredwire.testing.Child;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import com.microsoft.playwright.Browser;
 import com.microsoft.playwright.Page;
 import com.microsoft.playwright.options.ColorScheme;
 import com.microsoft.playwright.options.FormData;
 import com.microsoft.playwright.options.RequestOptions;
+import io.keycloakredwire.testing.Child;
 import io.keycloakredwire.testing.Chromium;
 import io.keycloakredwire.testing.Distribution;
 import io.keycloakredwire.testing.Keycloak;
@@ -23,16 +26,18 @@ import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static org.assertj.core.api.Assertions.assertThat;
-import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
 
-/** The admin's page, and one's own connections, in a browser and on a Keycloak with no feature flag. */
+/**
+ * The admin's page, and one's own connections, in a browser and on a Keycloak with no feature flag.
+ */
 @Tag("other-keycloaks")
 class AdminPageIT {
   private static final List<String> MARKUP =
-      List.of("<img src=x onerror=window.ran=1>", "${7*7} ${redwire-title} {0} '\"><script>window.ran=1</script>");
+      List.of(
+          "<img src=x onerror=window.ran=1>",
+          "${7*7} ${redwire-title} {0} '\"><script>window.ran=1</script>");
 
   private static Distribution keycloak;
   private static Chromium chromium;
@@ -47,7 +52,9 @@ class AdminPageIT {
     if (System.getProperty("keycloak.url") == null) {
       keycloak = new Distribution(Distribution.NEWEST, Child.freePort()).with("KC_DB", "dev-file");
     }
-    realm = TestRealm.create(keycloak == null ? Keycloak.shared() : keycloak.start(), "tenant.name=acme");
+    realm =
+        TestRealm.create(
+            keycloak == null ? Keycloak.shared() : keycloak.start(), "tenant.name=acme");
     realm.update("", Map.of("displayNameHtml", "Acme", "adminEventsEnabled", true));
     gateway = new TestGateway(realm).start();
     url = realm.url() + "/redwire/admin";
@@ -72,7 +79,9 @@ class AdminPageIT {
     for (int width : List.of(360, 1280)) {
       page.setViewportSize(width, 720);
       Chromium.screenshot(page, "admin-" + name + "-" + width);
-      assertThat((int) page.evaluate("document.documentElement.scrollWidth")).as(name).isLessThanOrEqualTo(width);
+      assertThat((int) page.evaluate("document.documentElement.scrollWidth"))
+          .as(name)
+          .isLessThanOrEqualTo(width);
     }
   }
 
@@ -138,7 +147,15 @@ class AdminPageIT {
       Live.listed(realm, carol, 1);
       admin.navigate(url + "?tab=review");
       assertThat(admin.textContent("#rw-review tr:has-text('carol')"))
-          .contains("write", "acme", "payroll", "bonus_*", "select, update", "laptop", "1 open now", "UTC");
+          .contains(
+              "write",
+              "acme",
+              "payroll",
+              "bonus_*",
+              "select, update",
+              "laptop",
+              "1 open now",
+              "UTC");
       pictures(admin, "review");
       tabTo(admin, "#rw-export");
       Path csv = admin.waitForDownload(() -> admin.keyboard().press("Enter")).path();
@@ -200,7 +217,8 @@ class AdminPageIT {
       enter(page);
       assertThat(ended.ending()).contains("ended_by_user");
 
-      page.locator("#rw-connections [name=id]").evaluate("(field, id) => field.value = id", foreignId);
+      page.locator("#rw-connections [name=id]")
+          .evaluate("(field, id) => field.value = id", foreignId);
       Chromium.submit(page, "#rw-end-0");
       assertThat(page.textContent("#rw-error")).contains("no longer open");
       Live.listed(realm, frank, 1);

@@ -1,9 +1,12 @@
 package io.keycloakredwire.keycloak;
 
-import io.keycloakredwire.testing.ReportGate;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import io.keycloakredwire.testing.Child;
 import io.keycloakredwire.testing.Http;
+import io.keycloakredwire.testing.ReportGate;
 import io.keycloakredwire.testing.TestGateway;
 import io.keycloakredwire.testing.TestRealm;
 import io.keycloakredwire.testing.TestUser;
@@ -15,8 +18,6 @@ import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.awaitility.Awaitility.await;
 import org.junit.jupiter.api.Test;
 
 /** The list of open connections, by the admin routes and the command. */
@@ -53,12 +54,14 @@ class ConnectionsIT {
       assertThat(all.get(0).fieldNames())
           .toIterable()
           .containsExactlyInAnyOrder(
-              "id username tenant role method credential client_name peer gateway opened".split(" "));
+              "id username tenant role method credential client_name peer gateway opened"
+                  .split(" "));
       assertThat(all.findValuesAsText("username")).containsOnly("alice");
       assertThat(all.findValuesAsText("tenant")).containsOnly("acme");
       assertThat(all.findValuesAsText("peer")).containsOnly("127.0.0.1");
       assertThat(all.findValuesAsText("role")).containsExactly("read", "write", "write");
-      assertThat(all.findValuesAsText("method")).containsExactly("bearer", "bearer", "scram-sha-256");
+      assertThat(all.findValuesAsText("method"))
+          .containsExactly("bearer", "bearer", "scram-sha-256");
       assertThat(all.findValuesAsText("credential")).containsExactly("nightly", "app", "null");
       assertThat(all.findValuesAsText("client_name")).startsWith("report <b>?", "shell");
       assertThat(all.get(0).get("gateway").asText()).endsWith(":" + gateway.port());
@@ -123,7 +126,8 @@ class ConnectionsIT {
   void commandListsAndKills() throws IOException {
     TestUser user = realm.addUser("c+li@example.test", "read");
     Map<String, String> environment =
-        Map.of("REDWIRE_REALM_URL", realm.url(), "REDWIRE_ADMIN_TOKEN", realm.server().adminToken());
+        Map.of(
+            "REDWIRE_REALM_URL", realm.url(), "REDWIRE_ADMIN_TOKEN", realm.server().adminToken());
     try (Wire wire = Live.connect(gateway, user.token(), "psql")) {
       String id = Live.listed(realm, user, 1).get(0).get("id").asText();
       assertThat(Child.redwire(environment, "connections", "list", "--user", user.name()).succeed())
@@ -170,7 +174,11 @@ class ConnectionsIT {
     assertThat(Http.call("POST", url, realm.addUser("plain", "admin").token(), "{}").status())
         .isEqualTo(403);
     Http.Answer malformed =
-        Http.call("POST", url, realm.engineToken(), "{\"first\":0,\"next\":0,\"gateway\":{\"id\":\"a/b\"}}");
+        Http.call(
+            "POST",
+            url,
+            realm.engineToken(),
+            "{\"first\":0,\"next\":0,\"gateway\":{\"id\":\"a/b\"}}");
     assertThat(malformed.status()).isEqualTo(400);
     assertThat(malformed.body()).contains("an id must have");
   }

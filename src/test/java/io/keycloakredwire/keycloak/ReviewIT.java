@@ -1,5 +1,7 @@
 package io.keycloakredwire.keycloak;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.keycloakredwire.testing.FormBrowser;
 import io.keycloakredwire.testing.Http;
 import io.keycloakredwire.testing.Keycloak;
@@ -19,7 +21,6 @@ import org.apache.commons.csv.CSVFormat;
 import org.apache.commons.csv.CSVParser;
 import org.apache.commons.csv.CSVRecord;
 import org.junit.jupiter.api.BeforeAll;
-import static org.assertj.core.api.Assertions.assertThat;
 import org.junit.jupiter.api.Test;
 
 /** The access review, and who gets into the admin's page. No browser is needed for these. */
@@ -71,7 +72,8 @@ class ReviewIT {
             "csv-reader|yes|read|acme|'=cmd, payroll|notes, salaries|",
             "csv-writer|yes|write|acme|payroll|notes, salaries|salaries");
     assertThat(rows.get(0).get("reason")).contains("none of the roles");
-    assertThat(rows.get(2).get("credentials")).isEqualTo("account_password, api_key (x;'=1+1), token");
+    assertThat(rows.get(2).get("credentials"))
+        .isEqualTo("account_password, api_key (x;'=1+1), token");
     assertThat(Instant.parse(rows.get(2).get("last_used"))).isBefore(Instant.now());
     assertThat(rows(realm.admin("GET", "/redwire/review?search=csv-&access=true", null).body()))
         .hasSize(2);
@@ -79,15 +81,22 @@ class ReviewIT {
 
   @Test
   void reviewNamesAnonymousAccessAndEachTenantOfAUser() {
-    TestRealm open = TestRealm.create("methods=bearer,anonymous", "tenant.source=group-attribute", "tenant.name=public");
+    TestRealm open =
+        TestRealm.create(
+            "methods=bearer,anonymous", "tenant.source=group-attribute", "tenant.name=public");
     TestUser user = open.addUser("consultant", "read");
     for (String tenant : List.of("north", "south")) {
       Object group = Map.of("name", tenant, "attributes", Map.of("tenant", List.of(tenant)));
-      open.admin("PUT", user.path() + "/groups/" + open.admin("POST", "/groups", group).createdId(), null).ok();
+      open.admin(
+              "PUT",
+              user.path() + "/groups/" + open.admin("POST", "/groups", group).createdId(),
+              null)
+          .ok();
     }
     assertThat(rows(open.admin("GET", "/redwire/review?access=true", null).body()))
         .map(row -> row.get("username") + " " + row.get("tenant") + " " + row.get("credentials"))
-        .containsExactly("anonymous public none_needed", "consultant north token", "consultant south token");
+        .containsExactly(
+            "anonymous public none_needed", "consultant north token", "consultant south token");
     String page = open.url() + "/redwire/admin";
     FormBrowser browser =
         new FormBrowser(open, "")
@@ -106,9 +115,12 @@ class ReviewIT {
             .map(
                 name ->
                     Map.of(
-                        "username", name,
-                        "enabled", true,
-                        "clientRoles", Map.of("redwire", name.endsWith("7") ? List.of("read") : List.of())))
+                        "username",
+                        name,
+                        "enabled",
+                        true,
+                        "clientRoles",
+                        Map.of("redwire", name.endsWith("7") ? List.of("read") : List.of())))
             .toList();
     realm.admin("POST", "/partialImport", Map.of("users", users)).ok();
     FormBrowser browser = signIn(Live.admin(realm, "view-users"));
@@ -125,7 +137,10 @@ class ReviewIT {
   private static List<String> paged(FormBrowser browser) {
     List<String> names = new ArrayList<>();
     while (true) {
-      Pattern.compile("<bdi>(many\\d+)").matcher(browser.body()).results().forEach(m -> names.add(m.group(1)));
+      Pattern.compile("<bdi>(many\\d+)")
+          .matcher(browser.body())
+          .results()
+          .forEach(m -> names.add(m.group(1)));
       Matcher next = Pattern.compile("rel=\"next\" href=\"([^\"]*)").matcher(browser.body());
       if (!next.find()) {
         return names;
@@ -184,7 +199,8 @@ class ReviewIT {
     assertThat(browser.open(page + "?tab=review").body())
         .contains("viewed", "<bdi>write")
         .doesNotContain("foreign");
-    assertThat(browser.open(page + "?tab=review&user=" + foreign.id()).body()).doesNotContain("foreign");
+    assertThat(browser.open(page + "?tab=review&user=" + foreign.id()).body())
+        .doesNotContain("foreign");
     assertThat(rows(browser.open(page + "/review.csv").body()))
         .map(row -> row.get("username") + " " + row.get("role"))
         .containsExactly("viewed write");

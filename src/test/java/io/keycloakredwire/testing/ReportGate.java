@@ -4,6 +4,7 @@ import java.net.URI;
 import java.net.http.HttpRequest;
 import java.util.List;
 import java.util.Map;
+
 /** A proxy before Keycloak that can answer a gateway's reports as a JAR without that route does. */
 public final class ReportGate implements AutoCloseable {
   private final CannedServer server = new CannedServer();
@@ -31,7 +32,8 @@ public final class ReportGate implements AutoCloseable {
 
   private CannedServer.Reply pass(CannedServer.Request request) {
     if (!open && request.isFor("/redwire/connections")) {
-      return new CannedServer.Reply(404, "{\"error\":\"HTTP 404 Not Found\"}", Map.of("RedWire-State", "on"));
+      return new CannedServer.Reply(
+          404, "{\"error\":\"HTTP 404 Not Found\"}", Map.of("RedWire-State", "on"));
     }
     HttpRequest.Builder onward =
         HttpRequest.newBuilder(URI.create(realm.server().url() + request.url()))
@@ -43,7 +45,11 @@ public final class ReportGate implements AutoCloseable {
     return new CannedServer.Reply(
         answer.status(),
         answer.body(),
-        answer.headers().firstValue("RedWire-State").map(state -> Map.of("RedWire-State", state)).orElse(Map.of()));
+        answer
+            .headers()
+            .firstValue("RedWire-State")
+            .map(state -> Map.of("RedWire-State", state))
+            .orElse(Map.of()));
   }
 
   @Override

@@ -1,5 +1,7 @@
 package io.keycloakredwire.cli.admin;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -22,11 +24,10 @@ import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Parameters;
-import static java.nio.charset.StandardCharsets.UTF_8;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
 
 /** {@code redwire connections}. */
 @Command(
@@ -49,7 +50,10 @@ public final class ConnectionsCommand {
         List.of(
             "id,username,tenant,role,method,credential,client_name,peer,gateway,opened".split(","));
 
-    @Option(names = "--user", paramLabel = "NAME", description = "Only this user's. An id works too.")
+    @Option(
+        names = "--user",
+        paramLabel = "NAME",
+        description = "Only this user's. An id works too.")
     private @Nullable String user;
 
     @Mixin private AdminOptions admin;

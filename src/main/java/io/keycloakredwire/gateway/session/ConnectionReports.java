@@ -1,7 +1,10 @@
 package io.keycloakredwire.gateway.session;
 
 import static java.util.Objects.requireNonNullElse;
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
 import com.fasterxml.jackson.databind.JsonNode;
+import io.keycloakredwire.engine.Authenticator;
 import io.keycloakredwire.engine.RealmCalls;
 import io.keycloakredwire.gateway.net.Address;
 import io.keycloakredwire.protocol.ConnectionReport;
@@ -23,10 +26,8 @@ import java.util.UUID;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.function.Supplier;
-import org.slf4j.LoggerFactory;
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
-import io.keycloakredwire.engine.Authenticator;
 import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Tells the realm each second which connections are open, and ends those that it names. It has a

@@ -1,5 +1,7 @@
 package io.keycloakredwire.gateway.session;
 
+import static java.util.Objects.requireNonNull;
+
 import io.keycloakredwire.protocol.ConnectionReport;
 import io.keycloakredwire.protocol.OpenConnection;
 import java.io.IOException;
@@ -11,7 +13,7 @@ import java.util.Set;
 import java.util.function.Function;
 import java.util.function.LongSupplier;
 import java.util.stream.Stream;
-import static java.util.Objects.requireNonNull;
+
 /**
  * Keeps the realm's copy of this gateway's connections up to date, by sending what has changed. One
  * thread uses it.

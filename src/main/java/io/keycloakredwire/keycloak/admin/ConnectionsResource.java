@@ -8,13 +8,14 @@ import io.keycloakredwire.protocol.Json;
 import jakarta.ws.rs.DELETE;
 import jakarta.ws.rs.ForbiddenException;
 import jakarta.ws.rs.GET;
+import jakarta.ws.rs.Path;
 import jakarta.ws.rs.PathParam;
 import jakarta.ws.rs.QueryParam;
 import jakarta.ws.rs.core.Response;
-import jakarta.ws.rs.Path;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.services.resources.admin.AdminEventBuilder;
+
 /** The routes under {@code /admin/realms/{realm}/redwire/connections}. */
 public final class ConnectionsResource {
   private static final int DEFAULT_PAGE = 100;

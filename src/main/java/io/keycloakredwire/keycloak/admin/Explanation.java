@@ -1,16 +1,13 @@
 package io.keycloakredwire.keycloak.admin;
 
-import io.keycloakredwire.keycloak.review.Obstacles;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.keycloak.access.Access;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.http.JsonHttp;
-import io.keycloakredwire.keycloak.mtls.CertificateLogin;
-import io.keycloakredwire.keycloak.scram.UserVerifier;
+import io.keycloakredwire.keycloak.review.Obstacles;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Json;
-import java.util.EnumSet;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.models.UserModel;
@@ -36,6 +33,4 @@ final class Explanation {
     }
     return json;
   }
-
-  
 }

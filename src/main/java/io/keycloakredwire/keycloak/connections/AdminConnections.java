@@ -16,6 +16,7 @@ import org.keycloak.models.AdminRoles;
 import org.keycloak.models.UserModel;
 import org.keycloak.services.resources.admin.AdminEventBuilder;
 import org.keycloak.services.resources.admin.fgap.AdminPermissionEvaluator;
+
 /** The connections that one admin may see and end: those of the users they may view and manage. */
 public final class AdminConnections {
   private final RealmContext context;

@@ -1,7 +1,5 @@
 package io.keycloakredwire.keycloak.connections;
 
-import java.time.Instant;
-import java.time.temporal.ChronoUnit;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
@@ -12,7 +10,9 @@ import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.OpenConnection;
 import java.time.Duration;
+import java.time.Instant;
 import java.time.InstantSource;
+import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -24,6 +24,7 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+
 /**
  * One realm's gateways and open connections, as every node sees them.
  *

@@ -8,6 +8,7 @@ import io.keycloakredwire.protocol.WireName;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
+
 /**
  * A gateway as the realm last heard of it.
  *

@@ -7,6 +7,7 @@ import io.keycloakredwire.protocol.GatewayStatus;
 import io.keycloakredwire.protocol.OpenConnection;
 import java.util.HashMap;
 import java.util.Map;
+
 /** An open connection, and the gateway that holds it. */
 public record LiveConnection(OpenConnection connection, GatewayStatus gateway) {
   public String id() {

@@ -7,9 +7,10 @@ import io.keycloakredwire.protocol.GatewayStatus;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
 import jakarta.ws.rs.POST;
+import jakarta.ws.rs.Path;
 import jakarta.ws.rs.core.Response;
 import java.io.InputStream;
-import jakarta.ws.rs.Path;
+
 /** The routes under {@code /realms/{realm}/redwire/connections}, for a caller that is a gateway. */
 public final class ReportResource {
   private static final int MAX_BODY_BYTES = 4 * 1024 * 1024;

@@ -2,6 +2,7 @@ package io.keycloakredwire.keycloak.connections;
 
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
+
 /** Texts that every node sees at once, that expire, and that no database holds. */
 interface SharedTexts {
   @Nullable String get(String key);

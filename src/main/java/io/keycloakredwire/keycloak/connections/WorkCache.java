@@ -1,13 +1,14 @@
 package io.keycloakredwire.keycloak.connections;
 
-import java.time.Duration;
-import org.jspecify.annotations.Nullable;
-import org.keycloak.models.KeycloakSession;
 import static java.util.concurrent.TimeUnit.SECONDS;
+
+import java.time.Duration;
 import org.infinispan.client.hotrod.Flag;
 import org.infinispan.commons.api.BasicCache;
+import org.jspecify.annotations.Nullable;
 import org.keycloak.connections.infinispan.InfinispanConnectionProvider;
 import org.keycloak.infinispan.util.InfinispanUtils;
+import org.keycloak.models.KeycloakSession;
 
 /**
  * Keycloak's cache {@code work}. It is copied to every node, and is the only shared cache that the

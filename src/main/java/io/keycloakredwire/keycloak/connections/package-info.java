@@ -1,4 +1,6 @@
-/** The open connections and gateways of a realm, kept in memory from the reports of its gateways. */
+/**
+ * The open connections and gateways of a realm, kept in memory from the reports of its gateways.
+ */
 @NullMarked
 package io.keycloakredwire.keycloak.connections;
 

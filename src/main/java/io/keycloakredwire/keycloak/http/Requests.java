@@ -1,9 +1,9 @@
 package io.keycloakredwire.keycloak.http;
 
-import org.jspecify.annotations.Nullable;
 import io.keycloakredwire.protocol.RedWireState;
 import io.keycloakredwire.protocol.Secret;
 import jakarta.ws.rs.WebApplicationException;
+import org.jspecify.annotations.Nullable;
 import org.keycloak.models.KeycloakContext;
 import org.keycloak.models.KeycloakSession;
 

@@ -17,6 +17,7 @@ import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.RealmModel;
 import org.keycloak.models.UserModel;
 import org.keycloak.services.util.LocaleUtil;
+
 /**
  * One of our pages: its cookies, its redirects, and its look, which is the realm's login theme.
  *

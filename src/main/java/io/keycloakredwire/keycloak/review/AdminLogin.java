@@ -1,5 +1,7 @@
 package io.keycloakredwire.keycloak.review;
 
+import static java.util.Objects.requireNonNull;
+
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.http.ThemedPage;
 import io.keycloakredwire.keycloak.settings.RealmKey;
@@ -36,7 +38,7 @@ import org.keycloak.services.resources.admin.AdminAuth;
 import org.keycloak.services.resources.admin.fgap.AdminPermissions;
 import org.keycloak.services.util.DefaultClientSessionContext;
 import org.keycloak.utils.RoleResolveUtil;
-import static java.util.Objects.requireNonNull;
+
 /**
  * Signs an admin in to the page through the admin console's own client, in this realm or in the
  * master realm. So whatever guards the console guards the page, and one sign-in serves both.

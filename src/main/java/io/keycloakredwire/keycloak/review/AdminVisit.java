@@ -1,5 +1,7 @@
 package io.keycloakredwire.keycloak.review;
 
+import static java.util.Objects.requireNonNullElse;
+
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.protocol.Text;
@@ -10,7 +12,7 @@ import org.keycloak.models.KeycloakSession;
 import org.keycloak.services.resources.admin.AdminEventBuilder;
 import org.keycloak.services.resources.admin.fgap.AdminPermissionEvaluator;
 import org.keycloak.urls.UrlType;
-import static java.util.Objects.requireNonNullElse;
+
 /**
  * One request of an admin who is signed in to the page.
  *

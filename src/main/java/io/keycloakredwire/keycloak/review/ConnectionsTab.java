@@ -1,5 +1,7 @@
 package io.keycloakredwire.keycloak.review;
 
+import static java.util.Objects.requireNonNullElse;
+
 import io.keycloakredwire.keycloak.connections.AdminConnections;
 import io.keycloakredwire.keycloak.connections.ConnectionBoard;
 import io.keycloakredwire.keycloak.connections.LiveConnection;
@@ -13,7 +15,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
-import static java.util.Objects.requireNonNullElse;
+
 /** Who is connected now, newest first. */
 final class ConnectionsTab implements Tab {
   private static final int PAGE = 50;

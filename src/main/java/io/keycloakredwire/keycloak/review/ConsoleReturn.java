@@ -14,6 +14,7 @@ import java.util.regex.Pattern;
 import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.RealmModel;
 import org.keycloak.urls.UrlType;
+
 /**
  * Takes in the end of a sign-in to {@link AdminPage}. That sign-in uses the admin console's own
  * client, so it must return to an address below the console's. Every other request passes

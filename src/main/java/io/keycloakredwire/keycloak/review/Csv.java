@@ -3,6 +3,7 @@ package io.keycloakredwire.keycloak.review;
 import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+
 /** Lines of RFC 4180, in which no cell is a formula to a spreadsheet. */
 final class Csv {
   private static final Pattern BREAK = Pattern.compile("[\\p{Cc}\\p{Zl}\\p{Zp}]");

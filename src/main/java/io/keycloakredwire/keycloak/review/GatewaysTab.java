@@ -1,5 +1,7 @@
 package io.keycloakredwire.keycloak.review;
 
+import static java.util.Objects.requireNonNullElse;
+
 import io.keycloakredwire.keycloak.connections.ConnectionBoard;
 import io.keycloakredwire.keycloak.connections.KnownGateway;
 import io.keycloakredwire.keycloak.http.ThemedPage;
@@ -9,7 +11,7 @@ import java.time.Instant;
 import java.util.Map;
 import java.util.Optional;
 import org.keycloak.services.resources.admin.fgap.AdminPermissionEvaluator;
-import static java.util.Objects.requireNonNullElse;
+
 /** The gateways that report to the realm, with their versions and health. */
 public final class GatewaysTab implements Tab {
   GatewaysTab() {}
@@ -33,7 +35,9 @@ public final class GatewaysTab implements Tab {
     return Optional.of(
         Map.of(
             "rows",
-            ConnectionBoard.of(visit.context()).gateways().stream().map(GatewaysTab::row).toList()));
+            ConnectionBoard.of(visit.context()).gateways().stream()
+                .map(GatewaysTab::row)
+                .toList()));
   }
 
   private static Map<String, Object> row(KnownGateway gateway) {

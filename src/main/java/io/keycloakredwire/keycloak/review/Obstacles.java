@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.keycloak.models.UserModel;
+
 /** Why a method would not let a user in. */
 public final class Obstacles {
   /** The methods by which a user connects. */

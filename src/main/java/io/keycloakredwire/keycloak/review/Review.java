@@ -1,12 +1,12 @@
 package io.keycloakredwire.keycloak.review;
 
-import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.keycloak.access.Access;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.access.Terms;
 import io.keycloakredwire.keycloak.connections.ConnectionBoard;
 import io.keycloakredwire.keycloak.connections.LiveConnection;
 import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.OpenConnection;
 import io.keycloakredwire.protocol.Role;
@@ -29,7 +29,10 @@ import org.keycloak.authorization.fgap.AdminPermissionsSchema;
 import org.keycloak.models.ClientModel;
 import org.keycloak.models.UserModel;
 import org.keycloak.services.resources.admin.fgap.AdminPermissionEvaluator;
-/** Works out who can reach the database, as far as one admin may know. It serves one transaction. */
+
+/**
+ * Works out who can reach the database, as far as one admin may know. It serves one transaction.
+ */
 final class Review {
   private final RealmContext context;
   private final AdminPermissionEvaluator permissions;

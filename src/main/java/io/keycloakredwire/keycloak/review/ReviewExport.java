@@ -1,5 +1,8 @@
 package io.keycloakredwire.keycloak.review;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.protocol.TableRights;
 import jakarta.ws.rs.core.Response;
@@ -21,8 +24,7 @@ import org.keycloak.representations.AccessToken;
 import org.keycloak.services.resources.admin.AdminAuth;
 import org.keycloak.services.resources.admin.fgap.AdminPermissionEvaluator;
 import org.keycloak.services.resources.admin.fgap.AdminPermissions;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNullElse;
+
 /**
  * The access review as CSV. It is sent while it is worked out, with a transaction for each batch of
  * users, so that neither memory nor Keycloak's transaction timeout limits the size of the realm.

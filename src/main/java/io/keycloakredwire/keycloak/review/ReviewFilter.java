@@ -1,9 +1,11 @@
 package io.keycloakredwire.keycloak.review;
 
+import static java.util.Objects.requireNonNullElse;
+
 import io.keycloakredwire.keycloak.http.JsonHttp;
 import io.keycloakredwire.protocol.Text;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNullElse;
+
 /**
  * Which users a review covers.
  *

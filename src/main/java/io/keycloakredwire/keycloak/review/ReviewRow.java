@@ -1,5 +1,7 @@
 package io.keycloakredwire.keycloak.review;
 
+import static java.util.Objects.requireNonNullElse;
+
 import io.keycloakredwire.keycloak.http.ThemedPage;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Identity;
@@ -11,7 +13,7 @@ import java.util.Map;
 import java.util.SortedSet;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNullElse;
+
 /**
  * What one user has in one tenant.
  *
@@ -62,7 +64,8 @@ record ReviewRow(
     Map<String, List<String>> actions = new TreeMap<>();
     tables.forEach(
         (action, names) ->
-            names.forEach(name -> actions.computeIfAbsent(name, n -> new ArrayList<>()).add(action)));
+            names.forEach(
+                name -> actions.computeIfAbsent(name, n -> new ArrayList<>()).add(action)));
     return actions.entrySet().stream()
         .map(each -> Map.<String, Object>of("name", each.getKey(), "actions", each.getValue()))
         .toList();

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.keycloak.models.UserModel;
+
 /** The access review: a page of users, or with {@code user} all about one of them. */
 final class ReviewTab implements Tab {
   private static final int PAGE = 25;

@@ -2,9 +2,10 @@ package io.keycloakredwire.keycloak.review;
 
 import java.util.Map;
 import java.util.Optional;
+
 /**
- * One tab of {@link AdminPage}. Its template is {@code redwire-admin-NAME.ftl}, and its title is the
- * message {@code redwire-tab-NAME}.
+ * One tab of {@link AdminPage}. Its template is {@code redwire-admin-NAME.ftl}, and its title is
+ * the message {@code redwire-tab-NAME}.
  */
 interface Tab {
   String name();

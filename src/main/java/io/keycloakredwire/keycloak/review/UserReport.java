@@ -1,5 +1,7 @@
 package io.keycloakredwire.keycloak.review;
 
+import static java.util.Objects.requireNonNullElse;
+
 import io.keycloakredwire.keycloak.access.Access;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.http.ThemedPage;
@@ -19,7 +21,7 @@ import org.keycloak.events.Event;
 import org.keycloak.events.EventStoreProvider;
 import org.keycloak.events.EventType;
 import org.keycloak.models.UserModel;
-import static java.util.Objects.requireNonNullElse;
+
 /** Whether one user can connect, by which methods, and why not. */
 record UserReport(AdminVisit visit, Review review) {
   private static final int MAX_REFUSALS = 5;

@@ -1,16 +1,15 @@
 package io.keycloakredwire.keycloak.selfservice;
 
-import io.keycloakredwire.keycloak.connections.ConnectionBoard;
-import io.keycloakredwire.keycloak.connections.LiveConnection;
-import io.keycloakredwire.protocol.ConnectionReport;
-import org.keycloak.models.UserModel;
 import static java.util.Objects.requireNonNullElse;
 
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.apikey.KeyOutcome;
 import io.keycloakredwire.keycloak.apikey.KeyRequest;
+import io.keycloakredwire.keycloak.connections.ConnectionBoard;
+import io.keycloakredwire.keycloak.connections.LiveConnection;
 import io.keycloakredwire.keycloak.settings.RealmKey;
 import io.keycloakredwire.protocol.Cause;
+import io.keycloakredwire.protocol.ConnectionReport;
 import io.keycloakredwire.protocol.Role;
 import io.keycloakredwire.protocol.WireName;
 import jakarta.ws.rs.Consumes;
@@ -22,6 +21,7 @@ import jakarta.ws.rs.core.MediaType;
 import jakarta.ws.rs.core.MultivaluedMap;
 import jakarta.ws.rs.core.Response;
 import org.jspecify.annotations.Nullable;
+import org.keycloak.models.UserModel;
 
 /** The page "Database access", at {@code /realms/{realm}/redwire/access}. */
 public final class AccessPage {

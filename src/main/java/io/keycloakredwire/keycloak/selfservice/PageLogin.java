@@ -1,16 +1,15 @@
 package io.keycloakredwire.keycloak.selfservice;
 
-import io.keycloakredwire.keycloak.http.ThemedPage;
 import static java.util.Objects.requireNonNull;
 
 import io.keycloakredwire.keycloak.access.Marks;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.http.ThemedPage;
 import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.keycloak.settings.PageClient;
 import io.keycloakredwire.keycloak.settings.RealmKey;
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.protocol.Sha256;
-import jakarta.ws.rs.core.Cookie;
 import jakarta.ws.rs.core.NewCookie;
 import jakarta.ws.rs.core.Response;
 import jakarta.ws.rs.core.UriBuilder;
@@ -125,7 +124,9 @@ final class PageLogin {
                 login.getUser().getId(),
                 Long.toString(authenticated)));
     return Optional.of(
-        ThemedPage.redirect(page.url()).cookie(page.newCookie(VISIT_COOKIE, visit, FreshLogin.SECONDS)).build());
+        ThemedPage.redirect(page.url())
+            .cookie(page.newCookie(VISIT_COOKIE, visit, FreshLogin.SECONDS))
+            .build());
   }
 
   /** The browser's sign-in, while it is fresh and Keycloak's session behind it lives. */
@@ -178,6 +179,4 @@ final class PageLogin {
   private String challenge(String secret) {
     return Sha256.text(key.derive("page-login-1", secret));
   }
-
-  
 }

@@ -1,9 +1,5 @@
 package io.keycloakredwire.keycloak.selfservice;
 
-import io.keycloakredwire.keycloak.connections.ConnectionBoard;
-import io.keycloakredwire.keycloak.connections.LiveConnection;
-import io.keycloakredwire.keycloak.http.ThemedPage;
-import java.util.ArrayList;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
@@ -12,7 +8,10 @@ import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.apikey.ApiKey;
 import io.keycloakredwire.keycloak.apikey.ApiKeys;
 import io.keycloakredwire.keycloak.apikey.KeyOutcome;
+import io.keycloakredwire.keycloak.connections.ConnectionBoard;
+import io.keycloakredwire.keycloak.connections.LiveConnection;
 import io.keycloakredwire.keycloak.credential.LastUse;
+import io.keycloakredwire.keycloak.http.ThemedPage;
 import io.keycloakredwire.keycloak.scram.DatabasePasswords;
 import io.keycloakredwire.keycloak.scram.UserVerifier;
 import io.keycloakredwire.keycloak.settings.Names;
@@ -25,25 +24,22 @@ import io.keycloakredwire.protocol.Secret;
 import jakarta.ws.rs.core.Response;
 import java.net.URLEncoder;
 import java.time.Instant;
-import java.time.ZoneOffset;
-import java.time.format.DateTimeFormatter;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
-import org.keycloak.forms.login.LoginFormsProvider;
 import org.keycloak.models.UserModel;
-import org.keycloak.services.util.LocaleUtil;
 
 /** Fills the template of the page "Database access". */
 final class PageView {
   private static final Logger LOG = Logger.getLogger(PageView.class);
+
   /** How many of the user's connections the page shows, from the newest. */
   private static final int MAX_CONNECTIONS = 50;
 
@@ -220,14 +216,12 @@ final class PageView {
         ThemedPage.time(key.lastUsed()));
   }
 
-  
-
   private Response render(int status, @Nullable UserModel user) {
-    
+
     model.put("maxDays", settings.number(Setting.KEY_MAX_DAYS));
     model.put("maxName", ApiKeys.MAX_NAME);
     model.put("maxKeys", ApiKeys.MAX_KEYS);
-    
+
     // The client may have a login theme of its own.
     context
         .session()

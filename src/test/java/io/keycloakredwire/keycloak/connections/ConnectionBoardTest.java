@@ -1,5 +1,7 @@
 package io.keycloakredwire.keycloak.connections;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import io.keycloakredwire.gateway.session.ReportedList;
 import io.keycloakredwire.protocol.ConnectionReport;
 import io.keycloakredwire.protocol.GatewayStatus;
@@ -18,10 +20,9 @@ import java.util.Set;
 import java.util.UUID;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import static org.assertj.core.api.Assertions.assertThat;
-import org.junit.jupiter.api.Test;
 
 /** A gateway's side and the realm's side of the list together, with a clock and a cache in hand. */
 class ConnectionBoardTest {
@@ -104,7 +105,8 @@ class ConnectionBoardTest {
       try {
         list.update(
             ids,
-            id -> new OpenConnection(id, "s", "u", null, "read", "m", null, null, "p", open.get(id)));
+            id ->
+                new OpenConnection(id, "s", "u", null, "read", "m", null, null, "p", open.get(id)));
         return true;
       } catch (IOException e) {
         return false;
@@ -121,7 +123,8 @@ class ConnectionBoardTest {
   void listIsRightAfterEachAnsweredRoundWhateverWasLostBefore(long seed) {
     Random random = new Random(seed);
     FakeGateway gateway = new FakeGateway();
-    gateway.faults = () -> random.nextInt(8) > 0 ? Fault.NONE : Fault.values()[1 + random.nextInt(2)];
+    gateway.faults =
+        () -> random.nextInt(8) > 0 ? Fault.NONE : Fault.values()[1 + random.nextInt(2)];
     for (int round = 0; round < 80; round++) {
       int most = random.nextInt(10) == 0 ? 700 : 3;
       gateway.change(random.nextInt(most), random.nextInt(most));
@@ -193,7 +196,9 @@ class ConnectionBoardTest {
     assertThat(listed()).hasSize(3);
     now = now.plusMillis(1);
     assertThat(listed()).isEmpty();
-    assertThat(board.gateways()).map(each -> each.health(now)).containsExactly(KnownGateway.Health.SILENT);
+    assertThat(board.gateways())
+        .map(each -> each.health(now))
+        .containsExactly(KnownGateway.Health.SILENT);
     now = now.plusSeconds(55);
     assertThat(board.gateways()).isEmpty();
     now = now.plus(Duration.ofMinutes(15));
