@@ -30,6 +30,7 @@ public final class Bench {
           case "revocation" -> new Revocation(report).run();
           case "grants" -> new ManyGrants(report).run();
           case "outage" -> new Outage(report).run();
+          case "connections" -> Connections.run(report);
           case "capacity" -> new Capacity(report).run();
           case "soak" -> new Soak(report).run();
           default -> throw new IllegalArgumentException("No such part: " + part);

@@ -112,6 +112,7 @@ class ClusterIT {
       assertThat(ofChanged.ending()).contains("password");
       assertThat(ofLoggedOut.ending()).contains("logged_out");
       assertThat(bystander.answersPing()).isTrue();
+      Live.assertListsAndEnds(first, gateway, first.addUser("listed", "read"));
     }
   }
 

@@ -8,9 +8,11 @@ import io.keycloakredwire.testing.Child;
 import io.keycloakredwire.testing.Distribution;
 import io.keycloakredwire.testing.Postgres;
 import io.keycloakredwire.testing.ScramAttempt;
+import io.keycloakredwire.testing.TestGateway;
 import io.keycloakredwire.testing.TestRealm;
 import io.keycloakredwire.testing.TestUser;
 import io.keycloakredwire.testing.Unchecked;
+import io.keycloakredwire.testing.Wire;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -87,6 +89,30 @@ class StatelessIT {
     assertThat(realm.get("/redwire" + user.path() + "/keys").findValuesAsText("last_used"))
         .hasSize(6)
         .doesNotContain("null");
+  }
+
+  @Test
+  void connectionsAreListedWithNoRowInTheDatabaseAndGoWhenTheirGatewayDies() {
+    TestUser user = realm.addUser("listed", "read");
+    String tablesWith =
+        """
+        \\c keycloak
+        SELECT count(*) FROM pg_tables WHERE schemaname = 'public'
+          AND query_to_xml('TABLE ' || quote_ident(tablename), true, false, '')::text LIKE '%%%s%%'
+        """;
+    try (TestGateway gateway = new TestGateway(realm).start()) {
+      Live.assertListsAndEnds(realm, gateway, user);
+      try (Wire wire = gateway.connect().scram(user).accepted()) {
+        String id = Live.listed(realm, user, 1).get(0).get("id").asText();
+        assertThat(postgres.sql(tablesWith.formatted(id))).isEqualTo("0");
+        assertThat(postgres.sql(tablesWith.formatted(user.id()))).isNotEqualTo("0");
+        assertThat(wire.answersPing()).isTrue();
+        gateway.child().kill();
+        Live.listed(realm, user, 0);
+        assertThat(realm.get("/redwire/gateways").findValuesAsText("health"))
+            .containsExactly("silent");
+      }
+    }
   }
 
   @Test
