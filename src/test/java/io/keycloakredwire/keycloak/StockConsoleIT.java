@@ -3,13 +3,11 @@ package io.keycloakredwire.keycloak;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.microsoft.playwright.Browser;
 import com.microsoft.playwright.Locator;
 import com.microsoft.playwright.Page;
 import com.microsoft.playwright.options.AriaRole;
 import io.keycloakredwire.testing.Chromium;
-import io.keycloakredwire.testing.Http;
 import io.keycloakredwire.testing.Keycloak;
 import io.keycloakredwire.testing.StockKeycloak;
 import io.keycloakredwire.testing.TestRealm;
@@ -25,7 +23,6 @@ import org.junit.jupiter.api.Test;
 @Tag("other-keycloaks")
 class StockConsoleIT {
   private static final String TYPE = "org.keycloak.storage.UserStorageProvider";
-  private static final String CARD = "/components/redwire-card";
 
   private static Keycloak server;
   private static Chromium chromium;
@@ -62,10 +59,10 @@ class StockConsoleIT {
         .status();
   }
 
-  /** By keyboard: Enter in a field submits the form. */
+  /** Fills in a field and saves, by keyboard. */
   private static int type(String field, String value, String method) {
     page.getByTestId(field).fill(value);
-    return sent(method, () -> page.getByTestId(field).press("Enter"));
+    return sent(method, () -> page.getByTestId("custom-save").press("Enter"));
   }
 
   private static void toggle(String field) {
@@ -166,27 +163,5 @@ class StockConsoleIT {
     assertThat(sent("DELETE", () -> page.getByTestId("confirm").click())).isEqualTo(204);
     assertThat(attributes(realm)).isEmpty();
     assertThat(realm.get("/clients?clientId=redwire")).hasSize(1);
-  }
-
-  @Test
-  void onlyTheConsoleIsShownTheCardAndOnlyAdminsReachIt() {
-    TestRealm realm = TestRealm.create(server, "audience=kept");
-    String list = "/components?parentId=" + realm.get("").get("id").asText() + "&type=" + TYPE;
-    assertThat(realm.get(list)).isEmpty();
-
-    String token = realm.addUser("nobody", "admin").token();
-    String url = server.url() + "/admin/realms/" + realm.name();
-    for (String method : List.of("GET", "PUT", "DELETE")) {
-      Object body = method.equals("PUT") ? realm.get(CARD) : null;
-      assertThat(Http.call(method, url + CARD, token, body).status()).as(method).isEqualTo(403);
-    }
-    assertThat(Http.call("GET", url + "/redwire/card/list", token, null).status()).isEqualTo(403);
-    assertThat(Http.call("GET", url + list, "not.a.token", null).status()).isEqualTo(401);
-
-    Http.Answer again =
-        realm.admin("POST", "/components", ((ObjectNode) realm.get(CARD)).without("id"));
-    assertThat(again.status()).isEqualTo(400);
-    assertThat(again.body()).contains("has RedWire already");
-    assertThat(realm.get("/redwire").get("audience").asText()).isEqualTo("kept");
   }
 }

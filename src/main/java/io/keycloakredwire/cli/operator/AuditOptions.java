@@ -6,12 +6,13 @@ import io.keycloakredwire.gateway.session.AuditLog;
 import io.keycloakredwire.gateway.session.AuditOutput;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Clock;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Spec;
-import java.time.Clock;
+
 /** What the gateway writes to its audit trail, and where. */
 @picocli.CommandLine.Command
 final class AuditOptions {
@@ -23,7 +24,8 @@ final class AuditOptions {
       defaultValue = "logins",
       paramLabel = "LEVEL",
       converter = GatewayValues.Audit.class,
-      description = "What the audit trail holds: logins, connections or statements (${DEFAULT-VALUE}).")
+      description =
+          "What the audit trail holds: logins, connections or statements (${DEFAULT-VALUE}).")
   private AuditLevel level;
 
   @Option(

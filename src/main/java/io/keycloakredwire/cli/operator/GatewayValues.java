@@ -1,7 +1,7 @@
 package io.keycloakredwire.cli.operator;
 
-import io.keycloakredwire.gateway.session.AuditLevel;
 import io.keycloakredwire.gateway.net.Address;
+import io.keycloakredwire.gateway.session.AuditLevel;
 import io.keycloakredwire.gateway.upstream.EnginePort;
 import io.keycloakredwire.gateway.upstream.Waiver;
 import io.keycloakredwire.protocol.BaseUrl;

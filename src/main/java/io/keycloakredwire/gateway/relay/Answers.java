@@ -1,7 +1,5 @@
 package io.keycloakredwire.gateway.relay;
 
-import net.jqwik.api.state.Action;
-import org.jspecify.annotations.Nullable;
 import io.keycloakredwire.gateway.net.Frames;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameHeader;
@@ -10,6 +8,8 @@ import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import net.jqwik.api.state.Action;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Passes the engine's frames to the client, and finds places among them.

@@ -1,6 +1,5 @@
 package io.keycloakredwire.gateway.relay;
 
-import net.jqwik.api.state.Action;
 import io.keycloakredwire.gateway.net.Frames;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameHeader;
@@ -8,6 +7,7 @@ import io.keycloakredwire.protocol.FrameKind;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
+import net.jqwik.api.state.Action;
 
 /** Serves a gateway that has no engine: Ping and Bye work, and all else gets an Error. */
 public final class NoEngine extends FrameStream implements Conduit {

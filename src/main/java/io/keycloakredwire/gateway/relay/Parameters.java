@@ -1,13 +1,15 @@
 package io.keycloakredwire.gateway.relay;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import io.keycloakredwire.protocol.Json;
 import java.math.BigInteger;
+import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
-import static java.nio.charset.StandardCharsets.UTF_8;
-import java.nio.BufferUnderflowException;
+
 /** The values that a frame binds to its statement, as JSON. Null if they cannot be read. */
 final class Parameters {
   private Parameters() {}

@@ -1,7 +1,5 @@
 package io.keycloakredwire.gateway.relay;
 
-import static java.util.Objects.requireNonNull;
-
 import io.keycloakredwire.gateway.statement.DataGuard;
 import io.keycloakredwire.gateway.statement.Guard;
 import io.keycloakredwire.gateway.statement.Ruling;
@@ -13,7 +11,6 @@ import java.nio.ByteOrder;
 import java.util.Arrays;
 import java.util.EnumMap;
 import java.util.Map;
-import java.util.Set;
 
 /** Finds in a frame what the engine will run, and puts that to the guard. */
 final class PayloadRules {

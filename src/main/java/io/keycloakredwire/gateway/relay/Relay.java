@@ -1,12 +1,12 @@
 package io.keycloakredwire.gateway.relay;
 
-import org.jspecify.annotations.Nullable;
 import io.keycloakredwire.gateway.net.Frames;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameKind;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import java.time.Duration;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Joins a client to its engine connection, and ends the two together. Both are on one event loop.

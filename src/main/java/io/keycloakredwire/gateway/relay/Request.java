@@ -1,12 +1,10 @@
 package io.keycloakredwire.gateway.relay;
 
-import jakarta.ws.rs.DELETE;
-import jakarta.ws.rs.GET;
-import java.util.Locale;
 import io.keycloakredwire.protocol.FrameHeader;
 import io.keycloakredwire.protocol.FrameKind;
 import io.keycloakredwire.protocol.Role;
 import java.util.List;
+import java.util.Locale;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 

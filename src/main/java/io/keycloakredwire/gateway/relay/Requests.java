@@ -1,6 +1,5 @@
 package io.keycloakredwire.gateway.relay;
 
-import net.jqwik.api.state.Action;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
@@ -15,6 +14,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ScheduledFuture;
+import net.jqwik.api.state.Action;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -171,7 +171,9 @@ final class Requests extends FrameStream {
             release();
             dropInstead();
             answers.refuse(
-                header, Summary.unread(header), "the gateway is checking too many large inserts and statements; try again");
+                header,
+                Summary.unread(header),
+                "the gateway is checking too many large inserts and statements; try again");
             resume();
           });
     }

@@ -1,5 +1,7 @@
 package io.keycloakredwire.gateway.relay;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.gateway.statement.Guard;
@@ -16,7 +18,7 @@ import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
-import static java.nio.charset.StandardCharsets.UTF_8;
+
 /** Reads a frame for the audit trail. It takes any bytes, also those that the guard refuses. */
 final class Summaries {
   /** A frame's values are shown only if they have at most this many bytes together. */
@@ -106,7 +108,8 @@ final class Summaries {
   private Summary summary(
       @Nullable String text, @Nullable ArrayNode values, int valueBytes, boolean secret) {
     ArrayNode shown = secret || values == null || values.isEmpty() ? null : values;
-    int weight = (text == null ? 0 : text.length()) + (shown == null ? 0 : TREE_FACTOR * valueBytes);
+    int weight =
+        (text == null ? 0 : text.length()) + (shown == null ? 0 : TREE_FACTOR * valueBytes);
     return new Summary(Request.nameOf(header), text, shown, secret, weight);
   }
 

@@ -3,6 +3,7 @@ package io.keycloakredwire.gateway.relay;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import io.keycloakredwire.protocol.FrameHeader;
 import org.jspecify.annotations.Nullable;
+
 /**
  * What the audit trail may say of one request. It holds no value that the trail must not show.
  *
@@ -12,7 +13,11 @@ import org.jspecify.annotations.Nullable;
  * @param weight about how many bytes it fills
  */
 public record Summary(
-    String frame, @Nullable String text, @Nullable ArrayNode parameters, boolean secret, int weight) {
+    String frame,
+    @Nullable String text,
+    @Nullable ArrayNode parameters,
+    boolean secret,
+    int weight) {
   static Summary unread(FrameHeader header) {
     return new Summary(Request.nameOf(header), null, null, false, 0);
   }

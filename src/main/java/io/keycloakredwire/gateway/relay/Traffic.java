@@ -1,9 +1,9 @@
 package io.keycloakredwire.gateway.relay;
 
 import io.keycloakredwire.protocol.Frame;
-import org.jspecify.annotations.Nullable;
 import io.keycloakredwire.protocol.FrameHeader;
 import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What is noted of one connection. Its event loop writes it, and any thread may read the counts.

@@ -9,6 +9,7 @@ import java.util.Deque;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
+
 /**
  * The requests of one connection that the engine has not answered, where statements are audited.
  *
@@ -93,8 +94,6 @@ final class Unanswered {
     full = entries.size() >= MAX_REQUESTS;
     return !full && witness.hasRoom(resume);
   }
-
-  
 
   Entry add(Frame frame) {
     Entry entry = new Entry(frame, Summaries.of(frame, witness.wantsLiterals()));

@@ -1,7 +1,7 @@
 package io.keycloakredwire.gateway.relay;
 
 import io.keycloakredwire.protocol.WireName;
-import java.time.Instant;
+
 /** Hears what happens on one connection, for the audit trail. Its event loop calls it. */
 public interface Witness {
   /** How a request ended. */

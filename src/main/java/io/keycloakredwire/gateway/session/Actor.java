@@ -1,11 +1,12 @@
 package io.keycloakredwire.gateway.session;
 
+import com.fasterxml.jackson.core.JsonGenerator;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Text;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
-import com.fasterxml.jackson.core.JsonGenerator;
+
 /** Who is behind a connection, as each of its audit lines says it. */
 record Actor(
     String connection,

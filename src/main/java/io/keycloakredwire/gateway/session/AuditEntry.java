@@ -1,7 +1,8 @@
 package io.keycloakredwire.gateway.session;
 
-import java.io.IOException;
 import com.fasterxml.jackson.core.JsonGenerator;
+import java.io.IOException;
+
 /** One line of the audit trail, which becomes JSON on the writer's thread. */
 interface AuditEntry {
   /** Writes the fields of its object. */

@@ -2,15 +2,15 @@ package io.keycloakredwire.gateway.session;
 
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
-import java.util.Set;
-import java.nio.channels.FileChannel;
 import java.nio.file.attribute.BasicFileAttributes;
-import java.nio.file.attribute.FileAttribute;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.util.Set;
+
 /** Appends to a file, and to a new one of that name once the old one was renamed or deleted. */
 public final class AuditFile implements AuditOutput {
   private final Path path;

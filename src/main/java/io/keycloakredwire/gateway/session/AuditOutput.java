@@ -3,13 +3,16 @@ package io.keycloakredwire.gateway.session;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.IOException;
+import java.io.PrintStream;
 import java.nio.ByteBuffer;
 import java.nio.channels.WritableByteChannel;
 import java.util.concurrent.locks.LockSupport;
-import java.io.PrintStream;
+
 /** Where the audit lines go. One thread uses it. */
 public interface AuditOutput {
-  /** Writes what remains of the bytes. After a failure, their position is at the first unwritten. */
+  /**
+   * Writes what remains of the bytes. After a failure, their position is at the first unwritten.
+   */
   void write(ByteBuffer lines) throws IOException;
 
   default void close() throws IOException {}
@@ -25,8 +28,7 @@ public interface AuditOutput {
 
   /** Standard output, past {@code System.out}, which would hide a failure. */
   static AuditOutput standard() {
-    WritableByteChannel out =
-        new FileOutputStream(FileDescriptor.out).getChannel();
+    WritableByteChannel out = new FileOutputStream(FileDescriptor.out).getChannel();
     return lines -> {
       while (lines.hasRemaining()) {
         if (out.write(lines) == 0) {

@@ -1,13 +1,14 @@
 package io.keycloakredwire.gateway.session;
 
+import com.fasterxml.jackson.core.JsonGenerator;
 import io.keycloakredwire.gateway.relay.Summary;
 import io.keycloakredwire.gateway.relay.Traffic;
 import io.keycloakredwire.gateway.relay.Witness;
 import java.io.IOException;
+import java.math.BigDecimal;
 import java.time.Instant;
 import org.keycloak.authorization.policy.evaluation.Result;
-import com.fasterxml.jackson.core.JsonGenerator;
-import java.math.BigDecimal;
+
 /** The audit lines of one open connection. */
 final class ConnectionTrail implements Witness {
   private final AuditLog log;

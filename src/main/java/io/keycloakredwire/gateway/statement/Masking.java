@@ -4,6 +4,7 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 import java.util.Set;
+
 /**
  * Writes a statement with {@code ?} in place of each value, for the audit trail.
  *

@@ -2,12 +2,27 @@ package io.keycloakredwire.gateway.statement;
 
 import java.util.List;
 import java.util.Locale;
+
 /** Tells from its words whether a text may hold a password. It errs on the side of yes. */
 public final class SecretHints {
   private static final List<String> ANYWHERE =
       List.of(
-          "PASSW", "PASSPHRASE", "PASSCODE", "PWD", "SECRET", "VAULT", "CREDENTIAL", "TOKEN",
-          "BEARER", "APIKEY", "API_KEY", "ACCESS_KEY", "PRIVATE_KEY", "PRIVATE KEY", "RWK_");
+          "PASSW",
+          "PASSPHRASE",
+          "PASSCODE",
+          "PWD",
+          "IDENTIFIED",
+          "SECRET",
+          "VAULT",
+          "CREDENTIAL",
+          "TOKEN",
+          "BEARER",
+          "APIKEY",
+          "API_KEY",
+          "ACCESS_KEY",
+          "PRIVATE_KEY",
+          "PRIVATE KEY",
+          "RWK_");
   private static final List<String> ALONE = List.of("PW", "PASS");
 
   private SecretHints() {}

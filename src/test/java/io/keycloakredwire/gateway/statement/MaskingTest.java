@@ -51,6 +51,7 @@ class MaskingTest {
         "INSERT INTO u (name, pwd) VALUES (\"a\", \"b\"), (\"c\", \"hunter2\")",
         "INSERT INTO u (a) VALUES (PASSWORD(hunter2))",
         "SELECT VERIFY_PASSWORD(a, \"hunter2\") FROM u",
+        "CREATE USER bob IDENTIFIED BY 'hunter2'",
         "SET SECRET stripe = hunter2",
         "VAULT PUT v.k = 'hunter2'",
         "CREATE SERVER s OPTIONS (url 'postgres://bob:hunter2@db')",
