@@ -8,7 +8,6 @@ import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import java.util.ArrayDeque;
 import java.util.Deque;
-import net.jqwik.api.state.Action;
 import org.jspecify.annotations.Nullable;
 
 /**

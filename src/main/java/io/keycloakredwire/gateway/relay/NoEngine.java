@@ -7,7 +7,6 @@ import io.keycloakredwire.protocol.FrameKind;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
-import net.jqwik.api.state.Action;
 
 /** Serves a gateway that has no engine: Ping and Bye work, and all else gets an Error. */
 public final class NoEngine extends FrameStream implements Conduit {

@@ -255,6 +255,6 @@ public final class AuditLog implements AutoCloseable {
   }
 
   private static long weigh(AuditEntry entry) {
-    return LINE_WEIGHT + entry.weight();
+    return (long) LINE_WEIGHT + entry.weight();
   }
 }

@@ -7,7 +7,6 @@ import io.keycloakredwire.gateway.relay.Witness;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.time.Instant;
-import org.keycloak.authorization.policy.evaluation.Result;
 
 /** The audit lines of one open connection. */
 final class ConnectionTrail implements Witness {

@@ -26,7 +26,6 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import org.keycloak.authorization.policy.evaluation.Result;
 
 /** What the relay tells the audit trail, between two embedded channels. */
 class AuditedRelayTest implements Witness {
