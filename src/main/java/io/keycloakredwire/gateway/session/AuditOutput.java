@@ -20,7 +20,7 @@ public interface AuditOutput {
   /** A stream such as standard output, which may lose lines without a word. */
   static AuditOutput of(PrintStream out) {
     return lines -> {
-      out.write(lines.array(), lines.position(), lines.remaining());
+      out.write(lines.array(), lines.arrayOffset() + lines.position(), lines.remaining());
       out.flush();
       lines.position(lines.limit());
     };
