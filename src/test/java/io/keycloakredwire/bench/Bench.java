@@ -25,6 +25,7 @@ public final class Bench {
         switch (part) {
           case "logins" -> new Logins(report).run();
           case "relay" -> new Relaying(report).run();
+          case "audit" -> Auditing.run(report);
           case "scale" -> new Scale(report).run();
           case "command" -> new CommandStart(report).run();
           case "revocation" -> new Revocation(report).run();
