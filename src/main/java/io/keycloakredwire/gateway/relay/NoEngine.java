@@ -1,6 +1,5 @@
 package io.keycloakredwire.gateway.relay;
 
-import net.jqwik.api.state.Action;
 import io.keycloakredwire.gateway.net.Frames;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameHeader;
