@@ -5,6 +5,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 
@@ -15,7 +16,8 @@ final class EnvironmentDefaults implements CommandLine.IDefaultValueProvider {
 
   EnvironmentDefaults(Map<String, String> environment, String... arguments) {
     this.environment = environment;
-    this.arguments = List.of(arguments);
+    // What follows `--` belongs to the command that `proxy` runs.
+    this.arguments = Stream.of(arguments).takeWhile(argument -> !argument.equals("--")).toList();
   }
 
   @Override

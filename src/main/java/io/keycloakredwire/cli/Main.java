@@ -15,6 +15,7 @@ import io.keycloakredwire.cli.user.KeyCommand;
 import io.keycloakredwire.cli.user.LoginCommand;
 import io.keycloakredwire.cli.user.LogoutCommand;
 import io.keycloakredwire.cli.user.PasswordCommand;
+import io.keycloakredwire.cli.user.ProxyCommand;
 import io.keycloakredwire.cli.user.StatusCommand;
 import io.keycloakredwire.cli.user.TokenCommand;
 import io.keycloakredwire.io.Faults;
@@ -24,6 +25,7 @@ import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ParameterException;
@@ -44,25 +46,7 @@ import picocli.CommandLine.ParameterException;
     abbreviateSynopsis = true,
     mixinStandardHelpOptions = true,
     scope = CommandLine.ScopeType.INHERIT,
-    versionProvider = Version.class,
-    subcommands = {
-      LoginCommand.class,
-      StatusCommand.class,
-      TokenCommand.class,
-      LogoutCommand.class,
-      KeyCommand.class,
-      PasswordCommand.class,
-      DoctorCommand.class,
-      CompletionCommand.class,
-      SetupCommand.class,
-      GrantCommand.Open.class,
-      GrantCommand.Close.class,
-      GrantsCommand.class,
-      ConnectionsCommand.class,
-      ConnectCommand.class,
-      GatewayCommand.class,
-      ShadowCommand.class
-    })
+    versionProvider = Version.class)
 public final class Main {
   private Main() {}
 
@@ -77,10 +61,38 @@ public final class Main {
           }
         });
     System.exit(
-        configure(new CommandLine(new Main()), System.getenv(), args)
+        configure(commands(args), System.getenv(), args)
             .setOut(new PrintWriter(System.out, true, UTF_8))
             .setErr(err)
             .execute(args));
+  }
+
+  /** picocli reads each command that it is given, and {@code token} should wait for no other. */
+  private static CommandLine commands(String... args) {
+    CommandLine root = new CommandLine(new Main());
+    if (args.length > 0 && args[0].equals("token")) {
+      return root.addSubcommand(TokenCommand.class);
+    }
+    Stream.of(
+            LoginCommand.class,
+            StatusCommand.class,
+            TokenCommand.class,
+            LogoutCommand.class,
+            ConnectCommand.class,
+            ProxyCommand.class,
+            KeyCommand.class,
+            PasswordCommand.class,
+            DoctorCommand.class,
+            CompletionCommand.class,
+            SetupCommand.class,
+            GrantCommand.Open.class,
+            GrantCommand.Close.class,
+            GrantsCommand.class,
+            ConnectionsCommand.class,
+            GatewayCommand.class,
+            ShadowCommand.class)
+        .forEach(root::addSubcommand);
+    return root;
   }
 
   /** Gives a command the rules that all of ours share. */
@@ -98,7 +110,10 @@ public final class Main {
 
   private static int reportUsage(ParameterException e, EnvironmentDefaults defaults) {
     CommandLine command = e.getCommandLine();
-    String message = String.valueOf(e.getMessage());
+    // picocli quotes an argument that it cannot place, which may be a URL with a secret.
+    String message =
+        String.valueOf(e.getMessage())
+            .replaceAll("(://[^:@\\s]*:)\\S*(?=@)|(token=)[^\\s']*", "$1$2****");
     command.getErr().println("redwire: " + message);
     for (CommandLine.Model.OptionSpec option : command.getCommandSpec().options()) {
       if (List.of(message.split("[^\\w-]+", -1)).contains(option.longestName())) {

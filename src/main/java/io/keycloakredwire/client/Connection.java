@@ -22,6 +22,7 @@ import java.util.stream.Stream;
 public final class Connection implements Closeable {
   private static final int TEXT_PARAMETER = 4;
   private static final int MAX_ERROR_CHARS = 4096;
+  private static final Duration PING_TIMEOUT = Duration.ofSeconds(10);
 
   private final FrameSocket frames;
   private final AuthMethod method;
@@ -65,6 +66,33 @@ public final class Connection implements Closeable {
     } catch (MalformedException e) {
       throw frames.broken(e);
     }
+  }
+
+  /**
+   * Checks that the connection still works, within 10 seconds.
+   *
+   * @throws IOException if it has ended, with the server's reason if it gave one
+   */
+  public synchronized void ping() throws IOException {
+    Frame ping = Frame.of(FrameKind.PING, frames.nextId(), "");
+    Frame answer = frames.exchange(ping, FrameHeader.MAX_HANDSHAKE_FRAME, PING_TIMEOUT);
+    if (answer.kind() != FrameKind.PONG) {
+      frames.abort();
+      throw new IOException(
+          "The connection has ended: " + printable(new String(answer.payload(), UTF_8)));
+    }
+  }
+
+  /**
+   * Drops the connection at once, from any thread. A {@link #query} that waits then fails, though
+   * the engine may still finish its statement.
+   */
+  public void abort() {
+    frames.abort();
+  }
+
+  FrameSocket frames() {
+    return frames;
   }
 
   /** Says Bye where the server still listens, and closes the socket. */

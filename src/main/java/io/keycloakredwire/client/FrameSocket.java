@@ -2,6 +2,7 @@ package io.keycloakredwire.client;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
+import io.keycloakredwire.io.Deadline;
 import io.keycloakredwire.io.NetworkFault;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameKind;
@@ -10,6 +11,7 @@ import java.io.BufferedInputStream;
 import java.io.Closeable;
 import java.io.DataInputStream;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.OutputStream;
 import java.net.Socket;
 import java.time.Duration;
@@ -93,6 +95,15 @@ final class FrameSocket implements Closeable {
         cause);
   }
 
+  /** What the server sends after the last answer, for a caller that relays it. */
+  InputStream input() {
+    return in;
+  }
+
+  Socket socket() {
+    return socket;
+  }
+
   boolean isOpen() {
     return !tcp.isClosed();
   }
@@ -105,10 +116,6 @@ final class FrameSocket implements Closeable {
   }
 
   void abort() {
-    try {
-      tcp.close();
-    } catch (IOException alreadyBroken) {
-      return;
-    }
+    Deadline.abort(tcp);
   }
 }

@@ -56,11 +56,11 @@ public final class OAuthClient {
 
   /** Proves who a confidential client is, anew for each request. */
   interface Authentication {
-    ClientAuthentication next() throws JOSEException;
+    ClientAuthentication next() throws IOException, JOSEException;
   }
 
-  /** The token endpoint's answer, and when it was asked. */
-  record Reply(TokenResponse response, Instant asked) {
+  /** The token endpoint's answer, when it was asked, and with which proof. */
+  record Reply(TokenResponse response, Instant asked, @Nullable ClientAuthentication proof) {
     @Nullable ErrorObject error() {
       return response.indicatesSuccess() ? null : response.toErrorResponse().getErrorObject();
     }
@@ -209,7 +209,8 @@ public final class OAuthClient {
     try {
       return new Reply(
           OIDCTokenResponseParser.parse(realm.send(request.scope(scope).build().toHTTPRequest())),
-          asked);
+          asked,
+          proof);
     } catch (ParseException e) {
       // The parser's message may quote a token.
       throw new IOException(endpoint + " did not answer with tokens.");
@@ -227,7 +228,9 @@ public final class OAuthClient {
   private static Tokens tokens(Reply reply, @Nullable Secret oldRefreshToken) throws IOException {
     ErrorObject error = reply.error();
     if (error != null) {
-      throw OAuthErrors.refusal(error);
+      throw reply.proof() instanceof Assertion assertion
+          ? OAuthErrors.refusal(error, assertion)
+          : OAuthErrors.refusal(error);
     }
     OIDCTokens given = ((OIDCTokenResponse) reply.response()).getOIDCTokens();
     long seconds =

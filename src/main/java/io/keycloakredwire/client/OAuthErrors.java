@@ -24,6 +24,19 @@ final class OAuthErrors {
     return new RefusedException("The realm refused the login: " + describe(error) + "." + hint);
   }
 
+  static RefusedException refusal(ErrorObject error, Assertion assertion) {
+    if (!String.valueOf(error.getCode()).endsWith("_client")) {
+      return refusal(error);
+    }
+    return new RefusedException(
+        "The realm refused the assertion: "
+            + describe(error)
+            + ". "
+            + assertion.describe()
+            + " The realm needs an identity provider for that issuer and a client with that federated subject,"
+            + " and the audience must be the realm's public URL.");
+  }
+
   static String describe(ErrorObject error) {
     String description = requireNonNullElse(error.getDescription(), "").replaceFirst("\\.$", "");
     return Text.printable(

@@ -115,9 +115,14 @@ public final class Pem {
   }
 
   static TrustManager[] trust(Path file) throws IOException, GeneralSecurityException {
+    return trust(certificates(file));
+  }
+
+  static TrustManager[] trust(List<X509Certificate> authorities)
+      throws IOException, GeneralSecurityException {
     KeyStore store = KeyStore.getInstance(KeyStore.getDefaultType());
     store.load(null, null);
-    for (X509Certificate certificate : certificates(file)) {
+    for (X509Certificate certificate : authorities) {
       store.setCertificateEntry("ca-" + store.size(), certificate);
     }
     TrustManagerFactory trust =

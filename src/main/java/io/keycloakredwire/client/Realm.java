@@ -12,6 +12,7 @@ import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.protocol.Text;
 import java.io.IOException;
 import java.net.URI;
+import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -116,6 +117,15 @@ public final class Realm {
   /** A public client of this realm. */
   public OAuthClient client(String clientId) {
     return new OAuthClient(this, clientId, null);
+  }
+
+  /**
+   * The service that another issuer's JWT stands for, such as a Kubernetes service account's token.
+   * The realm finds the client by that JWT, and the file is read again for each request. Sign in
+   * with {@link OAuthClient#clientCredentials} or {@link TokenSupplier#forService}.
+   */
+  public OAuthClient clientByAssertion(Path file) {
+    return new OAuthClient(this, "federated", () -> Assertion.read(file));
   }
 
   OIDCProviderMetadata metadata() {

@@ -5,9 +5,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.keycloakredwire.protocol.Internal;
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.InputStreamReader;
+import java.io.PushbackInputStream;
+import java.io.Reader;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
+import java.nio.charset.CodingErrorAction;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
@@ -32,6 +36,23 @@ public final class TextFile {
     } catch (CharacterCodingException e) {
       throw new IOException(file + " is not text in UTF-8. Save it in that encoding.", e);
     }
+  }
+
+  /**
+   * The same for a text of any length, which is read as it comes. The byte-order mark may remain,
+   * and bytes that are no text become the character 0.
+   */
+  public static Reader reader(InputStream bytes) throws IOException {
+    PushbackInputStream in = new PushbackInputStream(bytes, 4);
+    byte[] start = in.readNBytes(4);
+    in.unread(start);
+    return new InputStreamReader(
+        in,
+        charset(start)
+            .newDecoder()
+            .onMalformedInput(CodingErrorAction.REPLACE)
+            .onUnmappableCharacter(CodingErrorAction.REPLACE)
+            .replaceWith("\0"));
   }
 
   static byte[] bytes(Path file, int maxBytes) throws IOException {

@@ -42,6 +42,16 @@ public final class Tls {
   public static SSLContext presenting(
       Path certificateFile, Path keyFile, @Nullable Secret keyPassword, @Nullable Path caFile)
       throws IOException {
+    return presentingTo(
+        caFile == null ? null : Pem.certificates(caFile), certificateFile, keyFile, keyPassword);
+  }
+
+  static SSLContext presentingTo(
+      @Nullable List<X509Certificate> authorities,
+      Path certificateFile,
+      Path keyFile,
+      @Nullable Secret keyPassword)
+      throws IOException {
     PrivateKey key = Pem.privateKey(keyFile, keyPassword);
     List<X509Certificate> chain = Pem.chain(key, certificateFile, keyPassword);
     try {
@@ -49,7 +59,7 @@ public final class Tls {
         throw new IOException(
             keyFile + " is not the key of the certificate in " + certificateFile + ".");
       }
-      return context(key, chain, caFile);
+      return context(key, chain, authorities);
     } catch (GeneralSecurityException e) {
       throw new IOException(certificateFile + " and " + keyFile + " cannot be used for TLS.", e);
     }
@@ -90,7 +100,7 @@ public final class Tls {
   }
 
   private static SSLContext context(
-      PrivateKey key, List<X509Certificate> chain, @Nullable Path caFile)
+      PrivateKey key, List<X509Certificate> chain, @Nullable List<X509Certificate> authorities)
       throws GeneralSecurityException, IOException {
     char[] noPassword = {};
     KeyStore own = KeyStore.getInstance("PKCS12");
@@ -99,7 +109,7 @@ public final class Tls {
     KeyManagerFactory keys = KeyManagerFactory.getInstance(KeyManagerFactory.getDefaultAlgorithm());
     keys.init(own, noPassword);
     SSLContext context = SSLContext.getInstance("TLS");
-    context.init(keys.getKeyManagers(), caFile == null ? null : Pem.trust(caFile), null);
+    context.init(keys.getKeyManagers(), authorities == null ? null : Pem.trust(authorities), null);
     return context;
   }
 }

@@ -2,8 +2,8 @@ package io.keycloakredwire.io;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import java.io.Closeable;
 import java.io.IOException;
-import java.net.Socket;
 import java.net.SocketTimeoutException;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
@@ -26,7 +26,7 @@ public final class Deadline {
   }
 
   /** Runs the work. The socket is closed if that fails or is late. */
-  public <T> T within(Socket tcp, Work<T> work) throws IOException {
+  public <T> T within(Closeable tcp, Work<T> work) throws IOException {
     CompletableFuture<Boolean> inTime = new CompletableFuture<>();
     inTime
         .completeOnTimeout(false, left().toNanos(), NANOSECONDS)
@@ -49,7 +49,8 @@ public final class Deadline {
     }
   }
 
-  static void abort(Socket tcp) {
+  /** Closes a socket, which ends every read and write that waits on it. */
+  public static void abort(Closeable tcp) {
     try {
       tcp.close();
     } catch (IOException alreadyBroken) {

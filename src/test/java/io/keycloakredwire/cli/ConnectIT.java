@@ -8,6 +8,7 @@ import io.keycloakredwire.testing.Child;
 import io.keycloakredwire.testing.Http;
 import io.keycloakredwire.testing.RedDb;
 import java.io.IOException;
+import java.net.URLEncoder;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
@@ -111,9 +112,16 @@ class ConnectIT {
   }
 
   @Test
-  void passwordInTheUrlIsWrongUsageAndIsNotRepeated() {
-    Child run = Child.redwire(Map.of(), "connect", "red://ann:hunter2@" + engine.address());
-    assertThat(run.exitCode()).isEqualTo(2);
-    assertThat(run.output()).contains("REDWIRE_PASSWORD").doesNotContain("hunter2");
+  void passwordInTheUrlWorksWithAWarningAndIsNotRepeated() {
+    String password =
+        URLEncoder.encode(PASSWORD.get("REDWIRE_PASSWORD"), UTF_8).replace("+", "%20");
+    String url = "red://ann:" + password + "@" + engine.address();
+    Child run =
+        Child.redwire(Map.of(), "connect", url, "--sql", "SELECT 1; SELECT body FROM notes;");
+    assertThat(run.succeed()).contains("zoë");
+    assertThat(run.output()).contains("REDWIRE_URL").doesNotContain("0123456789");
+    Child twice = Child.redwire(Map.of(), "connect", url, url, "red://db?token=0123456789");
+    assertThat(twice.exitCode()).isEqualTo(2);
+    assertThat(twice.output()).doesNotContain("0123456789");
   }
 }

@@ -5,9 +5,18 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
 import io.keycloakredwire.io.ProxySettings;
+import io.keycloakredwire.protocol.AuthMethod;
+import io.keycloakredwire.protocol.Frame;
+import io.keycloakredwire.protocol.FrameKind;
+import io.keycloakredwire.protocol.Hello;
+import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.testing.Seeds;
+import java.io.ByteArrayInputStream;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.net.URI;
+import java.util.Base64;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -37,6 +46,57 @@ class ClientFuzzTest {
       assertThat(e).hasMessage("HTTP_PROXY must be http://HOST:PORT.");
     }
     assertThat(proxies.select(URI.create("http://127.0.0.1/"))).isEmpty();
+  }
+
+  static Stream<Arguments> assertions() {
+    Base64.Encoder base64 = Base64.getUrlEncoder().withoutPadding();
+    String claims =
+        base64.encodeToString(
+            "{\"iss\":\"a\",\"sub\":\"b\",\"aud\":[\"c\"],\"exp\":1}".getBytes(UTF_8));
+    return Seeds.of(
+        "Bearer eyJhbGciOiJSUzI1NiJ9." + claims + ".c2ln\r\n",
+        "{'iss':'a','sub':'b','aud':['c'],'exp':1}");
+  }
+
+  /** The input is tried as the file, and as the claims in it. */
+  @MethodSource
+  @FuzzTest
+  void assertions(byte[] bytes) {
+    String around =
+        "eyJhbGciOiJSUzI1NiJ9."
+            + Base64.getUrlEncoder().withoutPadding().encodeToString(bytes)
+            + ".c2ln";
+    for (String text : List.of(new String(bytes, UTF_8), around)) {
+      Seeds.attempt(Assertion::parse, text)
+          .ifPresent(assertion -> assertThat(assertion.describe()).doesNotContain("\n", "\u001b"));
+    }
+  }
+
+  static Stream<Arguments> proxyHandshakes() throws IOException {
+    ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+    bytes.write(Frame.preamble());
+    bytes.write(
+        Frame.of(FrameKind.HELLO, 1, Hello.offering(AuthMethod.ANONYMOUS).payload()).encode());
+    bytes.write(Frame.of(FrameKind.AUTH_RESPONSE, 2, "").encode());
+    return Stream.concat(
+        Stream.of(Arguments.of((Object) bytes.toByteArray())), Seeds.of("POST / HTTP/1.1\r\n\r\n"));
+  }
+
+  @MethodSource
+  @FuzzTest
+  void proxyHandshakes(byte[] bytes) {
+    ByteArrayOutputStream answers = new ByteArrayOutputStream();
+    Seeds.attempt(
+            (byte[] sent) -> {
+              try {
+                return ProxyHandshake.run(new ByteArrayInputStream(sent), answers);
+              } catch (IOException cutShort) {
+                throw new MalformedException("it ends early");
+              }
+            },
+            bytes)
+        .ifPresent(last -> assertThat(last.kind()).isEqualTo(FrameKind.AUTH_RESPONSE));
+    assertThat(answers.size() == 0 || (bytes[0] & 0xFF) == Frame.MAGIC).isTrue();
   }
 
   static Stream<Arguments> storedLogins() {

@@ -1,5 +1,6 @@
 package io.keycloakredwire.cli.shared;
 
+import io.keycloakredwire.client.Endpoint;
 import io.keycloakredwire.client.LoginOptions;
 import io.keycloakredwire.client.OAuthClient;
 import io.keycloakredwire.client.ProfileStore;
@@ -7,6 +8,7 @@ import io.keycloakredwire.client.Realm;
 import io.keycloakredwire.client.Tokens;
 import io.keycloakredwire.client.WebClient;
 import io.keycloakredwire.protocol.Identity;
+import io.keycloakredwire.protocol.MalformedException;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.HashMap;
@@ -47,7 +49,10 @@ public record LoginSettings(
         tenant,
         "true".equals(fields.get("service"))
             ? new ServiceProof(
-                path(fields.get("secret_file")), path(fields.get("key_file")), fields.get("key_id"))
+                path(fields.get("secret_file")),
+                path(fields.get("key_file")),
+                fields.get("key_id"),
+                path(fields.get("assertion_file")))
             : null);
   }
 
@@ -62,6 +67,7 @@ public record LoginSettings(
       put(fields, "secret_file", service.secretFile());
       put(fields, "key_file", service.keyFile());
       put(fields, "key_id", service.keyId());
+      put(fields, "assertion_file", service.assertionFile());
     }
     return fields;
   }
@@ -71,14 +77,34 @@ public record LoginSettings(
   }
 
   public OAuthClient client(Realm realm) throws IOException {
-    return service == null ? realm.client(clientId) : service.authenticate(realm.client(clientId));
+    return service == null ? realm.client(clientId) : service.client(realm, clientId);
+  }
+
+  public LoginSettings withClientId(String id) {
+    return new LoginSettings(realmUrl, id, caFile, allowPlaintext, tenant, service);
+  }
+
+  /** The realm's setting {@code gateway.url}. */
+  public Endpoint gateway() throws IOException {
+    WebClient.Answer answer =
+        new WebClient(caFile, allowPlaintext).get(realmUrl + "/redwire/configuration");
+    String url = answer.json().path("gateway_url").asText("");
+    if (url.isEmpty()) {
+      throw new IOException(
+          "The realm names no gateway. Give its URL, such as reds://db.example.test, or have an admin set gateway.url.");
+    }
+    try {
+      return Endpoint.parse(url);
+    } catch (MalformedException e) {
+      throw new IOException("The realm's gateway.url is invalid: " + e.getMessage() + ".", e);
+    }
   }
 
   public LoginOptions options() {
     return tenant == null ? LoginOptions.DEFAULT : LoginOptions.DEFAULT.withTenant(tenant);
   }
 
-  Tokens renew(Tokens old) throws IOException {
+  public Tokens renew(Tokens old) throws IOException {
     OAuthClient client = client(realm());
     return service == null ? client.refresh(old) : client.clientCredentials(options());
   }

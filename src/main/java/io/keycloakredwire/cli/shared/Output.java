@@ -2,6 +2,9 @@ package io.keycloakredwire.cli.shared;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.keycloakredwire.protocol.Text;
+import java.io.PrintWriter;
+import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
@@ -23,6 +26,24 @@ public final class Output {
   /** The result, on standard output. */
   public void result(JsonNode forPrograms, String forPeople) {
     command.commandLine().getOut().println(json ? forPrograms.toString() : forPeople);
+  }
+
+  /** Standard output, for a result that is printed piece by piece. */
+  public PrintWriter out() {
+    return command.commandLine().getOut();
+  }
+
+  /** Whether the option is on the command line. One that a variable sets gives way to it. */
+  public boolean isTyped(String option) {
+    return command.commandLine().getParseResult().hasMatchedOption(option);
+  }
+
+  /** Wrong usage if more than one of these is on the command line. */
+  public void atMostOne(String... options) {
+    List<String> typed = Stream.of(options).filter(this::isTyped).toList();
+    if (typed.size() > 1) {
+      throw usage("Choose one of " + String.join(" and ", typed) + ".");
+    }
   }
 
   /** A prompt, warning or hint, on standard error. */

@@ -62,7 +62,7 @@ public final class RealmOptions {
                   .map(LoginSettings::caFile)
                   .filter(Files::exists)
                   .orElse(null);
-      return new LoginSettings(url, id, caFile, network.allowPlaintext, null, null);
+      return new LoginSettings(url, id, caFile, network.allowsPlaintext(), null, null);
     }
     LoginSettings last =
         stored.orElseThrow(() -> output.usage("Name the realm with --realm-url URL."));

@@ -110,6 +110,16 @@ public final class Secrets {
     return text.isEmpty() ? Optional.empty() : Optional.of(new Secret(text));
   }
 
+  /** Whether the secret's file is standard input, which then holds nothing else. */
+  public static boolean isOnStandardInput(String variable) {
+    try {
+      Optional<Path> file = file(variable);
+      return file.isPresent() && Files.isSameFile(file.get(), Path.of("/dev/stdin"));
+    } catch (IOException noSuchFile) {
+      return false;
+    }
+  }
+
   /** The file that {@code VARIABLE_FILE} names. */
   public static Optional<Path> file(String variable) {
     String name = Text.trimmed(requireNonNullElse(System.getenv(variable + "_FILE"), ""));

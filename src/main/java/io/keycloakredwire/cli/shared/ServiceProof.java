@@ -3,6 +3,7 @@ package io.keycloakredwire.cli.shared;
 import io.keycloakredwire.client.LoginRequiredException;
 import io.keycloakredwire.client.OAuthClient;
 import io.keycloakredwire.client.Pem;
+import io.keycloakredwire.client.Realm;
 import io.keycloakredwire.client.TextFile;
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.protocol.Text;
@@ -11,13 +12,20 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 
-/** Where a service's secret or key is. The secret itself is never stored. */
+/** Where a service's secret, key or assertion is. The secret itself is never stored. */
 public record ServiceProof(
-    @Nullable Path secretFile, @Nullable Path keyFile, @Nullable String keyId) {
+    @Nullable Path secretFile,
+    @Nullable Path keyFile,
+    @Nullable String keyId,
+    @Nullable Path assertionFile) {
   public static final String SECRET = "REDWIRE_CLIENT_SECRET";
   private static final int MAX_BYTES = 64 * 1024;
 
-  OAuthClient authenticate(OAuthClient client) throws IOException {
+  OAuthClient client(Realm realm, String clientId) throws IOException {
+    if (assertionFile != null) {
+      return realm.clientByAssertion(assertionFile);
+    }
+    OAuthClient client = realm.client(clientId);
     if (keyFile != null) {
       Secret password = Secrets.findPassword("REDWIRE_KEY_PASSWORD").orElse(null);
       return client.withKey(Pem.privateKey(keyFile, password), keyId);

@@ -40,7 +40,8 @@ public final class Table {
         : escaped(value.isTextual() ? value.textValue() : value.toString());
   }
 
-  private static String escaped(String text) {
+  /** The text with each character that could steer a terminal spelled out. */
+  public static String escaped(String text) {
     StringBuilder safe = new StringBuilder();
     text.codePoints()
         .mapToObj(Character::toString)

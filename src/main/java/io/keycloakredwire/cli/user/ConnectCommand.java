@@ -2,34 +2,26 @@ package io.keycloakredwire.cli.user;
 
 import static java.util.Objects.requireNonNullElse;
 
-import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.cli.shared.LoginSettings;
 import io.keycloakredwire.cli.shared.NetworkOptions;
 import io.keycloakredwire.cli.shared.Output;
 import io.keycloakredwire.cli.shared.Profile;
 import io.keycloakredwire.cli.shared.Prompt;
+import io.keycloakredwire.cli.shared.RealmOptions;
 import io.keycloakredwire.cli.shared.Secrets;
-import io.keycloakredwire.cli.shared.Table;
+import io.keycloakredwire.cli.shared.ServiceProof;
 import io.keycloakredwire.cli.shared.Typed;
-import io.keycloakredwire.client.Connection;
-import io.keycloakredwire.client.Connector;
-import io.keycloakredwire.client.Credential;
-import io.keycloakredwire.client.Endpoint;
-import io.keycloakredwire.client.Rows;
-import io.keycloakredwire.client.Tls;
-import io.keycloakredwire.protocol.AuthMethod;
-import io.keycloakredwire.protocol.AuthOk;
-import io.keycloakredwire.protocol.Json;
+import io.keycloakredwire.cli.user.sql.Format;
+import io.keycloakredwire.cli.user.sql.Printer;
+import io.keycloakredwire.cli.user.sql.Script;
+import io.keycloakredwire.cli.user.sql.Session;
+import io.keycloakredwire.cli.user.sql.SqlPrompt;
 import io.keycloakredwire.protocol.Secret;
-import io.keycloakredwire.protocol.Text;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.time.Duration;
-import java.util.Iterator;
-import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -39,156 +31,130 @@ import picocli.CommandLine.Parameters;
 @Command(
     name = "connect",
     description = {
-      "Connect to the database, print who you are, and run a statement.",
+      "Connect to the database, and give a prompt or run a script. A script stops at its first error.",
       "A user in the URL signs in by SCRAM, with REDWIRE_PASSWORD or a prompt. Otherwise it takes REDWIRE_TOKEN, the client certificate or the stored login, in that order."
     },
     footer = {
       "%nExamples:",
+      "  redwire connect",
       "  redwire connect reds://db.example.test --sql 'SELECT * FROM notes'",
+      "  redwire connect --format csv < report.sql > report.csv",
       "  redwire connect red://acme/alice@127.0.0.1:5050 --json"
     })
 public final class ConnectCommand implements Callable<Integer> {
-  @Parameters(
-      paramLabel = "URL",
-      description = "red://[USER@]HOST[:PORT], or reds:// for TLS. USER may be TENANT/NAME.")
-  private String url;
+  private static final String URL = "REDWIRE_URL";
 
-  @Option(names = "--sql", paramLabel = "TEXT", description = "The statement to run.")
+  @Parameters(
+      arity = "0..1",
+      paramLabel = "URL",
+      description =
+          "red://[USER@]HOST[:PORT], or reds:// for TLS. USER may be TENANT/NAME. Default: REDWIRE_URL, or else the realm's gateway.url.")
+  private @Nullable String url;
+
+  @Option(names = "--sql", paramLabel = "TEXT", description = "Statements to run, with ; between.")
   private @Nullable String sql;
 
   @Option(
-      names = "--method",
-      paramLabel = "NAME",
-      completionCandidates = Methods.class,
-      description = "One of ${COMPLETION-CANDIDATES}.")
-  private @Nullable String methodName;
-
-  @Option(names = "--client-cert", paramLabel = "FILE", description = "A certificate to present.")
-  private @Nullable Path certificate;
-
-  @Option(
-      names = "--client-key",
+      names = "--file",
       paramLabel = "FILE",
-      description =
-          "Its key, if that is in another file. REDWIRE_KEY_PASSWORD opens an encrypted one.")
-  private @Nullable Path key;
+      description = "A script to run; - is standard input.")
+  private @Nullable Path file;
 
   @Option(
-      names = "--query-timeout",
-      paramLabel = "SECONDS",
-      defaultValue = "60",
-      description = "Default: 60.")
-  private int queryTimeout;
+      names = "--format",
+      paramLabel = "NAME",
+      description = "table (the default), csv, json or jsonl.")
+  private @Nullable Format format;
 
+  @Option(
+      names = "--realm-url",
+      paramLabel = "URL",
+      description = "The realm to ask for its gateway. Default: the stored login's.")
+  private @Nullable String realmUrl;
+
+  @Mixin private SignInOptions signIn;
   @Mixin private Profile profile;
   @Mixin private NetworkOptions network;
   @Mixin private Output output;
 
-  static final class Methods implements Iterable<String> {
-    @Override
-    public Iterator<String> iterator() {
-      return AuthMethod.names(List.of(AuthMethod.values())).iterator();
-    }
-  }
-
   @Override
   public Integer call() throws IOException {
-    Endpoint endpoint = Typed.read(output, "URL", url, Endpoint::parse);
-    Connector connector = connector(endpoint);
-    try (Connection connection = connector.open(credential(endpoint))) {
-      AuthOk me = connection.accepted();
-      ObjectNode json =
-          Json.object()
-              .put("username", me.username())
-              .put("role", me.role().wireName())
-              .put("tenant", me.tenant())
-              .put("method", connection.method().wireName());
-      String who = Output.who(me.username(), me.role().wireName(), me.tenant());
-      String greeting = "Connected as " + who + " by " + connection.method().wireName() + ".";
-      if (!output.isJson()) {
-        output.result(json, greeting);
-      }
-      if (sql != null) {
-        print(json, connection.query(sql));
-      } else if (output.isJson()) {
-        output.result(json, greeting);
+    output.atMostOne("--sql", "--file");
+    output.atMostOne("--json", "--format");
+    boolean reports = output.isJson() && !output.isTyped("--format");
+    ConnectionString target = target();
+    boolean interactive = sql == null && file == null && Prompt.hasTypist();
+    try (Script script = interactive ? Script.of("") : script()) {
+      Session.Opener opener =
+          signIn.opener(
+              target,
+              profile,
+              network,
+              output,
+              (variable, user) ->
+                  Secrets.findPassword(variable).isEmpty() && script.beginsStandardInput()
+                      ? Prompt.passwordAtTerminal(output, variable, user)
+                      : Prompt.password(output, variable, user));
+      Printer printer = new Printer(output, requireNonNullElse(format, Format.TABLE), reports);
+      try (Session session = new Session(opener, printer)) {
+        if (interactive && !reports) {
+          SqlPrompt.run(session, profile, output);
+        } else {
+          script.run(session);
+        }
       }
     }
     return 0;
   }
 
-  private void print(ObjectNode json, Rows result) {
-    json.set("columns", Json.array(result.columns()));
-    json.putArray("rows").addAll(result.rows());
-    json.put("affected", result.affected());
-    output.result(
-        json,
-        result.columns().isEmpty()
-            ? "OK, " + count(result.affected()) + " affected."
-            : Table.of(result.columns(), result.rows())
-                + "\n("
-                + count(result.rows().size())
-                + ")");
+  private Script script() throws IOException {
+    if (sql != null && !output.isTyped("--file")) {
+      return Script.of(sql);
+    } else if (file != null && !file.toString().equals("-")) {
+      return Script.in(file);
+    }
+    boolean holdsSecret =
+        Stream.of(
+                "REDWIRE_PASSWORD",
+                "REDWIRE_TOKEN",
+                "REDWIRE_KEY_PASSWORD",
+                ServiceProof.SECRET,
+                URL)
+            .anyMatch(Secrets::isOnStandardInput);
+    return holdsSecret ? Script.of("") : Script.onStandardInput();
   }
 
-  private static String count(long rows) {
-    return rows + (rows == 1 ? " row" : " rows");
-  }
-
-  private Connector connector(Endpoint endpoint) throws IOException {
-    if (queryTimeout < 1) {
-      throw output.usage("--query-timeout must be at least 1.");
-    }
-    Connector connector =
-        network.connector(endpoint).withQueryTimeout(Duration.ofSeconds(queryTimeout));
-    if (certificate == null) {
-      return connector;
-    }
-    if (!endpoint.tls()) {
-      throw output.usage("A client certificate needs a reds:// URL.");
-    }
-    Secret password = Secrets.findPassword("REDWIRE_KEY_PASSWORD").orElse(null);
-    return connector.withTls(
-        Tls.presenting(
-            certificate, requireNonNullElse(key, certificate), password, network.caFile));
-  }
-
-  private Credential credential(Endpoint endpoint) throws IOException {
-    Optional<Secret> token = Secrets.find("REDWIRE_TOKEN");
-    if (methodName == null) {
-      boolean hasPassword = Secrets.findPassword("REDWIRE_PASSWORD").isPresent();
-      if (token.isPresent() && !(hasPassword && endpoint.user() != null)) {
-        return new Credential.Token(token.get());
-      } else if (endpoint.user() != null) {
-        return password(endpoint);
-      } else if (certificate != null) {
-        return new Credential.ClientCertificate();
+  private ConnectionString target() throws IOException {
+    if (url != null) {
+      ConnectionString typed = Typed.read(output, "URL", url, ConnectionString::parse);
+      if (typed.holdsSecret()) {
+        output.note(
+            "Warning: others on this machine can see a password or key in an argument. Put this URL into REDWIRE_URL.");
       }
-      return hasPassword ? password(endpoint) : new Credential.Token(profile.token());
+      return typed;
     }
-    AuthMethod method =
-        AuthMethod.of(Text.trimmed(methodName).toLowerCase(Locale.ROOT))
-            .orElseThrow(
-                () ->
-                    output.usage(
-                        "--method must be one of " + String.join(", ", new Methods()) + "."));
-    if (method == AuthMethod.MTLS && certificate == null) {
-      throw output.usage("--method mtls needs --client-cert.");
+    Optional<Secret> set = Secrets.find(URL);
+    if (set.isPresent()) {
+      return Typed.read(output, URL, set.get().reveal(), ConnectionString::parse);
     }
-    return switch (method) {
-      case SCRAM -> password(endpoint);
-      case BEARER, OAUTH_JWT ->
-          new Credential.Token(token.isPresent() ? token.get() : profile.token(), Set.of(method));
-      case MTLS -> new Credential.ClientCertificate();
-      case ANONYMOUS -> new Credential.Anonymous();
-    };
+    if (realmUrl == null && !profile.store().exists()) {
+      throw output.usage(
+          "Name the gateway, such as reds://db.example.test, or run `redwire login` first.");
+    }
+    return new ConnectionString(namedRealm().gateway(), null, null);
   }
 
-  private Credential password(Endpoint endpoint) throws IOException {
-    String user = endpoint.user();
-    if (user == null) {
-      throw output.usage("A password needs a user in the URL: red://USER@HOST:PORT.");
+  /** One realm's gateway is never sent the token of a login to another. */
+  private LoginSettings namedRealm() throws IOException {
+    LoginSettings named = RealmOptions.settings(realmUrl, null, profile, network, output);
+    Optional<LoginSettings> login = profile.settingsIfAny();
+    if (login.isEmpty() || login.get().realmUrl().equals(named.realmUrl())) {
+      return login.isEmpty() ? named : RealmOptions.settings(null, null, profile, network, output);
     }
-    return new Credential.Password(user, Prompt.password(output, "REDWIRE_PASSWORD", user));
+    if (Secrets.find("REDWIRE_TOKEN").isEmpty()) {
+      throw output.usage(
+          "--realm-url is not the realm of the stored login. Run `redwire login` for it, or name the gateway.");
+    }
+    return named;
   }
 }

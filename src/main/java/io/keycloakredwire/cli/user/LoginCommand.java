@@ -5,7 +5,6 @@ import io.keycloakredwire.cli.shared.NetworkOptions;
 import io.keycloakredwire.cli.shared.Output;
 import io.keycloakredwire.cli.shared.Profile;
 import io.keycloakredwire.cli.shared.RealmOptions;
-import io.keycloakredwire.cli.shared.Secrets;
 import io.keycloakredwire.cli.shared.ServiceProof;
 import io.keycloakredwire.cli.shared.Verdict;
 import io.keycloakredwire.client.LoginOptions;
@@ -36,7 +35,8 @@ import picocli.CommandLine.Option;
       "  redwire login --realm-url https://sso.example.test/realms/acme",
       "  redwire login --device --offline --tenant acme --profile work",
       "  REDWIRE_CLIENT_SECRET_FILE=etl.secret \\",
-      "      redwire login --client-credentials --client-id etl"
+      "      redwire login --client-credentials --client-id etl",
+      "  redwire login --client-credentials --assertion-file /var/run/sso/token"
     })
 public final class LoginCommand implements Callable<Integer> {
   enum Place {
@@ -60,23 +60,7 @@ public final class LoginCommand implements Callable<Integer> {
 
   @Mixin private PersonLogin person;
 
-  @Option(
-      names = "--client-credentials",
-      description =
-          "Sign in as the service --client-id, with REDWIRE_CLIENT_SECRET or --signing-key.")
-  private boolean asService;
-
-  @Option(
-      names = "--signing-key",
-      paramLabel = "FILE",
-      description = "The service's key, RSA or EC, for a signed JWT.")
-  private @Nullable Path signingKey;
-
-  @Option(
-      names = "--signing-key-id",
-      paramLabel = "ID",
-      description = "Its kid, where the client has several keys.")
-  private @Nullable String signingKeyId;
+  @Mixin private ServiceOptions service;
 
   @Option(
       names = "--store",
@@ -91,13 +75,16 @@ public final class LoginCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    person.check(output, asService);
+    person.check(output, service.isChosen());
     if (tenant != null && !Identity.isValidTenant(tenant)) {
       throw output.usage("--tenant takes letters, digits, '_' and '-'.");
     }
-    ServiceProof service = asService ? serviceProof() : null;
+    if (service.isChosen() && offline) {
+      throw output.usage("--offline is for people. A service signs in again by itself.");
+    }
+    ServiceProof proof = service.proof(realm, output);
     RealmOptions.Target target =
-        RealmOptions.reach(realm.settings(profile, network, output), tenant, service);
+        RealmOptions.reach(realm.settings(profile, network, output), tenant, proof);
     URI issuer = target.realm().issuer();
     if (!issuer.equals(target.realm().url())) {
       output.note("This URL answers for the realm " + Text.printable(issuer.toString()) + ".");
@@ -106,9 +93,10 @@ public final class LoginCommand implements Callable<Integer> {
     profile.store().lock().close();
     LoginOptions options = target.settings().options();
     Tokens tokens;
-    if (asService) {
-      tokens = target.client().clientCredentials(options);
-      keep(target, tokens);
+    if (proof != null) {
+      ServiceOptions.SignedIn signedIn = ServiceOptions.signIn(target, realm);
+      tokens = signedIn.tokens();
+      keep(signedIn.target(), tokens);
     } else {
       tokens =
           person.run(
@@ -119,28 +107,6 @@ public final class LoginCommand implements Callable<Integer> {
     }
     report(target, Claims.of(tokens.accessToken()));
     return 0;
-  }
-
-  private ServiceProof serviceProof() throws IOException {
-    if (!realm.namesClient()) {
-      throw output.usage("--client-credentials needs --client-id.");
-    }
-    if (offline) {
-      throw output.usage("--offline is for people. A service signs in again by itself.");
-    }
-    if (signingKey != null) {
-      return new ServiceProof(null, signingKey, signingKeyId);
-    }
-    if (Secrets.find(ServiceProof.SECRET).isEmpty()) {
-      throw output.usage(
-          "Set "
-              + ServiceProof.SECRET
-              + " or "
-              + ServiceProof.SECRET
-              + "_FILE, or name a key with --signing-key.");
-    }
-    return new ServiceProof(
-        Secrets.file(ServiceProof.SECRET).filter(Files::isRegularFile).orElse(null), null, null);
   }
 
   private void keep(RealmOptions.Target target, Tokens tokens) throws IOException {
