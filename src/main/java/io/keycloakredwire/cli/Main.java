@@ -67,13 +67,15 @@ public final class Main {
             .execute(args));
   }
 
-  /** picocli reads each command that it is given, and {@code token} should wait for no other. */
+  /** picocli is slow to read a command, so it gets only the one that is named. */
   private static CommandLine commands(String... args) {
     CommandLine root = new CommandLine(new Main());
-    if (args.length > 0 && args[0].equals("token")) {
+    String first = args.length > 0 ? args[0] : "";
+    if (first.equals("token")) {
+      // Scripts call it for every connection, so it does not even load the others.
       return root.addSubcommand(TokenCommand.class);
     }
-    Stream.of(
+    List<Class<?>> all = List.of(
             LoginCommand.class,
             StatusCommand.class,
             TokenCommand.class,
@@ -90,8 +92,9 @@ public final class Main {
             GrantsCommand.class,
             ConnectionsCommand.class,
             GatewayCommand.class,
-            ShadowCommand.class)
-        .forEach(root::addSubcommand);
+            ShadowCommand.class);
+    List<Class<?>> named = all.stream().filter(type -> type.getAnnotation(Command.class).name().equals(first)).toList();
+    (named.isEmpty() || first.equals("completion") ? all : named).forEach(root::addSubcommand);
     return root;
   }
 
