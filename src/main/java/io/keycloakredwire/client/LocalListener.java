@@ -29,7 +29,7 @@ public final class LocalListener implements Closeable {
 
   private final ServerSocketChannel server;
   private final String url;
-  private final @Nullable Path file;
+  private @Nullable Path file;
 
   private LocalListener(ServerSocketChannel server, String url, @Nullable Path file) {
     this.server = server;
@@ -140,8 +140,10 @@ public final class LocalListener implements Closeable {
   @Override
   public synchronized void close() throws IOException {
     try (server) {
-      if (file != null && server.isOpen()) {
+      if (file != null) {
         Files.deleteIfExists(file);
+        // The path may be another proxy's by the next call.
+        file = null;
       }
     }
   }

@@ -10,6 +10,7 @@ import io.keycloakredwire.client.OAuthClient;
 import io.keycloakredwire.client.Realm;
 import io.keycloakredwire.client.RefusedException;
 import io.keycloakredwire.client.TokenSupplier;
+import io.keycloakredwire.client.Tokens;
 import io.keycloakredwire.client.WebClient;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Frame;
@@ -57,6 +58,8 @@ class ClientsIT {
     engine = new RedDb(RedDb.Kind.SIMPLE).start();
     gateway = new TestGateway(realm).before(engine).start();
     realm.set("gateway.url=" + gateway.url());
+    // The engine remembers for a minute which tables a user sees.
+    engine.sql("CREATE TABLE typed (n INTEGER)", "CREATE QUEUE jobs", "QUEUE GROUP CREATE jobs g");
     cluster = new WorkloadIssuer(realm, "kubernetes");
     alice = realm.addUser("alice", "write");
     ALICE.logIn(alice);
@@ -98,12 +101,12 @@ class ClientsIT {
 
   @Test
   void scriptRunsAtTheRealmsGatewayUntilItsFirstError() {
-    engine.sql("CREATE TABLE loaded (n INTEGER, body TEXT)");
+
     Child run =
         type(
             ALICE.redwire("connect", "--format", "csv"),
             """
-            -- What's loaded?
+            CREATE TABLE loaded (n INTEGER, body TEXT); -- What's loaded?
             INSERT
               INTO loaded (n, body) VALUES (1, 'a; "b"');
             SELECT n, body FROM loaded;
@@ -111,7 +114,7 @@ class ClientsIT {
             SELECT n FROM missing;
             INSERT INTO loaded (n) VALUES (2);
             """);
-    assertThat(Terminal.failure(run)).startsWith("redwire: Standard input, line 6: ");
+    assertThat(Terminal.failure(run)).contains("redwire: Standard input, line 6: ");
     assertThat(run.out()).isEqualTo("n,body\n1,\"a; \"\"b\"\"\"\n");
     assertThat(rows("SELECT n FROM loaded")).containsExactly("1");
   }
@@ -144,7 +147,6 @@ class ClientsIT {
 
   @Test
   void promptCancelsReconnectsAndNeverRunsTheRestOfALostTransaction() throws IOException {
-    engine.sql("CREATE TABLE typed (n INTEGER)", "CREATE QUEUE jobs", "QUEUE GROUP CREATE jobs g");
     try (Child prompt =
         ALICE
             .with("TERM", "xterm")
@@ -247,10 +249,10 @@ class ClientsIT {
             "--",
             "sh",
             "-c",
-            "\"$0\" \"$REDDB_URL\" -c 'SELECT 1' && exit 7",
+            "\"$0\" \"$REDDB_URL\" -c 'SELECT CURRENT_USER()' && exit 7",
             RedDb.program("red_client"));
     assertThat(run.exitCode()).as(run::output).isEqualTo(7);
-    assertThat(run.out()).contains("select").doesNotContain("Listening");
+    assertThat(run.out()).contains("alice").doesNotContain("Listening");
   }
 
   @Test
@@ -352,7 +354,10 @@ class ClientsIT {
       assertThatThrownBy(() -> client.clientCredentials(LoginOptions.DEFAULT))
           .hasMessageContaining("Token reuse");
       other.write(file, "ci", realm.url(), 60);
-      client.revoke(client.clientCredentials(LoginOptions.DEFAULT));
+      Tokens next = client.clientCredentials(LoginOptions.DEFAULT);
+      other.write(file, "ci", realm.url(), 60);
+      client.revoke(next);
+      assertThat(TestRealm.outcome(realm.bearer(next.accessToken().reveal()))).isNotEqualTo("ok");
       other.write(file, "etl", realm.url(), 60);
       assertThatThrownBy(() -> client.clientCredentials(LoginOptions.DEFAULT))
           .isInstanceOf(RefusedException.class)

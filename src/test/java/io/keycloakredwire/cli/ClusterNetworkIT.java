@@ -130,7 +130,7 @@ class ClusterNetworkIT {
       assertThat(login.err()).contains("answers for the realm " + realm.url());
       gateway.child().until(() -> gateway.management("/health/ready").status() == 200);
 
-      shell.with("REDWIRE_PASSWORD", "").age();
+      shell.with("REDWIRE_PASSWORD", "").with("REDWIRE_CA_FILE", "").age();
       assertThat(shell.redwire("connect", "reds://app_db_1:" + gateway.port()).succeed())
           .contains("Connected as alice");
     }

@@ -10,6 +10,7 @@ import io.keycloakredwire.protocol.AuthOk;
 import io.keycloakredwire.protocol.Json;
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.util.List;
 import java.util.function.BooleanSupplier;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
@@ -60,11 +61,16 @@ public final class Printer {
   /**
    * Prints one statement's result.
    *
-   * @param asksForRows whether a result without columns means that no row was found
+   * @param asksForRows whether the statement is a query, whose result is rows whatever it looks
+   *     like
    * @param wanted false once the rest is no longer wanted
    */
   void result(Rows result, boolean asksForRows, BooleanSupplier wanted) throws IOException {
     printed = true;
+    if (!asksForRows && !reports && format != Format.TABLE && isMessage(result)) {
+      note(Table.escaped(result.rows().get(0).path("message").asText()));
+      return;
+    }
     PrintWriter out = output.out();
     // Programs get each value as it is. A terminal must not be steered by one.
     UnaryOperator<String> safe = Prompt.hasConsole() ? Table::escaped : UnaryOperator.identity();
@@ -76,13 +82,20 @@ public final class Printer {
     }
   }
 
+  /** The engine confirms CREATE, BEGIN and the like with a sentence in the form of a row. */
+  private static boolean isMessage(Rows result) {
+    return result.columns().equals(List.of("message"))
+        && result.rows().size() == 1
+        && result.affected() == 0;
+  }
+
   private Stream<String> lines(Rows result, boolean asksForRows) {
     if (reports) {
       ObjectNode json = who.deepCopy();
       json.set("columns", Json.array(result.columns()));
       json.putArray("rows").addAll(result.rows());
       return Stream.of(json.put("affected", result.affected()).toString());
-    } else if (asksForRows || !result.columns().isEmpty()) {
+    } else if (!result.columns().isEmpty() || (asksForRows && result.affected() == 0)) {
       return format.lines(result);
     }
     return format == Format.TABLE

@@ -2,12 +2,15 @@ package io.keycloakredwire.cli.user.sql;
 
 import io.keycloakredwire.cli.shared.Output;
 import io.keycloakredwire.client.Connection;
+import io.keycloakredwire.client.RefusedException;
 import io.keycloakredwire.client.Rows;
 import io.keycloakredwire.protocol.AuthOk;
 import io.keycloakredwire.protocol.Text;
 import java.io.Closeable;
 import java.io.IOException;
+import java.util.List;
 import java.util.Locale;
+import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
@@ -17,7 +20,7 @@ import java.util.stream.Stream;
 public final class Session implements Closeable {
   private static final Pattern BEGINS = words("(BEGIN|START)\\b.*");
   private static final Pattern ENDS = words("(COMMIT|END|ROLLBACK)( WORK| TRANSACTION)?");
-  private static final Pattern READS = words("(SELECT|FROM|SHOW|MATCH|SEARCH)\\b.*");
+  private static final Pattern READS = words("(SELECT|FROM|WITH|WITHIN|SHOW|MATCH|SEARCH)\\b.*");
   private static final String HELP =
       """
       End a statement with ; to run it. Ctrl-C cancels, and Ctrl-D leaves.
@@ -98,7 +101,7 @@ public final class Session implements Closeable {
   /** False if the statement asks to leave. */
   boolean run(Statements.Statement statement) throws IOException {
     if (!statement.isCommand()) {
-      query(statement.text());
+      query(statement.text(), UnaryOperator.identity());
       return true;
     }
     String[] words = statement.text().split("\\s+", 2);
@@ -108,7 +111,7 @@ public final class Session implements Closeable {
         return false;
       }
       case "\\?", "\\h", "\\help" -> printer.note(HELP);
-      case "\\d", "\\dt" -> query(argument.isEmpty() ? "SHOW COLLECTIONS" : "DESCRIBE " + argument);
+      case "\\d", "\\dt" -> describe(argument);
       case "\\format" -> printer.use(format(argument));
       case "\\timing" -> time(argument);
       case "\\c", "\\connect" -> connectAgain(argument);
@@ -117,6 +120,24 @@ public final class Session implements Closeable {
               "There is no command " + Text.printable(words[0]) + ". Type \\? for a list.");
     }
     return true;
+  }
+
+  private void describe(String table) throws IOException {
+    if (table.isEmpty()) {
+      // The engine's answer has 15 columns, too many for a terminal.
+      query(
+          "SHOW COLLECTIONS", all -> new Rows(List.of("name", "model", "entities"), all.rows(), 0));
+      return;
+    }
+    try {
+      query("DESCRIBE " + table, UnaryOperator.identity());
+    } catch (RefusedException e) {
+      if (String.valueOf(e.getMessage()).contains("COLLECTION_NOT_FOUND")) {
+        throw new IOException(
+            e.getMessage() + ". The engine may take a minute to list a new table.", e);
+      }
+      throw e;
+    }
   }
 
   private static Format format(String name) throws IOException {
@@ -145,7 +166,7 @@ public final class Session implements Closeable {
     reconnect();
   }
 
-  private void query(String sql) throws IOException {
+  private void query(String sql, UnaryOperator<Rows> shown) throws IOException {
     if (reconnects && !isReadyFor(sql)) {
       return;
     }
@@ -157,7 +178,7 @@ public final class Session implements Closeable {
     } else if (ENDS.matcher(sql).matches()) {
       transaction = Transaction.NONE;
     }
-    printer.result(result, READS.matcher(sql).matches(), () -> !cancelled);
+    printer.result(shown.apply(result), READS.matcher(sql).matches(), () -> !cancelled);
     if (timing) {
       printer.note(String.format(Locale.ROOT, "Time: %.1f ms", millis));
     }
@@ -166,23 +187,30 @@ public final class Session implements Closeable {
   /** A statement is never sent twice: after a fault nobody knows whether it ran. */
   private Rows send(String sql) throws IOException {
     waiting = true;
-    boolean sent = !cancelled;
     try {
-      if (!sent) {
-        throw new IOException("Cancelled. The statement was not sent.");
+      if (!cancelled) {
+        return connection.query(sql);
       }
-      return connection.query(sql);
+    } catch (RefusedException e) {
+      throw e;
     } catch (IOException e) {
-      if (sent && cancelled) {
+      if (ENDS.matcher(sql).matches()) {
+        // It is over either way, and may well have been committed.
+        transaction = Transaction.NONE;
+      }
+      if (cancelled) {
         lose();
         hungUp = true;
         throw new IOException(
             "Cancelled by closing the connection. The engine may still finish the statement.", e);
       }
-      throw e;
+      throw e.getCause() == null
+          ? e
+          : new IOException(e.getMessage() + " The statement may have run.", e);
     } finally {
       waiting = false;
     }
+    throw new IOException("Cancelled. The statement was not sent.");
   }
 
   /** What was meant for a transaction must not run outside it, on a new connection. */
