@@ -25,7 +25,6 @@ import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ParameterException;
@@ -75,7 +74,8 @@ public final class Main {
       // Scripts call it for every connection, so it does not even load the others.
       return root.addSubcommand(TokenCommand.class);
     }
-    List<Class<?>> all = List.of(
+    List<Class<?>> all =
+        List.of(
             LoginCommand.class,
             StatusCommand.class,
             TokenCommand.class,
@@ -93,7 +93,10 @@ public final class Main {
             ConnectionsCommand.class,
             GatewayCommand.class,
             ShadowCommand.class);
-    List<Class<?>> named = all.stream().filter(type -> type.getAnnotation(Command.class).name().equals(first)).toList();
+    List<Class<?>> named =
+        all.stream()
+            .filter(type -> type.getAnnotation(Command.class).name().equals(first))
+            .toList();
     (named.isEmpty() || first.equals("completion") ? all : named).forEach(root::addSubcommand);
     return root;
   }
