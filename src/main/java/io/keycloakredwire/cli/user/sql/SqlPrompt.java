@@ -1,6 +1,7 @@
 package io.keycloakredwire.cli.user.sql;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import io.keycloakredwire.cli.shared.Output;
 import io.keycloakredwire.cli.shared.Profile;
@@ -45,13 +46,7 @@ public final class SqlPrompt {
       boolean goesOn = true;
       while (goesOn) {
         try {
-          String typed = reader.readLine(session.label().replace("%", "%%") + "> ");
-          session.resume();
-          goesOn = run(session, command(typed));
-        } catch (UserInterruptException dropped) {
-          continue;
-        } catch (EndOfFileException left) {
-          goesOn = false;
+          goesOn = turn(reader, session);
         } catch (IOException e) {
           output.note(profile.explain(e));
         } catch (MalformedException e) {
@@ -60,6 +55,20 @@ public final class SqlPrompt {
       }
     }
     session.finish();
+  }
+
+  /** Reads one input and runs it. False if the person leaves. */
+  private static boolean turn(LineReader reader, Session session)
+      throws IOException, MalformedException {
+    try {
+      String typed = reader.readLine(session.label().replace("%", "%%") + "> ");
+      session.resume();
+      return run(session, command(typed));
+    } catch (UserInterruptException dropped) {
+      return true;
+    } catch (EndOfFileException left) {
+      return false;
+    }
   }
 
   private static LineReader reader(Terminal terminal, @Nullable Path history) {
@@ -81,7 +90,8 @@ public final class SqlPrompt {
             .variable(LineReader.HISTORY_FILE_SIZE, PromptHistory.MAX_ENTRIES);
     LineReader reader =
         (history == null ? builder : builder.variable(LineReader.HISTORY_FILE, history)).build();
-    reader.getKeyMaps().get(LineReader.MAIN).bind(new Reference(LineReader.SELF_INSERT), "\t");
+    requireNonNull(reader.getKeyMaps().get(LineReader.MAIN))
+        .bind(new Reference(LineReader.SELF_INSERT), "\t");
     return reader;
   }
 
