@@ -133,6 +133,10 @@ class ClusterNetworkIT {
       shell.with("REDWIRE_PASSWORD", "").with("REDWIRE_CA_FILE", "").age();
       assertThat(shell.redwire("connect", "reds://app_db_1:" + gateway.port()).succeed())
           .contains("Connected as alice");
+      String url = "reds://app_db_1:" + gateway.port();
+      Child doctor = shell.redwire("doctor", "--realm-url", inner, "--gateway", url);
+      assertThat(doctor.exitCode()).as("this gateway has no engine").isOne();
+      assertThat(doctor.out()).contains("accepts alice");
     }
   }
 

@@ -59,6 +59,7 @@ public final class DoctorCommand implements Callable<Integer> {
     Endpoint endpoint =
         gateway == null ? null : Typed.read(output, "--gateway", gateway, Endpoint::parse);
 
+    network.reuse(profile, realmUrl);
     RealmChecks realm =
         new RealmChecks(RealmOptions.settings(realmUrl, null, profile, network, output), profile);
     DatabaseChecks database = new DatabaseChecks(network, endpoint);

@@ -18,16 +18,20 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 class ScriptFuzzTest {
   static Stream<Arguments> scripts() {
-    return Seeds.of("-- a\nSELECT 'a;\\'' /* b */ <-- {;} <http://a--b>;\r\n\\d t\nSELECT 2");
+    return Seeds.of(
+        "-- a\nSELECT 'a;\\'' /* b */ <-- {;} <http://a--b>;\r\n\\d t\nSELECT 2",
+        "SELECT 'a;' /* b */ <-- {;}; -- c\n2");
   }
 
   /** Cutting a statement again changes nothing, so no part of it can run as another. */
   @MethodSource
   @FuzzTest
   void scripts(byte[] bytes) throws IOException {
+    // A `\;` loses its backslash, and so would end the statement the second time.
+    boolean escapes = new String(bytes, StandardCharsets.ISO_8859_1).contains("\\");
     for (String text : Seeds.attempt(ScriptFuzzTest::cut, bytes).orElse(List.of())) {
       assertThat(text).isNotEmpty().doesNotContain("\0");
-      if (!text.contains("\\") && text.length() > 1) {
+      if (!escapes) {
         assertThat(Seeds.attempt(ScriptFuzzTest::cut, text.getBytes(UTF_8)))
             .contains(List.of(text));
       }
