@@ -15,6 +15,7 @@ import io.keycloakredwire.cli.user.KeyCommand;
 import io.keycloakredwire.cli.user.LoginCommand;
 import io.keycloakredwire.cli.user.LogoutCommand;
 import io.keycloakredwire.cli.user.PasswordCommand;
+import io.keycloakredwire.cli.user.ProxyCommand;
 import io.keycloakredwire.cli.user.StatusCommand;
 import io.keycloakredwire.cli.user.TokenCommand;
 import io.keycloakredwire.io.Faults;
@@ -44,25 +45,7 @@ import picocli.CommandLine.ParameterException;
     abbreviateSynopsis = true,
     mixinStandardHelpOptions = true,
     scope = CommandLine.ScopeType.INHERIT,
-    versionProvider = Version.class,
-    subcommands = {
-      LoginCommand.class,
-      StatusCommand.class,
-      TokenCommand.class,
-      LogoutCommand.class,
-      KeyCommand.class,
-      PasswordCommand.class,
-      DoctorCommand.class,
-      CompletionCommand.class,
-      SetupCommand.class,
-      GrantCommand.Open.class,
-      GrantCommand.Close.class,
-      GrantsCommand.class,
-      ConnectionsCommand.class,
-      ConnectCommand.class,
-      GatewayCommand.class,
-      ShadowCommand.class
-    })
+    versionProvider = Version.class)
 public final class Main {
   private Main() {}
 
@@ -77,10 +60,45 @@ public final class Main {
           }
         });
     System.exit(
-        configure(new CommandLine(new Main()), System.getenv(), args)
+        configure(commands(args), System.getenv(), args)
             .setOut(new PrintWriter(System.out, true, UTF_8))
             .setErr(err)
             .execute(args));
+  }
+
+  /** picocli is slow to read a command, so it gets only the one that is named. */
+  private static CommandLine commands(String... args) {
+    CommandLine root = new CommandLine(new Main());
+    String first = args.length > 0 ? args[0] : "";
+    if (first.equals("token")) {
+      // Scripts call it for every connection, so it does not even load the others.
+      return root.addSubcommand(TokenCommand.class);
+    }
+    List<Class<?>> all =
+        List.of(
+            LoginCommand.class,
+            StatusCommand.class,
+            TokenCommand.class,
+            LogoutCommand.class,
+            ConnectCommand.class,
+            ProxyCommand.class,
+            KeyCommand.class,
+            PasswordCommand.class,
+            DoctorCommand.class,
+            CompletionCommand.class,
+            SetupCommand.class,
+            GrantCommand.Open.class,
+            GrantCommand.Close.class,
+            GrantsCommand.class,
+            ConnectionsCommand.class,
+            GatewayCommand.class,
+            ShadowCommand.class);
+    List<Class<?>> named =
+        all.stream()
+            .filter(type -> type.getAnnotation(Command.class).name().equals(first))
+            .toList();
+    (named.isEmpty() || first.equals("completion") ? all : named).forEach(root::addSubcommand);
+    return root;
   }
 
   /** Gives a command the rules that all of ours share. */
@@ -98,7 +116,10 @@ public final class Main {
 
   private static int reportUsage(ParameterException e, EnvironmentDefaults defaults) {
     CommandLine command = e.getCommandLine();
-    String message = String.valueOf(e.getMessage());
+    // picocli quotes an argument that it cannot place, which may be a URL with a secret.
+    String message =
+        String.valueOf(e.getMessage())
+            .replaceAll("(://[^:@\\s]*:)\\S*(?=@)|(token=)[^\\s']*", "$1$2****");
     command.getErr().println("redwire: " + message);
     for (CommandLine.Model.OptionSpec option : command.getCommandSpec().options()) {
       if (List.of(message.split("[^\\w-]+", -1)).contains(option.longestName())) {

@@ -79,6 +79,7 @@ public final class DoctorCommand implements Callable<Integer> {
     if (table != null && (!person.isAsked() || Text.trimmed(table).isEmpty())) {
       throw output.usage("--table takes a table's name, and needs --user.");
     }
+    network.reuse(profile, realmUrl);
     LoginSettings login = RealmOptions.settings(realmUrl, null, profile, network, output);
     RealmChecks realm = new RealmChecks(login, profile);
     DatabaseChecks database = new DatabaseChecks(network, endpoint);
