@@ -84,7 +84,9 @@ final class JwtCheck {
     Role role = Role.of(claims.getStringClaim(realm.roleClaim())).orElse(null);
     String tenant = claims.getStringClaim(realm.tenantClaim());
     if (role == null) {
-      return claims.getClaim(realm.roleClaim()) == null ? new Roleless(claims.getExpirationTime().toInstant()) : new Invalid(Cause.NO_ROLE);
+      return claims.getClaim(realm.roleClaim()) == null
+          ? new Roleless(claims.getExpirationTime().toInstant())
+          : new Invalid(Cause.NO_ROLE);
     }
     if (claims.getSubject() == null || !Identity.isValidUsername(username)) {
       return new Invalid(Cause.RESERVED_NAME);

@@ -18,7 +18,8 @@ public enum Cause implements WireName {
   NO_ROLE("The user holds none of the roles read, write and admin of the client 'redwire'."),
   CONDITION_UNMET("Each of the user's roles needs a stronger login or another network."),
   LEASE_ENDED("A lease that the connection rested on has ended."),
-  GATEWAY_TOO_OLD("The user has access only by a lease or a condition, which this gateway is too old to enforce."),
+  GATEWAY_TOO_OLD(
+      "The user has access only by a lease or a condition, which this gateway is too old to enforce."),
   KEY_NETWORK("The API key may not be used from this address."),
   NO_TENANT("The user has no tenant."),
   AMBIGUOUS_TENANT("The user has several tenants and named none."),

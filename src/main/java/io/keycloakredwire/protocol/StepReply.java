@@ -28,7 +28,8 @@ public sealed interface StepReply {
       String grant,
       @Nullable String impersonator,
       @Nullable String credential,
-      @Nullable Remembered remembered, Bounds bounds)
+      @Nullable Remembered remembered,
+      Bounds bounds)
       implements StepReply {
     public Accepted(String payload, Identity identity, String grant) {
       this(payload, identity, grant, null, null, null, Bounds.NONE);
@@ -68,7 +69,8 @@ public sealed interface StepReply {
               Json.text(json, "grant"),
               Json.optionalText(json, "impersonator"),
               Json.optionalText(json, "credential"),
-              json.has("remember") ? Remembered.fromJson(json.path("remember")) : null, Bounds.in(json));
+              json.has("remember") ? Remembered.fromJson(json.path("remember")) : null,
+              Bounds.in(json));
       case AUTH_FAIL -> new Refused(payload, Json.text(json, "cause"));
       case HELLO, AUTH_RESPONSE -> throw new MalformedException("'frame' is a client's frame");
     };

@@ -24,7 +24,8 @@ public record Watches(Map<Integer, Watch> byIndex, Map<String, String> digests) 
    * @param due after so many milliseconds, if time alone can end it
    * @param silent whether its user is in a directory, which announces nothing
    */
-  public record Watch(List<String> keys, Footing footing, @Nullable Long due, boolean silent, Bounds bounds) {}
+  public record Watch(
+      List<String> keys, Footing footing, @Nullable Long due, boolean silent, Bounds bounds) {}
 
   public static Watches fromJson(JsonNode answer) throws MalformedException {
     JsonNode json = answer.get("watch");
@@ -49,7 +50,8 @@ public record Watches(Map<Integer, Watch> byIndex, Map<String, String> digests) 
               List.copyOf(Json.texts(item, "keys")),
               footings.get(footing),
               item.has("due") ? Long.valueOf(item.path("due").asLong()) : null,
-              item.path("silent").booleanValue(), Bounds.in(item)));
+              item.path("silent").booleanValue(),
+              Bounds.in(item)));
     }
     return watches;
   }

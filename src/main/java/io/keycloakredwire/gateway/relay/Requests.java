@@ -14,7 +14,6 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ScheduledFuture;
-import net.jqwik.api.state.Action;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -38,7 +38,10 @@ public record AccountName(String subject, @Nullable String tenant, String name) 
    * the account, so each such set has an account of its own, on an engine that has policies.
    */
   static AccountName of(Identity identity, Optional<String> groupSet, Set<String> policies) {
-    AccountName plain = of(identity, policies.isEmpty() ? "" : groupSet.map(Identity.GROUP_SET_MARK::concat).orElse(""));
+    AccountName plain =
+        of(
+            identity,
+            policies.isEmpty() ? "" : groupSet.map(Identity.GROUP_SET_MARK::concat).orElse(""));
     if (plain.pathSegment().isPresent() || PolicyNames.dueTo(identity, policies).isEmpty()) {
       return plain;
     }

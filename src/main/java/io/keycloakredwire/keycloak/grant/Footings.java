@@ -113,8 +113,10 @@ final class Footings {
             grant.tenant(),
             grant.cap(),
             SealedGrant.digest(identity),
-            grant.notBefore(), shared(grant.basis()),
-  new SealedGrant.Rider(grant.rider().situation(), grant.rider().conditions(), null, List.of()));
+            grant.notBefore(),
+            shared(grant.basis()),
+            new SealedGrant.Rider(
+                grant.rider().situation(), grant.rider().conditions(), null, List.of()));
     boolean offline = span != null && span.offline();
     Stated stated =
         new Stated(
@@ -143,7 +145,8 @@ final class Footings {
     Optional<Cause> cause = wayInEnded(grant, names);
     // Few users have a lease at any time, and what it gives depends on its times.
     boolean leased = named(names, Facts.LEASED).findAny().isPresent();
-    if (cause.isEmpty() && (leased || !stated.rules.equals(rules(grant.basis(), stated.offline, names)))) {
+    if (cause.isEmpty()
+        && (leased || !stated.rules.equals(rules(grant.basis(), stated.offline, names)))) {
       return Footing.UNSURE;
     }
     return cause
@@ -184,7 +187,8 @@ final class Footings {
             : Terms.NONE;
     return context
         .rule()
-        .decideForAll(holdings(names, stated.tenantValues), stated.grant.tenant(), stated.grant.terms(terms));
+        .decideForAll(
+            holdings(names, stated.tenantValues), stated.grant.tenant(), stated.grant.terms(terms));
   }
 
   private static Basis shared(Basis basis) {
@@ -250,7 +254,8 @@ final class Footings {
   /** Their ends are each grant's own deadline, so here they need only name their roles. */
   private static void leased(List<String> names, Holdings holdings, @Nullable String tenant) {
     holdings.leases().stream()
-        .filter(lease -> lease.isActive() && (lease.tenant() == null || lease.tenant().equals(tenant)))
+        .filter(
+            lease -> lease.isActive() && (lease.tenant() == null || lease.tenant().equals(tenant)))
         .map(lease -> Facts.LEASED + lease.role())
         .distinct()
         .sorted()
@@ -262,7 +267,13 @@ final class Footings {
     String service =
         named(names, Facts.SERVICE).map(name -> name.substring(1)).findAny().orElse(null);
     Holdings held =
-        new Holdings(service, new ArrayList<>(), List.of(), new ArrayList<>(), tenantValues, new ArrayList<>());
+        new Holdings(
+            service,
+            new ArrayList<>(),
+            List.of(),
+            new ArrayList<>(),
+            tenantValues,
+            new ArrayList<>());
     boolean byOrganization = context.settings().tenantSource() == TenantSource.ORGANIZATION;
     List<GroupModel> within = new ArrayList<>();
     for (String name : names) {
