@@ -361,6 +361,12 @@
         <directory>themes</directory>
         <targetPath>theme-resources</targetPath>
       </resource>
+      <!-- `redwire init` writes a copy of it. -->
+      <resource>
+        <directory>docker</directory>
+        <includes><include>start-reddb</include></includes>
+        <targetPath>io/keycloakredwire/cli/operator</targetPath>
+      </resource>
     </resources>
     <plugins>
       <plugin>

@@ -13,6 +13,7 @@ class IgnoreFilesTest {
   @ParameterizedTest
   @ValueSource(strings = {".gitignore", ".dockerignore"})
   void secretFilesAreIgnored(String file) throws IOException {
-    assertThat(Files.readAllLines(Path.of(file))).contains(".env", "*.secret");
+    assertThat(Files.readAllLines(Path.of(file)))
+        .contains(".env", "*.secret", "engine.token", "engine.password", "gateway.env");
   }
 }

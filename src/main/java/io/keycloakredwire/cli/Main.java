@@ -8,6 +8,7 @@ import io.keycloakredwire.cli.admin.GrantsCommand;
 import io.keycloakredwire.cli.admin.SetupCommand;
 import io.keycloakredwire.cli.operator.DoctorCommand;
 import io.keycloakredwire.cli.operator.GatewayCommand;
+import io.keycloakredwire.cli.operator.InitCommand;
 import io.keycloakredwire.cli.operator.ShadowCommand;
 import io.keycloakredwire.cli.shared.Profile;
 import io.keycloakredwire.cli.user.ConnectCommand;
@@ -37,6 +38,7 @@ import picocli.CommandLine.ParameterException;
     description = "Keycloak single sign-on for RedDB.",
     footer = {
       "%nEvery option is also an environment variable: --realm-url is REDWIRE_REALM_URL.",
+      "For gateway, doctor and shadow, bin/redwire reads them from --env-file FILE.",
       "%nExample:",
       "  redwire login --realm-url https://sso.example.test/realms/acme",
       "  redwire connect reds://db.example.test --sql 'SELECT 1'"
@@ -91,6 +93,7 @@ public final class Main {
             GrantCommand.Close.class,
             GrantsCommand.class,
             ConnectionsCommand.class,
+            InitCommand.class,
             GatewayCommand.class,
             ShadowCommand.class);
     List<Class<?>> named =
