@@ -18,6 +18,9 @@ public final class FormBrowser {
   private String url;
   private Http.Answer page;
 
+  /** Has no page open yet. */
+  public FormBrowser() {}
+
   /** Opens the realm's login page, with more query parameters if there are any. */
   public FormBrowser(TestRealm realm, String parameters) {
     open(

@@ -88,6 +88,16 @@ public final class Keycloak {
     }
   }
 
+  /** Keeps all other calls of {@link #admin} out, for a program that creates a realm. */
+  public void whileAlone(Runnable program) {
+    adminRoles.writeLock().lock();
+    try {
+      program.run();
+    } finally {
+      adminRoles.writeLock().unlock();
+    }
+  }
+
   public synchronized String adminToken() {
     if (Instant.now().isAfter(tokenDue)) {
       token =
