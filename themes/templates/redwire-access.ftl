@@ -1,5 +1,6 @@
 <#-- The page "Database access". Never pass what a user typed to msg(): it resolves placeholders. -->
 <#import "template.ftl" as layout>
+<#include "redwire-access-leases.ftl">
 
 <#macro form action>
   <form method="post" action="${redwire.url}" class="rw-form">
@@ -71,6 +72,9 @@
       </#list>
       <#if !redwire.hasGateway><p>${msg("redwire-no-gateway")}</p></#if>
     </#if>
+    <#list redwire.withheld as each>
+      <p id="rw-withheld-${each?index}">${msg("redwire-withheld")} <strong><bdi>${each.role}</bdi></strong>. ${each.reason}</p>
+    </#list>
   </section>
 </#macro>
 
@@ -118,6 +122,7 @@
             <dl>
               <@fact "redwire-role">${key.role}</@fact>
               <#if key.tenant?has_content><@fact "redwire-tenant">${key.tenant}</@fact></#if>
+              <#if key.networks?has_content><@fact "redwire-networks">${key.networks?join(", ")}</@fact></#if>
               <@fact "redwire-created">${key.created}</@fact>
               <@fact key.expired?then("redwire-expired", "redwire-expires")>${key.expires}</@fact>
               <@fact "redwire-last-used"><@used key.lastUsed/></@fact>
@@ -133,7 +138,7 @@
         <label for="rw-key-name">${msg("redwire-key-name")}</label>
         <input id="rw-key-name" name="name" type="text" required maxlength="${redwire.maxName?c}"
                autocomplete="off" value="${(redwire.typed.name)!}">
-        <div class="rw-row rw-fields">
+        <div class="rw-row rw-fields rw-tight">
           <div>
             <label for="rw-key-days">${msg("redwire-key-days")}</label>
             <input id="rw-key-days" name="days" type="number" required min="1" max="${redwire.maxDays?c}"
@@ -142,6 +147,9 @@
           <@choice "role" redwire.roles?reverse/>
           <#if redwire.namesTenant><@choice "tenant" redwire.tenants/></#if>
         </div>
+        <label for="rw-key-networks">${msg("redwire-key-networks")}</label>
+        <input id="rw-key-networks" name="networks" type="text" maxlength="4000" autocomplete="off"
+               placeholder="${msg("redwire-key-networks-example")}" value="${(redwire.typed.networks)!}" class="rw-last">
         <@button "rw-create-key" true>${msg("redwire-key-create")}</@button>
       </@form>
     </#if>
@@ -187,12 +195,16 @@
     <div id="rw-page" data-url="${redwire.url}" data-title="${msg("redwire-title")}">
       <#if redwire.error??>
         <p id="rw-error" class="rw-box rw-bad" role="alert">${msg("redwire-error-" + redwire.error, redwire.maxName, redwire.maxDays, redwire.maxKeys)}</p>
+      <#elseif redwire.problem??>
+        <p id="rw-error" class="rw-box rw-bad" role="alert">${redwire.problem}</p>
       <#elseif redwire.success??>
         <p id="rw-success" class="rw-box rw-good" role="status">${msg("redwire-" + redwire.success)}</p>
       </#if>
       <#if redwire.token??>
         <#if redwire.secret??><@secret/></#if>
         <@identity/>
+        <#if redwire.temporary.isApprover><@approvals/></#if>
+        <#if redwire.temporary.offers?has_content || redwire.temporary.leases?has_content><@temporary/></#if>
         <#if redwire.passwordsWork || redwire.password??><@password/></#if>
         <#if redwire.keysWork || redwire["keys"]?has_content><@keys/></#if>
         <#if redwire.connections?? && (redwire.role?? || redwire.connections?has_content)><@connections/></#if>

@@ -108,6 +108,12 @@
   <@pager page>${msg("redwire-range-of", page.first + 1, page.last, page.total)}</@pager>
 </#macro>
 
+<#-- Which of a user's roles they have only for a time, or only on a condition. -->
+<#macro provisos row>
+  <#list row.leases as lease><small><bdi>${lease.role}</bdi> ${msg("redwire-by-lease")} <@time lease.expires/></small></#list>
+  <#list row.conditional as role><small><bdi>${role}</bdi> ${msg("redwire-on-condition")}</small></#list>
+</#macro>
+
 <#macro names values>
   <#list values as value><bdi>${value}</bdi><#sep>, <#else><@text/></#list>
 </#macro>

@@ -25,7 +25,7 @@
               <#if row.open gt 0><small>${msg("redwire-open-now", row.open)}</small></#if>
             </#if>
           </@rw.cell>
-          <@rw.cell "role"><@rw.text row.role/></@rw.cell>
+          <@rw.cell "role"><@rw.text row.role/><@rw.provisos row/></@rw.cell>
           <@rw.cell "tenant"><@rw.text row.tenant/></@rw.cell>
           <@rw.cell "groups"><@rw.names row.groups/></@rw.cell>
           <@rw.cell "tables"><@rw.tables row.tables 4/></@rw.cell>

@@ -20,6 +20,7 @@
     <h3>${msg("redwire-can-connect")}</h3>
     <p>${msg("redwire-can-connect-help")}<#if report.tenants?size gt 1> ${msg("redwire-several-tenants")}</#if></p>
   </#if>
+  <#list report.withheld as each><p id="rw-withheld-${each?index}"><strong><bdi>${each.role}</bdi></strong>: ${each.reason}</p></#list>
   <#if report.noGateway><p>${msg("redwire-no-gateways")}. ${msg("redwire-no-gateways-help")}</p></#if>
 </section>
 
@@ -30,7 +31,7 @@
       <#list report.tenants as row>
         <tr role="row">
           <@rw.cell "tenant"><#if row.tenant?has_content><bdi>${row.tenant}</bdi><#else>${msg("redwire-platform")}</#if></@rw.cell>
-          <@rw.cell "role"><@rw.text row.role/><#if row.cause??><small>${row.reason}</small></#if></@rw.cell>
+          <@rw.cell "role"><@rw.text row.role/><@rw.provisos row/><#if row.cause??><small>${row.reason}</small></#if></@rw.cell>
           <@rw.cell "groups"><@rw.names row.groups/></@rw.cell>
           <@rw.cell "tables"><@rw.tables row.tables 20/></@rw.cell>
         </tr>

@@ -37,6 +37,8 @@
       <#if redwire.admin??><@navigation/></#if>
       <#if redwire.error??>
         <p id="rw-error" class="rw-box rw-bad" role="alert" tabindex="-1">${msg("redwire-error-" + redwire.error)}</p>
+      <#elseif redwire.problem??>
+        <p id="rw-error" class="rw-box rw-bad" role="alert" tabindex="-1">${redwire.problem}</p>
       <#elseif redwire.success??>
         <p id="rw-success" class="rw-box rw-good" role="status" tabindex="-1">${msg("redwire-" + redwire.success)}</p>
       </#if>

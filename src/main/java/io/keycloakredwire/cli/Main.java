@@ -5,11 +5,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import io.keycloakredwire.cli.admin.ConnectionsCommand;
 import io.keycloakredwire.cli.admin.GrantCommand;
 import io.keycloakredwire.cli.admin.GrantsCommand;
+import io.keycloakredwire.cli.admin.LeaseCommand;
 import io.keycloakredwire.cli.admin.SetupCommand;
 import io.keycloakredwire.cli.operator.DoctorCommand;
 import io.keycloakredwire.cli.operator.GatewayCommand;
 import io.keycloakredwire.cli.operator.ShadowCommand;
 import io.keycloakredwire.cli.shared.Profile;
+import io.keycloakredwire.cli.user.AccessCommand;
 import io.keycloakredwire.cli.user.ConnectCommand;
 import io.keycloakredwire.cli.user.KeyCommand;
 import io.keycloakredwire.cli.user.LoginCommand;
@@ -84,6 +86,7 @@ public final class Main {
             ProxyCommand.class,
             KeyCommand.class,
             PasswordCommand.class,
+            AccessCommand.class,
             DoctorCommand.class,
             CompletionCommand.class,
             SetupCommand.class,
@@ -91,6 +94,7 @@ public final class Main {
             GrantCommand.Close.class,
             GrantsCommand.class,
             ConnectionsCommand.class,
+            LeaseCommand.class,
             GatewayCommand.class,
             ShadowCommand.class);
     List<Class<?>> named =

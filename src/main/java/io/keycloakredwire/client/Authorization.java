@@ -1,5 +1,6 @@
 package io.keycloakredwire.client;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.nimbusds.oauth2.sdk.AuthorizationCode;
 import com.nimbusds.oauth2.sdk.AuthorizationCodeGrant;
 import com.nimbusds.oauth2.sdk.ErrorObject;
@@ -12,6 +13,7 @@ import com.nimbusds.openid.connect.sdk.AuthenticationRequest;
 import com.nimbusds.openid.connect.sdk.Nonce;
 import com.nimbusds.openid.connect.sdk.Prompt;
 import com.nimbusds.openid.connect.sdk.op.OIDCProviderMetadata;
+import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.Secret;
 import java.io.IOException;
 import java.net.URI;
@@ -45,6 +47,17 @@ public final class Authorization {
             .codeChallenge(verifier, CodeChallengeMethod.S256);
     if (options.identityProvider() != null) {
       request.customParameter("kc_idp_hint", options.identityProvider());
+    }
+    if (options.acr() != null) {
+      // Keycloak would quietly settle for less if the level were only among `acr_values`.
+      ObjectNode claims = Json.object();
+      claims
+          .putObject("id_token")
+          .putObject("acr")
+          .put("essential", true)
+          .putArray("values")
+          .add(options.acr());
+      request.customParameter("claims", claims.toString());
     }
     if (options.fresh()) {
       request.prompt(new Prompt(Prompt.Type.LOGIN)).maxAge(0);

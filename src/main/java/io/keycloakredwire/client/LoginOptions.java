@@ -10,8 +10,11 @@ import org.jspecify.annotations.Nullable;
  * @param scopes besides {@code openid} and the client's default scopes
  * @param identityProvider the alias of a provider that Keycloak brokers; for browser logins only
  * @param fresh whether a browser login must ask for credentials even where a session exists
+ * @param acr the level of authentication that a browser login must reach, by number or by a name of
+ *     the realm
  */
-public record LoginOptions(List<String> scopes, @Nullable String identityProvider, boolean fresh) {
+public record LoginOptions(
+    List<String> scopes, @Nullable String identityProvider, boolean fresh, @Nullable String acr) {
   public static final LoginOptions DEFAULT = new LoginOptions(List.of(), null, false);
 
   public LoginOptions {
@@ -21,9 +24,18 @@ public record LoginOptions(List<String> scopes, @Nullable String identityProvide
     }
   }
 
+  public LoginOptions(List<String> scopes, @Nullable String identityProvider, boolean fresh) {
+    this(scopes, identityProvider, fresh, null);
+  }
+
+  /** Steps up. The realm fails a login that cannot reach this level. */
+  public LoginOptions withAcr(String level) {
+    return new LoginOptions(scopes, identityProvider, fresh, level);
+  }
+
   public LoginOptions withScope(String scope) {
     return new LoginOptions(
-        Stream.concat(scopes.stream(), Stream.of(scope)).toList(), identityProvider, fresh);
+        Stream.concat(scopes.stream(), Stream.of(scope)).toList(), identityProvider, fresh, acr);
   }
 
   /** Picks one of the user's organizations. */
@@ -37,10 +49,10 @@ public record LoginOptions(List<String> scopes, @Nullable String identityProvide
   }
 
   public LoginOptions withIdentityProvider(String alias) {
-    return new LoginOptions(scopes, alias, fresh);
+    return new LoginOptions(scopes, alias, fresh, acr);
   }
 
   public LoginOptions afresh() {
-    return new LoginOptions(scopes, identityProvider, true);
+    return new LoginOptions(scopes, identityProvider, true, acr);
   }
 }

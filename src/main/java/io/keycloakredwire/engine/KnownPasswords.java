@@ -1,5 +1,6 @@
 package io.keycloakredwire.engine;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -7,6 +8,7 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Secret;
+import io.keycloakredwire.protocol.Sha256;
 import io.keycloakredwire.protocol.scram.Remembered;
 import io.keycloakredwire.protocol.scram.ServerFirst;
 import io.keycloakredwire.protocol.scram.Verifier;
@@ -46,7 +48,8 @@ final class KnownPasswords {
   private volatile @Nullable Decoys decoys;
   private volatile long pollTook;
 
-  record Login(Identity identity, Grant grant) {}
+  /** The realm checked it at this time of {@code nanos}. */
+  record Login(Identity identity, Grant grant, long at) {}
 
   /**
    * The logins are by what precedes the user name, which is a tenant and a slash or nothing, and
@@ -74,7 +77,8 @@ final class KnownPasswords {
     return decoys != null;
   }
 
-  void put(String name, Remembered given, Login login) {
+  void put(String name, Remembered given, Identity identity, Grant grant) {
+    Login login = new Login(identity, grant, nanos.getAsLong());
     decoys = new Decoys(given.salts(), given.iterations());
     keep(login);
     users
@@ -107,6 +111,15 @@ final class KnownPasswords {
         .filter(user -> login(user, name, peer).isPresent());
   }
 
+  /**
+   * Whether the realm should see this login again, so that it knows that the password is in use.
+   */
+  boolean isDue(User user, String name, String peer) {
+    return login(user, name, peer)
+        .filter(login -> nanos.getAsLong() - login.at >= MAX_IDLE.toNanos())
+        .isPresent();
+  }
+
   static Optional<Login> login(User user, String name, String peer) {
     return holding(user, prefix(name)).or(() -> holding(user, prefix(name) + peer));
   }
@@ -128,7 +141,7 @@ final class KnownPasswords {
     }
     String username = Remembered.username(name);
     User user = users.getIfPresent(username);
-    Verifier seen = user == null ? challenges.getIfPresent(username) : user.verifier;
+    Verifier seen = user == null ? challenges.getIfPresent(digest(username)) : user.verifier;
     return Optional.of(
         seen == null
             ? Verifier.decoy(Remembered.salt(now.salts, username), now.iterations)
@@ -138,7 +151,8 @@ final class KnownPasswords {
   /** Notes a challenge of the realm, and how many nanoseconds it took. */
   void saw(String name, ServerFirst challenge, long took) {
     challenges.put(
-        Remembered.username(name), Verifier.decoy(challenge.salt(), challenge.iterations()));
+        digest(Remembered.username(name)),
+        Verifier.decoy(challenge.salt(), challenge.iterations()));
     samples.set(ThreadLocalRandom.current().nextInt(SAMPLES), new Sample(nanos.getAsLong(), took));
   }
 
@@ -164,6 +178,11 @@ final class KnownPasswords {
       users.invalidateAll();
       challenges.invalidateAll();
     }
+  }
+
+  /** A stranger chooses how long a name is. */
+  private static String digest(String username) {
+    return Sha256.text(Sha256.digest(username.getBytes(UTF_8)));
   }
 
   private static boolean isOver(User user) {

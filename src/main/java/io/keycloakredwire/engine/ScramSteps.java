@@ -85,7 +85,7 @@ final class ScramSteps {
       // No name goes to the realm now, so the polls must find out soon when it is back.
       authenticator.monitor().resumeChecks();
     }
-    if (user != null) {
+    if (user != null && (down || !passwords.isDue(user, name(), peer))) {
       return held(
           challenge(asked, user.verifier(), user, down), began, down ? 0 : passwords.realmDelay());
     }
@@ -98,7 +98,7 @@ final class ScramSteps {
         .thenApply(
             outcome ->
                 outcome instanceof Outcome.Refused refused && refused.isOutage()
-                    ? decoy(asked).orElse(outcome)
+                    ? inOutage(asked, user).orElse(outcome)
                     : outcome)
         .thenCompose(
             outcome ->
@@ -140,6 +140,10 @@ final class ScramSteps {
           Handshake.refusal(asked, Handshake.OUTAGE, EngineCause.REALM_UNAVAILABLE));
     }
     return handshake.later(asked, () -> report(asked));
+  }
+
+  private Optional<Outcome> inOutage(FrameHeader asked, KnownPasswords.@Nullable User user) {
+    return user == null ? decoy(asked) : Optional.of(challenge(asked, user.verifier(), user, true));
   }
 
   private Optional<Outcome> decoy(FrameHeader asked) {
@@ -199,10 +203,7 @@ final class ScramSteps {
     } else if (answer instanceof StepReply.Accepted realm
         && realm.remembered() != null
         && outcome instanceof Outcome.Accepted accepted) {
-      passwords.put(
-          name(),
-          realm.remembered(),
-          new KnownPasswords.Login(accepted.identity(), accepted.grant()));
+      passwords.put(name(), realm.remembered(), accepted.identity(), accepted.grant());
     }
     return outcome;
   }

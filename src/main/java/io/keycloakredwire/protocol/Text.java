@@ -3,11 +3,13 @@ package io.keycloakredwire.protocol;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.util.Arrays;
+import java.util.regex.Pattern;
 
 /** Turns what a peer sent into text that is safe to work with. */
 @Internal
 public final class Text {
   private static final int MAX_PRINTABLE = 255;
+  private static final Pattern KEY_OR_TOKEN = Pattern.compile("(rwk_|rwl1_|eyJ)[\\w.-]{30,}");
 
   private Text() {}
 
@@ -42,6 +44,11 @@ public final class Text {
       at += Character.charCount(codePoint);
     }
     return safe.toString();
+  }
+
+  /** A user name that nobody has vouched for, for a log. People paste keys and tokens there too. */
+  public static String claimedName(String name) {
+    return KEY_OR_TOKEN.matcher(printable(name)).replaceAll("(a key or token)");
   }
 
   private static boolean isSpace(char c) {

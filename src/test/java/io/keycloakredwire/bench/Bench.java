@@ -26,6 +26,7 @@ public final class Bench {
           case "logins" -> new Logins(report).run();
           case "relay" -> new Relaying(report).run();
           case "audit" -> Auditing.run(report);
+          case "http" -> HttpQueries.run(report);
           case "scale" -> new Scale(report).run();
           case "command" -> new CommandStart(report).run();
           case "revocation" -> new Revocation(report).run();

@@ -137,6 +137,34 @@ class AdminPageIT {
   }
 
   @Test
+  void adminGivesAndRevokesALeaseAndTheReviewShowsWhatIsNotStanding() {
+    realm.describeRole("vault", "networks", "10.0.0.0/8", "acr", "2");
+    TestUser erin = realm.addUser("erin", "read", "vault");
+    admin.navigate(url + "?tab=leases");
+    admin.fill("#rw-lease-username", "erin");
+    admin.selectOption("#rw-lease-role", "write");
+    admin.fill("#rw-lease-time", "soon");
+    admin.fill("#rw-lease-reason", MARKUP.get(1));
+    enter(admin);
+    assertThat(admin.textContent("#rw-error")).contains("30m");
+    admin.fill("#rw-lease-time", "2h");
+    enter(admin);
+    assertThat(admin.textContent("#rw-leases")).contains("erin", "write", MARKUP.get(1));
+    pictures(admin, "leases");
+    try (Wire wire = gateway.connect().scram(erin).accepted()) {
+      assertThat(wire.who()).isEqualTo("erin acme write");
+      admin.navigate(url + "?tab=review&user=" + erin.id());
+      assertThat(admin.textContent("#rw-access"))
+          .contains("write by lease until", "vault on a condition");
+      pictures(admin, "user-with-lease");
+      admin.navigate(url + "?tab=leases");
+      tabTo(admin, "#rw-leases button");
+      enter(admin);
+      assertThat(wire.ending()).contains("lease_ended");
+    }
+  }
+
+  @Test
   void reviewLeadsToTheReasonAndExports() throws IOException {
     realm.listTables("read", Map.of("select", "notes"));
     realm.listTables("payroll", Map.of("select", "salaries, bonus_*", "update", "salaries"));

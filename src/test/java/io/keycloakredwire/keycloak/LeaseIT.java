@@ -9,6 +9,8 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.keycloakredwire.testing.Http;
 import io.keycloakredwire.testing.TestRealm;
 import io.keycloakredwire.testing.TestUser;
+import java.net.URI;
+import java.net.http.HttpRequest;
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
@@ -132,6 +134,40 @@ class LeaseIT {
 
     realm.admin("DELETE", "/roles-by-id/" + realm.role("sales").get("id").asText(), null).ok();
     assertThat(realm.grantState(open)).isEqualTo("lease_ended");
+  }
+
+  @Test
+  void briefLeaseOfARoleThatHoldsAGroupIsNeverMissed() {
+    TestRealm own = TestRealm.create();
+    own.describeRole("payroll");
+    own.admin(
+            "POST",
+            "/roles-by-id/" + own.role("write").get("id").asText() + "/composites",
+            List.of(own.role("payroll")))
+        .ok();
+    TestUser user = own.addUser("brief", "read");
+    JsonNode before = user.scram();
+    revoke(user, user.lease("write", 600));
+    assertThat(own.grantState(before)).isEqualTo("identity_changed");
+  }
+
+  @Test
+  void userCannotDeleteTheRecordOfALeaseInTheAccountConsole() {
+    TestUser user = realm.addUser("erasing", "read");
+    realm.addClient("console", Map.of("defaultClientScopes", List.of("basic", "roles")));
+    String token = user.login("console", "openid").get("access_token").asText();
+    assertThat(List.of(user.lease("payroll", 600), user.newKey(Map.of())))
+        .map(
+            record -> URI.create(realm.url() + "/account/credentials/" + record.get("id").asText()))
+        .map(
+            url ->
+                Http.send(
+                        HttpRequest.newBuilder(url)
+                            .DELETE()
+                            .headers(
+                                "Accept", "application/json", "Authorization", "Bearer " + token))
+                    .status())
+        .containsExactly(400, 204);
   }
 
   @Test

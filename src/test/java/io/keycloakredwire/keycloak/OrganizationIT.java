@@ -56,6 +56,8 @@ class OrganizationIT {
     assertThat(access(user, "south")).isEqualTo("no_role");
     assertThat(access(user, "north")).isEqualTo("admin 1");
     assertThat(outcome(user.scram())).isEqualTo("ambiguous_tenant");
+    in.describeRole("write", "requesters", "role:admin", "approvers", "none");
+    assertThat(AccessRequestIT.ask(user, "write", 60).error()).isEqualTo("not_offered");
 
     user.grant("read");
     assertThat(access(user, "south")).isEqualTo("read 0");

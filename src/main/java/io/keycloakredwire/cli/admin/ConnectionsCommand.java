@@ -4,13 +4,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.cli.shared.AdminApi;
 import io.keycloakredwire.cli.shared.AdminLogin;
 import io.keycloakredwire.cli.shared.AdminOptions;
 import io.keycloakredwire.cli.shared.Output;
 import io.keycloakredwire.cli.shared.Table;
-import io.keycloakredwire.client.WebClient;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.OpenConnection;
@@ -62,7 +60,8 @@ public final class ConnectionsCommand {
     @Override
     public Integer call() throws IOException {
       AdminApi api = admin.signIn(output).needing(NEEDS);
-      String query = user == null ? "?" : "?user=" + encoded(userId(api, Text.trimmed(user)));
+      String query =
+          user == null ? "?" : "?user=" + URLEncoder.encode(userId(api, Text.trimmed(user)), UTF_8);
       ArrayNode all = Json.array(List.of());
       Set<String> seen = new HashSet<>();
       for (JsonNode each : api.list(PATH + query)) {
@@ -70,38 +69,15 @@ public final class ConnectionsCommand {
           all.add(each);
         }
       }
-      List<JsonNode> rows = all.valueStream().map(ListConnections::forPeople).toList();
-      output.result(all, all.isEmpty() ? "No connection is open." : Table.of(COLUMNS, rows));
+      output.result(all, all.isEmpty() ? "No connection is open." : Table.ofRecords(COLUMNS, all));
       return 0;
-    }
-
-    private static JsonNode forPeople(JsonNode connection) {
-      ObjectNode row = Json.object();
-      COLUMNS.forEach(column -> row.put(column, connection.path(column).asText("-")));
-      return row.put("opened", row.path("opened").asText().replaceFirst("\\.[0-9]+", ""));
     }
 
     private String userId(AdminApi api, String named) throws IOException {
       if (named.isEmpty()) {
         throw output.usage("Give --user a name or an id.");
       }
-      if (named.equals(Identity.ANONYMOUS)) {
-        return named;
-      }
-      for (JsonNode found : api.get("/users?exact=true&username=" + encoded(named))) {
-        if (found.path("username").asText().equalsIgnoreCase(named)) {
-          return found.path("id").asText();
-        }
-      }
-      return api.find("/users/" + WebClient.segment(named))
-          .map(found -> found.path("id").asText())
-          .filter(named::equals)
-          .orElseThrow(
-              () -> new IOException("The realm has no user '" + Text.printable(named) + "'."));
-    }
-
-    private static String encoded(String text) {
-      return URLEncoder.encode(text, UTF_8);
+      return named.equals(Identity.ANONYMOUS) ? named : api.userId(named);
     }
   }
 

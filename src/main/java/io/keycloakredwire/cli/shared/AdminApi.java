@@ -1,9 +1,13 @@
 package io.keycloakredwire.cli.shared;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import io.keycloakredwire.client.WebClient;
 import io.keycloakredwire.protocol.Secret;
+import io.keycloakredwire.protocol.Text;
 import java.io.IOException;
+import java.net.URLEncoder;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -59,8 +63,22 @@ public final class AdminApi {
     throw new IOException("Keycloak lists more than 100,000 items at " + path + ".");
   }
 
-  public void send(String method, String path, JsonNode body) throws IOException {
-    checked(web.call(method, realm + path, token, body));
+  public WebClient.Answer send(String method, String path, JsonNode body) throws IOException {
+    return checked(web.call(method, realm + path, token, body));
+  }
+
+  /** The id of the user who has this name or id. */
+  public String userId(String named) throws IOException {
+    for (JsonNode found : get("/users?exact=true&username=" + URLEncoder.encode(named, UTF_8))) {
+      if (found.path("username").asText().equalsIgnoreCase(named)) {
+        return found.path("id").asText();
+      }
+    }
+    return find("/users/" + WebClient.segment(named))
+        .map(found -> found.path("id").asText())
+        .filter(named::equals)
+        .orElseThrow(
+            () -> new IOException("The realm has no user '" + Text.printable(named) + "'."));
   }
 
   private static boolean isMissing(WebClient.Answer answer) {

@@ -1,6 +1,8 @@
 package io.keycloakredwire.cli.shared;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.Text;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -32,6 +34,22 @@ public final class Table {
       table.add(text.toString().stripTrailing());
     }
     return table.toString();
+  }
+
+  /** For what the realm lists: a dash where there is no value, and times to the second. */
+  public static String ofRecords(List<String> columns, JsonNode records) {
+    List<JsonNode> rows = new ArrayList<>();
+    for (JsonNode each : records) {
+      ObjectNode row = Json.object();
+      columns.forEach(column -> row.put(column, toSecond(each.path(column).asText("-"))));
+      rows.add(row);
+    }
+    return of(columns, rows);
+  }
+
+  /** A time of the realm without its fraction. Any other text stays as it is. */
+  public static String toSecond(String text) {
+    return text.replaceFirst("^([0-9-]{10}T[0-9:]{8})\\.[0-9]+Z$", "$1Z");
   }
 
   private static String cell(JsonNode value) {

@@ -1,5 +1,6 @@
 package io.keycloakredwire.cli.shared;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import io.keycloakredwire.client.Realm;
 import io.keycloakredwire.client.WebClient;
 import io.keycloakredwire.protocol.Cause;
@@ -11,14 +12,23 @@ import java.io.IOException;
 
 /** Whether the realm would accept a token for the database now. */
 public sealed interface Verdict {
-  record Accepted(Identity identity) implements Verdict {}
+  /** The answer may also list the roles that are {@code withheld}, and the {@code leases}. */
+  record Accepted(Identity identity, JsonNode answer) implements Verdict {}
 
-  record Refused(String cause) implements Verdict {
+  /** The detail is the realm's own account, where that says more than the cause. */
+  record Refused(String cause, String detail) implements Verdict {
+    public Refused(String cause) {
+      this(cause, "");
+    }
+
     /** The cause, and the next step. */
     public String explanation() {
       Cause known = WireName.find(Cause.values(), cause).orElse(null);
       if (known == null) {
         return cause + ".";
+      }
+      if (known == Cause.CONDITION_UNMET && !detail.isEmpty()) {
+        return detail;
       }
       return known.description()
           + switch (known) {
@@ -35,6 +45,7 @@ public sealed interface Verdict {
                 NOT_BEFORE,
                 IDENTITY_CHANGED ->
                 " Run `redwire login`.";
+            case NO_ROLE -> " Ask an admin of the realm, or see `redwire access list`.";
             default -> " Ask an admin of the realm.";
           };
     }
@@ -43,10 +54,10 @@ public sealed interface Verdict {
   static Verdict ask(Realm realm, Secret token) throws IOException {
     WebClient.Answer answer = realm.call("GET", "/me", token, null);
     if (answer.status() == 401 && answer.error().matches("[a-z_]+")) {
-      return new Refused(answer.error());
+      return new Refused(answer.error(), answer.problem().replaceFirst("^HTTP 401: ", ""));
     }
     try {
-      return new Accepted(Identity.fromJson(answer.json().path("identity")));
+      return new Accepted(Identity.fromJson(answer.json().path("identity")), answer.json());
     } catch (MalformedException e) {
       throw new IOException(answer.url() + " did not answer with an identity.", e);
     }

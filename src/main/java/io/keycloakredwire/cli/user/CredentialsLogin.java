@@ -8,8 +8,6 @@ import io.keycloakredwire.cli.shared.RealmOptions;
 import io.keycloakredwire.client.LoginOptions;
 import io.keycloakredwire.client.OAuthClient;
 import io.keycloakredwire.client.Tokens;
-import io.keycloakredwire.client.WebClient;
-import io.keycloakredwire.protocol.Json;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
@@ -24,6 +22,10 @@ final class CredentialsLogin {
   @Mixin private PersonLogin person;
   @Mixin private Profile profile;
   @Mixin private NetworkOptions network;
+
+  Profile profile() {
+    return profile;
+  }
 
   /** The tenant that the stored login picked, unless another realm was named. */
   @Nullable String storedTenant(Output output) throws IOException {
@@ -40,11 +42,7 @@ final class CredentialsLogin {
         person.run(client, LoginOptions.DEFAULT.withScope(SCOPE).afresh(), output, got -> {});
     output.note("Signed in as " + Claims.of(tokens.accessToken()).username() + ".");
     try {
-      WebClient.Answer answer = target.realm().call(method, route, tokens.accessToken(), body);
-      if (!answer.succeeded()) {
-        throw new IOException("The realm refused the request: " + answer.problem());
-      }
-      return answer.body().isEmpty() ? Json.object() : answer.json();
+      return OwnAccess.accepted(target.realm().call(method, route, tokens.accessToken(), body));
     } finally {
       discard(client, tokens, output);
     }

@@ -12,6 +12,7 @@ import io.keycloakredwire.protocol.Text;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -51,6 +52,12 @@ public final class KeyCommand {
         description = "For someone in several. Default: the stored login's.")
     private @Nullable String tenant;
 
+    @Option(
+        names = "--networks",
+        paramLabel = "CIDR,...",
+        description = "It works only from these, such as 10.0.0.0/8.")
+    private @Nullable String networks;
+
     @Mixin private CredentialsLogin login;
     @Mixin private Output output;
 
@@ -69,6 +76,9 @@ public final class KeyCommand {
       }
       if (role != null) {
         request.put("role", role.wireName());
+      }
+      if (networks != null) {
+        request.put("networks", networks);
       }
       String inTenant = tenant == null ? login.storedTenant(output) : tenant;
       if (inTenant != null) {
@@ -97,6 +107,9 @@ public final class KeyCommand {
       JsonNode keys = login.call(output, "GET", "/me/keys", null);
       List<String> columns =
           List.of("id", "name", "role", "tenant", "created", "expires", "last_used");
+      if (keys.findValue("networks") != null) {
+        columns = Stream.concat(columns.stream(), Stream.of("networks")).toList();
+      }
       output.result(keys, keys.isEmpty() ? "You have no API keys." : Table.of(columns, keys));
       return 0;
     }

@@ -159,10 +159,14 @@ public final class LoginCommand implements Callable<Integer> {
             .put("tenant", given);
     String who = role == null ? claims.username() : Output.who(claims.username(), role, given);
     output.result(json, "Logged in to " + target.settings().realmUrl() + " as " + who + ".");
-    if (role == null) {
+    if (role == null && claims.isForDatabase()) {
+      output.note(
+          "You have no standing role. `redwire status` shows what a lease or a condition gives you.");
+    } else if (role == null) {
       output.note(
           "Warning: this login is not good for the database. "
-              + new Verdict.Refused(Cause.TOKEN_AUDIENCE.wireName()).explanation());
+              + new Verdict.Refused(Cause.TOKEN_AUDIENCE.wireName()).explanation()
+              + "\n`redwire access list` shows the roles that you may ask for.");
     }
   }
 }

@@ -52,6 +52,12 @@ final class PersonLogin {
   private @Nullable String identityProvider;
 
   @Option(
+      names = "--acr",
+      paramLabel = "LEVEL",
+      description = "Step up to this level of authentication, as a role may demand.")
+  private @Nullable String acr;
+
+  @Option(
       names = "--port",
       paramLabel = "PORT",
       description =
@@ -88,10 +94,13 @@ final class PersonLogin {
     if (Stream.of(wantsBrowser(), device, password, asService).filter(chosen -> chosen).count()
         > 1) {
       throw output.usage(
-          "Choose one of --browser, --device, --password and --client-credentials. --idp, --port, --ipv6 and --https belong to --browser.");
+          "Choose one of --browser, --device, --password and --client-credentials. --idp, --acr, --port, --ipv6 and --https belong to --browser.");
     }
     if (password && (username == null || username.isBlank())) {
       throw output.usage("--password needs --username.");
+    }
+    if (acr != null && Text.trimmed(acr).isEmpty()) {
+      throw output.usage("--acr takes a number, or a name from the realm's ACR to LoA mapping.");
     }
     if (port < 0 || port > 0xFFFF) {
       throw output.usage("--port must be 1 to 65535.");
@@ -123,15 +132,22 @@ final class PersonLogin {
   }
 
   private boolean wantsBrowser() {
-    return browser || identityProvider != null || port != 0 || ipv6 || https || certificate != null;
+    return browser
+        || acr != null
+        || identityProvider != null
+        || port != 0
+        || ipv6
+        || https
+        || certificate != null;
   }
 
   private BrowserLogin inBrowser(OAuthClient client, LoginOptions options, Output output)
       throws IOException {
+    LoginOptions stepped = acr == null ? options : options.withAcr(Text.trimmed(acr));
     BrowserLogin login =
         new BrowserLogin(
                 client,
-                identityProvider == null ? options : options.withIdentityProvider(identityProvider))
+                identityProvider == null ? stepped : stepped.withIdentityProvider(identityProvider))
             .port(port)
             .ipv6(ipv6)
             .timeout(Duration.ofSeconds(timeout));

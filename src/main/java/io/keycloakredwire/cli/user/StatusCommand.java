@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.cli.shared.LoginSettings;
 import io.keycloakredwire.cli.shared.Output;
 import io.keycloakredwire.cli.shared.Profile;
+import io.keycloakredwire.cli.shared.Table;
 import io.keycloakredwire.cli.shared.Verdict;
 import io.keycloakredwire.client.ProfileStore;
 import io.keycloakredwire.client.Tokens;
@@ -33,11 +34,13 @@ public final class StatusCommand implements Callable<Integer> {
     LoginSettings settings = profile.settings();
     ProfileStore store = profile.store();
     Identity identity = null;
+    JsonNode details = Json.object();
     String problem = null;
     try {
       Verdict verdict = Verdict.ask(settings.realm(), profile.token());
       if (verdict instanceof Verdict.Accepted accepted) {
         identity = accepted.identity();
+        details = accepted.answer();
       } else if (verdict instanceof Verdict.Refused refused) {
         problem = refused.explanation();
       }
@@ -52,6 +55,11 @@ public final class StatusCommand implements Callable<Integer> {
     json.put("role", identity == null ? null : identity.role().wireName());
     json.put("tenant", identity == null ? null : identity.tenant());
     json.set("groups", Json.array(identity == null ? List.of() : identity.groups()));
+    for (String list : List.of("leases", "withheld")) {
+      if (details.has(list)) {
+        json.set(list, details.get(list));
+      }
+    }
     json.put("token_expires", claims.expiry().map(Instant::toString).orElse(null));
     json.put(
         "login_expires",
@@ -76,6 +84,17 @@ public final class StatusCommand implements Callable<Integer> {
     line(text, "Role", json.path("role"), "");
     line(text, "Tenant", json.path("tenant"), "");
     json.path("groups").forEach(group -> line(text, "Group", group, ""));
+    for (JsonNode lease : json.path("leases")) {
+      line(
+          text,
+          "Lease",
+          lease.path("role"),
+          " until " + Text.printable(Table.toSecond(lease.path("expires").asText())));
+    }
+    for (JsonNode role : json.path("withheld")) {
+      line(
+          text, "Left out", role.path("role"), ". " + Text.printable(role.path("reason").asText()));
+    }
     line(text, "Token expires", json.path("token_expires"), "");
     line(text, "Login expires", json.path("login_expires"), ", unless it is used before");
     line(text, "Stored in", json.path("stored_in"), "");

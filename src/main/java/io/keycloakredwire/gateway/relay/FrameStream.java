@@ -48,6 +48,11 @@ abstract class FrameStream {
     return current == null || action != Action.PASS;
   }
 
+  /** Whether no byte of a next frame has been taken. */
+  final boolean isAtRest() {
+    return current == null && head.position() == 0;
+  }
+
   /** Whether a part of a frame is held, and the rest is still to come. */
   final boolean isCollecting() {
     return current != null && action == Action.HOLD && !paused;

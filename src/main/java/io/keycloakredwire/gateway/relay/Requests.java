@@ -31,6 +31,7 @@ final class Requests extends FrameStream {
   private boolean waitsForTrail;
   private boolean takesNoMore;
   private boolean awaitsAnswers;
+  private boolean confirming;
 
   /** The room of the frame that is being read or judged, unless it is small. */
   private InspectionBudget.@Nullable Room room;
@@ -71,7 +72,10 @@ final class Requests extends FrameStream {
   /** As {@link Conduit#whenAnswered} says. */
   void whenAnswered(boolean last, Runnable action) {
     takesNoMore |= last;
-    if (!awaitsAnswers && isBetweenFrames() && !isPaused()) {
+    // The last Ping must follow all that the client has begun, and no later frame will lift a
+    // pause.
+    boolean ready = last ? isAtRest() && !confirming : isBetweenFrames() && !isPaused();
+    if (!awaitsAnswers && ready) {
       awaitsAnswers = true;
       answers.afterAll(
           () -> {
@@ -205,6 +209,7 @@ final class Requests extends FrameStream {
       return;
     }
     setPaused(true);
+    confirming = true;
     // An earlier frame that has not run yet may create what this one needs, so a no is asked again.
     asked
         .thenComposeAsync(
@@ -215,6 +220,7 @@ final class Requests extends FrameStream {
             engine.eventLoop())
         .thenAcceptAsync(
             refusal -> {
+              confirming = false;
               if (engine.isOpen()) {
                 conclude(frame, refusal);
                 resume();

@@ -26,7 +26,7 @@ record Actor(
         line.connection().toString(),
         line.peer().getHostAddress(),
         line.method(),
-        printable(identity == null ? line.claimedName() : identity.username()),
+        identity == null ? claimed(line.claimedName()) : printable(identity.username()),
         identity,
         printable(line.credential()),
         printable(line.clientName()),
@@ -63,6 +63,10 @@ record Actor(
     if (impersonator != null) {
       json.writeStringField("impersonator", impersonator);
     }
+  }
+
+  private static @Nullable String claimed(@Nullable String name) {
+    return name == null ? null : Text.claimedName(name);
   }
 
   private static @Nullable String printable(@Nullable String text) {

@@ -8,6 +8,7 @@ import java.util.IdentityHashMap;
 import java.util.Map;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Ends the sessions that have reached the realm's {@code connection.max-age} or idle time-out. */
@@ -67,6 +68,12 @@ public final class Curfew {
           reason(IDLE, "The connection was idle for " + Times.write(given.idleTimeout()) + "."));
     }
     return new Seen(work, since, null);
+  }
+
+  /** Whether a session ended for this reason says nothing about its credential. */
+  public static boolean gave(String reason) {
+    return Stream.of(TOO_OLD, IDLE)
+        .anyMatch(cause -> reason.startsWith("access ended (" + cause + ")"));
   }
 
   private static boolean reached(long elapsed, Duration limit) {

@@ -24,6 +24,7 @@ final class Line implements InnerChannel.End {
   private final Lines.Key key;
   private final Outcome.Accepted accepted;
   private final InnerChannel channel;
+  private final long openedAt;
   private final ByteBuffer head = ByteBuffer.allocate(FrameHeader.BYTES);
   private @Nullable Borrower borrower;
   private @Nullable FrameHeader current;
@@ -52,6 +53,7 @@ final class Line implements InnerChannel.End {
   Line(Lines.Key key, Outcome.Accepted accepted, EventLoop loop) {
     this.key = key;
     this.accepted = accepted;
+    openedAt = loop.ticker().nanoTime();
     channel = InnerChannel.open(loop, new InetSocketAddress(key.peer(), 0), this);
     judged();
     channel
@@ -70,6 +72,10 @@ final class Line implements InnerChannel.End {
 
   Outcome.Accepted accepted() {
     return accepted;
+  }
+
+  long openedAt() {
+    return openedAt;
   }
 
   Channel channel() {

@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNull;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.keycloakredwire.gateway.rest.Call;
 import io.keycloakredwire.gateway.rest.Failure;
+import io.keycloakredwire.gateway.session.Curfew;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameHeader;
 import io.keycloakredwire.protocol.FrameKind;
@@ -130,7 +131,8 @@ final class LineCall implements Call.Port, Line.Borrower {
     if (call == null || frame.header().correlationId() == 0) {
       String reason = new String(frame.payload(), UTF_8);
       retired = true;
-      finishWith(new Failure(reason.startsWith("access ended") ? 401 : 503, reason));
+      boolean revoked = reason.startsWith("access ended") && !Curfew.gave(reason);
+      finishWith(new Failure(revoked ? 401 : 503, reason));
       return;
     }
     try {

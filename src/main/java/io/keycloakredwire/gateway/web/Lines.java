@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.keycloakredwire.gateway.net.Alarm;
 import io.keycloakredwire.protocol.AuthMethod;
+import io.keycloakredwire.protocol.ConnectionLimits;
 import io.netty.channel.EventLoop;
 import java.net.InetAddress;
 import java.time.Duration;
@@ -13,6 +14,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /** The lines of one event loop that wait for their next request. */
@@ -21,6 +23,7 @@ final class Lines {
 
   private final EventLoop loop;
   private final int maxSize;
+  private final Supplier<ConnectionLimits> limits;
   private final Map<Key, Deque<Line>> byKey = new HashMap<>();
 
   /** Since when each has waited, from the longest. */
@@ -36,7 +39,8 @@ final class Lines {
    */
   record Key(AuthMethod method, String credential, InetAddress peer, @Nullable String clientName) {}
 
-  Lines(EventLoop loop, int maxSize) {
+  Lines(EventLoop loop, int maxSize, Supplier<ConnectionLimits> limits) {
+    this.limits = limits;
     this.loop = loop;
     this.maxSize = maxSize;
     alarm = new Alarm(loop, this::closeIdle);
@@ -46,12 +50,31 @@ final class Lines {
   @Nullable Line take(Key key) {
     for (Deque<Line> lines = byKey.get(key); lines != null && !lines.isEmpty(); ) {
       Line line = lines.getLast();
+      if (isNearALimit(line)) {
+        close(line);
+        continue;
+      }
       forget(line);
       if (line.channel().isOpen()) {
         return line;
       }
     }
     return null;
+  }
+
+  /** Half of each limit, so that the realm's limits do not end a line under a short request. */
+  private boolean isNearALimit(Line line) {
+    ConnectionLimits now = limits.get();
+    if (now.equals(ConnectionLimits.NONE)) {
+      return false;
+    }
+    long time = loop.ticker().nanoTime();
+    return isPastHalf(time - line.openedAt(), now.maxAge())
+        || isPastHalf(time - requireNonNull(idleSince.get(line)), now.idleTimeout());
+  }
+
+  private static boolean isPastHalf(long nanos, Duration limit) {
+    return !limit.isZero() && nanos >= limit.toNanos() / 2;
   }
 
   void put(Line line) {

@@ -1,6 +1,7 @@
 package io.keycloakredwire.gateway.web;
 
 import io.keycloakredwire.engine.LoginTokens;
+import io.keycloakredwire.engine.RealmCalls;
 import io.keycloakredwire.gateway.door.ClientConnection;
 import io.keycloakredwire.gateway.door.Guest;
 import io.keycloakredwire.gateway.door.Services;
@@ -74,7 +75,13 @@ public final class Web {
   }
 
   Lines lines(EventLoop loop) {
-    return lines.computeIfAbsent(loop, key -> new Lines(loop, idleLinesPerLoop));
+    return lines.computeIfAbsent(
+        loop,
+        key ->
+            new Lines(
+                loop,
+                idleLinesPerLoop,
+                () -> RealmCalls.connectionLimits(services.authenticator())));
   }
 
   /** Stands for a credential, so that no map keeps or compares the secret itself. */

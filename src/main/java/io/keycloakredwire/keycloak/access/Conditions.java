@@ -22,6 +22,11 @@ public final class Conditions {
 
   /** A role that the user holds and this login does not get. The reason is a whole sentence. */
   public record Withheld(String role, String reason) {
+    /** For a page's template. */
+    public Map<String, String> toModel() {
+      return Map.of("role", role, "reason", reason);
+    }
+
     public ObjectNode toJson() {
       return Json.object().put("role", role).put("reason", reason);
     }

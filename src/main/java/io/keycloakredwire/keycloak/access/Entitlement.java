@@ -19,6 +19,7 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.models.GroupModel;
 import org.keycloak.models.RealmModel;
@@ -191,10 +192,18 @@ final class Entitlement {
 
   private @Nullable Instant era() {
     return holdings.leases().stream()
-        .filter(lease -> Role.of(lease.role()).isEmpty())
+        .filter(this::mayGiveAGroup)
         .map(Lease::since)
         .max(Comparator.naturalOrder())
         .orElse(null);
+  }
+
+  /** Also a lease of read, write or admin does, where that role is a composite. */
+  private boolean mayGiveAGroup(Lease lease) {
+    return Role.of(lease.role()).isEmpty()
+        || !Names.ROLES
+            .keySet()
+            .containsAll(roles.within(Stream.ofNullable(roles.named(lease.role()))));
   }
 
   private static @Nullable Role highest(Set<String> names) {

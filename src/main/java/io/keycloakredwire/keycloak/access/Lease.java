@@ -8,8 +8,11 @@ import io.keycloakredwire.protocol.MalformedException;
 import java.time.DateTimeException;
 import java.time.Instant;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.common.util.Time;
 import org.keycloak.credential.CredentialModel;
@@ -93,6 +96,24 @@ public record Lease(
 
   public Lease endingAt(Instant time) {
     return new Lease(id, role, tenant, since, starts, time, reason, by);
+  }
+
+  /** For a page's template. */
+  public Map<String, Object> toModel(Function<Instant, String> time) {
+    return new HashMap<>(
+        Map.of(
+            "id",
+            id,
+            "role",
+            role,
+            "tenant",
+            tenant == null ? "" : tenant,
+            "expires",
+            time.apply(ends),
+            "reason",
+            reason,
+            "by",
+            by));
   }
 
   public ObjectNode toJson() {

@@ -22,6 +22,9 @@ public record Situation(Reach reach, @Nullable String peer, int level) {
   /** The most that a password or key could give, wherever it is used. It lets nobody in. */
   public static final Situation ANYWHERE = new Situation(Reach.ANY_NETWORK, null, NO_LEVEL);
 
+  /** The most that any login could give, for a review. It lets nobody in. */
+  public static final Situation AT_BEST = new Situation(Reach.ANY_NETWORK, null, Integer.MAX_VALUE);
+
   /** Which roles can count. Grants carry these names, so they never change. */
   public enum Reach implements WireName {
     /** Neither leases nor roles with a condition. */

@@ -6,6 +6,7 @@ import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.connections.AdminConnections;
 import io.keycloakredwire.keycloak.connections.ConnectionBoard;
 import io.keycloakredwire.keycloak.http.JsonHttp;
+import io.keycloakredwire.keycloak.lease.HeldLease;
 import io.keycloakredwire.keycloak.review.GatewaysTab;
 import io.keycloakredwire.keycloak.review.ReviewExport;
 import io.keycloakredwire.keycloak.review.ReviewFilter;
@@ -123,6 +124,14 @@ public final class AdminResource {
   @Path("connections")
   public ConnectionsResource connections() {
     return new ConnectionsResource(new AdminConnections(context, permissions), events);
+  }
+
+  @GET
+  @Path("leases")
+  public Response leases() {
+    return JsonHttp.ok(
+        Json.array(List.of())
+            .addAll(HeldLease.all(context, permissions).stream().map(HeldLease::toJson).toList()));
   }
 
   @GET

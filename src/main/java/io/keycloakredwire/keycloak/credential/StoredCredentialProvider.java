@@ -1,5 +1,6 @@
 package io.keycloakredwire.keycloak.credential;
 
+import io.keycloakredwire.keycloak.access.Lease;
 import org.keycloak.credential.CredentialModel;
 import org.keycloak.credential.CredentialProvider;
 import org.keycloak.credential.CredentialTypeMetadata;
@@ -40,7 +41,8 @@ record StoredCredentialProvider(KeycloakSession session, String type)
         .category(CredentialTypeMetadata.Category.BASIC_AUTHENTICATION)
         .displayName(type + "-display-name")
         .helpText(type + "-help-text")
-        .removeable(true)
+        // By the account console, that is. Leases and requests are records that limit their user.
+        .removeable(!type.equals(Lease.TYPE) && !type.equals(CredentialTypes.REQUEST))
         .build(session);
   }
 }

@@ -38,7 +38,7 @@ final class HandshakeEvent {
 
   /** The name that the client gave, which may be nobody's. */
   void name(String name) {
-    this.name = name;
+    this.name = Text.claimedName(name);
   }
 
   void user(@Nullable UserModel user, @Nullable String impersonator) {

@@ -110,8 +110,9 @@ public record AccessRequests(RealmContext context, UserModel user) {
     return settle(
         id,
         request -> {
+          AccessRequest settled = approve(request, ids, approver, Map.of("request", id));
           approver.record(context, user, "access-approved", wish, Map.of("request", id));
-          return approve(request, ids, approver, Map.of("request", id));
+          return settled;
         });
   }
 

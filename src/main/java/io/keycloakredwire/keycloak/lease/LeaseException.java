@@ -17,6 +17,11 @@ public final class LeaseException extends RuntimeException {
     this.error = error;
   }
 
+  /** Of HTTP. */
+  public int status() {
+    return status;
+  }
+
   static LeaseException invalid(String description) {
     return new LeaseException(400, "invalid_request", description);
   }

@@ -69,7 +69,14 @@ public record Leases(RealmContext context, UserModel user) {
       throw new LeaseException(
           409, "too_many_leases", "A user may have at most " + MAX_ACTIVE + " leases at a time.");
     }
+    // The latest of each role stays, since open connections are judged by when it began.
     ended.stream()
+        .filter(
+            old ->
+                all.stream()
+                    .anyMatch(
+                        other ->
+                            other.role().equals(old.role()) && other.since().isAfter(old.since())))
         .limit(Math.max(0, ended.size() - MAX_ENDED + 1L))
         .forEach(lease -> user.credentialManager().removeStoredCredentialById(lease.id()));
     Instant now = now();

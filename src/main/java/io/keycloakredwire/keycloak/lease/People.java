@@ -19,6 +19,7 @@ import org.keycloak.models.RoleModel;
 import org.keycloak.models.UserModel;
 import org.keycloak.models.UserProvider;
 import org.keycloak.models.utils.KeycloakModelUtils;
+import org.keycloak.models.utils.RoleUtils;
 
 /**
  * Those whom a role's attribute names. Only standing roles and groups count, so no lease makes
@@ -58,7 +59,16 @@ record People(List<String> usernames, List<GroupModel> groups, List<RoleModel> r
   boolean include(UserModel user) {
     return usernames.contains(user.getUsername().toLowerCase(Locale.ROOT))
         || groups.stream().anyMatch(user::isMemberOf)
-        || roles.stream().anyMatch(user::hasRole);
+        || roles.stream().anyMatch(role -> hasInRealm(user, role));
+  }
+
+  /** Keycloak's own test would count the groups of an organization, whose roles stay inside it. */
+  private static boolean hasInRealm(UserModel user, RoleModel role) {
+    return RoleUtils.hasRole(user.getRoleMappingsStream(), role)
+        || RoleUtils.hasRoleFromGroup(
+            user.getGroupsStream().filter(group -> group.getType() == GroupModel.Type.REALM),
+            role,
+            true);
   }
 
   /** Up to so many, without those who have a role only through a composite. */

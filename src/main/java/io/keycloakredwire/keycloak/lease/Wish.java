@@ -9,10 +9,12 @@ import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Text;
+import io.keycloakredwire.protocol.Times;
 import java.io.InputStream;
 import java.time.Duration;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.models.ClientModel;
 import org.keycloak.models.RoleModel;
@@ -35,11 +37,24 @@ public record Wish(String role, @Nullable String tenant, Duration time, String r
     reason = Text.trimmed(reason);
     if (reason.isEmpty() || !Text.printable(reason).equals(reason)) {
       throw LeaseException.invalid(
-          "'reason' must have 1 to " + MAX_REASON + " characters on one line.");
+          "The reason must have 1 to " + MAX_REASON + " characters on one line.");
     }
     if (time.toSeconds() < 1 || time.compareTo(LONGEST) > 0) {
       throw LeaseException.invalid("A lease lasts from 1 second to " + LONGEST.toDays() + " days.");
     }
+  }
+
+  /**
+   * From the fields {@code role}, {@code tenant}, {@code time} and {@code reason} of a page's form.
+   */
+  public static Wish ofForm(UnaryOperator<String> field) {
+    String tenant = Text.trimmed(field.apply("tenant"));
+    return new Wish(
+        field.apply("role"),
+        tenant.isEmpty() ? null : tenant,
+        Times.parse(field.apply("time"))
+            .orElseThrow(() -> LeaseException.invalid("Write the time as 30m, 2h or 1h30m.")),
+        field.apply("reason"));
   }
 
   static Wish read(@Nullable InputStream body) {
@@ -92,7 +107,7 @@ public record Wish(String role, @Nullable String tenant, Duration time, String r
     return found;
   }
 
-  static boolean isLeasable(RoleModel role) {
+  public static boolean isLeasable(RoleModel role) {
     return !role.getName().equals(Names.HANDSHAKE_ROLE)
         && !role.getName().equals(Names.EXPORT_ROLE);
   }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.http.ThemedPage;
+import io.keycloakredwire.keycloak.lease.LeaseException;
 import io.keycloakredwire.keycloak.settings.RealmKey;
 import io.keycloakredwire.protocol.Secret;
 import jakarta.ws.rs.Consumes;
@@ -20,7 +21,7 @@ import java.net.URLEncoder;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Function;
+import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.models.RealmModel;
@@ -29,13 +30,14 @@ import org.keycloak.services.resources.admin.AdminAuth;
 /** The admin's page, at {@code /realms/{realm}/redwire/admin}. */
 public final class AdminPage {
   private static final List<Tab> TABS =
-      List.of(new ConnectionsTab(), new GatewaysTab(), new ReviewTab());
+      List.of(new ConnectionsTab(), new GatewaysTab(), new ReviewTab(), new LeasesTab());
 
   /** The query parameters that say what the page shows. Its links and forms carry them on. */
   private static final List<String> PLACE = List.of("tab", "user", "search", "access", "first");
 
   /** What a form can have led to. Each is a message, and the first ones are successes. */
-  private static final List<String> SUCCESSES = List.of("connection-ended");
+  private static final List<String> SUCCESSES =
+      List.of("connection-ended", "lease-given", "lease-ended");
 
   private static final List<String> FAILURES = List.of("no-such-connection", "forbidden");
 
@@ -52,7 +54,7 @@ public final class AdminPage {
 
   @GET
   public Response show() {
-    return login.visit().map(this::show).orElseGet(() -> signInPage(200));
+    return login.visit().map(visit -> show(200, visit)).orElseGet(() -> signInPage(200));
   }
 
   @GET
@@ -95,20 +97,41 @@ public final class AdminPage {
     }
     MultivaluedMap<String, String> form =
         context.session().getContext().getHttpRequest().getDecodedFormParameters();
-    Function<String, String> field = name -> requireNonNullElse(form.getFirst(name), "");
+    UnaryOperator<String> field = name -> requireNonNullElse(form.getFirst(name), "");
     if (!visit.formToken().equals(new Secret(field.apply("token")))) {
       return problem(403, "forged", visit);
     }
-    String outcome =
-        switch (field.apply("action")) {
-          case "end-connection" -> ConnectionsTab.end(visit, field.apply("id"));
-          default -> "forbidden";
-        };
+    return switch (field.apply("action")) {
+      case "end-connection" -> back(visit, ConnectionsTab.end(visit, field.apply("id")));
+      case "give-lease" -> changeLease(visit, true, field);
+      case "revoke-lease" -> changeLease(visit, false, field);
+      default -> back(visit, "forbidden");
+    };
+  }
+
+  /** A form that is refused is shown again with what was typed. */
+  private Response changeLease(AdminVisit visit, boolean give, UnaryOperator<String> field) {
+    try {
+      String outcome = LeasesTab.change(visit, give, field);
+      if (SUCCESSES.contains(outcome)) {
+        return back(visit, outcome);
+      }
+      model.put("error", outcome);
+    } catch (LeaseException e) {
+      model.put("problem", String.valueOf(e.getMessage()));
+    }
+    if (give) {
+      model.put("typed", LeasesTab.FIELDS.stream().collect(Collectors.toMap(name -> name, field)));
+    }
+    return show(400, visit);
+  }
+
+  private Response back(AdminVisit visit, String outcome) {
     return ThemedPage.redirect(URI.create(page.url() + "?" + place(visit) + "outcome=" + outcome))
         .build();
   }
 
-  private Response show(AdminVisit visit) {
+  private Response show(int status, AdminVisit visit) {
     List<Tab> open = TABS.stream().filter(tab -> tab.isOpenTo(visit)).toList();
     String wanted = visit.query("tab");
     Tab tab =
@@ -129,7 +152,7 @@ public final class AdminPage {
     if (SUCCESSES.contains(outcome) || FAILURES.contains(outcome)) {
       model.put(SUCCESSES.contains(outcome) ? "success" : "error", outcome);
     }
-    return render(200, visit);
+    return render(status, visit);
   }
 
   private Response problem(int status, String message, AdminVisit visit) {

@@ -7,9 +7,6 @@ import io.keycloakredwire.keycloak.connections.ConnectionBoard;
 import io.keycloakredwire.keycloak.connections.LiveConnection;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.OpenConnection;
-import java.util.ArrayList;
-import java.util.HashMap;
-import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
@@ -42,26 +39,18 @@ final class ConnectionsTab implements Tab {
   /** One page of the connections that are wanted, for the macro {@code connections}. */
   static Map<String, Object> page(AdminVisit visit, Predicate<LiveConnection> wanted) {
     AdminConnections connections = new AdminConnections(visit.context(), visit.permissions());
-    List<LiveConnection> all = connections.newestFirst(wanted).toList();
-    // A page that has emptied since its link was made gives way to the last one.
-    int first = Math.min(visit.first(), Math.max(0, all.size() - 1) / PAGE * PAGE);
-    List<Map<String, Object>> rows = new ArrayList<>();
-    for (LiveConnection each : all.subList(first, Math.min(first + PAGE, all.size()))) {
-      Map<String, Object> row = each.toModel();
-      row.put("userId", each.subject().equals(Identity.ANONYMOUS) ? "" : each.subject());
-      row.put("mayEnd", connections.mayEnd(each));
-      rows.add(row);
-    }
-    Map<String, Object> model = new HashMap<>(Map.of("rows", rows, "total", all.size()));
-    model.put("first", first);
-    model.put("last", first + rows.size());
+    Map<String, Object> model =
+        Paging.of(
+            connections.newestFirst(wanted).toList(),
+            visit.first(),
+            PAGE,
+            each -> {
+              Map<String, Object> row = each.toModel();
+              row.put("userId", each.subject().equals(Identity.ANONYMOUS) ? "" : each.subject());
+              row.put("mayEnd", connections.mayEnd(each));
+              return row;
+            });
     model.put("noGateway", ConnectionBoard.of(visit.context()).gateways().isEmpty());
-    if (first > 0) {
-      model.put("previous", Math.max(0, first - PAGE));
-    }
-    if (first + PAGE < all.size()) {
-      model.put("next", first + PAGE);
-    }
     return model;
   }
 

@@ -1,7 +1,9 @@
 package io.keycloakredwire.keycloak.review;
 
 import io.keycloakredwire.keycloak.access.Access;
+import io.keycloakredwire.keycloak.access.Provisos;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.access.Terms;
 import io.keycloakredwire.keycloak.connections.ConnectionBoard;
 import io.keycloakredwire.keycloak.connections.LiveConnection;
@@ -34,6 +36,9 @@ import org.keycloak.services.resources.admin.fgap.AdminPermissionEvaluator;
  * Works out who can reach the database, as far as one admin may know. It serves one transaction.
  */
 final class Review {
+  /** A review counts each role that some login would get. */
+  static final Terms AT_BEST = Terms.NONE.in(Situation.AT_BEST);
+
   private final RealmContext context;
   private final AdminPermissionEvaluator permissions;
   private final TableRights rights;
@@ -100,6 +105,7 @@ final class Review {
             anyone.username(),
             anyone.tenant(),
             anyone,
+            Provisos.NONE,
             null,
             tables(anyone),
             List.of(new HeldCredential(HeldCredential.Kind.NONE_NEEDED, null, null)),
@@ -113,7 +119,7 @@ final class Review {
   }
 
   private Optional<ReviewRow> row(UserModel user, @Nullable String named, boolean onlyWithAccess) {
-    Access held = context.rule().decideDespiteLockout(user, named, Terms.NONE);
+    Access held = context.rule().decideDespiteLockout(user, named, AT_BEST);
     Identity identity = held instanceof Access.Granted granted ? granted.identity() : null;
     if (identity == null && onlyWithAccess) {
       return Optional.empty();
@@ -127,7 +133,9 @@ final class Review {
             user.getUsername(),
             identity == null ? named : identity.tenant(),
             identity,
-            Obstacles.ofAll(context, user, context.rule().decide(user, named)).orElse(null),
+            held instanceof Access.Granted granted ? granted.provisos() : Provisos.NONE,
+            Obstacles.ofAll(context, user, context.rule().decide(user, named, AT_BEST))
+                .orElse(null),
             identity == null ? Map.of() : tables(identity),
             credentials,
             Stream.concat(uses, opened.stream()).max(Comparator.naturalOrder()).orElse(null),

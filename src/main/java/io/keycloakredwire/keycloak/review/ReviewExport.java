@@ -38,7 +38,7 @@ public final class ReviewExport implements StreamingOutput {
   private static final List<String> COLUMNS =
       List.of(
           ("username,user_id,can_connect,reason,role,tenant,groups,"
-                  + "select,insert,update,delete,credentials,last_used,open_connections")
+                  + "select,insert,update,delete,credentials,last_used,open_connections,leases,conditional_roles")
               .split(","));
 
   private final KeycloakSession request;
@@ -140,6 +140,13 @@ public final class ReviewExport implements StreamingOutput {
     cells.add(String.join(", ", row.credentials().stream().map(HeldCredential::toText).toList()));
     cells.add(row.lastUsed() == null ? "" : row.lastUsed().toString());
     cells.add(Integer.toString(row.open()));
+    cells.add(
+        String.join(
+            ", ",
+            row.provisos().leases().stream()
+                .map(lease -> lease.role() + " until " + lease.ends())
+                .toList()));
+    cells.add(String.join(", ", row.provisos().conditional()));
     return Csv.line(cells);
   }
 }

@@ -2,8 +2,10 @@ package io.keycloakredwire.keycloak.review;
 
 import static java.util.Objects.requireNonNullElse;
 
-import io.keycloakredwire.keycloak.access.Access;
+import io.keycloakredwire.keycloak.access.Conditions;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.access.Situation;
+import io.keycloakredwire.keycloak.access.Terms;
 import io.keycloakredwire.keycloak.http.ThemedPage;
 import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.protocol.AuthMethod;
@@ -41,12 +43,18 @@ record UserReport(AdminVisit visit, Review review) {
     ReviewRow best =
         rows.stream().filter(row -> row.obstacle() == null).findFirst().orElse(rows.get(0));
     List<Map<String, Object>> methods = new ArrayList<>();
-    review.unfiltered(() -> methods.addAll(methods(user, best.tenant())));
+    List<Conditions.Withheld> withheld = new ArrayList<>();
+    review.unfiltered(
+        () -> {
+          methods.addAll(methods(user, best.tenant()));
+          withheld.addAll(context.rule().decide(user, best.tenant()).withheld());
+        });
     Map<String, Object> model =
         ConnectionsTab.page(visit, each -> each.subject().equals(user.getId()));
     model.put("user", best.toModel());
     model.put("tenants", rows.stream().map(ReviewRow::toModel).toList());
     model.put("methods", methods);
+    model.put("withheld", withheld.stream().map(Conditions.Withheld::toModel).toList());
     if (visit.permissions().realm().canViewEvents()) {
       model.put("eventsSaved", context.realm().isEventsEnabled());
       model.put("refusals", refusals(user));
@@ -56,11 +64,14 @@ record UserReport(AdminVisit visit, Review review) {
 
   private List<Map<String, Object>> methods(UserModel user, @Nullable String tenant) {
     RealmContext context = visit.context();
-    Access access = context.rule().decide(user, tenant);
+
     List<Map<String, Object>> methods = new ArrayList<>();
     for (AuthMethod method : Obstacles.METHODS) {
       Map<String, Object> entry = new HashMap<>(Map.of("name", method.wireName()));
-      Obstacles.of(context, user, access, method)
+      // Only a token has a level of authentication.
+      boolean token = method == AuthMethod.OAUTH_JWT || method == AuthMethod.BEARER;
+      Terms terms = token ? Review.AT_BEST : Terms.NONE.in(Situation.ANYWHERE);
+      Obstacles.of(context, user, context.rule().decide(user, tenant, terms), method)
           .ifPresent(
               cause ->
                   entry.putAll(Map.of("cause", cause.wireName(), "reason", cause.description())));

@@ -2,15 +2,19 @@ package io.keycloakredwire.keycloak.selfservice;
 
 import static java.util.Objects.requireNonNullElse;
 
+import io.keycloakredwire.keycloak.access.Networks;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.apikey.KeyOutcome;
 import io.keycloakredwire.keycloak.apikey.KeyRequest;
 import io.keycloakredwire.keycloak.connections.ConnectionBoard;
 import io.keycloakredwire.keycloak.connections.LiveConnection;
+import io.keycloakredwire.keycloak.lease.LeaseException;
 import io.keycloakredwire.keycloak.settings.RealmKey;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.ConnectionReport;
+import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Role;
+import io.keycloakredwire.protocol.Text;
 import io.keycloakredwire.protocol.WireName;
 import jakarta.ws.rs.Consumes;
 import jakarta.ws.rs.GET;
@@ -20,11 +24,17 @@ import jakarta.ws.rs.QueryParam;
 import jakarta.ws.rs.core.MediaType;
 import jakarta.ws.rs.core.MultivaluedMap;
 import jakarta.ws.rs.core.Response;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.models.UserModel;
 
 /** The page "Database access", at {@code /realms/{realm}/redwire/access}. */
 public final class AccessPage {
+  private static final List<String> KEY_FIELDS =
+      List.of("name", "days", "role", "tenant", "networks");
+
   private final RealmContext context;
   private final PageLogin login;
   private final PageView view;
@@ -95,11 +105,23 @@ public final class AccessPage {
         return endConnection(own.user(), field(form, "id"));
       }
       default -> {
-        view.error("forged");
-        return 400;
+        return actOnLeases(own.user(), form);
       }
     }
     return 200;
+  }
+
+  private int actOnLeases(UserModel user, MultivaluedMap<String, String> form) {
+    try {
+      Optional<String> done =
+          new LeaseSection(context, user).act(field(form, "action"), name -> field(form, name));
+      done.ifPresentOrElse(view::success, () -> view.error("forged"));
+      return done.isPresent() ? 200 : 400;
+    } catch (LeaseException e) {
+      view.problem(String.valueOf(e.getMessage()))
+          .refill("asked", LeaseSection.FIELDS, name -> field(form, name));
+      return e.status();
+    }
   }
 
   private int endConnection(UserModel user, String id) {
@@ -123,17 +145,28 @@ public final class AccessPage {
       view.error("invalid_role");
       return 400;
     }
+    UnaryOperator<String> typed = name -> field(form, name);
+    Networks networks;
+    try {
+      networks =
+          Text.trimmed(typed.apply("networks")).isEmpty()
+              ? null
+              : Networks.parse(List.of(typed.apply("networks")));
+    } catch (MalformedException e) {
+      view.problem(String.valueOf(e.getMessage())).refill("typed", KEY_FIELDS, typed);
+      return 400;
+    }
     KeyOutcome outcome =
         own.createKey(
             new KeyRequest(
                 field(form, "name"),
                 days.matches("[0-9]{1,9}") ? Integer.parseInt(days) : 0,
                 role,
-                tenant.isEmpty() ? null : tenant));
+                tenant.isEmpty() ? null : tenant,
+                networks));
     if (outcome instanceof KeyOutcome.Refused refused) {
       boolean ofAccess = WireName.find(Cause.values(), refused.error()).isPresent();
-      view.error(ofAccess ? "no-access" : refused.error())
-          .refill(field(form, "name"), days, role, tenant);
+      view.error(ofAccess ? "no-access" : refused.error()).refill("typed", KEY_FIELDS, typed);
       return refused.status();
     }
     view.newKey((KeyOutcome.Created) outcome);

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import io.keycloakredwire.keycloak.access.Access;
+import io.keycloakredwire.keycloak.access.Conditions;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.apikey.ApiKey;
 import io.keycloakredwire.keycloak.apikey.ApiKeys;
@@ -31,6 +32,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
@@ -64,10 +67,15 @@ final class PageView {
     model.put("success", message);
   }
 
-  /** Keeps what was typed into the form of a key that was refused. */
-  void refill(String name, String days, Role role, String tenant) {
-    model.put(
-        "typed", Map.of("name", name, "days", days, "role", role.wireName(), "tenant", tenant));
+  /** An error whose words may quote the user, so it is no message of the theme. */
+  PageView problem(String text) {
+    model.put("problem", text);
+    return this;
+  }
+
+  /** Keeps what was typed into a form that was refused. */
+  void refill(String form, List<String> fields, UnaryOperator<String> typed) {
+    model.put(form, fields.stream().collect(Collectors.toMap(name -> name, typed)));
   }
 
   void newKey(KeyOutcome.Created created) {
@@ -123,6 +131,14 @@ final class PageView {
                                 : Instant.ofEpochMilli(found.getCreatedDate())),
                         "lastUsed",
                         ThemedPage.time(LastUse.of(found)))));
+    model.put(
+        "withheld",
+        own.access().stream()
+            .flatMap(each -> each.withheld().stream())
+            .distinct()
+            .map(Conditions.Withheld::toModel)
+            .toList());
+    model.put("temporary", new LeaseSection(context, own.user()).model());
     model.put("keys", own.keys().list().stream().map(this::key).toList());
     try {
       connections(ConnectionBoard.of(context).connectionsOf(own.user().getId()));
@@ -212,6 +228,8 @@ final class PageView {
         ThemedPage.time(key.expires()),
         "expired",
         key.isExpired(),
+        "networks",
+        key.networks() == null ? List.of() : key.networks().texts(),
         "lastUsed",
         ThemedPage.time(key.lastUsed()));
   }

@@ -21,6 +21,7 @@ import io.netty.channel.embedded.EmbeddedChannel;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
 import java.io.IOException;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.Map;
@@ -47,6 +48,8 @@ class RelayTest {
     private final EmbeddedChannel engine = new EmbeddedChannel();
     private final Traffic traffic = new Traffic(() -> {});
 
+    private final Relay relay;
+
     Pair(String user, Role role) {
       engine.freezeTime();
       FrameRules rules =
@@ -56,7 +59,8 @@ class RelayTest {
                 questions.add(new CompletableFuture<>());
                 return questions.getLast();
               });
-      new Relay(client, engine, new Relay.Terms(rules, budget, user, traffic)).start();
+      relay = new Relay(client, engine, new Relay.Terms(rules, budget, user, traffic));
+      relay.start();
     }
 
     Pair send(Frame... frames) {
@@ -119,6 +123,21 @@ class RelayTest {
             "2 permission denied: QUEUE PURGE writes, and your role is read. Ask for the role write.",
             "3 ok");
     assertThat(pair.traffic.counts().refusals()).isOne();
+  }
+
+  @Test
+  void lastCallLetsAHalfReadStatementFinishAndTakesNoOther() {
+    Pair pair = new Pair("ann", Role.READ);
+    byte[] first = Frame.query(1, "SELECT 1").encode();
+    List<String> told = new ArrayList<>();
+    Runnable round = () -> pair.relay.whenAnswered(true, () -> told.addAll(pair.answers()));
+    pair.client.writeInbound(Unpooled.wrappedBuffer(first, 0, first.length - 2));
+    round.run();
+    pair.client.writeInbound(Unpooled.wrappedBuffer(first, first.length - 2, 2));
+    assertThat(pair.send(Frame.query(2, "SELECT 2")).serve()).hasSize(1);
+    round.run();
+    assertThat(pair.serve()).isEmpty();
+    assertThat(told).containsExactly("1 ok");
   }
 
   @Test

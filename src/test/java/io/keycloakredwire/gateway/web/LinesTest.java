@@ -8,9 +8,11 @@ import io.keycloakredwire.engine.Outcome;
 import io.keycloakredwire.engine.ScriptedRealm;
 import io.keycloakredwire.gateway.net.Transport;
 import io.keycloakredwire.protocol.AuthMethod;
+import io.keycloakredwire.protocol.ConnectionLimits;
 import io.netty.channel.EventLoop;
 import io.netty.channel.embedded.EmbeddedChannel;
 import java.net.InetAddress;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
@@ -31,7 +33,7 @@ class LinesTest {
   @Test
   void keepsTheNewestFewForThirtySeconds() {
     clock.freezeTime();
-    Lines pool = new Lines(clock.eventLoop(), 2);
+    Lines pool = new Lines(clock.eventLoop(), 2, () -> ConnectionLimits.NONE);
     List<Line> lines = Stream.of("rwk_a", "rwk_b", "rwk_c").map(this::line).toList();
     for (Line line : lines) {
       clock.advanceTimeBy(10, SECONDS);
@@ -46,6 +48,24 @@ class LinesTest {
     await().until(() -> !lines.get(1).channel().isOpen());
     assertThat(pool.take(lines.get(2).key())).isSameAs(lines.get(2));
     assertThat(pool.take(lines.get(2).key())).isNull();
+  }
+
+  @Test
+  void lendsNoLineThatTheRealmsIdleTimeOutIsAboutToEnd() {
+    clock.freezeTime();
+    Lines pool =
+        new Lines(
+            clock.eventLoop(),
+            2,
+            () -> new ConnectionLimits(Duration.ZERO, Duration.ofSeconds(10)));
+    Line line = line("rwk_a");
+    pool.put(line);
+    clock.advanceTimeBy(4, SECONDS);
+    assertThat(pool.take(line.key())).isSameAs(line);
+    pool.put(line);
+    clock.advanceTimeBy(5, SECONDS);
+    assertThat(pool.take(line.key())).isNull();
+    await().until(() -> !line.channel().isOpen());
   }
 
   private Line line(String key) {

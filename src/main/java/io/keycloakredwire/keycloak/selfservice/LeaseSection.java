@@ -1,0 +1,98 @@
+package io.keycloakredwire.keycloak.selfservice;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.http.ThemedPage;
+import io.keycloakredwire.keycloak.lease.AccessRequest;
+import io.keycloakredwire.keycloak.lease.AccessRequests;
+import io.keycloakredwire.keycloak.lease.Actor;
+import io.keycloakredwire.keycloak.lease.Approvals;
+import io.keycloakredwire.keycloak.lease.Leases;
+import io.keycloakredwire.keycloak.lease.Offer;
+import io.keycloakredwire.keycloak.lease.Wish;
+import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.protocol.Times;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.UnaryOperator;
+import org.keycloak.models.UserModel;
+
+/** The part of the page "Database access" where people ask for leases and decide on requests. */
+record LeaseSection(RealmContext context, UserModel user) {
+  static final List<String> FIELDS = List.of("role", "tenant", "time", "reason");
+
+  /**
+   * Does what a form asks. The page's sign-in is fresh and the user's own, as an approval needs.
+   *
+   * @return the message that tells of it, or empty if the action is none of this section's
+   * @throws LeaseException if it is refused
+   */
+  Optional<String> act(String action, UnaryOperator<String> field) {
+    Actor self = new Actor(user, context.realm(), Names.PAGE_CLIENT);
+    AccessRequests requests = new AccessRequests(context, user);
+    String id = field.apply("id");
+    return switch (action) {
+      case "ask" -> told(requests.ask(Wish.ofForm(field), self));
+      case "withdraw" -> told(requests.withdraw(id, self));
+      case "approve", "deny" ->
+          told(
+              new Approvals(context, user)
+                  .decide(field.apply("user"), id, action.equals("approve"), Names.PAGE_CLIENT));
+      case "give-back" -> {
+        new Leases(context, user).revoke(id, self);
+        yield Optional.of("lease-ended");
+      }
+      default -> Optional.empty();
+    };
+  }
+
+  /** What the template {@code redwire-access-leases.ftl} finds as {@code redwire.temporary}. */
+  Map<String, Object> model() {
+    AccessRequests requests = new AccessRequests(context, user);
+    Approvals approvals = new Approvals(context, user);
+    Set<String> tenants = context.rule().tenantsOf(user);
+    return Map.of(
+        "offers", requests.offers().stream().map(LeaseSection::offer).toList(),
+        "tenants", tenants.size() > 1 ? List.copyOf(tenants) : List.of(),
+        "maxReason", Wish.MAX_REASON,
+        "requests", requests.list().stream().map(each -> request(each, user)).toList(),
+        "leases",
+            new Leases(context, user)
+                .active().stream().map(lease -> lease.toModel(ThemedPage::time)).toList(),
+        "isApprover", approvals.isApprover(),
+        "approvals",
+            approvals.list().stream().map(each -> request(each.request(), each.user())).toList());
+  }
+
+  private static Optional<String> told(AccessRequest request) {
+    return Optional.of("request-" + request.state().wireName());
+  }
+
+  private static Map<String, Object> offer(Offer offer) {
+    return Map.of(
+        "role",
+        offer.role(),
+        "longest",
+        Times.write(offer.longest()),
+        "atOnce",
+        offer.isBreakGlass());
+  }
+
+  private static Map<String, Object> request(AccessRequest request, UserModel asker) {
+    Wish wish = request.wish();
+    return Map.of(
+        "id", request.id(),
+        "user", asker.getId(),
+        "username", asker.getUsername(),
+        "role", wish.role(),
+        "tenant", requireNonNullElse(wish.tenant(), ""),
+        "time", Times.write(wish.time()),
+        "reason", wish.reason(),
+        "created", ThemedPage.time(request.created()),
+        "state", request.state().wireName(),
+        "by", requireNonNullElse(request.by(), ""));
+  }
+}
