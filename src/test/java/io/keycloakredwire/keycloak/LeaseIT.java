@@ -154,7 +154,7 @@ class LeaseIT {
   @Test
   void userCannotDeleteTheRecordOfALeaseInTheAccountConsole() {
     TestUser user = realm.addUser("erasing", "read");
-    realm.addClient("console", Map.of("defaultClientScopes", List.of("basic", "roles")));
+    realm.addClient("console", Map.of("defaultClientScopes", List.of("basic", "roles", "acr")));
     String token = user.login("console", "openid").get("access_token").asText();
     assertThat(List.of(user.lease("payroll", 600), user.newKey(Map.of())))
         .map(
