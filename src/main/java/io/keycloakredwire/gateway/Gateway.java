@@ -124,8 +124,7 @@ public final class Gateway implements AutoCloseable {
             () -> RealmCalls.connectionLimits(services.authenticator()),
             System::nanoTime);
     long every = Curfew.EVERY.toMillis();
-    var unused =
-        listener.eventLoop().scheduleWithFixedDelay(curfew::round, every, every, MILLISECONDS);
+    listener.eventLoop().scheduleWithFixedDelay(curfew::round, every, every, MILLISECONDS);
     LOG.info("Listening on {}://{}", scheme, listening);
     if (web != null) {
       LOG.info("Serving HTTP and WebSocket on {}://{}", scheme.replace("red", "http"), listening);

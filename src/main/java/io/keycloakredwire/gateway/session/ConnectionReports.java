@@ -68,7 +68,7 @@ public final class ConnectionReports implements AutoCloseable {
   public void start(Address listening) {
     if (RealmCalls.arePossible(realm)) {
       thread.execute(() -> name = new Address(hostName(listening), listening.port()).toString());
-      var unused = thread.scheduleWithFixedDelay(this::round, 0, EVERY.toMillis(), MILLISECONDS);
+      thread.scheduleWithFixedDelay(this::round, 0, EVERY.toMillis(), MILLISECONDS);
     }
   }
 
