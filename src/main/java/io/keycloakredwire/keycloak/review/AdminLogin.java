@@ -195,10 +195,16 @@ final class AdminLogin {
       return Optional.empty();
     }
     if (Time.currentTime() - login.getLastSessionRefresh() > REFRESH_SECONDS) {
-      login.setLastSessionRefresh(Time.currentTime());
-      part.setTimestamp(Time.currentTime());
+      markUsed(login, part);
     }
     return Optional.of(new AdminAuth(home, claims(home, part), user, client));
+  }
+
+  @SuppressWarnings(
+      "removal") // Keycloak's own refresh still sets the client session's time this way.
+  private static void markUsed(UserSessionModel login, AuthenticatedClientSessionModel part) {
+    login.setLastSessionRefresh(Time.currentTime());
+    part.setTimestamp(Time.currentTime());
   }
 
   /** What a token of the console would say now. Keycloak's permissions read it; nobody signs it. */
