@@ -1,21 +1,45 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- What goes into target/keycloak-redwire-VERSION.tar.gz. -->
+<!-- What goes into target/keycloak-redwire-VERSION.tar.gz. Each mode is given, so that the
+     builder's umask does not change the checksum. -->
 <assembly xmlns="http://maven.apache.org/ASSEMBLY/2.2.0">
   <id>archive</id>
   <formats><format>tar.gz</format></formats>
   <files>
+    <file>
+      <source>config/archive-readme.md</source>
+      <destName>README.md</destName>
+      <fileMode>0644</fileMode>
+    </file>
     <file>
       <source>scripts/redwire</source>
       <outputDirectory>bin</outputDirectory>
       <fileMode>0755</fileMode>
     </file>
     <file>
+      <source>scripts/install-engine</source>
+      <outputDirectory>bin</outputDirectory>
+      <fileMode>0755</fileMode>
+    </file>
+    <file>
+      <source>docker/start-reddb</source>
+      <outputDirectory>bin</outputDirectory>
+      <fileMode>0755</fileMode>
+    </file>
+    <!-- Release 0.1.0 had it here. -->
+    <file>
+      <source>docker/start-reddb</source>
+      <outputDirectory>docker</outputDirectory>
+      <fileMode>0755</fileMode>
+    </file>
+    <file>
       <source>target/redwire.jar</source>
       <outputDirectory>lib</outputDirectory>
+      <fileMode>0644</fileMode>
     </file>
     <file>
       <source>providers/keycloak-redwire.jar</source>
       <outputDirectory>providers</outputDirectory>
+      <fileMode>0644</fileMode>
     </file>
     <file>
       <source>target/SHA256SUMS</source>
@@ -28,16 +52,21 @@
       <directory>target</directory>
       <outputDirectory/>
       <includes><include>bom.cdx.json</include></includes>
+      <fileMode>0644</fileMode>
     </fileSet>
     <fileSet>
       <includes>
+        <include>CHANGELOG.md</include>
         <include>LICENSE</include>
-        <include>README.md</include>
+        <include>SECURITY.md</include>
+        <include>deploy/**</include>
         <include>docs/**</include>
         <include>examples/**</include>
-        <include>docker/start-reddb</include>
         <include>themes/messages/**</include>
       </includes>
+      <excludes><exclude>**/__pycache__/**</exclude></excludes>
+      <fileMode>0644</fileMode>
+      <directoryMode>0755</directoryMode>
     </fileSet>
   </fileSets>
 </assembly>
