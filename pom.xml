@@ -27,7 +27,7 @@
     <playwright.version>1.64.0</playwright.version>
     <keycloak.runner>local</keycloak.runner>
     <!-- JUnit tags that a run leaves out; the profiles below set it. -->
-    <it.excluded>other-keycloaks</it.excluded>
+    <it.excluded>other-keycloaks,packaging</it.excluded>
     <!-- How many classes of integration tests run at a time. -->
     <it.threads>4</it.threads>
   </properties>
@@ -579,6 +579,7 @@
             <includes>
               <include>src/*/java/**/*.java</include>
               <include>examples/**/*.java</include>
+              <include>libraries/*/module-info.java</include>
             </includes>
             <googleJavaFormat><version>1.28.0</version></googleJavaFormat>
           </java>
@@ -699,9 +700,13 @@
                 <configuration>
                   <target>
                     <checksum algorithm="SHA-256" file="scripts/redwire" property="sum.launcher"/>
+                    <checksum algorithm="SHA-256" file="scripts/install-engine" property="sum.installer"/>
+                    <checksum algorithm="SHA-256" file="docker/start-reddb" property="sum.starter"/>
                     <checksum algorithm="SHA-256" file="target/redwire.jar" property="sum.command"/>
                     <checksum algorithm="SHA-256" file="providers/keycloak-redwire.jar" property="sum.provider"/>
                     <echo file="target/SHA256SUMS">${sum.launcher}  bin/redwire
+${sum.installer}  bin/install-engine
+${sum.starter}  bin/start-reddb
 ${sum.command}  lib/redwire.jar
 ${sum.provider}  providers/keycloak-redwire.jar
 </echo>
@@ -735,7 +740,7 @@ ${sum.provider}  providers/keycloak-redwire.jar
       <id>oldest</id>
       <properties>
         <keycloak.runner>oldest</keycloak.runner>
-        <it.excluded>own-servers,other-keycloaks,newest-keycloak</it.excluded>
+        <it.excluded>own-servers,other-keycloaks,newest-keycloak,packaging</it.excluded>
       </properties>
       <build>
         <plugins>
@@ -793,12 +798,27 @@ ${sum.provider}  providers/keycloak-redwire.jar
         </plugins>
       </build>
     </profile>
+    <!-- Only the tests that build other projects against the libraries. -->
+    <profile>
+      <id>packaging</id>
+      <properties>
+        <it.excluded>!packaging</it.excluded>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <configuration><skip>true</skip></configuration>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
     <!-- The integration tests on Keycloak's container image. -->
     <profile>
       <id>docker</id>
       <properties>
         <keycloak.runner>docker</keycloak.runner>
-        <it.excluded>own-servers,other-keycloaks,newest-keycloak</it.excluded>
+        <it.excluded>own-servers,other-keycloaks,newest-keycloak,packaging</it.excluded>
       </properties>
     </profile>
   </profiles>
