@@ -96,7 +96,8 @@ class ArchiveIT {
 
       assertThat(engine.process().isAlive()).as(engine::output).isTrue();
       assertThat(shell(line(readme, "redwire connect")).succeed()).contains("alice");
-      for (String name : List.of("shadow.secret", "engine.token", "engine.password")) {
+      for (String name :
+          List.of("shadow.secret", "engine.token", "engine.password", "data/certificate")) {
         assertThat(engine.output() + gateway.output())
             .doesNotContain(Files.readString(site.resolve(name)).strip());
       }
