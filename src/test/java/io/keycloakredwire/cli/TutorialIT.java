@@ -26,12 +26,14 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /**
  * Types the commands of the tutorial into one shell, and compares what they print. The shared
  * Keycloak takes the place of step 1, and the page's realm and ports become this run's own.
  */
+@Tag("packaging")
 class TutorialIT {
   /** The text before a block of commands, the commands, and perhaps what they print. */
   private static final Pattern STEP =
@@ -105,7 +107,7 @@ class TutorialIT {
   private void follow(String prose, String commands, String shown) {
     if (commands.contains("create realms")) {
       keycloak.whileAlone(() -> check(prose, commands, shown));
-    } else if (shown != null && commands.matches("(?s)(redwire connect|tail) .*")) {
+    } else if (shown != null && commands.matches("(?s)(redwire connect|grep) .*")) {
       // A reader is slower than the second in which a change reaches the gateway.
       await()
           .atMost(Duration.ofSeconds(60))
