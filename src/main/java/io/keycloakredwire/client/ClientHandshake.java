@@ -43,7 +43,7 @@ final class ClientHandshake {
   Connection run(Credential credential, Duration queryTimeout) throws IOException {
     try {
       Set<AuthMethod> offered = methods(credential);
-      Hello hello = new Hello(List.of(Hello.VERSION), AuthMethod.names(offered));
+      Hello hello = Hello.offering(offered);
       AuthMethod method =
           HelloAck.parse(step(FrameKind.HELLO, hello.payload(), FrameKind.HELLO_ACK)).auth();
       if (!offered.contains(method)) {

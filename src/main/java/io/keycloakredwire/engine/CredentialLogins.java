@@ -108,7 +108,7 @@ final class CredentialLogins implements AutoCloseable {
   }
 
   private static CompletableFuture<Outcome> hello(Handshake handshake, List<AuthMethod> methods) {
-    Hello hello = new Hello(List.of(Hello.VERSION), AuthMethod.names(methods));
+    Hello hello = Hello.offering(methods);
     return handshake.accept(Frame.of(FrameKind.HELLO, 0, hello.payload()));
   }
 

@@ -14,6 +14,7 @@ import io.keycloakredwire.protocol.StepFrame;
 import io.keycloakredwire.protocol.StepReply;
 import io.keycloakredwire.protocol.StepRequest;
 import io.keycloakredwire.protocol.scram.ClientFirst;
+import io.keycloakredwire.protocol.scram.Remembered;
 import io.keycloakredwire.protocol.scram.ScramExchange;
 import io.keycloakredwire.protocol.scram.ServerFirst;
 import io.keycloakredwire.protocol.scram.Verifier;
@@ -203,7 +204,8 @@ final class ScramSteps {
     } else if (answer instanceof StepReply.Accepted realm
         && realm.remembered() != null
         && outcome instanceof Outcome.Accepted accepted) {
-      passwords.put(name(), realm.remembered(), accepted.identity(), accepted.grant());
+      passwords.put(
+          name(), Remembered.of(realm.remembered()), accepted.identity(), accepted.grant());
     }
     return outcome;
   }

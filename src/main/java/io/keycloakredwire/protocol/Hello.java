@@ -3,6 +3,7 @@ package io.keycloakredwire.protocol;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -22,7 +23,12 @@ public record Hello(List<Integer> versions, List<String> authMethods, @Nullable 
   }
 
   public static Hello offering(AuthMethod method) {
-    return new Hello(List.of(VERSION), List.of(method.wireName()));
+    return offering(List.of(method));
+  }
+
+  /** As our own clients say it. */
+  public static Hello offering(Collection<AuthMethod> methods) {
+    return new Hello(List.of(VERSION), AuthMethod.names(methods), HelloAck.PRODUCT);
   }
 
   /** Items of an unknown type are ignored, as the engine does. */
@@ -85,9 +91,8 @@ public record Hello(List<Integer> versions, List<String> authMethods, @Nullable 
     ObjectNode json = Json.object();
     versions.forEach(json.putArray("versions")::add);
     json.set("auth_methods", Json.array(authMethods));
-    return json.put("features", 0)
-        .put("client_name", clientName == null ? HelloAck.PRODUCT : clientName)
-        .toString();
+    json.put("features", 0);
+    return (clientName == null ? json : json.put("client_name", clientName)).toString();
   }
 
   private boolean offers(AuthMethod method) {

@@ -2,7 +2,6 @@ package io.keycloakredwire.protocol;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.keycloakredwire.protocol.scram.Remembered;
 import org.jspecify.annotations.Nullable;
 
 /** The realm's answer to one step: a frame for the client, and what only the engine sees. */
@@ -28,20 +27,41 @@ public sealed interface StepReply {
       String grant,
       @Nullable String impersonator,
       @Nullable String credential,
-      @Nullable Remembered remembered,
+      @Nullable Password remembered,
       Bounds bounds)
       implements StepReply {
     public Accepted(String payload, Identity identity, String grant) {
       this(payload, identity, grant, null, null, null, Bounds.NONE);
     }
 
-    public Accepted with(@Nullable Remembered password) {
+    public Accepted with(@Nullable Password password) {
       return new Accepted(payload, identity, grant, impersonator, credential, password, bounds);
     }
 
     @Override
     public StepFrame frame() {
       return StepFrame.AUTH_OK;
+    }
+  }
+
+  /**
+   * A password that the engine may remember, as it travels. The verifier is in its encoded form.
+   */
+  record Password(Secret verifier, Secret salts, int iterations) {
+    static Password fromJson(JsonNode json) throws MalformedException {
+      int iterations = json.path("iterations").intValue();
+      Secret salts = new Secret(Json.text(json, "salts"));
+      if (iterations < 1 || salts.reveal().isEmpty()) {
+        throw new MalformedException("a remembered login needs 'salts' and 'iterations'");
+      }
+      return new Password(new Secret(Json.text(json, "verifier")), salts, iterations);
+    }
+
+    ObjectNode toJson() {
+      return Json.object()
+          .put("verifier", verifier.reveal())
+          .put("salts", salts.reveal())
+          .put("iterations", iterations);
     }
   }
 
@@ -69,7 +89,7 @@ public sealed interface StepReply {
               Json.text(json, "grant"),
               Json.optionalText(json, "impersonator"),
               Json.optionalText(json, "credential"),
-              json.has("remember") ? Remembered.fromJson(json.path("remember")) : null,
+              json.has("remember") ? Password.fromJson(json.path("remember")) : null,
               Bounds.in(json));
       case AUTH_FAIL -> new Refused(payload, Json.text(json, "cause"));
       case HELLO, AUTH_RESPONSE -> throw new MalformedException("'frame' is a client's frame");

@@ -72,7 +72,8 @@ class JwtCheckTest {
         Arguments.of("redwire_username", "bob:ADMIN", "reserved_name"),
         Arguments.of("typ", "ID", "token_type"),
         Arguments.of("cnf", Map.of("jkt", "x"), "token_bound"),
-        Arguments.of("role", null, "no_role"),
+        Arguments.of("role", null, "for the realm to decide"),
+        Arguments.of("role", "root", "no_role"),
         Arguments.of("role", List.of("admin"), "token_invalid"),
         Arguments.of("tenant", null, "no_tenant"),
         Arguments.of("tenant", "*", "invalid_tenant"));
@@ -130,9 +131,11 @@ class JwtCheckTest {
   }
 
   private String judge(String token) throws RealmException {
-    return check.check(new Secret(token), REALM) instanceof JwtCheck.Invalid no
-        ? no.cause().wireName()
-        : "ok";
+    JwtCheck.Result result = check.check(new Secret(token), REALM);
+    if (result instanceof JwtCheck.Invalid no) {
+      return no.cause().wireName();
+    }
+    return result instanceof JwtCheck.Valid ? "ok" : "for the realm to decide";
   }
 
   private static Map<String, Object> good() {

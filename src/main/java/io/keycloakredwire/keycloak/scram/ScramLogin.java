@@ -14,6 +14,7 @@ import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Role;
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.protocol.Sha256;
+import io.keycloakredwire.protocol.StepReply;
 import io.keycloakredwire.protocol.scram.ClientFirst;
 import io.keycloakredwire.protocol.scram.Remembered;
 import io.keycloakredwire.protocol.scram.ScramExchange;
@@ -87,12 +88,13 @@ public final class ScramLogin {
    * What an engine may keep after a right proof. Never for an account password, nor for a login by
    * email, since an address can pass to another user while the grant holds.
    */
-  public @Nullable Remembered forEngine() {
+  public StepReply.@Nullable Password forEngine() {
     return remembers()
             && !isForAccountPassword()
             && user != null
             && username.equalsIgnoreCase(user.getUsername())
         ? new Remembered(verifier, salts(key), context.settings().number(Setting.SCRAM_ITERATIONS))
+            .toSend()
         : null;
   }
 

@@ -2,13 +2,11 @@ package io.keycloakredwire.protocol.scram;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.protocol.Internal;
-import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.protocol.Sha256;
+import io.keycloakredwire.protocol.StepReply;
 import java.util.Arrays;
 import java.util.Locale;
 
@@ -21,14 +19,8 @@ import java.util.Locale;
  */
 @Internal
 public record Remembered(Verifier verifier, Secret salts, int iterations) {
-  public static Remembered fromJson(JsonNode json) throws MalformedException {
-    int iterations = json.path("iterations").intValue();
-    Secret salts = new Secret(Json.text(json, "salts"));
-    if (iterations < 1 || salts.reveal().isEmpty()) {
-      throw new MalformedException("a remembered login needs 'salts' and 'iterations'");
-    }
-    return new Remembered(
-        Verifier.decode(new Secret(Json.text(json, "verifier"))), salts, iterations);
+  public static Remembered of(StepReply.Password sent) throws MalformedException {
+    return new Remembered(Verifier.decode(sent.verifier()), sent.salts(), sent.iterations());
   }
 
   /**
@@ -44,10 +36,7 @@ public record Remembered(Verifier verifier, Secret salts, int iterations) {
         Sha256.hmac(salts.reveal().getBytes(UTF_8), username), Verifier.SALT_BYTES);
   }
 
-  public ObjectNode toJson() {
-    return Json.object()
-        .put("verifier", verifier.encode().reveal())
-        .put("salts", salts.reveal())
-        .put("iterations", iterations);
+  public StepReply.Password toSend() {
+    return new StepReply.Password(verifier.encode(), salts, iterations);
   }
 }
