@@ -36,8 +36,7 @@ final class Patrol {
   }
 
   void round(Duration interval) {
-    workOff(Ledger.Queue.FAILED, interval);
-    workOff(Ledger.Queue.SUSPECT, interval);
+    catchUp(interval);
     // Users of a directory have a round of their own, which the others do not lengthen.
     for (boolean silent : List.of(true, false)) {
       long end = nanos.getAsLong() + interval.toNanos() / SHARE;
@@ -48,6 +47,12 @@ final class Patrol {
         left -= Follower.BATCH;
       }
     }
+  }
+
+  /** Checks the grants whose check failed, and those whose notice may have been lost. */
+  void catchUp(Duration interval) {
+    workOff(Ledger.Queue.FAILED, interval);
+    workOff(Ledger.Queue.SUSPECT, interval);
   }
 
   /** While logins wait for the realm, it rests for as long as it works. */

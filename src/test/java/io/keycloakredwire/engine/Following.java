@@ -11,8 +11,8 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 
 /**
- * A real engine that learns of changes only by notices, footings and deadlines. It has no patrol,
- * so a change that goes unannounced stays unseen, and it runs a round only when a test asks.
+ * A real engine that learns of changes only by notices, footings and deadlines. It has no slow
+ * round, so a change that goes unannounced stays unseen, and it runs a round only when a test asks.
  */
 public final class Following {
   private static final Duration ROUND = Duration.ofSeconds(1);
@@ -56,6 +56,8 @@ public final class Following {
     authenticator.monitor().follow(ROUND);
     if (byPatrol) {
       authenticator.monitor().patrol(ROUND);
+    } else {
+      new Patrol(authenticator.grants(), () -> false, fault -> {}, System::nanoTime).catchUp(ROUND);
     }
     return states.get(grant);
   }
