@@ -161,15 +161,16 @@ class ClientsIT {
       person.types("SELECT\r  6 * 7 AS n;\r").sees("42", "Time: ", "alice> ");
       person.types("\\dt\r").sees("typed", "alice> ");
       person.types("SELECT 'hunter2' AS password_hint;\r").sees("(1 row)", "alice> ");
-      person.types("BEGIN; INSERT INTO typed (n) VALUES (1);\r").sees("alice*> ");
+
       person
           .types("SELECT 'now' AS n; QUEUE READ jobs GROUP g CONSUMER c COUNT 1 WAIT 20s;\r")
           .sees("Time: ");
-      person.types("\u0003").sees("Cancelled");
-      person
-          .sees("> ")
-          .types("INSERT INTO typed (n) VALUES (2);\r")
-          .sees("did not run", "alice!> ");
+      person.types("\u0003").sees("Cancelled", "alice> ");
+      person.types("BEGIN; INSERT INTO typed (n) VALUES (1);\r").sees("1 row affected", "alice*> ");
+      // A new group ends her connections.
+      alice.grant("moved");
+      await().until(() -> gateway.metric("redwire_connections_open") == 0);
+      person.types("INSERT INTO typed (n) VALUES (2);\r").sees("did not run", "alice!> ");
       person.types("ROLLBACK;\r").sees("Connected again", "alice> ");
       person.types("INSERT INTO typed (n) VALUES (3);\r").sees("1 row affected", "alice> ");
       person.types("\\q\r");
@@ -228,7 +229,11 @@ class ClientsIT {
         realm.admin("POST", bob.path() + "/logout", null).ok();
         assertThat(open.ending()).isNotEmpty();
       }
-      assertThat(through(port)).contains("The login has ended", "Run `redwire login`");
+      // The renewed token has a grant of its own, which may end a moment later.
+      await()
+          .untilAsserted(
+              () ->
+                  assertThat(through(port)).contains("The login has ended", "Run `redwire login`"));
       assertThat(through(port)).contains("The login has ended");
       assertThat(proxy.err()).containsOnlyOnce("The login has ended");
 

@@ -1,6 +1,7 @@
 package io.keycloakredwire.gateway;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import com.microsoft.playwright.Page;
 import io.keycloakredwire.protocol.FrameKind;
@@ -50,7 +51,7 @@ class RequestPageIT {
       ask(asker, "3h");
       assertThat(asker.textContent("#rw-error")).contains("at most 2h");
       assertThat(asker.inputValue("#rw-ask-reason")).isEqualTo(REASON);
-      ask(asker, "15s");
+      ask(asker, "2h");
       assertThat(asker.textContent("#rw-requests")).contains("Waiting for approval", REASON);
       ask(asker, "1h");
       assertThat(asker.textContent("#rw-error")).contains("is pending");
@@ -59,7 +60,7 @@ class RequestPageIT {
 
       Page approver = open(chromium, realm.addUser("boss"));
       approver.setViewportSize(360, 720);
-      assertThat(approver.textContent("#rw-approvals")).contains("alice", "payroll", "15s", REASON);
+      assertThat(approver.textContent("#rw-approvals")).contains("alice", "payroll", "2h", REASON);
       assertThat(approver.evaluate("window.ran")).isNull();
       Chromium.screenshot(approver, "approval");
       Chromium.submit(approver, "#rw-approve-0");
@@ -69,7 +70,15 @@ class RequestPageIT {
       asker.navigate(realm.url() + "/redwire/access");
       assertThat(asker.textContent("#rw-leases")).contains("payroll", "boss", REASON);
       Chromium.screenshot(asker, "lease");
+      Chromium.submit(asker, "#rw-give-back-0");
       assertThat(leased.ending()).contains("lease_ended");
+
+      ask(asker, "10s");
+      approver.navigate(realm.url() + "/redwire/access");
+      // The lease runs while the browser is still busy with the answer.
+      approver.evaluate("document.getElementById('rw-approve-0').click()");
+      Wire brief = await().until(() -> gateway.connect().scram(alice).accepted(), reads);
+      assertThat(brief.ending()).contains("lease_ended");
       assertThat(gateway.connect().scram(alice).accepted()).matches(reads.negate());
     }
   }
