@@ -92,6 +92,15 @@ public final class Postgres implements AutoCloseable {
     return psql;
   }
 
+  /** Runs a client program such as {@code pg_dump}, as the superuser. It must succeed. */
+  public void run(String program, Object... arguments) {
+    Map<String, String> login =
+        Map.of("PGHOST", "127.0.0.1", "PGPORT", port + "", "PGUSER", USER, "PGPASSWORD", PASSWORD);
+    Object[] command =
+        Stream.concat(Stream.of(bin.resolve(program)), Stream.of(arguments)).toArray();
+    Child.start(login, command).succeed();
+  }
+
   /** Points a Keycloak at a database of this server, which is made if it is missing. */
   public Distribution serve(Distribution keycloak, String database) {
     if (sql("SELECT 1 FROM pg_database WHERE datname = '" + database + "'").isEmpty()) {

@@ -89,7 +89,11 @@ public final class TestGateway implements AutoCloseable {
   }
 
   public Http.Answer management(String path) {
-    return Http.get("http://127.0.0.1:" + managementPort + path);
+    return Http.get(managementUrl() + path);
+  }
+
+  public String managementUrl() {
+    return "http://127.0.0.1:" + managementPort;
   }
 
   /** The sum of the metrics whose line starts so. Only a counter may be missing, and is then 0. */
