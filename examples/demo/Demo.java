@@ -1,44 +1,26 @@
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.ObjectMapper;
 import java.io.IOException;
-import java.net.InetAddress;
-import java.net.ServerSocket;
-import java.net.URI;
-import java.net.http.HttpClient;
-import java.net.http.HttpRequest;
-import java.net.http.HttpResponse;
+import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.ArrayList;
-import java.util.Collections;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
-import java.util.UUID;
-import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.concurrent.TimeUnit;
-import java.util.stream.Stream;
-import java.util.zip.ZipEntry;
-import java.util.zip.ZipFile;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 
 /** What scripts/demo runs. It is Java so that the demo needs nothing but a JDK and Maven. */
 public final class Demo {
-  private static final HttpClient HTTP =
-      HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
-  private static final Duration MAX_START = Duration.ofMinutes(6);
+  private static final Duration MAX_WAIT = Duration.ofMinutes(1);
+  private static final String NOTES = "SELECT body FROM notes";
+  private static final String SALARIES = "SELECT name, amount FROM salaries";
+  private static final Map<String, String> STORED_LOGIN = Map.of();
 
-  private final Path folder = Files.createTempDirectory("redwire-demo");
-  private final List<Process> processes = new CopyOnWriteArrayList<>();
-  private final String adminPassword = UUID.randomUUID().toString();
-  private final String engineToken = UUID.randomUUID().toString();
-  private final String keycloak = "http://127.0.0.1:" + freePort(8080);
-  private final String realm = keycloak + "/realms/demo";
-  private final String gateway = "127.0.0.1:" + freePort(5050);
-  private volatile boolean stopping;
+  private final Servers servers = new Servers();
+  private final Map<String, String> admin = Map.of("REDWIRE_ADMIN_PASSWORD", servers.adminPassword);
   private int wrong;
 
   private Demo() throws IOException {}
@@ -46,11 +28,11 @@ public final class Demo {
   /** The arguments: "check" or "stay", Keycloak's archive, and where RedDB would be. */
   public static void main(String[] args) throws Exception {
     Demo demo = new Demo();
-    Runtime.getRuntime().addShutdownHook(new Thread(demo::stop));
+    Runtime.getRuntime().addShutdownHook(new Thread(demo.servers::stop));
     try {
       demo.run(args[0].equals("check"), Path.of(args[1]), Path.of(args[2]));
     } catch (IOException e) {
-      if (!demo.stopping) {
+      if (!demo.servers.isStopping()) {
         System.err.println("\ndemo: " + e.getMessage());
       }
     }
@@ -58,43 +40,17 @@ public final class Demo {
   }
 
   private void run(boolean check, Path archive, Path red) throws IOException, InterruptedException {
-    // A copy, so that a build for a second demo does not replace the JAR under this one.
-    Files.copy(Path.of("target/redwire.jar"), folder.resolve("redwire.jar"));
-    startKeycloak(archive);
     boolean hasEngine = Files.isExecutable(red);
-    startGateway(hasEngine ? startEngine(red) : List.of());
-
-    Map<String, String> alice = Map.of("REDWIRE_PASSWORD", "alice-demo");
-    Map<String, String> bob =
-        Map.of("REDWIRE_TOKEN", token("demo", "redwire-cli", "bob", "bob-demo"));
-    show("alice by SCRAM", alice, "alice@", 0, "alice.*write.*acme|alice.*acme.*write");
-    show(
-        "bob by bearer token", bob, "", 0, "bob.*read.*acme|bob.*acme.*read", "--method", "bearer");
-    show("bob by JWT", bob, "", 0, "bob.*read.*acme|bob.*acme.*read", "--method", "oauth-jwt");
-    show(
-        "carol, who has no role",
-        Map.of("REDWIRE_PASSWORD", "carol-demo"),
-        "carol@",
-        1,
-        "authentication failed");
+    servers.start(archive, red, hasEngine);
+    signIn();
     if (hasEngine) {
-      String insert = "INSERT INTO notes (body) VALUES ('hello')";
-      show(
-          "alice makes a table",
-          alice,
-          "alice@",
-          0,
-          "notes",
-          "--sql",
-          "CREATE TABLE notes (body TEXT)");
-      show("alice writes", alice, "alice@", 0, "alice", "--sql", insert);
-      show("bob reads", bob, "", 0, "hello", "--sql", "SELECT body FROM notes");
-      show("bob may not write", bob, "", 1, "denied", "--sql", insert);
+      makeTables();
+      query();
+      leaseAndRevoke();
     } else {
       System.out.println(
           "\nRedDB is not installed, so there are no queries. 'scripts/demo --engine' builds it.");
     }
-    showAudit();
     System.out.println(wrong == 0 ? "\nAll went as it should." : "\n" + wrong + " went wrong.");
     if (check || wrong > 0) {
       System.exit(wrong == 0 ? 0 : 1);
@@ -103,20 +59,61 @@ public final class Demo {
     Thread.currentThread().join();
   }
 
-  /** Prints the first line that tells how a connection ended. */
-  private void showAudit() throws IOException {
-    String line =
-        Files.readAllLines(auditFile()).stream()
-            .filter(each -> each.contains("\"event\":\"ended\""))
-            .findFirst()
-            .orElse("");
-    wrong += line.isEmpty() ? 1 : 0;
-    System.out.print(
-        "\n" + (line.isEmpty() ? "WRONG  " : "ok     ") + "the audit trail\n" + line.indent(7));
+  private void signIn() throws IOException, InterruptedException {
+    say("Bob signs in to Keycloak. Without --password his browser would open.");
+    show(password("bob"), 0, "bob", "login", "--password", "--username", "bob");
+    say("Alice connects with her name and password, as any RedDB driver does.");
+    show(password("alice"), 0, "alice.*write.*acme.*scram", "connect", as("alice"));
+    say("Carol has an account, but no database role.");
+    show(password("carol"), 1, "authentication failed", "connect", as("carol"));
   }
 
-  private Path auditFile() {
-    return folder.resolve("audit.log");
+  /** The engine's own admin does this, straight on the engine. */
+  private void makeTables() throws IOException, InterruptedException {
+    String sql =
+        """
+        CREATE TABLE notes (body TEXT);
+        CREATE TABLE salaries (name TEXT, amount INTEGER);
+        INSERT INTO salaries (name, amount) VALUES ('alice', 5200)""";
+    Map<String, String> root = Map.of("REDWIRE_PASSWORD", servers.enginePassword);
+    List<String> connect = List.of("connect", "red://root@" + servers.engine, "--sql", sql);
+    if (servers.command("tables", root, connect).waitFor() != 0) {
+      throw new IOException("The tables could not be made:\n" + servers.log("tables"));
+    }
+  }
+
+  private void query() throws IOException, InterruptedException {
+    String insert = "INSERT INTO notes (body) VALUES ('hello')";
+    say("The realm opens the table notes to everyone. Alice has the role write.");
+    show(password("alice"), 0, "1 row", "connect", as("alice"), "--sql", insert);
+    say("Bob has the role read. He queries with his login, and may not write.");
+    show(STORED_LOGIN, 0, "hello", "connect", "--sql", NOTES);
+    show(STORED_LOGIN, 1, "denied", "connect", "--sql", insert);
+    say("The table salaries is closed to all but the group payroll.");
+    show(STORED_LOGIN, 1, "denied", "connect", "--sql", SALARIES);
+  }
+
+  private void leaseAndRevoke() throws IOException, InterruptedException {
+    say("An admin gives Bob a lease: he is in payroll for one hour.");
+    show(admin, 0, "payroll", "lease", "grant", "LEASE");
+    say("Bob connects, reads the table, and stays connected.");
+    System.out.println("$ redwire connect");
+    Process open = servers.command("open", STORED_LOGIN, List.of("connect"));
+    type(open, SALARIES);
+    await(servers.logFile("open"), "row");
+    String before = servers.log("open");
+    expect(before, "alice +5200");
+
+    say("The admin revokes the lease.");
+    show(admin, 0, "payroll", "lease", "revoke", "LEASE");
+    say("The gateway ends Bob's open connection, and says so in its audit trail.");
+    expect(await(servers.auditFile(), "\"cause\":\"lease_ended\""), "bob");
+    say("Bob tries again, on that connection and on a new one.");
+    type(open, SALARIES);
+    open.getOutputStream().close();
+    open.waitFor();
+    expect(servers.log("open").substring(before.length()), "access ended");
+    show(STORED_LOGIN, 1, "denied", "connect", "--sql", SALARIES);
   }
 
   private void invite() {
@@ -137,220 +134,75 @@ public final class Demo {
 
         Ctrl-C stops everything.
         """,
-        keycloak, realm, gateway, adminPassword, auditFile());
+        servers.keycloak,
+        servers.realm,
+        servers.gateway,
+        servers.adminPassword,
+        servers.auditFile());
   }
 
-  private void startKeycloak(Path archive) throws IOException, InterruptedException {
-    Path home = folder.resolve("keycloak");
-    try (ZipFile zip = new ZipFile(archive.toFile())) {
-      for (ZipEntry entry : Collections.list(zip.entries())) {
-        if (!entry.isDirectory()) {
-          Path file = home.resolve(entry.getName().replaceFirst("^[^/]*/", ""));
-          Files.createDirectories(file.getParent());
-          Files.copy(zip.getInputStream(entry), file);
-        }
-      }
-    }
-    home.resolve("bin/kc.sh").toFile().setExecutable(true);
-    Files.copy(
-        Path.of("providers/keycloak-redwire.jar"), home.resolve("providers/keycloak-redwire.jar"));
-    Path imports = Files.createDirectories(home.resolve("data/import"));
-    Files.copy(Path.of("examples/demo/realm.json"), imports.resolve("demo-realm.json"));
-    String options =
-        "start --import-realm --db=dev-file --cache=local --http-enabled=true"
-            + " --http-host=127.0.0.1 --http-port=%d --hostname=%s"
-                .formatted(URI.create(keycloak).getPort(), keycloak);
-    List<String> command = new ArrayList<>(List.of(home.resolve("bin/kc.sh").toString()));
-    command.addAll(List.of(options.split(" ")));
-    Map<String, String> admin =
-        Map.of(
-            "KC_BOOTSTRAP_ADMIN_USERNAME", "admin", "KC_BOOTSTRAP_ADMIN_PASSWORD", adminPassword);
-    serve("Keycloak", admin, command, realm + "/redwire/configuration");
-
-    // The demo gets bob's token without a browser. A real realm leaves the password grant off.
-    String token = token("master", "admin-cli", "admin", adminPassword);
-    String clients = keycloak + "/admin/realms/demo/clients";
-    String id = call("GET", clients + "?clientId=redwire-cli", token, "").at("/0/id").asText();
-    call("PUT", clients + "/" + id, token, "{\"directAccessGrantsEnabled\":true}");
+  private static Map<String, String> password(String user) {
+    return Map.of("REDWIRE_PASSWORD", user + "-demo");
   }
 
-  /** Returns the gateway's options for it. */
-  private List<String> startEngine(Path red) throws IOException, InterruptedException {
-    String wire = "127.0.0.1:" + freePort(0);
-    String http = "127.0.0.1:" + freePort(0);
-    String file = folder.resolve("demo.rdb").toString();
-    serve(
-        "RedDB",
-        Map.of("RED_ADMIN_TOKEN", engineToken, "MALLOC_MMAP_THRESHOLD_", "1048576"),
-        List.of(
-            red.toString(),
-            "server",
-            "--require-auth",
-            "--path",
-            file,
-            "--wire-bind",
-            wire,
-            "--http-bind",
-            http),
-        "http://" + http + "/health/live");
-    return List.of("--engine", wire, "--engine-http", "http://" + http);
+  private String as(String user) {
+    return "red://" + user + "@" + servers.gateway;
   }
 
-  private void startGateway(List<String> engine) throws IOException, InterruptedException {
-    String secretFile = folder.resolve("gateway.secret").toString();
-    List<String> setup =
-        redwire(
-            "setup", "--server", keycloak, "--realm", "demo", "--gateway-secret-file", secretFile);
-    setup.add("gateway.url=red://" + gateway);
-    if (start("setup", Map.of("REDWIRE_ADMIN_PASSWORD", adminPassword), setup).waitFor() != 0) {
-      throw new IOException("redwire setup failed:\n" + log("setup"));
-    }
-    String management = "127.0.0.1:" + freePort(0);
-    List<String> command =
-        redwire("gateway", "--realm-url", realm, "--listen", gateway, "--management", management);
-    command.addAll(List.of("--state-dir", folder.toString(), "--realm-timeout", "8s"));
-    command.addAll(List.of("--audit", "connections", "--audit-file", auditFile().toString()));
-    command.addAll(engine);
-    Map<String, String> secrets =
-        Map.of(
-            "REDWIRE_CLIENT_SECRET_FILE", secretFile,
-            "REDWIRE_ENGINE_TOKEN", engineToken,
-            "REDWIRE_SHADOW_SECRET", UUID.randomUUID().toString());
-    serve("the gateway", secrets, command, "http://" + management + "/health/ready");
+  private static void say(String sentence) {
+    System.out.println("\n# " + sentence);
   }
 
-  /** Runs redwire connect, and counts it as wrong unless it ends and prints as expected. */
-  private void show(
-      String title,
-      Map<String, String> login,
-      String user,
-      int exit,
-      String expected,
-      String... options)
+  /** Prints and runs a command, and counts it as wrong unless it ends and prints as expected. */
+  private String show(Map<String, String> secrets, int exit, String expected, String... arguments)
       throws IOException, InterruptedException {
-    List<String> command = redwire("connect", "red://" + user + gateway);
-    command.addAll(List.of(options));
-    int code = start("connect", login, command).waitFor();
-    String output = log("connect");
-    boolean right = code == exit && output.matches("(?s).*(" + expected + ").*");
-    wrong += right ? 0 : 1;
-    System.out.print("\n" + (right ? "ok     " : "WRONG  ") + title + "\n" + output.indent(7));
-  }
-
-  private void serve(
-      String name, Map<String, String> environment, List<String> command, String readyUrl)
-      throws IOException, InterruptedException {
-    System.out.print("Starting " + name + " ");
-    Process process = start(name, environment, command);
-    Instant deadline = Instant.now().plus(MAX_START);
-    while (!answers(readyUrl)) {
-      if (process.waitFor(1, TimeUnit.SECONDS) || Instant.now().isAfter(deadline)) {
-        throw new IOException(name + " did not start:\n" + log(name));
-      }
-      System.out.print(".");
-    }
-    System.out.println(" up");
-  }
-
-  private synchronized Process start(
-      String name, Map<String, String> environment, List<String> command) throws IOException {
-    if (stopping) {
-      throw new IOException("stopped");
-    }
-    ProcessBuilder builder =
-        new ProcessBuilder(command)
-            .redirectErrorStream(true)
-            .redirectOutput(folder.resolve(name + ".log").toFile());
-    builder.environment().keySet().removeIf(key -> key.matches("(REDWIRE|KC|RED|REDDB)_.*"));
-    builder.environment().putAll(environment);
-    Process process = builder.start();
-    processes.add(process);
+    List<String> words = List.of(arguments);
+    System.out.println(
+        words.stream()
+            .map(word -> word.contains(" ") ? '"' + word + '"' : word)
+            .collect(Collectors.joining(" ", "$ redwire ", "")));
+    Process process = servers.command("command", secrets, words);
     // Otherwise `redwire connect` would wait for a script.
     process.getOutputStream().close();
-    return process;
-  }
-
-  /** All their data goes too, so there is nothing to shut down gently. */
-  private synchronized void stop() {
-    stopping = true;
-    for (Process process : processes) {
-      List<ProcessHandle> children = process.descendants().toList();
-      process.destroyForcibly().onExit().join();
-      children.forEach(ProcessHandle::destroyForcibly);
+    int code = process.waitFor();
+    String output = servers.log("command");
+    expect(output, expected);
+    if (code != exit) {
+      complain("the exit code is " + code);
     }
-    try (Stream<Path> files = Files.walk(folder)) {
-      files.sorted(Comparator.reverseOrder()).forEach(file -> file.toFile().delete());
-    } catch (IOException e) {
-      System.err.println("demo: remove " + folder + " yourself: " + e);
-    }
+    return output;
   }
 
-  private List<String> redwire(String... arguments) {
-    String java = Path.of(System.getProperty("java.home"), "bin", "java").toString();
-    List<String> command =
-        new ArrayList<>(List.of(java, "-jar", folder.resolve("redwire.jar").toString()));
-    command.addAll(List.of(arguments));
-    return command;
+  private static void type(Process connect, String sql) throws IOException {
+    System.out.println("> " + sql + ";");
+    OutputStream input = connect.getOutputStream();
+    input.write((sql + ";\n").getBytes(UTF_8));
+    input.flush();
   }
 
-  private String log(String name) throws IOException {
-    return new String(Files.readAllBytes(folder.resolve(name + ".log")), UTF_8);
-  }
-
-  private String token(String realmName, String client, String user, String password)
-      throws IOException, InterruptedException {
-    String form =
-        "grant_type=password&client_id=" + client + "&username=" + user + "&password=" + password;
-    return call(
-            "POST",
-            keycloak + "/realms/" + realmName + "/protocol/openid-connect/token",
-            null,
-            form)
-        .get("access_token")
-        .asText();
-  }
-
-  private static boolean answers(String url) throws InterruptedException {
-    try {
-      return HTTP.send(request(url).build(), HttpResponse.BodyHandlers.discarding()).statusCode()
-          == 200;
-    } catch (IOException e) {
-      return false;
+  private void expect(String output, String pattern) {
+    System.out.print(output.indent(0));
+    if (!Pattern.compile(pattern).matcher(output).find()) {
+      complain("that lacks '" + pattern + "'");
     }
   }
 
-  private static JsonNode call(String method, String url, String token, String body)
-      throws IOException, InterruptedException {
-    HttpRequest.Builder request =
-        request(url)
-            .method(method, HttpRequest.BodyPublishers.ofString(body))
-            .header(
-                "Content-Type",
-                token == null ? "application/x-www-form-urlencoded" : "application/json");
-    if (token != null) {
-      request.header("Authorization", "Bearer " + token);
-    }
-    HttpResponse<String> response =
-        HTTP.send(request.build(), HttpResponse.BodyHandlers.ofString());
-    if (response.statusCode() / 100 != 2) {
-      throw new IOException(url + " answered " + response.statusCode());
-    }
-    return new ObjectMapper().readTree(response.body());
+  private void complain(String fault) {
+    wrong++;
+    System.out.println("WRONG: " + fault);
   }
 
-  private static HttpRequest.Builder request(String url) {
-    return HttpRequest.newBuilder(URI.create(url)).timeout(Duration.ofSeconds(60));
-  }
-
-  /** The usual port if it is free, else any. */
-  private static int freePort(int usual) throws IOException {
-    try (ServerSocket socket = new ServerSocket(usual, 1, InetAddress.getByName("127.0.0.1"))) {
-      return socket.getLocalPort();
-    } catch (IOException taken) {
-      if (usual == 0) {
-        throw taken;
+  /** The first line of the file that holds this text, or "" if none comes in time. */
+  private static String await(Path file, String text) throws IOException, InterruptedException {
+    Instant deadline = Instant.now().plus(MAX_WAIT);
+    while (Instant.now().isBefore(deadline)) {
+      Optional<String> line =
+          Files.readAllLines(file).stream().filter(each -> each.contains(text)).findFirst();
+      if (line.isPresent()) {
+        return line.get();
       }
-      return freePort(0);
+      Thread.sleep(100);
     }
+    return "";
   }
 }
