@@ -95,7 +95,11 @@ public final class Demo {
 
   private void leaseAndRevoke() throws IOException, InterruptedException {
     say("An admin gives Bob a lease: he is in payroll for one hour.");
-    show(admin, 0, "payroll", "lease", "grant", "LEASE");
+    String[] grant = {
+      "lease", "grant", "payroll", "--user", "bob", "--for", "1h", "--reason", "Yearly audit"
+    };
+    String lease =
+        show(admin, 0, "bob has payroll", grant).replaceAll("(?s).*The lease is ([\\w-]+).*", "$1");
     say("Bob connects, reads the table, and stays connected.");
     System.out.println("$ redwire connect");
     Process open = servers.command("open", STORED_LOGIN, List.of("connect"));
@@ -105,7 +109,7 @@ public final class Demo {
     expect(before, "alice +5200");
 
     say("The admin revokes the lease.");
-    show(admin, 0, "payroll", "lease", "revoke", "LEASE");
+    show(admin, 0, "Revoked", "lease", "revoke", lease);
     say("The gateway ends Bob's open connection, and says so in its audit trail.");
     expect(await(servers.auditFile(), "\"cause\":\"lease_ended\""), "bob");
     say("Bob tries again, on that connection and on a new one.");

@@ -31,6 +31,7 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 
 /**
  * A whole site is backed up and lost. Keycloak comes back from its dump, and each test restores the
@@ -38,6 +39,7 @@ import org.junit.jupiter.api.Test;
  */
 @Tag("own-servers")
 @Tag("other-keycloaks")
+@Timeout(120)
 class BackupIT {
   private static final Path SITE = Child.folder("site");
   private static final Path BACKUP = Child.folder("backup").resolve("site.tar");
@@ -156,7 +158,8 @@ class BackupIT {
     Path copy = Child.folder("rescue").resolve("data");
     Child.start(Map.of(), "cp", "-a", SITE.resolve("data"), copy).succeed();
     Path file = copy.resolve("db.rdb");
-    Child rescue = Child.start(Map.of(), RedDb.program("red"), "query", "--path", file, "SELECT * FROM notes");
+    Child rescue =
+        Child.start(Map.of(), RedDb.program("red"), "query", "--path", file, "SELECT * FROM notes");
     assertThat(rescue.succeed()).contains("milk");
 
     Child.start(Map.of(), "tar", "-xf", BACKUP, "-C", SITE, "./data/certificate").succeed();
@@ -182,6 +185,8 @@ class BackupIT {
     startEngine();
     Object admin = Map.of("username", "root2", "password", RedDb.ROOT_PASSWORD, "role", "admin");
     Http.call("POST", HTTP + "/v1/_admin/users", RedDb.ADMIN_TOKEN, admin).ok();
+    String rights = "/admin/users/root2/policies/system.bootstrap.first-admin-allow-all";
+    Http.call("PUT", HTTP + rights, RedDb.ADMIN_TOKEN, null).ok();
     startGateway("--engine-admin", "root2");
 
     assertServesAsBefore();
