@@ -205,8 +205,9 @@ final class Servers {
 
   private List<String> redwire(String... arguments) {
     String java = Path.of(System.getProperty("java.home"), "bin", "java").toString();
-    List<String> command =
-        new ArrayList<>(List.of(java, "-jar", folder.resolve("redwire.jar").toString()));
+    String jar = folder.resolve("redwire.jar").toString();
+    // These run too briefly for the optimising compiler to pay.
+    List<String> command = new ArrayList<>(List.of(java, "-XX:TieredStopAtLevel=1", "-jar", jar));
     command.addAll(List.of(arguments));
     return command;
   }

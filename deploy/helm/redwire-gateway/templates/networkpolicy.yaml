@@ -1,7 +1,7 @@
 {{- with .Values.networkPolicy }}
 {{- if .enabled }}
 {{- /* An empty selector would cut off every pod of the namespace. */}}
-{{- $_ := required "Set networkPolicy.enginePodLabels to the labels of the engine's pods." (keys .enginePodLabels | join "") }}
+{{- $_ := required "Set networkPolicy.enginePodLabels to the labels of the engine's pods." (.enginePodLabels | default dict | keys | join "") }}
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
 metadata:

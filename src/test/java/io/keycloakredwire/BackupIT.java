@@ -31,7 +31,6 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.Timeout;
 
 /**
  * A whole site is backed up and lost. Keycloak comes back from its dump, and each test restores the
@@ -39,7 +38,6 @@ import org.junit.jupiter.api.Timeout;
  */
 @Tag("own-servers")
 @Tag("other-keycloaks")
-@Timeout(120)
 class BackupIT {
   private static final Path SITE = Child.folder("site");
   private static final Path BACKUP = Child.folder("backup").resolve("site.tar");

@@ -41,7 +41,16 @@ class DemoIT {
       List<ProcessHandle> servers = demo.process().descendants().toList();
 
       assertThat(demo.succeed())
-          .contains("ok     alice by SCRAM", "ok     bob by JWT", "ok     bob may not write")
+          .containsSubsequence(
+              "Logged in to",
+              "Connected as alice (role write, tenant acme) by scram-sha-256",
+              "hello\n(1 row)",
+              "resource=`table:salaries` denied",
+              "bob has payroll",
+              "alice  5200",
+              "Revoked the lease",
+              "access ended (lease_ended)",
+              "resource=`table:salaries` denied")
           .doesNotContain("WRONG");
       assertThat(servers).hasSizeGreaterThanOrEqualTo(3).noneMatch(ProcessHandle::isAlive);
     } finally {
