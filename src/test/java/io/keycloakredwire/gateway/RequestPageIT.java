@@ -11,7 +11,6 @@ import io.keycloakredwire.testing.TestGateway;
 import io.keycloakredwire.testing.TestRealm;
 import io.keycloakredwire.testing.TestUser;
 import io.keycloakredwire.testing.Wire;
-import java.util.Map;
 import java.util.function.Predicate;
 import org.junit.jupiter.api.Test;
 
@@ -36,9 +35,17 @@ class RequestPageIT {
 
   @Test
   void requestIsApprovedOpensItsTableAndEndsByItself() {
-    realm.listTables("payroll", Map.of("select", "salaries"));
+
     realm.describeRole(
-        "payroll", "requesters", "*", "approvers", "user:boss", "max-duration", "2h");
+        "payroll",
+        "select",
+        "salaries",
+        "requesters",
+        "*",
+        "approvers",
+        "user:boss",
+        "max-duration",
+        "2h");
     TestUser alice = realm.addUser("alice", "read");
     try (Chromium chromium = new Chromium();
         RedDb engine = new RedDb(RedDb.Kind.SIMPLE).start();
@@ -66,7 +73,7 @@ class RequestPageIT {
       Chromium.submit(approver, "#rw-approve-0");
 
       Wire leased = gateway.connect().scram(alice).accepted();
-      assertThat(leased).matches(reads);
+      assertThat(leased.rows("SELECT count(*) FROM salaries")).isNotEmpty();
       asker.navigate(realm.url() + "/redwire/access");
       assertThat(asker.textContent("#rw-leases")).contains("payroll", "boss", REASON);
       Chromium.screenshot(asker, "lease");

@@ -139,9 +139,9 @@ class AdminPageIT {
   @Test
   void adminGivesAndRevokesALeaseAndTheReviewShowsWhatIsNotStanding() {
     realm.describeRole("vault", "networks", "10.0.0.0/8", "acr", "2");
-    TestUser erin = realm.addUser("erin", "read", "vault");
+    TestUser fay = realm.addUser("fay", "read", "vault");
     admin.navigate(url + "?tab=leases");
-    admin.fill("#rw-lease-username", "erin");
+    admin.fill("#rw-lease-username", "fay");
     admin.selectOption("#rw-lease-role", "write");
     admin.fill("#rw-lease-time", "soon");
     admin.fill("#rw-lease-reason", MARKUP.get(1));
@@ -149,11 +149,11 @@ class AdminPageIT {
     assertThat(admin.textContent("#rw-error")).contains("30m");
     admin.fill("#rw-lease-time", "2h");
     enter(admin);
-    assertThat(admin.textContent("#rw-leases")).contains("erin", "write", MARKUP.get(1));
+    assertThat(admin.textContent("#rw-leases")).contains("fay", "write", MARKUP.get(1));
     pictures(admin, "leases");
-    try (Wire wire = gateway.connect().scram(erin).accepted()) {
-      assertThat(wire.who()).isEqualTo("erin acme write");
-      admin.navigate(url + "?tab=review&user=" + erin.id());
+    try (Wire wire = gateway.connect().scram(fay).accepted()) {
+      assertThat(wire.who()).isEqualTo("fay acme write");
+      admin.navigate(url + "?tab=review&user=" + fay.id());
       assertThat(admin.textContent("#rw-access"))
           .contains("write by lease until", "vault on a condition");
       pictures(admin, "user-with-lease");
