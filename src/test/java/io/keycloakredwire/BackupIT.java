@@ -176,16 +176,19 @@ class BackupIT {
   }
 
   @Test
-  void withoutTheEnginesTokenAndPasswordNewOnesServe() throws IOException {
+  void newEngineTokenServesButWithoutTheAdminsPasswordPoliciesStayAsTheyAre() throws IOException {
     restoreWithout("engine.token", "engine.password");
     Files.writeString(SITE.resolve("engine.token"), RedDb.ADMIN_TOKEN);
     Files.writeString(SITE.resolve("engine.password"), RedDb.ROOT_PASSWORD);
     startEngine();
     Object admin = Map.of("username", "root2", "password", RedDb.ROOT_PASSWORD, "role", "admin");
     Http.call("POST", HTTP + "/v1/_admin/users", RedDb.ADMIN_TOKEN, admin).ok();
-    String rights = "/admin/users/root2/policies/system.bootstrap.first-admin-allow-all";
-    Http.call("PUT", HTTP + rights, RedDb.ADMIN_TOKEN, null).ok();
-    startGateway("--engine-admin", "root2");
+    Child managing = redwire("gateway", "--engine-admin", "root2");
+    managing.until(() -> managing.err().contains("must be allowed to manage policies")).close();
+    Path settings = SITE.resolve("gateway.env");
+    Files.writeString(
+        settings, Files.readString(settings).replace("POLICIES=true", "POLICIES=false"));
+    startGateway();
 
     assertServesAsBefore();
   }
