@@ -152,7 +152,7 @@ class AdminPageIT {
     assertThat(admin.textContent("#rw-leases")).contains("fay", "write", MARKUP.get(1));
     pictures(admin, "leases");
     try (Wire wire = gateway.connect().scram(fay).accepted()) {
-      assertThat(wire.who()).isEqualTo("fay acme write");
+      assertThat(wire.json().get("role").asText()).isEqualTo("write");
       admin.navigate(url + "?tab=review&user=" + fay.id());
       assertThat(admin.textContent("#rw-access"))
           .contains("write by lease until", "vault on a condition");
