@@ -45,8 +45,7 @@ record Capacity(Report report) {
               / 2;
       crowd.open(gateway, Math.min(WANTED, room));
       crowd.open(second, WANTED - crowd.wires().size());
-      // Keycloak's compiler is still at work on the handshakes and the first checks.
-      Thread.sleep(Duration.ofSeconds(Long.getLong("bench.settle", 60)).toMillis());
+      Jit.awaitRest(site.process());
       double[] shares =
           DoubleStream.generate(() -> percentOfACore(site.process(), Duration.ofSeconds(10)))
               .limit(5)

@@ -55,7 +55,7 @@ final class Connections {
           Crowd crowd = new Crowd(site, Math.min(1000, OPEN))) {
         crowd.open(first, OPEN / 2);
         crowd.open(second, OPEN / 2);
-        Unchecked.run(() -> Thread.sleep(Long.getLong("bench.settle", 60) * 1000));
+        Jit.awaitRest(site.process());
         part.cost(first);
         part.use(crowd, first);
       }

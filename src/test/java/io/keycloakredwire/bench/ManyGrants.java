@@ -88,8 +88,7 @@ final class ManyGrants {
   }
 
   private double[] idle(String target) {
-    // Keycloak's compiler is still at work on the handshakes and the first checks.
-    Unchecked.run(() -> Thread.sleep(1000 * Long.getLong("bench.settle", 30)));
+    Jit.awaitRest(site.process());
     double[] shares =
         DoubleStream.generate(
                 () -> Capacity.percentOfACore(site.process(), Bench.WINDOW.multipliedBy(5)))

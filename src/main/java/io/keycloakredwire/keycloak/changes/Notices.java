@@ -77,6 +77,11 @@ public final class Notices {
     return blind(key, hash(id));
   }
 
+  /** For a session whose writes can end no grant. They are not announced. */
+  public static void mute(KeycloakSession session) {
+    session.setAttribute(TOPIC, new Touched(new HashSet<>()));
+  }
+
   static void start(KeycloakSessionFactory factory) {
     try {
       KeycloakModelUtils.runJobInTransaction(

@@ -7,6 +7,7 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import io.keycloakredwire.keycloak.access.Basis;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.changes.Notices;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
 import java.time.DateTimeException;
@@ -76,6 +77,8 @@ public final class LastUse {
       KeycloakSession session, String realmId, String userId, Basis basis, Instant now) {
     RealmModel realm = session.realms().getRealm(realmId);
     session.getContext().setRealm(realm);
+    // When all reconnect at once, a notice for each would queue up before those that matter.
+    Notices.mute(session);
     UserModel user = session.users().getUserById(realm, userId);
     if (user != null) {
       CredentialLock.change(
