@@ -36,6 +36,9 @@ final class Connections {
   private static final Duration WINDOW = Bench.WINDOW.multipliedBy(10);
   private static final double TARGET_PERCENT = 2;
 
+  /** By then a gateway has sent its whole list again. */
+  private static final Duration RESUMED = Duration.ofSeconds(6);
+
   private final Report report;
   private final Site site;
   private final ReportGate gate;
@@ -77,7 +80,14 @@ final class Connections {
         gate.open(false);
         double without = percentOfACore(gateway, token, churn);
         gate.open(true);
-        awaitAllListed();
+        if (round < 0) {
+          // Only here, since reading the list gives Keycloak's compiler work that is not the
+          // reports'.
+          awaitAllListed();
+          Jit.awaitRest(site.process());
+        } else {
+          Unchecked.run(() -> Thread.sleep(RESUMED.toMillis()));
+        }
         double with = percentOfACore(gateway, token, churn);
         if (round >= 0) {
           shares[0][round] = without;
@@ -85,6 +95,8 @@ final class Connections {
           shares[2][round] = with - without;
         }
       }
+      assertThat(site.realm().get("/redwire/connections?first=" + (OPEN - 1) + "&max=1"))
+          .hasSize(1);
       report.line(
           "| %d more open and close each second | %s | %s | %s | %s |",
           churn,
