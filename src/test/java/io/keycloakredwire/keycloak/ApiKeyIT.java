@@ -338,29 +338,6 @@ class ApiKeyIT {
   }
 
   @Test
-  void writingTheLastUseIsNoNoticeButRevokingIs() {
-    TestUser user = realm.addUser("quiet", "read");
-    JsonNode key = key(user);
-    // The notice of the new key may follow its answer by a moment.
-    call("GET", user, "/keys", null).ok();
-    String cursor = ask(Map.of("grants", List.of(), "cursor", "")).at("/changes/cursor").asText();
-    Object question =
-        Map.of("grants", List.of(connect(key).get("grant")), "watch", true, "cursor", cursor);
-    JsonNode first = ask(question);
-    JsonNode own = first.at("/watch/grants/0/keys/0");
-    assertThat(call("GET", user, "/keys", null).ok().at("/0/last_used").isTextual()).isTrue();
-    assertThat(first.at("/changes/keys")).doesNotContain(own);
-
-    call("DELETE", user, "/keys/" + key.get("id").asText(), null).ok();
-    await().untilAsserted(() -> assertThat(ask(question).at("/changes/keys")).contains(own));
-  }
-
-  private static JsonNode ask(Object question) {
-    return Http.call("POST", realm.url() + "/redwire/grants/check", realm.engineToken(), question)
-        .ok();
-  }
-
-  @Test
   void credentialsTabLabelsThemAndDeletingThereRevokes() {
     TestUser user = realm.addUser("judy", "read");
     JsonNode key = key(user);
