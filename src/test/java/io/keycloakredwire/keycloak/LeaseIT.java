@@ -297,6 +297,16 @@ class LeaseIT {
   }
 
   @Test
+  void unbrokenChainOfLeasesKeepsOnlySoManyEndedOnes() {
+    TestUser user = realm.addUser("chained", "read");
+    user.lease("sales", 600);
+    for (int i = 0; i < 25; i++) {
+      revoke(user, user.lease("sales", 600));
+    }
+    assertThat(user.credentialTypes()).filteredOn("redwire-lease"::equals).hasSize(21);
+  }
+
+  @Test
   void serviceCanHaveOneAndOnlySoMany() {
     TestUser service = realm.addService("job");
     List<JsonNode> leases = Stream.generate(() -> service.lease("write", 600)).limit(20).toList();

@@ -76,7 +76,9 @@ public record Leases(RealmContext context, UserModel user) {
                 all.stream()
                     .anyMatch(
                         other ->
-                            other.role().equals(old.role()) && other.since().isAfter(old.since())))
+                            other.role().equals(old.role())
+                                && other.starts().isAfter(old.starts())
+                                && !other.since().isBefore(old.since())))
         .limit(Math.max(0, ended.size() - MAX_ENDED + 1L))
         .forEach(lease -> user.credentialManager().removeStoredCredentialById(lease.id()));
     Instant now = now();
