@@ -1,6 +1,5 @@
 package io.keycloakredwire.keycloak.selfservice;
 
-import io.keycloakredwire.keycloak.access.Access;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.access.RoleScope;
 import io.keycloakredwire.keycloak.access.Terms;
@@ -13,9 +12,7 @@ import io.keycloakredwire.keycloak.token.SignedTokens;
 import io.keycloakredwire.keycloak.token.TokenScope;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Secret;
-import java.util.List;
 import java.util.Set;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.OAuth2Constants;
 import org.keycloak.models.UserSessionModel;
@@ -58,23 +55,14 @@ final class CredentialsToken {
     OwnCredentials own = own(context, live);
     RoleScope scope = TokenScope.of(context, live.token());
     if (scope != null
-        && !identities(own.access(new Terms(scope, null))).equals(identities(own.access()))) {
+        && !OwnCredentials.identities(own.access(new Terms(scope, null)))
+            .equals(OwnCredentials.identities(own.access()))) {
       throw JsonHttp.error(
           403,
           "insufficient_scope",
           "This client's role scope mappings give less than a new credential would. Use the page 'Database access'.");
     }
     return own;
-  }
-
-  private static List<Identity> identities(List<Access> decisions) {
-    return decisions.stream()
-        .flatMap(
-            each ->
-                each instanceof Access.Granted granted
-                    ? Stream.of(granted.identity())
-                    : Stream.empty())
-        .toList();
   }
 
   private static OwnCredentials own(RealmContext context, Bearer live) {

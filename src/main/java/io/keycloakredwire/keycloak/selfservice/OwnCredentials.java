@@ -12,10 +12,12 @@ import io.keycloakredwire.keycloak.apikey.KeyRequest;
 import io.keycloakredwire.keycloak.scram.DatabasePasswords;
 import io.keycloakredwire.keycloak.scram.StoredVerifier;
 import io.keycloakredwire.protocol.Cause;
+import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Secret;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.events.Details;
 import org.keycloak.events.EventBuilder;
@@ -42,6 +44,16 @@ record OwnCredentials(
     return tenants.size() < 2
         ? List.of(rule.decideDespiteLockout(user, null, terms))
         : tenants.stream().map(tenant -> rule.decideDespiteLockout(user, tenant, terms)).toList();
+  }
+
+  static List<Identity> identities(List<Access> decisions) {
+    return decisions.stream()
+        .flatMap(
+            each ->
+                each instanceof Access.Granted granted
+                    ? Stream.of(granted.identity())
+                    : Stream.empty())
+        .toList();
   }
 
   /** Why the user has no access in any tenant, if so. */

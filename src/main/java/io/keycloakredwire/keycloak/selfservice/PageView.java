@@ -97,14 +97,8 @@ final class PageView {
 
   Response page(int status, PageLogin.Visit visit) {
     OwnCredentials own = visit.credentials();
-    List<Identity> identities =
-        own.access().stream()
-            .flatMap(
-                access ->
-                    access instanceof Access.Granted granted
-                        ? Stream.of(granted.identity())
-                        : Stream.empty())
-            .toList();
+    List<Access> decisions = own.access();
+    List<Identity> identities = OwnCredentials.identities(decisions);
     model.put("token", login.newFormToken(visit));
     model.put("username", own.user().getUsername());
     model.put(
@@ -133,7 +127,7 @@ final class PageView {
                         ThemedPage.time(LastUse.of(found)))));
     model.put(
         "withheld",
-        own.access().stream()
+        decisions.stream()
             .flatMap(each -> each.withheld().stream())
             .distinct()
             .map(Conditions.Withheld::toModel)
