@@ -1,10 +1,14 @@
 package io.keycloakredwire.keycloak;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import io.keycloakredwire.testing.DriverScram;
 import io.keycloakredwire.testing.Http;
 import io.keycloakredwire.testing.TestRealm;
 import io.keycloakredwire.testing.TestUser;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -66,6 +70,36 @@ class CallerIT {
     assertBothRoutes(token, 403);
     realm.update(realm.clientPath("engine"), Map.of("enabled", false));
     assertBothRoutes(token, 401);
+  }
+
+  @Test
+  void engineWithoutItsRoleGetsNoVerdictAndSoonNoChallenge() {
+    TestUser user = realm.addUser("midway", "read");
+    TestUser engine = realm.addService("fading", "handshake");
+    String token = realm.serviceToken("fading", engine.password());
+    DriverScram client = new DriverScram(user.name(), user.password());
+    Map<String, Object> first =
+        Map.of("frame", "auth_response", "method", "scram-sha-256", "payload", client.first());
+    JsonNode challenge = post("handshake", token, first).ok();
+    String proof = client.last(challenge.get("payload").asText());
+    Object last =
+        Map.of("frame", "auth_response", "state", challenge.get("state"), "payload", proof);
+    Map<String, Object> wrongProof = new HashMap<>(first);
+    wrongProof.put("refused", true);
+    Object key = Map.of("frame", "auth_response", "method", "bearer", "payload", "{}");
+
+    for (Object step : List.of(last, wrongProof, key)) {
+      engine.grant("handshake");
+      post("handshake", token, first).ok();
+      engine.revoke("handshake");
+      assertError(post("handshake", token, step), 403);
+      assertError(post("handshake", token, first), 403);
+    }
+
+    engine.grant("handshake");
+    assertThat(TestRealm.outcome(post("handshake", token, last).ok())).isEqualTo("ok");
+    engine.revoke("handshake");
+    await().untilAsserted(() -> assertError(post("handshake", token, first), 403));
   }
 
   @Test

@@ -9,7 +9,7 @@ import io.keycloakredwire.keycloak.token.Bearer;
 import io.keycloakredwire.keycloak.token.SignedTokens;
 import io.keycloakredwire.protocol.Secret;
 import java.time.Duration;
-import org.jspecify.annotations.Nullable;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.keycloak.models.ClientModel;
 import org.keycloak.models.UserModel;
 import org.keycloak.representations.AccessToken;
@@ -19,14 +19,25 @@ public record Caller(String clientId, UserModel user) {
 
   /**
    * An engine sends the same token with every call, and its signature costs more than a SCRAM step.
-   * Only that result is kept, for a second; all else is checked each time.
+   * So that result is kept, for a second.
    */
-  private static final Cache<String, AccessToken> VERIFIED =
+  private static final Cache<String, Verified> VERIFIED =
       Caffeine.newBuilder().maximumSize(1000).expireAfterWrite(Duration.ofSeconds(1)).build();
+
+  /**
+   * A token whose signature is right.
+   *
+   * @param mayHandshake whether it passed its last check for a handshake step
+   */
+  record Verified(AccessToken claims, AtomicBoolean mayHandshake) {}
 
   /** Throws a 401 or 403 unless a service account that holds the role now sent the request. */
   public static Caller require(RealmContext context, String role) {
-    Bearer live = Bearer.require(context, verified(context));
+    return require(context, verified(context), role);
+  }
+
+  static Caller require(RealmContext context, Verified token, String role) {
+    Bearer live = Bearer.require(context, token.claims());
     ClientModel client = context.realm().getClientByClientId(live.token().getIssuedFor());
     if (!client.getId().equals(live.user().getServiceAccountClientLink())
         || !client.isServiceAccountsEnabled()
@@ -39,16 +50,16 @@ public record Caller(String clientId, UserModel user) {
     return new Caller(client.getClientId(), live.user());
   }
 
-  private static @Nullable AccessToken verified(RealmContext context) {
+  /** Throws a 401 unless the realm signed the request's token. */
+  static Verified verified(RealmContext context) {
     Secret token = Requests.bearer(context.session());
     String key = context.realm().getId() + token.fingerprint();
-    AccessToken claims = VERIFIED.getIfPresent(key);
-    if (claims == null) {
-      claims = SignedTokens.verify(context, token).orElse(null);
-      if (claims != null) {
-        VERIFIED.put(key, claims);
-      }
+    Verified known = VERIFIED.getIfPresent(key);
+    if (known == null) {
+      AccessToken claims = SignedTokens.verify(context, token).orElseThrow(Requests::noValidToken);
+      known = new Verified(claims, new AtomicBoolean());
+      VERIFIED.put(key, known);
     }
-    return claims;
+    return known;
   }
 }

@@ -18,7 +18,7 @@ import org.keycloak.models.UserModel;
 /** Records the end of a handshake as a LOGIN or LOGIN_ERROR event of the realm. */
 final class HandshakeEvent {
   private final RealmContext context;
-  private final Caller caller;
+  private final String clientId;
   private final String peer;
   private @Nullable AuthMethod method;
   private @Nullable String name;
@@ -26,9 +26,9 @@ final class HandshakeEvent {
   private @Nullable String impersonator;
   private boolean byAccountPassword;
 
-  HandshakeEvent(RealmContext context, Caller caller, String peer) {
+  HandshakeEvent(RealmContext context, String clientId, String peer) {
     this.context = context;
-    this.caller = caller;
+    this.clientId = clientId;
     this.peer = peer;
   }
 
@@ -72,7 +72,7 @@ final class HandshakeEvent {
     String shown = user == null ? name : user.getUsername();
     return new EventBuilder(context.realm(), session)
         .event(EventType.LOGIN)
-        .client(caller.clientId())
+        .client(clientId)
         .ipAddress(peer)
         .user(user == null ? null : user.getId())
         .detail(Details.AUTH_METHOD, Names.REDWIRE)

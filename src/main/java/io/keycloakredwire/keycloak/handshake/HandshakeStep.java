@@ -47,7 +47,11 @@ final class HandshakeStep {
 
   /** Leases and conditions count only for an engine that keeps {@link Bounds}. */
   HandshakeStep(
-      RealmContext context, RealmKey key, Caller caller, StepRequest request, boolean keepsBounds) {
+      RealmContext context,
+      RealmKey key,
+      String clientId,
+      StepRequest request,
+      boolean keepsBounds) {
     this.context = context;
     this.key = key;
     this.request = request;
@@ -57,7 +61,7 @@ final class HandshakeStep {
             : context.session().getContext().getConnection().getRemoteHost();
     // The engine's own address says nothing about where its client is.
     this.situation = keepsBounds ? Situation.at(request.peer()) : Situation.STANDING;
-    this.event = new HandshakeEvent(context, caller, peer);
+    this.event = new HandshakeEvent(context, clientId, peer);
   }
 
   StepReply run() {

@@ -78,20 +78,18 @@ public final class RedWireResource {
   @Produces(MediaType.APPLICATION_JSON)
   public Response handshake(InputStream body) {
     long started = System.nanoTime();
-    Caller caller = Caller.require(context, Names.HANDSHAKE_ROLE);
+    HandshakeCaller caller = new HandshakeCaller(context);
     try {
       JsonNode step = JsonHttp.read(body, MAX_STEP_BYTES);
+      StepRequest request = StepRequest.fromJson(step);
+      String clientId = caller.allow(request);
+      RealmKey key = key();
       StepReply reply =
-          new HandshakeStep(
-                  context,
-                  key(),
-                  caller,
-                  StepRequest.fromJson(step),
-                  step.path("bounds").booleanValue())
+          new HandshakeStep(context, key, clientId, request, step.path("bounds").booleanValue())
               .run();
       ObjectNode answer = reply.toJson();
       if (reply instanceof StepReply.Accepted accepted && step.path("watch").booleanValue()) {
-        new GrantQuestions(context, key()).watch(accepted.grant()).addTo(answer);
+        new GrantQuestions(context, key).watch(accepted.grant()).addTo(answer);
       }
       RealmMeters.of(context.realm()).step(reply.frame(), started);
       return JsonHttp.ok(answer);
