@@ -1,8 +1,10 @@
 package io.keycloakredwire.keycloak.changes;
 
 import java.time.Duration;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
+import java.util.Deque;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
@@ -17,14 +19,19 @@ final class Announcer {
   private static final Duration BEAT = Duration.ofSeconds(2);
   private static final Duration WANTED_FOR = Duration.ofMinutes(5);
 
+  private static final Duration COMMIT = Duration.ofMillis(500);
+
   private final LongSupplier nanos;
   private final ChangeLog log;
   private final List<Long> unsent = new ArrayList<>();
+  private final Deque<Repeat> repeats = new ArrayDeque<>();
   private volatile @Nullable String name;
   private long next;
   private long wantedAt;
   private long polledAt;
   private long beatAt;
+
+  private record Repeat(long key, long due) {}
 
   Announcer(LongSupplier nanos) {
     this.nanos = nanos;
@@ -57,6 +64,16 @@ final class Announcer {
     }
   }
 
+  /**
+   * For a write whose commit will not be seen. A check may come before it, so this says it twice.
+   */
+  synchronized void announceUncommitted(long key) {
+    if (name != null) {
+      announce(List.of(key));
+      repeats.add(new Repeat(key, nanos.getAsLong() + COMMIT.toNanos()));
+    }
+  }
+
   synchronized void hear(Bulletin bulletin) {
     if (bulletin.polled()) {
       wake();
@@ -71,6 +88,9 @@ final class Announcer {
   /** What to send now, if anything. Once it is taken, it is never sent again. */
   synchronized Optional<Bulletin> take() {
     long now = nanos.getAsLong();
+    while (!repeats.isEmpty() && now - repeats.element().due() >= 0) {
+      announce(List.of(repeats.remove().key()));
+    }
     if (name != null && now - wantedAt > WANTED_FOR.toNanos()) {
       name = null;
       unsent.clear();

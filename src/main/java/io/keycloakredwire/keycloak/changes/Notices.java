@@ -22,6 +22,7 @@ import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.cluster.ClusterEvent;
 import org.keycloak.cluster.ClusterProvider;
+import org.keycloak.connections.jpa.JpaConnectionProvider;
 import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.KeycloakSessionFactory;
 import org.keycloak.models.cache.CacheRealmProvider;
@@ -77,9 +78,12 @@ public final class Notices {
     return blind(key, hash(id));
   }
 
-  /** For a session whose writes can end no grant. They are not announced. */
-  public static void mute(KeycloakSession session) {
+  /** Does all the work of a session whose writes can end no grant. They are not announced. */
+  public static void unannounced(KeycloakSession session, Runnable work) {
     session.setAttribute(TOPIC, new Touched(new HashSet<>()));
+    work.run();
+    // Keycloak 26.4 commits a job only after its session has ceased to be the thread's.
+    session.getProvider(JpaConnectionProvider.class).getEntityManager().flush();
   }
 
   static void start(KeycloakSessionFactory factory) {
@@ -113,7 +117,7 @@ public final class Notices {
       return;
     }
     if (session == null || session.isClosed()) {
-      ANNOUNCER.announce(List.of(hash(id)));
+      ANNOUNCER.announceUncommitted(hash(id));
       return;
     }
     Touched touched = session.getAttribute(TOPIC, Touched.class);

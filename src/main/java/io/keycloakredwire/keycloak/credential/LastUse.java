@@ -55,8 +55,11 @@ public final class LastUse {
         context.session(),
         () -> {
           try {
+            // When all reconnect at once, a notice for each would queue up before those that
+            // matter.
             KeycloakModelUtils.runJobInTransaction(
-                sessions, own -> write(own, realmId, userId, basis, now));
+                sessions,
+                own -> Notices.unannounced(own, () -> write(own, realmId, userId, basis, now)));
           } catch (RuntimeException e) {
             // Only the class: a database's message can quote the row, and so the verifier.
             LOG.infof(
@@ -77,8 +80,7 @@ public final class LastUse {
       KeycloakSession session, String realmId, String userId, Basis basis, Instant now) {
     RealmModel realm = session.realms().getRealm(realmId);
     session.getContext().setRealm(realm);
-    // When all reconnect at once, a notice for each would queue up before those that matter.
-    Notices.mute(session);
+
     UserModel user = session.users().getUserById(realm, userId);
     if (user != null) {
       CredentialLock.change(

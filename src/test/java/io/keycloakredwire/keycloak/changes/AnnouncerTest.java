@@ -65,6 +65,19 @@ class AnnouncerTest {
   }
 
   @Test
+  void noticeThatMayPrecedeItsCommitComesAgainOnce() {
+    two.announceUncommitted(7);
+    exchange();
+    assertThat(poll(one).keys()).containsExactly(7L);
+    pass(1);
+    exchange();
+    assertThat(poll(one).keys()).containsExactly(7L);
+    pass(1);
+    exchange();
+    assertThat(poll(one).keys()).isEmpty();
+  }
+
+  @Test
   void lostMessageShowsAtTheNextBeatThoughNothingFollowsIt() {
     two.announce(List.of(7L));
     two.take();
