@@ -30,26 +30,33 @@ public final class Following {
             System::nanoTime);
   }
 
-  /** Checks that it comes to the verdict of a full check, if it saw this grant hold before. */
-  public synchronized void agree(String grant, String verdict, boolean byPatrol) {
-    boolean holds = verdict.equals("holds");
-    if (holds && states.putIfAbsent(grant, verdict) == null) {
+  /**
+   * The verdict of a full check, once this engine has come to the same, if it saw the grant hold
+   * before. A grant may run out between the two, and then a second full check must say so too.
+   */
+  public synchronized String agree(String grant, Supplier<String> fullCheck, boolean byPatrol) {
+    String first = fullCheck.get();
+    if (first.equals("holds") && states.putIfAbsent(grant, first) == null) {
       authenticator.grants().confirmed(grant).watch(cause -> states.put(grant, cause));
     }
-    if (states.containsKey(grant)) {
-      await()
-          .atMost(Duration.ofSeconds(20))
-          .pollInSameThread()
-          .pollDelay(Duration.ZERO)
-          .untilAsserted(
-              () ->
-                  assertThat(after(grant, byPatrol))
-                      .as("what an engine makes of the notices")
-                      .isEqualTo(verdict));
+    if (!states.containsKey(grant)) {
+      return first;
     }
-    if (!holds) {
+    await()
+        .atMost(Duration.ofSeconds(20))
+        .pollInSameThread()
+        .pollDelay(Duration.ZERO)
+        .untilAsserted(
+            () -> {
+              String own = after(grant, byPatrol);
+              assertThat(own)
+                  .as("what an engine makes of the notices")
+                  .isEqualTo(first.equals("holds") && !own.equals(first) ? fullCheck.get() : first);
+            });
+    if (!states.get(grant).equals("holds")) {
       states.remove(grant);
     }
+    return first;
   }
 
   private String after(String grant, boolean byPatrol) throws RealmException {

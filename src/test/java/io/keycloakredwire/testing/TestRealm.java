@@ -248,14 +248,17 @@ public final class TestRealm {
    * must come to the same, for a grant that was seen to hold before.
    */
   public String grantState(JsonNode accepted) {
-    Object body = Map.of("grants", List.of(accepted.get("grant")));
+    String grant = accepted.get("grant").asText();
+    return FOLLOWERS
+        .computeIfAbsent(url(), url -> new Following(url, this::gatewaySecret))
+        .agree(grant, () -> fullCheck(grant), changesSilently);
+  }
+
+  private String fullCheck(String grant) {
+    Object body = Map.of("grants", List.of(grant));
     JsonNode report = Http.call("POST", url() + "/redwire/grants/check", engineToken(), body).ok();
     assertThat(report.path("unknown")).as("grants that the realm could not judge").isEmpty();
-    String verdict = report.get("ended").path(0).path("reason").asText("holds");
-    FOLLOWERS
-        .computeIfAbsent(url(), url -> new Following(url, this::gatewaySecret))
-        .agree(accepted.get("grant").asText(), verdict, changesSilently);
-    return verdict;
+    return report.get("ended").path(0).path("reason").asText("holds");
   }
 
   /** Sets the attributes of a role of the client {@code redwire}, as names and values in turn. */
