@@ -5,6 +5,8 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.protocol.TableRights;
+import jakarta.persistence.EntityManager;
+import jakarta.persistence.FlushModeType;
 import jakarta.ws.rs.core.Response;
 import jakarta.ws.rs.core.StreamingOutput;
 import java.io.IOException;
@@ -16,6 +18,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
+import org.keycloak.connections.jpa.JpaConnectionProvider;
 import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.RealmModel;
 import org.keycloak.models.UserModel;
@@ -102,7 +105,14 @@ public final class ReviewExport implements StreamingOutput {
           if (first == 0) {
             review.anonymous(filter).ifPresent(row -> text.append(line(row)));
           }
-          for (UserModel user : review.users(filter, first, BATCH + OVERLAP)) {
+          List<UserModel> users = review.users(filter, first, BATCH + OVERLAP);
+          // From here on it only reads. Hibernate would search the whole batch for changes before
+          // each query.
+          EntityManager database =
+              session.getProvider(JpaConnectionProvider.class).getEntityManager();
+          database.flush();
+          database.setFlushMode(FlushModeType.COMMIT);
+          for (UserModel user : users) {
             if (ids.add(user.getId()) && !previous.contains(user.getId())) {
               review.rows(user, filter.onlyWithAccess()).forEach(row -> text.append(line(row)));
             }
