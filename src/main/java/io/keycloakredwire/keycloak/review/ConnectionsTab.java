@@ -26,11 +26,6 @@ final class ConnectionsTab implements Tab {
   }
 
   @Override
-  public boolean isOpenTo(AdminVisit visit) {
-    return visit.permissions().users().canQuery();
-  }
-
-  @Override
   public Optional<Map<String, Object>> model(AdminVisit visit) {
     String search = visit.query("search").toLowerCase(Locale.ROOT);
     return Optional.of(page(visit, each -> search.isEmpty() || mentions(each, search)));

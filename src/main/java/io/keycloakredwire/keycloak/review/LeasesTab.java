@@ -31,11 +31,6 @@ final class LeasesTab implements Tab {
   }
 
   @Override
-  public boolean isOpenTo(AdminVisit visit) {
-    return visit.permissions().users().canQuery();
-  }
-
-  @Override
   public Optional<Map<String, Object>> model(AdminVisit visit) {
     String search = visit.query("search").toLowerCase(Locale.ROOT);
     List<HeldLease> all =

@@ -19,11 +19,6 @@ final class ReviewTab implements Tab {
     return "review";
   }
 
-  @Override
-  public boolean isOpenTo(AdminVisit visit) {
-    return visit.permissions().users().canQuery();
-  }
-
   static ReviewFilter filter(AdminVisit visit) {
     return new ReviewFilter(visit.query("search"), visit.query("access").equals("true"));
   }

@@ -10,7 +10,9 @@ import java.util.Optional;
 interface Tab {
   String name();
 
-  boolean isOpenTo(AdminVisit visit);
+  default boolean isOpenTo(AdminVisit visit) {
+    return visit.permissions().users().canQuery();
+  }
 
   /** What its template finds as {@code redwire.tab}. Empty if the query names nothing to show. */
   Optional<Map<String, Object>> model(AdminVisit visit);
