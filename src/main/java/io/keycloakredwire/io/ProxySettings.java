@@ -67,7 +67,8 @@ public final class ProxySettings {
 
   /** Loopback is always direct: plain HTTP is allowed there because it stays on this machine. */
   private boolean isDirect(URI url) {
-    String host = BaseUrl.host(url).replaceFirst("\\.$", "");
+    String written = BaseUrl.host(url);
+    String host = written.endsWith(".") ? written.substring(0, written.length() - 1) : written;
     return BaseUrl.isLoopback(host)
         || exceptions.stream().anyMatch(entry -> covers(entry, host, BaseUrl.port(url)));
   }
