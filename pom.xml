@@ -27,7 +27,7 @@
     <playwright.version>1.64.0</playwright.version>
     <keycloak.runner>local</keycloak.runner>
     <!-- JUnit tags that a run leaves out; the profiles below set it. -->
-    <it.excluded>other-keycloaks,packaging</it.excluded>
+    <it.excluded>slow</it.excluded>
     <!-- How many classes of integration tests run at a time. -->
     <it.threads>4</it.threads>
   </properties>
@@ -740,7 +740,7 @@ ${sum.provider}  providers/keycloak-redwire.jar
       <id>oldest</id>
       <properties>
         <keycloak.runner>oldest</keycloak.runner>
-        <it.excluded>own-servers,other-keycloaks,newest-keycloak,packaging</it.excluded>
+        <it.excluded>own-servers,newest-keycloak,slow</it.excluded>
       </properties>
       <build>
         <plugins>
@@ -762,11 +762,11 @@ ${sum.provider}  providers/keycloak-redwire.jar
         </plugins>
       </build>
     </profile>
-    <!-- Only the tests that need another release of Keycloak, or strict FIPS. -->
+    <!-- Only the tests that are too slow for each run, such as those on other releases of Keycloak. -->
     <profile>
-      <id>other-keycloaks</id>
+      <id>slow</id>
       <properties>
-        <it.excluded>!other-keycloaks</it.excluded>
+        <it.excluded>!slow</it.excluded>
       </properties>
       <build>
         <plugins>
@@ -798,27 +798,12 @@ ${sum.provider}  providers/keycloak-redwire.jar
         </plugins>
       </build>
     </profile>
-    <!-- Only the tests that build other projects against the libraries. -->
-    <profile>
-      <id>packaging</id>
-      <properties>
-        <it.excluded>!packaging</it.excluded>
-      </properties>
-      <build>
-        <plugins>
-          <plugin>
-            <artifactId>maven-surefire-plugin</artifactId>
-            <configuration><skip>true</skip></configuration>
-          </plugin>
-        </plugins>
-      </build>
-    </profile>
     <!-- The integration tests on Keycloak's container image. -->
     <profile>
       <id>docker</id>
       <properties>
         <keycloak.runner>docker</keycloak.runner>
-        <it.excluded>own-servers,other-keycloaks,newest-keycloak,packaging</it.excluded>
+        <it.excluded>own-servers,newest-keycloak,slow</it.excluded>
       </properties>
     </profile>
   </profiles>

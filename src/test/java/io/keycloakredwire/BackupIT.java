@@ -37,7 +37,7 @@ import org.junit.jupiter.api.Test;
  * other files onto an empty folder, all of them or all but one.
  */
 @Tag("own-servers")
-@Tag("other-keycloaks")
+@Tag("slow")
 class BackupIT {
   private static final Path SITE = Child.folder("site");
   private static final Path BACKUP = Child.folder("backup").resolve("site.tar");

@@ -86,7 +86,7 @@ class ComposeIT {
   }
 
   @Test
-  @Tag("other-keycloaks")
+  @Tag("slow")
   void keycloakBuiltAsInItsImageStartsOptimizedWithTheRealmAndIsHealthy() throws IOException {
     String stage = stage("keycloak");
     JsonNode command = Http.JSON.readTree(line(stage, "CMD"));

@@ -25,7 +25,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** Installs the libraries into a repository of its own, and builds other people's projects. */
-@Tag("packaging")
+@Tag("slow")
 class LibrariesIT {
   private static final String CLIENT = "keycloak-redwire-client";
   private static final String ENGINE = "keycloak-redwire-engine";

@@ -33,7 +33,7 @@ import org.junit.jupiter.api.Test;
  * Types the commands of the tutorial into one shell, and compares what they print. The shared
  * Keycloak takes the place of step 1, and the page's realm and ports become this run's own.
  */
-@Tag("packaging")
+@Tag("slow")
 class TutorialIT {
   /** The text before a block of commands, the commands, and perhaps what they print. */
   private static final Pattern STEP =

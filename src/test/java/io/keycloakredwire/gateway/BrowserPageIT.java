@@ -20,7 +20,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** The example in {@code examples/browser}, set up as its README says, in a real browser. */
-@Tag("other-keycloaks")
+@Tag("slow")
 class BrowserPageIT {
   private static final Path EXAMPLE = Path.of("examples", "browser");
 

@@ -14,7 +14,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** The row routes on an engine with policies and a tenant table. */
-@Tag("other-keycloaks")
+@Tag("slow")
 class HttpPoliciesIT {
   @Test
   void rowRoutesReachOnlyWhatPoliciesAndTenantsAllow() {

@@ -8,10 +8,9 @@ import com.microsoft.playwright.Page;
 import com.microsoft.playwright.options.ColorScheme;
 import com.microsoft.playwright.options.FormData;
 import com.microsoft.playwright.options.RequestOptions;
-import io.keycloakredwire.testing.Child;
 import io.keycloakredwire.testing.Chromium;
-import io.keycloakredwire.testing.Distribution;
 import io.keycloakredwire.testing.Keycloak;
+import io.keycloakredwire.testing.StockKeycloak;
 import io.keycloakredwire.testing.TestGateway;
 import io.keycloakredwire.testing.TestRealm;
 import io.keycloakredwire.testing.TestUser;
@@ -32,14 +31,13 @@ import org.junit.jupiter.api.Test;
 /**
  * The admin's page, and one's own connections, in a browser and on a Keycloak with no feature flag.
  */
-@Tag("other-keycloaks")
+@Tag("slow")
 class AdminPageIT {
   private static final List<String> MARKUP =
       List.of(
           "<img src=x onerror=window.ran=1>",
           "${7*7} ${redwire-title} {0} '\"><script>window.ran=1</script>");
 
-  private static Distribution keycloak;
   private static Chromium chromium;
   private static TestRealm realm;
   private static TestGateway gateway;
@@ -49,12 +47,7 @@ class AdminPageIT {
   @BeforeAll
   static void start() {
     chromium = new Chromium();
-    if (System.getProperty("keycloak.url") == null) {
-      keycloak = new Distribution(Distribution.NEWEST, Child.freePort()).with("KC_DB", "dev-file");
-    }
-    realm =
-        TestRealm.create(
-            keycloak == null ? Keycloak.shared() : keycloak.start(), "tenant.name=acme");
+    realm = TestRealm.create(StockKeycloak.shared(), "tenant.name=acme");
     realm.update("", Map.of("displayNameHtml", "Acme", "adminEventsEnabled", true));
     gateway = new TestGateway(realm).start();
     url = realm.url() + "/redwire/admin";
@@ -67,7 +60,7 @@ class AdminPageIT {
 
   @AfterAll
   static void stop() throws Exception {
-    for (AutoCloseable each : Arrays.asList(chromium, gateway, keycloak)) {
+    for (AutoCloseable each : Arrays.asList(chromium, gateway)) {
       if (each != null) {
         each.close();
       }

@@ -5,7 +5,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Keycloak 26.7.3 filters a user's organizations by the admin permissions of whoever asks. */
-@Tag("other-keycloaks")
+@Tag("slow")
 class FilteredOrganizationsIT {
   @Test
   void adminPermissionsHideNoTenant() {

@@ -15,7 +15,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Under strict FIPS, PBKDF2 refuses a password of fewer than 14 bytes. */
-@Tag("other-keycloaks")
+@Tag("slow")
 class FipsIT {
   @Test
   void shortPasswordSignsInToKeycloakAndTheDatabase() throws IOException {

@@ -15,7 +15,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Keycloak's own export, taken to another server. */
-@Tag("other-keycloaks")
+@Tag("slow")
 class LeaseExportIT {
   @Test
   void leaseAndRequestSurviveAnExportAndTheLeaseKeepsItsEnd() throws IOException {

@@ -20,7 +20,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** The settings' card under User federation, on a Keycloak with no feature flag. */
-@Tag("other-keycloaks")
+@Tag("slow")
 class StockConsoleIT {
   private static final String TYPE = "org.keycloak.storage.UserStorageProvider";
 

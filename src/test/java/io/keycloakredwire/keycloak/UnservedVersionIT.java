@@ -12,7 +12,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** On a Keycloak that it cannot serve, the JAR stays out of the way. */
-@Tag("other-keycloaks")
+@Tag("slow")
 class UnservedVersionIT {
   @ParameterizedTest
   @ValueSource(strings = {"26.0.8", "26.2.5"})
