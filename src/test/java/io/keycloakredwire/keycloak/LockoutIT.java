@@ -116,6 +116,24 @@ class LockoutIT {
     assertLocksAtTheLimit(user);
   }
 
+  /** Keycloak counts some of these within one millisecond, which must not look like no count. */
+  @Test
+  void burstBelowTheLimitLeavesTheNameOpen() {
+    TestRealm realm = protect(TestRealm.create(), true);
+    realm.update("", Map.of("failureFactor", 100));
+    for (int round = 0; round < 15; round++) {
+      TestUser user = realm.addUser("spared" + round, "read");
+      List<ScramAttempt> guesses =
+          IntStream.range(0, 40)
+              .mapToObj(i -> ScramAttempt.begin(realm, user.name(), "guess"))
+              .toList();
+
+      Unchecked.atOnce(40, i -> guesses.get(i).finish(realm));
+
+      assertThat(outcome(user.scram())).isEqualTo("ok");
+    }
+  }
+
   @Test
   void poolOfFiftyGetsInAtOnce() {
     TestUser user = temporary.addUser("pool", "write");

@@ -54,8 +54,8 @@ public final class Lockout {
   }
 
   /**
-   * Keycloak counts the failure on another thread. It has done so once {@link #lastFailure} has
-   * changed and, after that, the report is no longer under way.
+   * Keycloak counts the failure on another thread. It has done so once {@link #tally} has changed
+   * and, after that, the report is no longer under way.
    */
   public LoginReport failed(UserModel user, String peer) {
     LoginReport from = new LoginReport(peer);
@@ -71,10 +71,17 @@ public final class Lockout {
     }
   }
 
-  /** When the last failure was counted, in milliseconds, or 0. */
-  public long lastFailure(String userId) {
+  /**
+   * It changes with each failure. Neither part does so alone: two failures can fall in one
+   * millisecond, and after a long pause the count starts again.
+   */
+  public record Tally(int failures, long lastMillis) {}
+
+  public Tally tally(String userId) {
     UserLoginFailureModel failures = failures(userId);
-    return failures == null ? 0 : failures.getLastFailure();
+    return failures == null
+        ? new Tally(0, 0)
+        : new Tally(failures.getNumFailures(), failures.getLastFailure());
   }
 
   private @Nullable UserLoginFailureModel failures(String userId) {

@@ -52,24 +52,24 @@ final class GuessTurn {
   }
 
   /** If the failure never shows, the turn is left to expire. */
-  void releaseOnceCounted(String userId, long lastFailureBefore, LoginReport report) {
+  void releaseOnceCounted(String userId, Lockout.Tally before, LoginReport report) {
     AfterCommit.run(
         session,
         () -> {
-          if (WAIT.until(() -> lastFailure(userId) != lastFailureBefore && !report.isUnderWay())) {
+          if (WAIT.until(() -> !tally(userId).equals(before) && !report.isUnderWay())) {
             remove();
           }
         });
   }
 
-  private long lastFailure(String userId) {
+  private Lockout.Tally tally(String userId) {
     // A session remembers what it has read, so each look needs a new one.
     return KeycloakModelUtils.runJobInTransactionWithResult(
         session.getKeycloakSessionFactory(),
         own -> {
           RealmModel realm = own.realms().getRealm(realmId);
           own.getContext().setRealm(realm);
-          return new Lockout(own, realm).lastFailure(userId);
+          return new Lockout(own, realm).tally(userId);
         });
   }
 

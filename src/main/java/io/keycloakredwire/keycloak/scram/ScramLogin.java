@@ -174,7 +174,7 @@ public final class ScramLogin {
         && isForAccountPassword()
         && user.isEnabled()
         && !lockout.isLocked(user)) {
-      long before = lockout.lastFailure(user.getId());
+      Lockout.Tally before = lockout.tally(user.getId());
       turn.releaseOnceCounted(user.getId(), before, lockout.failed(user, peer));
     } else {
       turn.release();
