@@ -5,13 +5,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.keycloakredwire.testing.Http;
-import io.keycloakredwire.testing.ScramAttempt;
 import io.keycloakredwire.testing.TestRealm;
 import io.keycloakredwire.testing.TestUser;
-import io.keycloakredwire.testing.Unchecked;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -73,12 +70,7 @@ class EmailNameIT {
   @Test
   void guessesUnderBothNamesShareOneLockout() {
     TestUser user = user("cyd", "cy@example.test");
-    List<ScramAttempt> guesses =
-        IntStream.range(0, 12)
-            .mapToObj(
-                i -> ScramAttempt.begin(realm, i % 2 == 0 ? "cy@example.test" : "cyd", "guess"))
-            .toList();
-    assertThat(Unchecked.atOnce(12, i -> outcome(guesses.get(i).finish(realm))))
+    assertThat(LockoutIT.guessAtOnce(realm, 12, List.of("cy@example.test", "cyd")))
         .doesNotContain("ok", "user_not_found");
     LockoutIT.assertLocksAtTheLimit(user);
   }

@@ -64,6 +64,15 @@ class LockoutIT {
     await().until(() -> failures(user).get("numFailures").asInt() == before + times);
   }
 
+  /** Sends wrong proofs all at once, under these names in turn, and gives their outcomes. */
+  static List<String> guessAtOnce(TestRealm realm, int count, List<String> names) {
+    List<ScramAttempt> guesses =
+        IntStream.range(0, count)
+            .mapToObj(i -> ScramAttempt.begin(realm, names.get(i % names.size()), "guess"))
+            .toList();
+    return Unchecked.atOnce(count, i -> outcome(guesses.get(i).finish(realm)));
+  }
+
   /**
    * A guess is counted exactly when the right password in its place would have got in. On a slow
    * machine some of a burst are turned away unjudged, so the count may need topping up.
@@ -105,12 +114,8 @@ class LockoutIT {
     TestUser user = realm.addUser(name, "read");
     String shouted = name.toUpperCase(Locale.ROOT);
     List<String> spellings = List.of(name, shouted, realm.name() + "/" + name, "x/" + shouted);
-    List<ScramAttempt> guesses =
-        IntStream.range(0, 40)
-            .mapToObj(i -> ScramAttempt.begin(realm, spellings.get(i % 4), "guess"))
-            .toList();
 
-    List<String> outcomes = Unchecked.atOnce(40, i -> outcome(guesses.get(i).finish(realm)));
+    List<String> outcomes = guessAtOnce(realm, 40, spellings);
 
     assertThat(outcomes).doesNotContain("ok");
     assertLocksAtTheLimit(user);
@@ -123,12 +128,8 @@ class LockoutIT {
     realm.update("", Map.of("failureFactor", 100));
     for (int round = 0; round < 15; round++) {
       TestUser user = realm.addUser("spared" + round, "read");
-      List<ScramAttempt> guesses =
-          IntStream.range(0, 40)
-              .mapToObj(i -> ScramAttempt.begin(realm, user.name(), "guess"))
-              .toList();
 
-      Unchecked.atOnce(40, i -> guesses.get(i).finish(realm));
+      guessAtOnce(realm, 40, List.of(user.name()));
 
       assertThat(outcome(user.scram())).isEqualTo("ok");
     }
