@@ -7,6 +7,8 @@ RUN mvn -B -q -Dquick -Dmaven.test.skip package
 
 FROM quay.io/keycloak/keycloak:26.7.5 AS keycloak
 ENV KC_DB=postgres KC_FEATURES=declarative-ui KC_HEALTH_ENABLED=true KC_METRICS_ENABLED=true
+# With its cache of logins, Keycloak can miss a sign-out for its other clients.
+ENV KC_SPI_USER_SESSIONS__INFINISPAN__USE_CACHES=false
 COPY --from=build --chown=1000:0 /src/providers/keycloak-redwire.jar /opt/keycloak/providers/
 USER 1000:0
 # Keycloak knows the JAR of its build by the file's time, of which an image keeps only whole seconds.

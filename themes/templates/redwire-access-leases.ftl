@@ -15,6 +15,18 @@
   </@form>
 </#macro>
 
+<#-- Roles that would let the user ask or decide, if this sign-in met their conditions. -->
+<#macro withheldRoles>
+  <section id="rw-unmet" class="rw-box">
+    <#list redwire.temporary.withheld as each>
+      <p>${msg("redwire-unmet")} <strong><bdi>${each.role}</bdi></strong>. ${each.reason}</p>
+    </#list>
+    <#if redwire.temporary.stepUp gte 0>
+      <p><a id="rw-step-up" href="${redwire.url}?acr=${redwire.temporary.stepUp?c}">${msg("redwire-step-up")}</a></p>
+    </#if>
+  </section>
+</#macro>
+
 <#macro approvals>
   <section aria-labelledby="rw-approvals-title">
     <h2 id="rw-approvals-title">${msg("redwire-approvals")}</h2>

@@ -203,6 +203,7 @@
       <#if redwire.token??>
         <#if redwire.secret??><@secret/></#if>
         <@identity/>
+        <#if redwire.temporary.withheld?has_content><@withheldRoles/></#if>
         <#if redwire.temporary.isApprover><@approvals/></#if>
         <#if redwire.temporary.offers?has_content || redwire.temporary.leases?has_content><@temporary/></#if>
         <#if redwire.passwordsWork || redwire.password??><@password/></#if>

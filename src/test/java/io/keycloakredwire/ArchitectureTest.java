@@ -1,5 +1,7 @@
 package io.keycloakredwire;
 
+import static com.tngtech.archunit.core.domain.JavaCall.Predicates.target;
+import static com.tngtech.archunit.core.domain.properties.HasName.Predicates.nameMatching;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
@@ -80,6 +82,16 @@ class ArchitectureTest {
         .should()
         .dependOnClassesThat()
         .haveNameMatching("java\\.(net\\.http\\..*|net\\..*Socket.*|nio\\.(file|channels)\\..*)")
+        .check(MAIN);
+  }
+
+  @Test
+  void repeatedTasksOutliveAFault() {
+    noClasses()
+        .that()
+        .doNotHaveSimpleName("Periodic")
+        .should()
+        .callMethodWhere(target(nameMatching("schedule(AtFixedRate|WithFixedDelay)")))
         .check(MAIN);
   }
 }

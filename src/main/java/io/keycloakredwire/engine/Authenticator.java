@@ -20,7 +20,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.RejectedExecutionException;
-import java.util.concurrent.ThreadFactory;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import javax.net.ssl.SSLContext;
@@ -53,9 +52,7 @@ public final class Authenticator implements AutoCloseable {
             : new ServiceAccount(http, settings.clientId, requireNonNull(settings.clientSecret));
     calls = new LoginCalls(settings.maxCalls);
     passwords = new KnownPasswords(settings.maxTokens, nanos);
-    // A grant is confirmed only once a round, so the grace counts from when a round is overdue.
-    grants =
-        new Grants(settings.outageGrace.plus(settings.checkInterval), account, this::call, nanos);
+    grants = new Grants(settings.outageGrace, settings.checkInterval, account, this::call, nanos);
     RealmKeys keys =
         new RealmKeys(() -> http.get(RealmConfiguration.KEYS_PATH, json -> json), nanos);
     monitor = new RealmMonitor(http, keys, grants, account, calls, passwords, nanos);
@@ -139,14 +136,6 @@ public final class Authenticator implements AutoCloseable {
     calls.close();
     credentials.close();
     grants.endAll(EngineCause.REALM_UNAVAILABLE);
-  }
-
-  static ThreadFactory daemons(String name) {
-    return work -> {
-      Thread thread = new Thread(work, name);
-      thread.setDaemon(true);
-      return thread;
-    };
   }
 
   /** Runs blocking work within the limits on calls in flight and on the wait for the realm. */
@@ -310,7 +299,9 @@ public final class Authenticator implements AutoCloseable {
           "The realm's URL must be https unless it is on loopback or plain HTTP is allowed.");
       Authenticator built =
           new Authenticator(
-              this, new RealmHttp(realmUrl, timeout, trust, proxyVariables), System::nanoTime);
+              this,
+              new RealmHttp(realmUrl, timeout, trust, proxyVariables),
+              new ElapsedTime(System::nanoTime, System::currentTimeMillis));
       built.monitor.start(checkInterval);
       return built;
     }

@@ -5,6 +5,7 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import com.ongres.scram.client.ScramClient;
 import com.ongres.scram.common.StringPreparation;
 import com.ongres.scram.common.exception.ScramException;
+import io.keycloakredwire.io.Periodic;
 import io.keycloakredwire.protocol.AuthFail;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Cause;
@@ -42,7 +43,7 @@ final class CredentialLogins implements AutoCloseable {
             1,
             TimeUnit.MINUTES,
             new LinkedBlockingQueue<>(MAX_WAITING_HASHES),
-            Authenticator.daemons("redwire-hashing"));
+            Periodic.daemons("redwire-hashing"));
     hashing.allowCoreThreadTimeOut(true);
   }
 

@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.function.LongSupplier;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** The urgent work of each round: it polls the realm's notices, and checks what they concern. */
 final class Follower {
@@ -60,7 +61,21 @@ final class Follower {
   /** What does not fit into the interval stays queued, so that the next poll is on time. */
   void round(Duration interval) throws RealmException {
     long start = nanos.getAsLong();
-    Changes changes = realm.changes(cursor).orElse(null);
+    grants.stalls().beat(start);
+    try {
+      follow(interval, start, realm.changes(cursor).orElse(null));
+    } catch (RealmException e) {
+      if (!e.isTurnedOff()) {
+        grants.stalls().realmIsDown(start);
+      }
+      throw e;
+    } finally {
+      grants.resumeWaiting();
+    }
+  }
+
+  private void follow(Duration interval, long start, @Nullable Changes changes)
+      throws RealmException {
     listener.polled(changes != null && changes.remember(), nanos.getAsLong() - start);
     if (changes == null) {
       echoedSince = nanos.getAsLong();
@@ -70,6 +85,7 @@ final class Follower {
       return;
     }
     apply(changes, start);
+    ledger.hurry(grants.resumeWaiting());
     boolean more = true;
     try {
       while (more) {

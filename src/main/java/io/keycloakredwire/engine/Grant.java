@@ -12,25 +12,25 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
  * What connections rest on. All connections of one credential share one instance, until it ends.
- * Times are in {@link System#nanoTime}, so setting the clock neither ends nor prolongs a grant.
+ * Setting the clock back prolongs no grant. Setting it forward counts as a pause of that length.
  */
 public final class Grant {
   private final String name;
   private final Set<Consumer<String>> watchers = new HashSet<>();
   private final @Nullable Long expiresAt;
-  private final Function<Grant, CompletableFuture<Boolean>> recheck;
-  private long confirmedAt;
+  private final Grants owner;
+  private volatile long confirmedAt;
+  private volatile long excusedAt;
   private long keepUntil;
   private volatile @Nullable String endCause;
   private volatile @Nullable String impersonator;
   private volatile @Nullable String credential;
   private volatile Bounds bounds = Bounds.NONE;
-  private @Nullable Long leaseEndsAt;
+  private volatile @Nullable Long leaseEndsAt;
   private volatile Runnable cleanUp = () -> {};
 
   /** Stops a watch. */
@@ -40,13 +40,10 @@ public final class Grant {
   }
 
   /** A grant with an expiry rests on a token's word alone, and the realm is not asked about it. */
-  Grant(
-      String name,
-      long now,
-      @Nullable Long expiresAt,
-      Function<Grant, CompletableFuture<Boolean>> recheck) {
+  Grant(String name, long now, @Nullable Long expiresAt, Grants owner) {
     this.name = name;
-    this.recheck = recheck;
+    this.owner = owner;
+    this.excusedAt = now;
     this.expiresAt = expiresAt;
     this.confirmedAt = now;
     this.keepUntil = now;
@@ -77,10 +74,19 @@ public final class Grant {
    * connection. It yields false if the grant has ended or the realm cannot say, and never fails.
    */
   public CompletableFuture<Boolean> holdsNow() {
-    return recheck
-        .apply(this)
+    return owner
+        .recheck(this)
         .exceptionally(fault -> false)
         .thenApply(yes -> yes && endCause == null);
+  }
+
+  /**
+   * Whether what a client has sent may run now. Ask before each request: after a pause of the
+   * process, a request can be read before the watches have heard of an end. If not, the grant has
+   * ended, or the callback runs on another thread when it is time to ask again.
+   */
+  public boolean mayServe(Runnable whenItMay) {
+    return owner.mayServe(this, whenItMay);
   }
 
   /** Who acts as the user, where the realm let in a token from an impersonated login. */
@@ -104,6 +110,10 @@ public final class Grant {
    */
   public Optional<String> groupSet() {
     return Optional.ofNullable(bounds.groupSet());
+  }
+
+  @Nullable String person() {
+    return bounds.person();
   }
 
   /** The only address from which it may be used, if there is one. */
@@ -171,15 +181,25 @@ public final class Grant {
     confirmedAt = at - confirmedAt > 0 ? at : confirmedAt;
   }
 
+  long confirmedAt() {
+    return confirmedAt;
+  }
+
+  /** It waits for its turn at a realm that answered at this time, which is no outage. */
+  void excuse(long answeredAt) {
+    excusedAt = answeredAt;
+  }
+
   /** Why time alone has ended it, if it has. */
-  synchronized Optional<WireName> lapsed(long now, long grace) {
-    if (leaseEndsAt != null && now - leaseEndsAt >= 0) {
+  Optional<WireName> lapsed(long now, long grace) {
+    Long leaseEnd = leaseEndsAt;
+    if (leaseEnd != null && now - leaseEnd >= 0) {
       return Optional.of(Cause.LEASE_ENDED);
     }
     if (expiresAt != null) {
       return now - expiresAt >= 0 ? Optional.of(Cause.TOKEN_EXPIRED) : Optional.empty();
     }
-    return now - confirmedAt > grace
+    return now - confirmedAt > grace && now - excusedAt > grace
         ? Optional.of(EngineCause.OUTAGE_GRACE_OVER)
         : Optional.empty();
   }

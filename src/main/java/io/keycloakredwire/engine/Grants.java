@@ -12,11 +12,16 @@ import io.keycloakredwire.protocol.Watches;
 import io.keycloakredwire.protocol.WireName;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Queue;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.LongSupplier;
@@ -35,25 +40,66 @@ final class Grants {
   private final Map<String, Grant> held = new ConcurrentHashMap<>();
   private final Ledger ledger;
   private final long grace;
+  private final Stalls stalls;
+  private final Queue<Waiting> waiting = new ConcurrentLinkedQueue<>();
   private final LongSupplier nanos;
   private final @Nullable ServiceAccount realm;
   private final Function<Supplier<Boolean>, CompletableFuture<Boolean>> calls;
 
+  /** A connection that has something to send, and waits for the realm after a stall. */
+  private record Waiting(Grant grant, Runnable resume) {}
+
   /** Without an account, grants rest on their tokens alone. The calls run work that may block. */
   Grants(
-      Duration grace,
+      Duration outageGrace,
+      Duration checkInterval,
       @Nullable ServiceAccount realm,
       Function<Supplier<Boolean>, CompletableFuture<Boolean>> calls,
       LongSupplier nanos) {
     this.nanos = nanos;
     this.realm = realm;
     this.calls = calls;
-    this.grace = grace.toNanos();
+    // A grant is confirmed only once a round, so the grace counts from when a round is overdue.
+    grace = outageGrace.plus(checkInterval).toNanos();
+    stalls = new Stalls(checkInterval, nanos.getAsLong());
     ledger = new Ledger(nanos);
   }
 
   Ledger ledger() {
     return ledger;
+  }
+
+  Stalls stalls() {
+    return stalls;
+  }
+
+  /** As {@link Grant#mayServe} says. */
+  boolean mayServe(Grant grant, Runnable whenItMay) {
+    long now = nanos.getAsLong();
+    grant.lapsed(now, grace).ifPresent(cause -> end(grant, cause.wireName()));
+    if (grant.hasEnded()) {
+      return false;
+    }
+    boolean waits = realm != null && stalls.outdate(grant.confirmedAt(), now);
+    if (waits) {
+      waiting.add(new Waiting(grant, whenItMay));
+    }
+    return !waits;
+  }
+
+  /** Lets those go on whose wait is over, and returns the grants of the others. */
+  synchronized Set<Grant> resumeWaiting() {
+    Set<Grant> awaited = new HashSet<>();
+    for (Iterator<Waiting> all = waiting.iterator(); all.hasNext(); ) {
+      Waiting each = all.next();
+      if (!each.grant.hasEnded() && stalls.outdate(each.grant.confirmedAt(), nanos.getAsLong())) {
+        awaited.add(each.grant);
+      } else {
+        all.remove();
+        each.resume.run();
+      }
+    }
+    return awaited;
   }
 
   /** Sends a step that may end in a grant. Blocks. */
@@ -117,6 +163,10 @@ final class Grants {
   /** Forgets unused grants and ends lapsed ones. It never waits for the realm. */
   void sweep() {
     long now = nanos.getAsLong();
+    if (realm != null) {
+      stalls.beat(now);
+      resumeWaiting();
+    }
     held.forEach(
         (name, grant) -> {
           if (grant.dropIfUnused(now)) {
@@ -165,12 +215,15 @@ final class Grants {
     held.values().forEach(grant -> end(grant, cause.wireName()));
   }
 
-  private boolean recheck(Grant grant) {
-    try {
-      return check(List.of(grant), 0);
-    } catch (RealmException e) {
-      return false;
-    }
+  CompletableFuture<Boolean> recheck(Grant grant) {
+    return calls.apply(
+        () -> {
+          try {
+            return check(List.of(grant), 0);
+          } catch (RealmException e) {
+            return false;
+          }
+        });
   }
 
   /** Ends those that have ended, and tells whether the realm knew about all. */
@@ -207,7 +260,7 @@ final class Grants {
   }
 
   private Grant create(String name, long now, @Nullable Long expiresAt) {
-    Grant grant = new Grant(name, now, expiresAt, self -> calls.apply(() -> recheck(self)));
+    Grant grant = new Grant(name, now, expiresAt, this);
     if (realm != null) {
       ledger.arrivals().add(grant);
     }

@@ -28,8 +28,11 @@ final class JwtCheck {
       Identity identity, Instant expires, @Nullable String impersonator, @Nullable String client)
       implements Result {}
 
-  /** It is meant for the database and claims no role, as for a user who has only a lease. */
-  record Roleless(Instant expires) implements Result {}
+  /**
+   * It is meant for the database, but only the realm can admit it, as for a user who has only a
+   * lease.
+   */
+  record Undecided(Instant expires, Cause withoutRealm) implements Result {}
 
   record Invalid(Cause cause) implements Result {}
 
@@ -81,11 +84,16 @@ final class JwtCheck {
     if (!claims.getAudience().contains(realm.audience()) || username == null || groups == null) {
       return new Invalid(Cause.TOKEN_AUDIENCE);
     }
+    // The realm's mapper names an actor that it has seen and allowed. It may not have seen this
+    // one.
+    if (claims.getClaim("act") != null && claims.getClaim(Identity.IMPERSONATOR_CLAIM) == null) {
+      return new Undecided(claims.getExpirationTime().toInstant(), Cause.IMPERSONATED);
+    }
     Role role = Role.of(claims.getStringClaim(realm.roleClaim())).orElse(null);
     String tenant = claims.getStringClaim(realm.tenantClaim());
     if (role == null) {
       return claims.getClaim(realm.roleClaim()) == null
-          ? new Roleless(claims.getExpirationTime().toInstant())
+          ? new Undecided(claims.getExpirationTime().toInstant(), Cause.NO_ROLE)
           : new Invalid(Cause.NO_ROLE);
     }
     if (claims.getSubject() == null || !Identity.isValidUsername(username)) {

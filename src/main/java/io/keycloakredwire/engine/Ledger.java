@@ -58,8 +58,12 @@ final class Ledger {
   private final Backlog<Tracked> silentRound = new Backlog<>();
   private final Arrivals arrivals = new Arrivals();
 
+  /** When the last check that got an answer was asked. */
+  private long answeredAt;
+
   Ledger(LongSupplier nanos) {
     this.nanos = nanos;
+    answeredAt = nanos.getAsLong();
     QUEUES.forEach(queue -> queues.put(queue, new Backlog<>()));
   }
 
@@ -111,12 +115,24 @@ final class Ledger {
       } else if (!isQueued(tracked)) {
         tracked.grant.confirm(settled);
       }
+      if (isQueued(tracked) && !queue(Queue.FAILED).has(tracked)) {
+        tracked.grant.excuse(answeredAt);
+      }
     }
     // Open connections first, so that remembered credentials cannot delay their end.
     suspects.stream()
         .filter(each -> each.grant.isWatched())
         .forEach(each -> enqueue(Queue.SUSPECT, each));
     suspects.forEach(each -> enqueue(Queue.SUSPECT, each));
+  }
+
+  /** Has these checked next, since connections wait for them. */
+  synchronized void hurry(Set<Grant> awaited) {
+    if (!awaited.isEmpty()) {
+      all.stream()
+          .filter(each -> awaited.contains(each.grant) && !queue(Queue.FAILED).has(each))
+          .forEach(each -> enqueue(Queue.TOUCHED, each));
+    }
   }
 
   /** For a realm that gives no notices. Nothing that it said earlier can be relied on. */
@@ -154,6 +170,7 @@ final class Ledger {
 
   /** Takes the answer to a check of the follower. Ended grants have been ended. */
   synchronized void record(Batch batch, GrantReport report, Watches watches) {
+    answeredAt = batch.askedAt;
     for (int i = 0; i < batch.grants.size(); i++) {
       Tracked tracked = batch.grants.get(i);
       Watches.Watch watch = watches.byIndex().get(i);
@@ -171,6 +188,7 @@ final class Ledger {
 
   /** Takes the answer to a check of the patrol, which may have crossed a poll. */
   synchronized void compare(Batch batch, GrantReport report, Watches watches) {
+    answeredAt = batch.askedAt;
     footings.doubtIfOther(watches.digests(), nanos.getAsLong());
     for (int i = 0; i < batch.grants.size(); i++) {
       Tracked tracked = batch.grants.get(i);

@@ -1,5 +1,6 @@
 package io.keycloakredwire.engine;
 
+import io.keycloakredwire.io.Periodic;
 import java.util.concurrent.Executor;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
@@ -25,7 +26,7 @@ final class LoginCalls implements Executor, AutoCloseable {
             1,
             TimeUnit.MINUTES,
             new LinkedBlockingQueue<>(MAX_WAITING),
-            Authenticator.daemons("redwire-realm"));
+            Periodic.daemons("redwire-realm"));
     pool.allowCoreThreadTimeOut(true);
   }
 

@@ -4,6 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.keycloakredwire.protocol.ConnectionLimits;
 import io.keycloakredwire.protocol.Internal;
 import java.io.IOException;
+import org.jspecify.annotations.Nullable;
 
 /** Lets the gateway call other routes of the realm as its service account. */
 @Internal
@@ -13,6 +14,11 @@ public final class RealmCalls {
   /** False where tokens are checked locally, with no account. */
   public static boolean arePossible(Authenticator authenticator) {
     return authenticator.account().isPresent();
+  }
+
+  /** Names the directory entry of a grant's user, if their id could pass to someone else. */
+  public static @Nullable String personOf(Grant grant) {
+    return grant.person();
   }
 
   /** It does not block. */

@@ -1,13 +1,15 @@
 package io.keycloakredwire.engine;
 
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.keycloakredwire.io.Faults;
+import io.keycloakredwire.io.Periodic;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.ConnectionLimits;
 import io.keycloakredwire.protocol.RealmConfiguration;
 import java.time.Duration;
+import java.util.Collections;
+import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -33,7 +35,7 @@ final class RealmMonitor implements AutoCloseable {
   private final Rounds patrols;
   private final Rounds upkeep = new Rounds(interval -> keepUp());
   private final ScheduledExecutorService threads =
-      Executors.newScheduledThreadPool(4, Authenticator.daemons("redwire-watcher"));
+      Executors.newScheduledThreadPool(4, Periodic.daemons("redwire-watcher"));
 
   private volatile @Nullable RealmConfiguration configuration;
   private volatile ConnectionLimits limits = ConnectionLimits.NONE;
@@ -78,6 +80,7 @@ final class RealmMonitor implements AutoCloseable {
             account == null
                 ? interval -> {}
                 : new Follower(account, grants, listener, nanos)::round);
+    grants.stalls().onEach(this::resumeChecks);
     Patrol patrol = new Patrol(grants, calls::areWaiting, this::report, nanos);
     patrols =
         new Rounds(
@@ -99,8 +102,11 @@ final class RealmMonitor implements AutoCloseable {
   }
 
   void start(Duration interval) {
-    threads.scheduleWithFixedDelay(
-        grants::sweep, 0, Math.min(interval.toMillis(), 500), MILLISECONDS);
+    Periodic.every(
+        Collections.min(List.of(interval, Stalls.BEAT)),
+        threads,
+        "The sweep of grants",
+        grants::sweep);
     threads.execute(() -> checks.run(interval));
     threads.execute(() -> upkeep.run(interval));
     // Between two polls, so that their requests do not meet.
@@ -195,7 +201,7 @@ final class RealmMonitor implements AutoCloseable {
         }
       } catch (RealmException e) {
         failed(e);
-      } catch (RuntimeException e) {
+      } catch (RuntimeException | Error e) {
         LOG.error("A round of checks failed. {}", Faults.describe(e));
       } finally {
         if (!threads.isShutdown()) {

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import io.keycloakredwire.protocol.AuthFail;
 import io.keycloakredwire.protocol.AuthOk;
-import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameHeader;
 import io.keycloakredwire.protocol.FrameKind;
@@ -73,10 +72,11 @@ final class TokenLogins {
       expires =
           result instanceof JwtCheck.Valid valid
               ? valid.expires()
-              : ((JwtCheck.Roleless) result).expires();
+              : ((JwtCheck.Undecided) result).expires();
       if (account == null) {
         if (!(result instanceof JwtCheck.Valid valid)) {
-          return Handshake.refusal(asked, AuthFail.DENIED, Cause.NO_ROLE);
+          return Handshake.refusal(
+              asked, AuthFail.DENIED, ((JwtCheck.Undecided) result).withoutRealm());
         }
         Grant grant =
             grants.expiring(key, life(expires)).described(valid.impersonator(), valid.client());

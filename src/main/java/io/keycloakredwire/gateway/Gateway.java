@@ -25,6 +25,7 @@ import io.keycloakredwire.gateway.session.Sessions;
 import io.keycloakredwire.gateway.upstream.Engines;
 import io.keycloakredwire.gateway.web.Origins;
 import io.keycloakredwire.gateway.web.Web;
+import io.keycloakredwire.io.Periodic;
 import io.keycloakredwire.protocol.Secret;
 import io.netty.channel.Channel;
 import io.netty.handler.codec.haproxy.HAProxyMessageDecoder;
@@ -123,8 +124,8 @@ public final class Gateway implements AutoCloseable {
             services.sessions().all(),
             () -> RealmCalls.connectionLimits(services.authenticator()),
             System::nanoTime);
-    long every = Curfew.EVERY.toMillis();
-    listener.eventLoop().scheduleWithFixedDelay(curfew::round, every, every, MILLISECONDS);
+    Periodic.every(
+        Curfew.EVERY, listener.eventLoop(), "The check of session time-outs", curfew::round);
     LOG.info("Listening on {}://{}", scheme, listening);
     if (web != null) {
       LOG.info("Serving HTTP and WebSocket on {}://{}", scheme.replace("red", "http"), listening);

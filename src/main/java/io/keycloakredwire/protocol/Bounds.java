@@ -15,16 +15,26 @@ import org.jspecify.annotations.Nullable;
  * @param groupSet names the identity's groups, if the user's other connections may have others.
  *     They must then not share an engine account.
  * @param leases the ids of the leases that the identity rests on
+ * @param person names the user's entry in a directory, where their id could pass to someone else
  */
 @Internal
 public record Bounds(
     @Nullable Long millisLeft,
     @Nullable String peer,
     @Nullable String groupSet,
-    List<String> leases) {
+    List<String> leases,
+    @Nullable String person) {
   public static final Bounds NONE = new Bounds(null, null, null, List.of());
 
   private static final Pattern GROUP_SET = Pattern.compile("[0-9a-f]{16}");
+
+  public Bounds(
+      @Nullable Long millisLeft,
+      @Nullable String peer,
+      @Nullable String groupSet,
+      List<String> leases) {
+    this(millisLeft, peer, groupSet, leases, null);
+  }
 
   public static Bounds in(JsonNode parent) throws MalformedException {
     JsonNode json = parent.get("bounds");
@@ -39,7 +49,8 @@ public record Bounds(
         json.hasNonNull("ends_in") ? Long.valueOf(json.path("ends_in").asLong()) : null,
         Json.optionalText(json, "peer"),
         groupSet,
-        Json.texts(json, "leases").stream().map(Text::printable).toList());
+        Json.texts(json, "leases").stream().map(Text::printable).toList(),
+        Json.optionalText(json, "person"));
   }
 
   public void addTo(ObjectNode parent) {
@@ -49,6 +60,7 @@ public record Bounds(
           .put("ends_in", millisLeft)
           .put("peer", peer)
           .put("group_set", groupSet)
+          .put("person", person)
           .set("leases", Json.array(leases));
     }
   }

@@ -169,7 +169,7 @@ final class ManyGrants {
                     .pollInterval(Duration.ofMillis(500))
                     .until(
                         () -> ends.stream().filter(CompletableFuture::isDone).count() == expected));
-    line("seconds for a full check, once", Report.digits(seconds), "");
+    line("seconds for a full check, once", Report.digits(seconds), "at most 30");
     ends.removeIf(CompletableFuture::isDone);
   }
 

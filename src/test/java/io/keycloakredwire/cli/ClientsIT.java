@@ -35,7 +35,6 @@ import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.time.Duration;
-import java.time.Instant;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -227,10 +226,6 @@ class ClientsIT {
             .doesNotContain(
                 before.lines().filter(line -> line.startsWith("access_token")).toList());
 
-        // Keycloak can keep a login that is read during its logout. The sign-out's not-before time
-        // still ends it, but only for tokens of an earlier second.
-        long renewed = Instant.now().getEpochSecond();
-        await().until(() -> Instant.now().getEpochSecond() > renewed);
         realm.admin("POST", bob.path() + "/logout", null).ok();
         assertThat(open.ending()).isNotEmpty();
       }

@@ -9,11 +9,13 @@ import io.keycloakredwire.protocol.Secret;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -254,6 +256,53 @@ class FollowerTest {
     roundsFor(ScriptedRealm.GRACE);
     assertThat(told)
         .containsOnly("rwk_3 no_role", "rwk_9 outage_grace_over", "rwk_10 outage_grace_over");
+  }
+
+  @Test
+  void grantThatWaitsItsTurnAtARealmThatAnswersUsesUpNoGrace() {
+    notices.all = true;
+    realm.round();
+    realm.checkTakes = ScriptedRealm.GRACE.dividedBy(4);
+    for (int batch = 0; batch < 8; batch++) {
+      realm.patrolForLostNotices();
+      realm.checkTakes = Duration.ZERO;
+      realm.round();
+      realm.checkTakes = ScriptedRealm.GRACE.dividedBy(4);
+    }
+    assertThat(told).isEmpty();
+  }
+
+  @Test
+  void afterAStallNothingIsServedUntilTheRealmHasAnswered() {
+    List<Grant> grants = Stream.of("rwk_1", "rwk_2").map(key -> realm.accept(key).grant()).toList();
+    List<Boolean> later = new ArrayList<>();
+    assertThat(grants).allMatch(grant -> grant.mayServe(() -> later.add(null)));
+
+    realm.ended.put("rwk_1", "user_disabled");
+    notices.all = true;
+    realm.pass(Duration.ofSeconds(5));
+    assertThat(grants)
+        .noneMatch(grant -> grant.mayServe(() -> later.add(grant.mayServe(() -> {}))));
+    assertThat(later).isEmpty();
+    realm.round();
+    assertThat(later).containsExactly(false, true);
+  }
+
+  @Test
+  void afterAStallAnOutageLeavesItToTheGraceAndToEachLeasesEnd() {
+    notices.bounds.put("rwk_leased", new Bounds(4000L, null, null, List.of("l1")));
+    Grant leased = realm.accept("rwk_leased").grant();
+    Grant standing = realm.accept("rwk_1").grant();
+    realm.down = true;
+    realm.pass(Duration.ofSeconds(5));
+    assertThat(List.of(leased, standing)).noneMatch(grant -> grant.mayServe(() -> {}));
+    realm.round();
+    assertThat(List.of(leased, standing))
+        .map(grant -> grant.mayServe(() -> {}))
+        .containsExactly(false, true);
+    realm.pass(ScriptedRealm.GRACE);
+    assertThat(standing.mayServe(() -> {})).isFalse();
+    assertThat(told).containsExactly("rwk_1 outage_grace_over");
   }
 
   @Test

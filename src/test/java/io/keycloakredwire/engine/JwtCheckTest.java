@@ -66,6 +66,7 @@ class JwtCheckTest {
         Arguments.of("nbf", now + 30, "ok"),
         Arguments.of("nbf", now + 31, "token_expired"),
         Arguments.of("iss", "https://sso.test/realms/b", "token_issuer"),
+        Arguments.of("act", Map.of("sub", "agent"), "for the realm to decide"),
         Arguments.of("aud", "account", "token_audience"),
         Arguments.of("redwire_username", null, "token_audience"),
         Arguments.of("redwire_username", "anonymous", "reserved_name"),

@@ -91,6 +91,12 @@ public final class ScriptedRealm implements AutoCloseable {
     Unchecked.run(() -> authenticator.monitor().patrol(Duration.ofSeconds(1)));
   }
 
+  /** The same without the slow round. */
+  void patrolForLostNotices() {
+    new Patrol(authenticator.grants(), () -> false, fault -> {}, now::get)
+        .catchUp(Duration.ofSeconds(1));
+  }
+
   public void pass(Duration time) {
     now.addAndGet(time.toNanos());
   }

@@ -195,12 +195,16 @@ class AccessPageGuardsIT {
             .filter(cookie -> cookie.name.equals("REDWIRE_ACCESS"))
             .findAny()
             .orElseThrow();
-    List<String> fields = new ArrayList<>(key.open("page-visit-1", visit.value).orElseThrow());
+    List<String> fields =
+        new ArrayList<>(key.open("REDWIRE_ACCESS-visit-2", visit.value).orElseThrow());
 
     for (int age : List.of(240, 310)) {
       fields.set(3, Long.toString(Instant.now().getEpochSecond() - age));
-      visit.value = key.seal("page-visit-1", fields);
+      visit.value = key.seal("REDWIRE_ACCESS-visit-2", fields);
       page.context().addCookies(List.of(visit));
+      if (age < 300) {
+        page.reload();
+      }
       page.fill("#rw-key-name", "after " + age);
       submit(page, "#rw-create-key");
     }

@@ -15,6 +15,8 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Asking for a lease, and deciding on that. */
 class AccessRequestIT {
@@ -152,6 +154,45 @@ class AccessRequestIT {
     decide(realm.addUser("auditor"), user, request, "deny").ok();
     assertThat(decide(boss, user, request, "approve").error()).isEqualTo("already_decided");
     assertThat(outcome(user.scram())).isEqualTo("no_role");
+  }
+
+  @Test
+  void roleOfAnApproverOrRequesterCountsOnlyFromItsNetworks() {
+    realm.describeRole("vault", "requesters", "role:staff", "approvers", "role:officers");
+    TestUser user = realm.addUser("roaming", "staff");
+    TestUser officer = realm.addUser("officer", "officers");
+    String everywhere = "0.0.0.0/0, ::/0";
+    realm.describeRole("staff", "networks", "203.0.113.0/24");
+    realm.describeRole("officers", "networks", "203.0.113.0/24");
+    assertThat(ask(user, "vault", 60).error()).isEqualTo("condition_unmet");
+    realm.describeRole("staff", "networks", everywhere);
+    JsonNode request = ask(user, "vault", 60).ok();
+
+    assertThat(waitingFor(officer)).isEmpty();
+    assertThat(decide(officer, user, request, "approve").error()).isEqualTo("condition_unmet");
+    realm.describeRole("officers", "networks", everywhere);
+    decide(officer, user, request, "approve").ok();
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "/Support, North",
+        "\"/Support, North\", user:nobody",
+        "role:nothing, group:Support, North"
+      })
+  void nameWithACommaStandsInAList(String list) {
+    TestRealm own = TestRealm.create();
+    TestUser north = own.addUser("north");
+    TestUser other = own.addUser("other");
+    AccessRuleIT.join(
+        north,
+        "/groups/" + own.admin("POST", "/groups", Map.of("name", "Support, North")).createdId());
+    AccessRuleIT.join(
+        other, "/groups/" + own.admin("POST", "/groups", Map.of("name", "Support")).createdId());
+    own.describeRole("write", "requesters", list, "approvers", "none");
+    ask(north, "write", 60).ok();
+    assertThat(ask(other, "write", 60).error()).isEqualTo("not_offered");
   }
 
   @Test

@@ -129,6 +129,11 @@ class ClusterIT {
   }
 
   @Test
+  void signOutOnOneNodeHoldsWhileTheOtherReadsTheLogin() {
+    SignOutRace.againstAnotherClient(first.addUser("raced", "read"), second, 21);
+  }
+
+  @Test
   void approvalsOnBothNodesAtOnceMakeOneLease() {
     TestUser user = first.addUser("asker");
     AccessRuleIT.join(user, AccessRequestIT.offer(first));

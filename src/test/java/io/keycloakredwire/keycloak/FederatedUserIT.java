@@ -24,6 +24,7 @@ import java.net.InetAddress;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Supplier;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -63,8 +64,7 @@ class FederatedUserIT {
     }
   }
 
-  /** A user of a new realm that reads the directory, with more of the provider's options. */
-  private static TestUser ldapUser(String name, Map<String, String> options) throws Exception {
+  private static void hire(String name) throws Exception {
     ldap.add(
         "dn: uid=" + name + "," + BASE,
         "objectClass: inetOrgPerson",
@@ -73,6 +73,11 @@ class FederatedUserIT {
         "sn: User",
         "mail: " + name + "@example.test",
         "userPassword: in-ldap");
+  }
+
+  /** A user of a new realm that reads the directory, with more of the provider's options. */
+  private static TestUser ldapUser(String name, Map<String, String> options) throws Exception {
+    hire(name);
     Map<String, String> config =
         new HashMap<>(
             Map.of(
@@ -163,6 +168,43 @@ class FederatedUserIT {
           .succeed();
 
       assertThat(gateway.connect().bearer(token).accepted().who()).startsWith("returner ");
+    }
+  }
+
+  @Test
+  void nothingOfALeaversPassesToANewcomerWithTheirName() throws Exception {
+    TestUser user = ldapUser("kim", Map.of("importEnabled", "false", "cachePolicy", "NO_CACHE"));
+    TestRealm realm = user.realm();
+    String key = user.newKey(Map.of()).get("key").asText();
+    String password = ApiKeyIT.password(user);
+    JsonNode login = user.login(TestRealm.APP, "openid offline_access");
+    String state = Child.folder("state").toString();
+    try (RedDb engine = new RedDb(RedDb.Kind.SIMPLE).start();
+        TestGateway gateway =
+            new TestGateway(realm).before(engine).with("REDWIRE_STATE_DIR", state).start()) {
+      gateway.connect().bearer(key).accepted().close();
+      user.lease("admin", 600);
+      List<Supplier<JsonNode>> leavers =
+          List.of(
+              () -> realm.bearer(key),
+              () -> realm.scram("kim", password),
+              () ->
+                  realm.bearer(
+                      realm.refresh(TestRealm.APP, login).ok().get("access_token").asText()));
+      List<JsonNode> open = leavers.stream().map(Supplier::get).toList();
+      assertThat(open).map(TestRealm::outcome).containsOnly("ok");
+
+      ldap.delete("uid=kim," + BASE);
+      hire("kim");
+
+      assertThat(leavers)
+          .map(each -> outcome(each.get()))
+          .containsExactly("key_invalid", "no_verifier", "logged_out");
+      assertThat(open).map(realm::grantState).doesNotContain("holds");
+      assertThat(LeaseIT.access(realm.bearer(user.token()))).isEqualTo("write []");
+      assertThat(ApiKeyIT.call("GET", user, "/keys", null).ok()).isEmpty();
+      assertThat(outcome(realm.scram("kim", ApiKeyIT.password(user)))).isEqualTo("ok");
+      assertThat(gateway.connect().bearer(user.token()).refusal()).contains("redwire shadow");
     }
   }
 

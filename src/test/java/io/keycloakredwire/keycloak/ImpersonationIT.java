@@ -84,6 +84,39 @@ class ImpersonationIT {
   }
 
   @Test
+  void delegatedTokenCountsAsImpersonation() {
+    Object config =
+        Map.of("claim.name", "act.sub", "claim.value", "agent-7", "access.token.claim", "true");
+    realm.addClient(
+        "delegating",
+        Map.of(
+            "protocolMappers",
+            List.of(
+                Map.of(
+                    "name",
+                    "act",
+                    "protocol",
+                    "openid-connect",
+                    "protocolMapper",
+                    "oidc-hardcoded-claim-mapper",
+                    "config",
+                    config))));
+    assertThat(
+            outcome(realm.bearer(user.login("delegating", "openid").get("access_token").asText())))
+        .isEqualTo("impersonated");
+
+    realm.set("token.impersonation=true");
+    String token = user.login("delegating", "openid").get("access_token").asText();
+    JsonNode accepted = realm.bearer(token);
+    String state = realm.grantState(accepted);
+    String asking = Http.call("GET", realm.url() + "/redwire/me/access", token, null).error();
+    realm.set("token.impersonation=false");
+    assertThat(List.of(accepted.path("impersonator").asText(), state, asking))
+        .containsExactly("agent-7", "holds", "impersonated");
+    assertThat(realm.grantState(accepted)).isEqualTo("impersonated");
+  }
+
+  @Test
   void settingLetsItInUnderTheImpersonatorsNameUntilItIsTurnedOff() {
     realm.set("token.impersonation=true");
     String token = impersonatedToken("openid");

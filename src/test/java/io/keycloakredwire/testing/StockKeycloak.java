@@ -2,8 +2,13 @@ package io.keycloakredwire.testing;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-/** One Keycloak with no feature flag for all tests that need one. It ends with the test run. */
+/**
+ * One Keycloak as the manual has it run: no feature flag, no cache of logins, and ready for a
+ * proxy. It ends with the test run.
+ */
 public final class StockKeycloak {
+  public static final String USE_SESSION_CACHE = "KC_SPI_USER_SESSIONS__INFINISPAN__USE_CACHES";
+
   private static Keycloak server;
 
   private StockKeycloak() {}
@@ -16,6 +21,8 @@ public final class StockKeycloak {
               ? Keycloak.shared()
               : new Distribution(Distribution.NEWEST, Child.freePort())
                   .with("KC_DB", "dev-file")
+                  .with(USE_SESSION_CACHE, false)
+                  .with("KC_PROXY_HEADERS", "xforwarded")
                   .start();
       assertThat(hasTabs(server)).isFalse();
     }

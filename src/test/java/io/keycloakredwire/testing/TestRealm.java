@@ -191,6 +191,16 @@ public final class TestRealm {
     return Http.form(url() + "/protocol/openid-connect/token", fields);
   }
 
+  public Http.Answer refresh(String clientId, JsonNode tokens) {
+    return tokenRequest(
+        "grant_type",
+        "refresh_token",
+        "client_id",
+        clientId,
+        "refresh_token",
+        tokens.get("refresh_token").asText());
+  }
+
   public String serviceToken(String clientId, String secret) {
     return tokenRequest(
             "grant_type", "client_credentials", "client_id", clientId, "client_secret", secret)
@@ -210,6 +220,10 @@ public final class TestRealm {
       engineTokenDue = Instant.now().plusSeconds(30);
     }
     return engineToken;
+  }
+
+  public synchronized void renewEngineToken() {
+    engineTokenDue = Instant.MIN;
   }
 
   /** One handshake step, as an engine sends it; the fields come as names and values in turn. */

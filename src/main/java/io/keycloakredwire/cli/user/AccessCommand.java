@@ -15,6 +15,7 @@ import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.stream.Collectors;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -36,6 +37,20 @@ public final class AccessCommand {
 
   private static String text(JsonNode json, String field) {
     return Text.printable(json.path(field).asText());
+  }
+
+  private static String withheld(JsonNode overview, String separator) {
+    return overview
+        .path("withheld")
+        .valueStream()
+        .map(
+            each ->
+                separator
+                    + "This sign-in does not get your role "
+                    + text(each, "role")
+                    + ". "
+                    + text(each, "reason"))
+        .collect(Collectors.joining());
   }
 
   private static String wish(JsonNode request) {
@@ -148,7 +163,9 @@ public final class AccessCommand {
                   "for",
                   "reason");
       output.result(
-          all, text.isEmpty() ? "The realm offers you no role to ask for." : text.strip());
+          all,
+          (text.isEmpty() ? "The realm offers you no role to ask for." : text.strip())
+              + withheld(all, "\n"));
       return 0;
     }
 
@@ -206,29 +223,47 @@ public final class AccessCommand {
 
     @Override
     public Integer call() throws IOException {
+      JsonNode stored = new OwnAccess(login.profile()).call("GET", "", null);
+      // A role with a condition may count only for the new sign-in, and the request shows only
+      // then.
+      JsonNode seen = stored.has("withheld") ? null : waiting(stored);
+      JsonNode settled =
+          login.signedIn(
+              output,
+              (realm, token) -> {
+                JsonNode request =
+                    seen != null
+                        ? seen
+                        : waiting(
+                            OwnAccess.accepted(realm.call("GET", OwnAccess.ROUTE, token, null)));
+                String route =
+                    String.join(
+                        "/",
+                        OwnAccess.ROUTE,
+                        "approvals",
+                        WebClient.segment(request.path("user").asText()),
+                        WebClient.segment(request.path("id").asText()),
+                        verb());
+                return OwnAccess.accepted(realm.call("POST", route, token, Json.object()));
+              });
+      output.result(settled, "The request was " + text(settled, "state") + ".");
+      return 0;
+    }
+
+    private JsonNode waiting(JsonNode overview) throws IOException {
       JsonNode request =
-          OwnAccess.find(
-                  new OwnAccess(login.profile()).call("GET", "", null),
-                  "approvals",
-                  Text.trimmed(id))
-              .orElseThrow(() -> new IOException("No request with this id is waiting for you."));
+          OwnAccess.find(overview, "approvals", Text.trimmed(id))
+              .orElseThrow(
+                  () ->
+                      new IOException(
+                          "No request with this id is waiting for you." + withheld(overview, " ")));
       output.note(
           text(request, "username")
               + " asks for "
               + wish(request)
               + ": "
               + text(request, "reason"));
-      String route =
-          String.join(
-              "/",
-              OwnAccess.ROUTE,
-              "approvals",
-              WebClient.segment(request.path("user").asText()),
-              WebClient.segment(request.path("id").asText()),
-              verb());
-      JsonNode settled = login.call(output, "POST", route, Json.object());
-      output.result(settled, "The request was " + text(settled, "state") + ".");
-      return 0;
+      return request;
     }
   }
 

@@ -7,7 +7,9 @@ import io.keycloakredwire.cli.shared.Profile;
 import io.keycloakredwire.cli.shared.RealmOptions;
 import io.keycloakredwire.client.LoginOptions;
 import io.keycloakredwire.client.OAuthClient;
+import io.keycloakredwire.client.Realm;
 import io.keycloakredwire.client.Tokens;
+import io.keycloakredwire.protocol.Secret;
 import java.io.IOException;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
@@ -32,8 +34,18 @@ final class CredentialsLogin {
     return realm.settings(profile, network, output).tenant();
   }
 
+  /** What is done on one login. */
+  interface Work {
+    JsonNode run(Realm realm, Secret token) throws IOException;
+  }
+
   JsonNode call(Output output, String method, String route, @Nullable JsonNode body)
       throws IOException {
+    return signedIn(
+        output, (target, token) -> OwnAccess.accepted(target.call(method, route, token, body)));
+  }
+
+  JsonNode signedIn(Output output, Work work) throws IOException {
     person.check(output, false);
     RealmOptions.Target target =
         RealmOptions.reach(realm.settings(profile, network, output), null, null);
@@ -42,7 +54,7 @@ final class CredentialsLogin {
         person.run(client, LoginOptions.DEFAULT.withScope(SCOPE).afresh(), output, got -> {});
     output.note("Signed in as " + Claims.of(tokens.accessToken()).username() + ".");
     try {
-      return OwnAccess.accepted(target.realm().call(method, route, tokens.accessToken(), body));
+      return work.run(target.realm(), tokens.accessToken());
     } finally {
       discard(client, tokens, output);
     }

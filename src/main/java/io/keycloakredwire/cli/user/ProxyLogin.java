@@ -1,7 +1,5 @@
 package io.keycloakredwire.cli.user;
 
-import static java.util.concurrent.TimeUnit.SECONDS;
-
 import io.keycloakredwire.cli.shared.Output;
 import io.keycloakredwire.cli.shared.Profile;
 import io.keycloakredwire.client.Connection;
@@ -9,7 +7,9 @@ import io.keycloakredwire.client.Connector;
 import io.keycloakredwire.client.Credential;
 import io.keycloakredwire.client.LocalProxy;
 import io.keycloakredwire.client.LoginRequiredException;
+import io.keycloakredwire.io.Periodic;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.HashSet;
 import java.util.Set;
 import java.util.concurrent.Executors;
@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * Signs the proxy's connections in, and tells the person once when that stops or starts to work.
  */
 final class ProxyLogin implements LocalProxy.Upstream {
-  private static final int CHECK_SECONDS = 2;
+  private static final Duration CHECK = Duration.ofSeconds(2);
   private static final int MAX_COMPLAINTS = 16;
 
   private final LiveLogin login;
@@ -61,13 +61,11 @@ final class ProxyLogin implements LocalProxy.Upstream {
 
   /** Renews a person's token when it is due, so that the login outlasts a quiet hour. */
   void keepFresh() {
-    Executors.newSingleThreadScheduledExecutor(
-            work -> {
-              Thread thread = new Thread(work, "redwire-renewal");
-              thread.setDaemon(true);
-              return thread;
-            })
-        .scheduleWithFixedDelay(this::check, CHECK_SECONDS, CHECK_SECONDS, SECONDS);
+    Periodic.every(
+        CHECK,
+        Executors.newSingleThreadScheduledExecutor(Periodic.daemons("redwire-renewal")),
+        "The renewal of the login",
+        this::check);
   }
 
   private void check() {

@@ -1,8 +1,7 @@
 package io.keycloakredwire.gateway.door;
 
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
-
 import io.keycloakredwire.client.Pem;
+import io.keycloakredwire.io.Periodic;
 import io.keycloakredwire.io.Watched;
 import io.keycloakredwire.protocol.Secret;
 import io.netty.channel.Channel;
@@ -65,8 +64,7 @@ public final class ServerTls implements AutoCloseable {
     Watched<SslContext> watched = new Watched<>(files, keyPassword, this::load);
     context = watched.get();
     // On a thread of its own, so that no event loop waits for a disk.
-    watcher.scheduleWithFixedDelay(
-        () -> context = watched.get(), POLL.toMillis(), POLL.toMillis(), MILLISECONDS);
+    Periodic.every(POLL, watcher, "The look at the TLS files", () -> context = watched.get());
   }
 
   public SslHandler newHandler(Channel channel) {

@@ -50,7 +50,12 @@ public record Services(
                   new Relay(
                       client,
                       upstream.channel(),
-                      new Relay.Terms(rules, inspection, identity.subject(), traffic));
+                      new Relay.Terms(
+                          rules,
+                          inspection,
+                          identity.subject(),
+                          traffic,
+                          accepted.grant()::mayServe));
             });
   }
 }

@@ -1,7 +1,6 @@
 package io.keycloakredwire.gateway.net;
 
-import static java.util.concurrent.TimeUnit.SECONDS;
-
+import io.keycloakredwire.io.Periodic;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelConfig;
 import io.netty.channel.ChannelOption;
@@ -16,7 +15,7 @@ final class DeadPeers {
   private static final int IDLE_SECONDS = 60;
   private static final int PROBE_SECONDS = 10;
   private static final int PROBES = 5;
-  private static final int LOOK_SECONDS = 20;
+  private static final Duration LOOK = Duration.ofSeconds(20);
   private static final Duration MAX_UNACKNOWLEDGED = Duration.ofSeconds(90);
 
   private DeadPeers() {}
@@ -31,10 +30,8 @@ final class DeadPeers {
           .setTcpKeepIntvl(PROBE_SECONDS)
           .setTcpKeepCnt(PROBES);
       var timer =
-          channel
-              .eventLoop()
-              .scheduleWithFixedDelay(
-                  () -> closeIfSilent(epoll), LOOK_SECONDS, LOOK_SECONDS, SECONDS);
+          Periodic.every(
+              LOOK, channel.eventLoop(), "The look for a dead peer", () -> closeIfSilent(epoll));
       channel.closeFuture().addListener(closed -> timer.cancel(false));
     } else {
       config.setOption(NioChannelOption.of(ExtendedSocketOptions.TCP_KEEPIDLE), IDLE_SECONDS);

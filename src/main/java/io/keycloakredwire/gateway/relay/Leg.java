@@ -11,6 +11,7 @@ import io.netty.handler.codec.DecoderException;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.function.Predicate;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -30,11 +31,20 @@ final class Leg extends ChannelInboundHandlerAdapter {
   private boolean inputEnded;
   private boolean stopped;
 
+  /** Asked before any bytes are fed. After a no, it calls back when it is time to ask again. */
+  private Predicate<Runnable> gate = later -> true;
+
+  private boolean atGate;
+
   Leg(FrameStream stream, Channel source, Channel target, Conduit conduit) {
     this.stream = stream;
     this.source = source;
     this.target = target;
     this.conduit = conduit;
+  }
+
+  void holdTo(Predicate<Runnable> mayServe) {
+    gate = mayServe;
   }
 
   /** The callback runs after each read, and whenever the target starts or stops taking bytes. */
@@ -104,7 +114,7 @@ final class Leg extends ChannelInboundHandlerAdapter {
   }
 
   private void drain() {
-    while (!stream.isPaused() && !backlog.isEmpty()) {
+    while (!stream.isPaused() && !backlog.isEmpty() && passesGate()) {
       ByteBuf bytes = backlog.remove();
       try {
         stream.feed(bytes);
@@ -118,7 +128,7 @@ final class Leg extends ChannelInboundHandlerAdapter {
         }
       }
     }
-    if (inputEnded && !stream.isPaused()) {
+    if (inputEnded && !stream.isPaused() && !atGate) {
       stop();
       stream.finished();
     }
@@ -129,8 +139,19 @@ final class Leg extends ChannelInboundHandlerAdapter {
     pace();
   }
 
+  private boolean passesGate() {
+    atGate = atGate || !gate.test(() -> source.eventLoop().execute(this::askAgain));
+    return !atGate;
+  }
+
+  private void askAgain() {
+    atGate = false;
+    drain();
+    target.flush();
+  }
+
   private void pace() {
-    source.config().setAutoRead(stopped || (target.isWritable() && !stream.isPaused()));
+    source.config().setAutoRead(stopped || (target.isWritable() && !stream.isPaused() && !atGate));
     afterPacing.run();
   }
 }

@@ -6,6 +6,7 @@ import io.keycloakredwire.protocol.FrameKind;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import java.time.Duration;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,8 +33,14 @@ public final class Relay implements Conduit {
    * What the connection is held to.
    *
    * @param user whose share of the budget its frames take
+   * @param mayServe as {@code Grant.mayServe}
    */
-  public record Terms(FrameRules rules, InspectionBudget budget, String user, Traffic traffic) {}
+  public record Terms(
+      FrameRules rules,
+      InspectionBudget budget,
+      String user,
+      Traffic traffic,
+      Predicate<Runnable> mayServe) {}
 
   public Relay(Channel client, Channel engine, Terms terms) {
     this.client = client;
@@ -44,6 +51,7 @@ public final class Relay implements Conduit {
     answers = new Answers(client, engine, traffic, unanswered);
     requests = new Requests(this, engine, answers, terms, unanswered);
     fromClient = new Leg(requests, client, engine, this);
+    fromClient.holdTo(terms.mayServe());
     fromEngine = new Leg(answers, engine, client, this);
   }
 

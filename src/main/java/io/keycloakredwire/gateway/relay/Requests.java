@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.keycloakredwire.gateway.statement.Ruling;
+import io.keycloakredwire.io.Faults;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameHeader;
 import io.keycloakredwire.protocol.MalformedException;
@@ -15,11 +16,14 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ScheduledFuture;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Puts each of a client's frames to the rules, and sends those that pass to the engine, in order.
  */
 final class Requests extends FrameStream {
+  private static final Logger LOG = LoggerFactory.getLogger(Requests.class);
   private static final Duration MAX_ROOM_WAIT = Duration.ofSeconds(10);
   private static final Duration MAX_ARRIVAL = Duration.ofSeconds(30);
 
@@ -229,6 +233,9 @@ final class Requests extends FrameStream {
             engine.eventLoop())
         .exceptionally(
             fault -> {
+              LOG.error(
+                  "A statement could not be checked, so its connection ends. {}",
+                  Faults.describe(fault));
               engine.close();
               return null;
             });

@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.keycloakredwire.engine.Authenticator;
 import io.keycloakredwire.engine.RealmCalls;
 import io.keycloakredwire.gateway.net.Address;
+import io.keycloakredwire.io.Periodic;
 import io.keycloakredwire.protocol.ConnectionReport;
 import io.keycloakredwire.protocol.GatewayStatus;
 import io.keycloakredwire.protocol.Identity;
@@ -68,7 +69,8 @@ public final class ConnectionReports implements AutoCloseable {
   public void start(Address listening) {
     if (RealmCalls.arePossible(realm)) {
       thread.execute(() -> name = new Address(hostName(listening), listening.port()).toString());
-      thread.scheduleWithFixedDelay(this::round, 0, EVERY.toMillis(), MILLISECONDS);
+      thread.execute(this::round);
+      Periodic.every(EVERY, thread, "The report of connections", this::round);
     }
   }
 

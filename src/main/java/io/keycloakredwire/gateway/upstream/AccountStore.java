@@ -51,8 +51,21 @@ public final class AccountStore {
    *
    * @param readKey its API key with the role read
    * @param password for an adopted account whose password could not be changed
+   * @param person the directory entry of its user, where their id could pass to someone else
    */
-  record Entry(AccountName account, @Nullable Secret readKey, @Nullable Secret password) {}
+  record Entry(
+      AccountName account,
+      @Nullable Secret readKey,
+      @Nullable Secret password,
+      @Nullable String person) {
+    Entry(AccountName account, @Nullable Secret readKey, @Nullable Secret password) {
+      this(account, readKey, password, null);
+    }
+
+    Entry withReadKey(@Nullable Secret key) {
+      return new Entry(account, key, password, person);
+    }
+  }
 
   public AccountStore(Path stateDir, ShadowSecrets secrets) throws IOException {
     this.folder = stateDir.toAbsolutePath().resolve("accounts");
@@ -115,6 +128,7 @@ public final class AccountStore {
             .put("subject", account.subject())
             .put("tenant", account.tenant())
             .put("name", account.name())
+            .put("person", entry.person())
             .put("read_key", entry.readKey() == null ? null : entry.readKey().reveal())
             .put("password", entry.password() == null ? null : entry.password().reveal());
     byte[] head = new byte[HEAD_BYTES];
@@ -172,7 +186,8 @@ public final class AccountStore {
         new AccountName(
             Json.text(json, "subject"), Json.optionalText(json, "tenant"), Json.text(json, "name")),
         key == null ? null : new Secret(key),
-        password == null ? null : new Secret(password));
+        password == null ? null : new Secret(password),
+        Json.optionalText(json, "person"));
   }
 
   private static Cipher cipher(int mode, Secret secret, byte[] head)

@@ -1,7 +1,6 @@
 package io.keycloakredwire.gateway.upstream;
 
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
-
+import io.keycloakredwire.io.Periodic;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
 import java.time.Duration;
@@ -41,8 +40,7 @@ final class EngineHealth implements AutoCloseable {
 
   /** Starts the rounds. After each in which the engine is up, it calls back. */
   void watch(Consumer<Life> afterRound) {
-    long every = WATCH_INTERVAL.toMillis();
-    watcher.scheduleWithFixedDelay(() -> round(afterRound), every, every, MILLISECONDS);
+    Periodic.every(WATCH_INTERVAL, watcher, "The check of an engine", () -> round(afterRound));
   }
 
   /** Null while it is not known to be up. It does not block. */

@@ -67,6 +67,9 @@ public final class Handover implements AutoCloseable {
         api.roleOf(account, adminToken)
             .orElseThrow(() -> new IOException("The engine has no account " + account + ".")));
     setPassword(account, adminToken);
+    if (store.find(account).map(AccountStore.Entry::person).isPresent()) {
+      store.put(new AccountStore.Entry(account, null, null));
+    }
   }
 
   /** Stores the account's present password for the user, on this gateway. */

@@ -1,6 +1,7 @@
 package io.keycloakredwire.gateway.upstream;
 
 import io.keycloakredwire.engine.Grant;
+import io.keycloakredwire.engine.RealmCalls;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Role;
 import io.keycloakredwire.protocol.Secret;
@@ -10,6 +11,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
@@ -41,7 +43,11 @@ final class ShadowAccount {
   record Pass(Secret secret, String account, Role role) {}
 
   /** A sign-in, which proved in this life of the engine that the account is ours. */
-  private record Opened(Life life, Secret token, Instant renewAt) {}
+  private record Opened(Life life, @Nullable String person, Secret token, Instant renewAt) {
+    boolean serves(Life now, Grant grant) {
+      return life.equals(now) && Objects.equals(person, RealmCalls.personOf(grant));
+    }
+  }
 
   /**
    * The groups were right for these grants. Another gateway may change them later, but only after
@@ -64,7 +70,7 @@ final class ShadowAccount {
   /** The pass, if nothing has to be asked of the engine first. It does not block. */
   Optional<Pass> ready(Life life, Role role, Grant grant) {
     Opened now = opened;
-    if (now == null || !now.life().equals(life) || !isSynced(life, grant)) {
+    if (now == null || !now.serves(life, grant) || !isSynced(life, grant)) {
       return Optional.empty();
     }
     Secret secret = role != name.role() ? readKey : isFresh(now) ? now.token() : null;
@@ -80,8 +86,8 @@ final class ShadowAccount {
     Set<String> policies = life.policies();
     Set<String> wanted = PolicyNames.dueTo(identity, policies);
     Opened now = opened;
-    if (now == null || !now.life().equals(life) || !isFresh(now)) {
-      now = signIn(life);
+    if (now == null || !now.serves(life, grant) || !isFresh(now)) {
+      now = signIn(life, RealmCalls.personOf(grant));
     }
     if (!isSynced(life, grant)) {
       sync(life, policies, wanted, grant);
@@ -96,7 +102,7 @@ final class ShadowAccount {
     if (pass.secret().equals(readKey)) {
       readKey = null;
       opened = null;
-      store.put(new AccountStore.Entry(name, null, entry().password()));
+      store.put(entry().withReadKey(null));
     } else if (now != null && pass.secret().equals(now.token())) {
       opened = null;
     }
@@ -132,8 +138,16 @@ final class ShadowAccount {
                         + ". For users whom a directory imported again, run 'redwire shadow relink'. To hand any other account over, run 'redwire shadow adopt'."));
   }
 
-  private Opened signIn(Life life) throws EngineException {
+  private Opened signIn(Life life, @Nullable String person) throws EngineException {
     Optional<AccountStore.Entry> stored = store.find(name);
+    String owner = stored.map(AccountStore.Entry::person).orElse(null);
+    if (person != null && owner != null && !person.equals(owner)) {
+      throw new EngineException(
+          EngineException.Kind.FOREIGN_ACCOUNT,
+          "The engine account "
+              + name
+              + " belongs to an earlier holder of that name in the directory. To hand it over, run 'redwire shadow adopt' on each gateway.");
+    }
     Secret adopted = stored.map(AccountStore.Entry::password).orElse(null);
     AccountRoutes.SignIn signIn = signInOrCreate(api, name, adopted, store.secrets());
     if (!signIn.role().equals(name.role().wireName())) {
@@ -141,13 +155,13 @@ final class ShadowAccount {
           EngineException.Kind.ACCOUNT_ROLE,
           "The engine account " + name + " must have the role " + name.role().wireName() + ".");
     }
-    if (stored.isEmpty()) {
-      store.put(new AccountStore.Entry(name, null, null));
-    }
     readKey = stored.map(AccountStore.Entry::readKey).orElse(null);
+    if (stored.isEmpty() || (owner == null && person != null)) {
+      store.put(new AccountStore.Entry(name, readKey, adopted, person));
+    }
     Duration left = Duration.between(clock.instant(), signIn.expires());
     Duration margin = left.compareTo(RENEW_BEFORE) > 0 ? RENEW_BEFORE : left.dividedBy(2);
-    Opened now = new Opened(life, signIn.token(), signIn.expires().minus(margin));
+    Opened now = new Opened(life, person, signIn.token(), signIn.expires().minus(margin));
     opened = now;
     return now;
   }
@@ -157,7 +171,7 @@ final class ShadowAccount {
     if (key == null) {
       key = api.createReadKey(name, token);
       readKey = key;
-      store.put(new AccountStore.Entry(name, key, entry().password()));
+      store.put(entry().withReadKey(key));
     }
     return key;
   }

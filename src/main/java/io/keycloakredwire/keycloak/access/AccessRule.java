@@ -184,9 +184,28 @@ public final class AccessRule {
     return tenants.areEditableByUsers() ? Set.of() : new TreeSet<>(tenants.of(holdingsOf(user)));
   }
 
-  /** Whether the user holds a role of the client {@code redwire} now, by any path. */
-  public boolean holds(UserModel user, String role) {
-    return roles.holds(user, role);
+  /** Whether the user has a standing role here, by any path on which all conditions are met. */
+  public boolean holds(UserModel user, @Nullable RoleModel role, Situation situation) {
+    return role != null
+        && roles.holds(user, role, each -> Conditions.unmet(realm, each, situation).isEmpty());
+  }
+
+  /** The user's standing roles whose conditions this situation does not meet. */
+  public List<Conditions.Withheld> withheldFrom(UserModel user, Situation situation) {
+    return roles
+        .conditionalAmong(roles.of(user.getRoleMappingsStream().toList(), HeldRoles.groupsOf(user)))
+        .stream()
+        .flatMap(
+            role ->
+                Conditions.unmet(realm, role, situation)
+                    .map(reason -> new Conditions.Withheld(role.getName(), reason))
+                    .stream())
+        .toList();
+  }
+
+  /** A role of the client {@code redwire}. */
+  public @Nullable RoleModel role(String name) {
+    return roles.named(name);
   }
 
   /** Where the {@link Terms} of a token get their scope. */

@@ -33,7 +33,19 @@ public final class Conditions {
   }
 
   public static boolean apply(RoleModel role) {
-    return !values(role, ACR).isEmpty() || needNetwork(role);
+    return needLevel(role) || needNetwork(role);
+  }
+
+  static boolean needLevel(RoleModel role) {
+    return !values(role, ACR).isEmpty();
+  }
+
+  /** The level that the role demands, or {@link Levels#NO_LEVEL} if it names none that is known. */
+  public static int level(RealmModel realm, RoleModel role) {
+    List<String> acr = values(role, ACR);
+    return acr.size() == 1
+        ? Levels.named(Text.trimmed(acr.get(0)), AcrUtils.getAcrLoaMap(realm))
+        : Levels.NO_LEVEL;
   }
 
   static boolean needNetwork(RoleModel role) {
@@ -42,11 +54,7 @@ public final class Conditions {
 
   /** All that {@link #unmet} reads. */
   static String describe(RealmModel realm, RoleModel role) {
-    return List.of(
-            role.getName(),
-            values(role, ACR),
-            level(realm, values(role, ACR)),
-            values(role, NETWORKS))
+    return List.of(role.getName(), values(role, ACR), level(realm, role), values(role, NETWORKS))
         .toString();
   }
 
@@ -54,12 +62,12 @@ public final class Conditions {
   static Optional<String> unmet(RealmModel realm, RoleModel role, Situation situation) {
     List<String> acr = values(role, ACR);
     if (!acr.isEmpty()) {
-      int level = level(realm, acr);
-      if (level == Situation.NO_LEVEL) {
+      int level = level(realm, role);
+      if (level == Levels.NO_LEVEL) {
         return Optional.of(
             "Its attribute 'acr' cannot be read. It must be one number, or a name from the realm's ACR to LoA mapping.");
       }
-      if (situation.level() < level) {
+      if (situation.levels().current() < level) {
         String name = Text.printable(Text.trimmed(acr.get(0)));
         return Optional.of(
             "It needs a token from a login of the level "
@@ -94,13 +102,5 @@ public final class Conditions {
             .map(value -> requireNonNullElse(value, ""))
             .sorted()
             .toList();
-  }
-
-  private static int level(RealmModel realm, List<String> acr) {
-    return acr.size() == 1
-        ? Math.max(
-            Situation.NO_LEVEL,
-            Situation.levelOf(Text.trimmed(acr.get(0)), AcrUtils.getAcrLoaMap(realm)))
-        : Situation.NO_LEVEL;
   }
 }

@@ -171,7 +171,7 @@ final class Entitlement {
     return new Situation(
         given.reach(),
         conditional.stream().anyMatch(Conditions::needNetwork) ? given.peer() : null,
-        conditional.isEmpty() ? Situation.NO_LEVEL : given.level());
+        conditional.stream().anyMatch(Conditions::needLevel) ? given.levels() : Levels.NONE);
   }
 
   private @Nullable String groupSet(Share share) {

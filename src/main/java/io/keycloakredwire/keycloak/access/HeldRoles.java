@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.models.ClientModel;
@@ -94,11 +95,18 @@ final class HeldRoles {
     return names;
   }
 
-  /** An engine's role is asked for on every call and is usually its own, so that is tried first. */
-  boolean holds(UserModel user, String name) {
-    return user.getRoleMappingsStream()
-            .anyMatch(role -> isOurs(role) && role.getName().equals(name))
-        || of(user.getRoleMappingsStream().toList(), groupsOf(user)).contains(name);
+  /** Whether a mapping leads to the role, by a way on which each role of ours counts. */
+  boolean holds(UserModel user, RoleModel wanted, Predicate<RoleModel> counts) {
+    // A gateway's role is asked for on every call and is usually its own, so that is tried first.
+    if (user.getRoleMappingsStream().anyMatch(role -> role.getId().equals(wanted.getId()))) {
+      return !isOurs(wanted) || counts.test(wanted);
+    }
+    Stream<RoleModel> ofGroups =
+        groupsOf(user).stream()
+            .flatMap(group -> Stream.iterate(group, Objects::nonNull, GroupModel::getParent))
+            .flatMap(GroupModel::getRoleMappingsStream);
+    return reach(Stream.concat(user.getRoleMappingsStream(), ofGroups).toList(), counts)
+        .containsKey(wanted.getId());
   }
 
   private boolean isOurs(RoleModel role) {
@@ -117,25 +125,32 @@ final class HeldRoles {
     return names;
   }
 
-  /** Composites may form a cycle, so this walks them with a list of what it has seen. */
   private Set<String> walk(RoleModel root) {
     Set<String> names = new HashSet<>();
-    Set<String> seen = new HashSet<>();
-    Deque<RoleModel> open = new ArrayDeque<>(List.of(root));
-    while (!open.isEmpty()) {
-      RoleModel role = open.pop();
-      if (seen.add(role.getId()) && !(isOurs(role) && leftOut.contains(role.getName()))) {
-        if (isOurs(role)) {
-          names.add(role.getName());
-          if (Conditions.apply(role)) {
-            conditional.put(role.getName(), role);
-          }
-        }
-        if (role.isComposite()) {
-          role.getCompositesStream().forEach(open::push);
+    for (RoleModel role :
+        reach(List.of(root), ours -> !leftOut.contains(ours.getName())).values()) {
+      if (isOurs(role)) {
+        names.add(role.getName());
+        if (Conditions.apply(role)) {
+          conditional.put(role.getName(), role);
         }
       }
     }
     return names;
+  }
+
+  /** These roles and their composites, by id. Composites may form a cycle. */
+  private Map<String, RoleModel> reach(List<RoleModel> roots, Predicate<RoleModel> counts) {
+    Map<String, RoleModel> found = new HashMap<>();
+    Deque<RoleModel> open = new ArrayDeque<>(roots);
+    while (!open.isEmpty()) {
+      RoleModel role = open.pop();
+      if ((!isOurs(role) || counts.test(role))
+          && found.putIfAbsent(role.getId(), role) == null
+          && role.isComposite()) {
+        role.getCompositesStream().forEach(open::push);
+      }
+    }
+    return found;
   }
 }

@@ -49,31 +49,32 @@ public record Lease(
    * All that the user has on record, ended ones too, without those that this realm did not write.
    */
   public static List<Lease> of(RealmModel realm, UserModel user) {
-    List<CredentialModel> stored =
-        user.credentialManager().getStoredCredentialsByTypeStream(TYPE).toList();
+    List<CredentialModel> stored = Person.credentials(user, TYPE).toList();
     RealmKey key = stored.isEmpty() ? null : RealmKey.of(realm).orElse(null);
     return key == null
         ? List.of()
         : stored.stream()
-            .flatMap(credential -> read(key, user, credential).stream())
+            .flatMap(credential -> read(realm, key, user, credential).stream())
             .sorted(Comparator.comparing(Lease::starts).thenComparing(Lease::id))
             .toList();
   }
 
-  /** Empty for a damaged one or a later format, which gives nothing. */
-  private static Optional<Lease> read(RealmKey key, UserModel user, CredentialModel credential) {
+  /** Empty for a damaged one or a later format. One whose role was deleted has ended. */
+  public static Optional<Lease> read(
+      RealmModel realm, RealmKey key, UserModel user, CredentialModel credential) {
     try {
       JsonNode data = SignedRecord.open(key, user, credential);
+      Optional<String> role = SignedRecord.roleOf(realm, data);
       return data.path("version").intValue() != VERSION
           ? Optional.empty()
           : Optional.of(
               new Lease(
                   credential.getId(),
-                  Json.text(data, "role"),
+                  role.orElse(Json.text(data, "role")),
                   Json.optionalText(data, "tenant"),
                   Instant.parse(Json.text(data, "since")),
                   Instant.parse(Json.text(data, "created")),
-                  Instant.parse(Json.text(data, "expires")),
+                  Instant.parse(Json.text(data, role.isPresent() ? "expires" : "created")),
                   Json.text(data, "reason"),
                   Json.text(data, "by")));
     } catch (MalformedException | DateTimeException e) {
@@ -81,8 +82,9 @@ public record Lease(
     }
   }
 
-  public CredentialModel toCredential(RealmKey key, UserModel user) {
+  public CredentialModel toCredential(RealmModel realm, RealmKey key, UserModel user) {
     return SignedRecord.seal(
+        realm,
         key,
         user,
         TYPE,

@@ -5,6 +5,7 @@ import java.time.Instant;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.common.util.Time;
+import org.keycloak.models.UserModel;
 
 /**
  * What an identity rests on besides roles that the user simply has.
@@ -31,13 +32,15 @@ public record Provisos(
     return new Provisos(other, leases, until, groupSet, conditional, era);
   }
 
-  public Bounds bounds() {
+  /** The user is null for an anonymous client. */
+  public Bounds bounds(@Nullable UserModel user) {
     return new Bounds(
         until == null
             ? null
             : Long.valueOf(Math.max(0, until.toEpochMilli() - Time.currentTimeMillis())),
         situation.peer(),
         groupSet,
-        leases.stream().map(Lease::id).toList());
+        leases.stream().map(Lease::id).toList(),
+        user == null ? null : Person.of(user));
   }
 }

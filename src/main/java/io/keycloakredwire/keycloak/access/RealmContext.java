@@ -2,9 +2,11 @@ package io.keycloakredwire.keycloak.access;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import io.keycloakredwire.keycloak.internals.UserBatch;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
 import java.net.URI;
 import java.util.List;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.RealmModel;
@@ -30,9 +32,25 @@ public record RealmContext(
         List.of(base.toString(), realm.getName()), key -> Urls.realmIssuer(base, realm.getName()));
   }
 
+  /** Keycloak works out addresses, and looks up logins, for the realm of the request. */
+  public <T> T in(RealmModel other, Supplier<T> work) {
+    session.getContext().setRealm(other);
+    try {
+      return work.get();
+    } finally {
+      session.getContext().setRealm(realm);
+    }
+  }
+
   /** The latest not-before of the realm and the user, in seconds. */
   public int notBefore(@Nullable UserModel user) {
-    int own = user == null ? 0 : session.users().getNotBeforeOfUser(realm, user);
+    int own = 0;
+    if (user != null) {
+      own =
+          user instanceof UserBatch.User batched
+              ? batched.notBefore()
+              : session.users().getNotBeforeOfUser(realm, user);
+    }
     return Math.max(realm.getNotBefore(), own);
   }
 }

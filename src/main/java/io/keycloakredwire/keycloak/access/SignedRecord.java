@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.keycloak.settings.RealmKey;
 import io.keycloakredwire.protocol.Fields;
 import io.keycloakredwire.protocol.Json;
@@ -12,7 +13,11 @@ import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.protocol.Sha256;
 import java.time.Instant;
 import java.util.Arrays;
+import java.util.Optional;
 import org.keycloak.credential.CredentialModel;
+import org.keycloak.models.ClientModel;
+import org.keycloak.models.RealmModel;
+import org.keycloak.models.RoleModel;
 import org.keycloak.models.UserModel;
 
 /**
@@ -22,11 +27,13 @@ import org.keycloak.models.UserModel;
 public final class SignedRecord {
   private SignedRecord() {}
 
-  /** The data has the credential's {@code id}, and a {@code role} for its label. */
+  /** The data has the credential's {@code id} and a {@code role}, to whose own id it is bound. */
   public static CredentialModel seal(
-      RealmKey key, UserModel user, String type, String label, ObjectNode data) {
+      RealmModel realm, RealmKey key, UserModel user, String type, String label, ObjectNode data) {
     String id = data.path("id").asText();
     String role = data.path("role").asText();
+    RoleModel named = realm.getClientByClientId(Names.REDWIRE).getRole(role);
+    data.put("role_id", named == null ? "gone" : named.getId());
     CredentialModel credential = new CredentialModel();
     credential.setId(id);
     credential.setType(type);
@@ -39,7 +46,7 @@ public final class SignedRecord {
             + " ("
             + id.substring(id.length() - 8)
             + ")");
-    credential.setCredentialData(data.toString());
+    credential.setCredentialData(Person.bind(user, data));
     credential.setSecretData(
         Json.object().put("tag", tag(key, user, credential).reveal()).toString());
     return credential;
@@ -54,6 +61,23 @@ public final class SignedRecord {
       throw new MalformedException("the realm did not write this");
     }
     return Json.parse(credential.getCredentialData());
+  }
+
+  /**
+   * The present name of the role that a record is for, or empty if that role is gone. A record
+   * without a role's id is from an earlier release, and stands for whichever role has its name.
+   */
+  public static Optional<String> roleOf(RealmModel realm, JsonNode data) throws MalformedException {
+    String id = Json.optionalText(data, "role_id");
+    if (id == null) {
+      return Optional.of(Json.text(data, "role"));
+    }
+    return Optional.ofNullable(realm.getRoleById(id))
+        .filter(
+            role ->
+                role.getContainer() instanceof ClientModel client
+                    && client.getClientId().equals(Names.REDWIRE))
+        .map(RoleModel::getName);
   }
 
   private static Secret tag(RealmKey key, UserModel user, CredentialModel credential) {

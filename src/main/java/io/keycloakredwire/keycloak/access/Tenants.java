@@ -1,5 +1,6 @@
 package io.keycloakredwire.keycloak.access;
 
+import io.keycloakredwire.keycloak.internals.UserBatch;
 import io.keycloakredwire.keycloak.server.Release;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
 import io.keycloakredwire.keycloak.settings.Setting;
@@ -111,7 +112,9 @@ final class Tenants {
   }
 
   List<OrganizationModel> organizationsOf(UserModel user) {
-    return byMember.computeIfAbsent(user.getId(), id -> read(user));
+    return user instanceof UserBatch.User
+        ? List.of()
+        : byMember.computeIfAbsent(user.getId(), id -> read(user));
   }
 
   private List<OrganizationModel> read(UserModel user) {

@@ -1,12 +1,16 @@
 package io.keycloakredwire.keycloak.admin;
 
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.http.Requests;
 import io.keycloakredwire.keycloak.server.WhereServed;
 import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.keycloak.token.Login;
 import org.keycloak.Config;
 import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.KeycloakSessionFactory;
 import org.keycloak.models.RealmModel;
+import org.keycloak.representations.AccessToken;
+import org.keycloak.services.resources.admin.AdminAuth;
 import org.keycloak.services.resources.admin.AdminEventBuilder;
 import org.keycloak.services.resources.admin.ext.AdminRealmResourceProvider;
 import org.keycloak.services.resources.admin.ext.AdminRealmResourceProviderFactory;
@@ -31,7 +35,25 @@ public final class AdminResourceFactory
       RealmModel realm,
       AdminPermissionEvaluator permissions,
       AdminEventBuilder events) {
-    return new AdminResource(RealmContext.of(session, realm), permissions, events);
+    RealmContext context = RealmContext.of(session, realm);
+    requireStoredLogin(context, permissions.adminAuth());
+    return new AdminResource(context, permissions, events);
+  }
+
+  /** Keycloak has asked only its cache, which may hold a login that was signed out. */
+  private static void requireStoredLogin(RealmContext context, AdminAuth admin) {
+    AccessToken token = admin.getToken();
+    if (token.getSessionId() != null
+        && context
+            .in(
+                admin.getRealm(),
+                () -> Login.of(token).stored(context.session(), admin.getClient()))
+            .isEmpty()) {
+      throw Requests.noValidToken();
+    }
+    // Otherwise each check of a permission would read the login through that cache.
+    token.subject(admin.getUser().getId());
+    token.setSessionId(null);
   }
 
   @Override

@@ -2,9 +2,11 @@ package io.keycloakredwire.keycloak.admin;
 
 import io.keycloakredwire.keycloak.credential.CredentialIds;
 import io.keycloakredwire.keycloak.server.Release;
+import io.vertx.core.http.HttpServerRequest;
 import jakarta.ws.rs.container.ContainerRequestContext;
 import jakarta.ws.rs.container.ContainerRequestFilter;
 import jakarta.ws.rs.container.PreMatching;
+import jakarta.ws.rs.core.Context;
 import jakarta.ws.rs.core.UriBuilder;
 import jakarta.ws.rs.ext.Provider;
 import java.net.URI;
@@ -20,24 +22,28 @@ import org.keycloak.common.Profile;
  */
 @Provider
 @PreMatching
-public final class ConsoleRouting implements ContainerRequestFilter {
+public class ConsoleRouting implements ContainerRequestFilter {
   private static final Pattern ADMIN = Pattern.compile("(.*?/admin/realms/[^/]+)/(.*[^/])/?");
   private static final Pattern ESCAPED_SYNTAX = Pattern.compile("(?i)%(2[5ef]|3b)");
   private static final Pattern CREDENTIAL =
       Pattern.compile("(users/[^/]+)/credentials/(" + CredentialIds.OF_SERVICE_ACCOUNT + ")");
 
+  @Context @Nullable HttpServerRequest http;
+
   @Override
   public void filter(ContainerRequestContext request) {
     String path = request.getUriInfo().getPath();
     if ((!path.contains("/components") && !path.contains("/credentials/redwire-"))
+        || http == null
         || !Release.isServed()) {
       return;
     }
     URI uri = request.getUriInfo().getRequestUri();
-    Matcher call = ADMIN.matcher(uri.getRawPath());
+    // That URI's path begins with a proxy's X-Forwarded-Prefix, which no route has.
+    Matcher call = ADMIN.matcher(http.path());
     String route = call.matches() ? route(request, call.group(2), uri) : null;
     // Quarkus decodes the new path once more than the old, which must not change its segments.
-    if (route != null && !ESCAPED_SYNTAX.matcher(uri.getRawPath()).find()) {
+    if (route != null && !ESCAPED_SYNTAX.matcher(http.path()).find()) {
       request.setRequestUri(
           UriBuilder.fromUri(uri).replacePath(call.group(1) + "/redwire/" + route).build());
     }

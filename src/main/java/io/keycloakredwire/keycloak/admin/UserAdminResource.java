@@ -1,5 +1,6 @@
 package io.keycloakredwire.keycloak.admin;
 
+import io.keycloakredwire.keycloak.access.Levels;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.apikey.ApiKey;
@@ -53,7 +54,9 @@ public final class UserAdminResource {
       @QueryParam("peer") @Nullable String peer,
       @QueryParam("acr") @Nullable String acr) {
     permissions.users().requireView(user);
-    Situation situation = Situation.at(peer).withAcr(acr, AcrUtils.getAcrLoaMap(context.realm()));
+    Situation situation =
+        Situation.at(peer)
+            .with(Levels.of(Levels.named(acr, AcrUtils.getAcrLoaMap(context.realm()))));
     return JsonHttp.ok(Explanation.of(context, user, tenant, situation));
   }
 

@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import io.keycloakredwire.keycloak.access.Networks;
+import io.keycloakredwire.keycloak.access.Person;
 import io.keycloakredwire.keycloak.credential.CredentialTypes;
 import io.keycloakredwire.keycloak.credential.LastUse;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
@@ -23,6 +24,7 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.common.util.Time;
 import org.keycloak.credential.CredentialModel;
+import org.keycloak.models.UserModel;
 
 /**
  * An API key as a Keycloak credential. One that is limited to networks has format 2, so that a
@@ -88,7 +90,7 @@ public record ApiKey(
     }
   }
 
-  CredentialModel toCredential() {
+  CredentialModel toCredential(UserModel user) {
     CredentialModel credential = new CredentialModel();
     credential.setId(id);
     credential.setType(TYPE);
@@ -97,14 +99,15 @@ public record ApiKey(
     credential.setUserLabel(
         "Database API key: " + name + " (" + id.substring(id.length() - 8) + ")");
     credential.setCredentialData(
-        withNetworks(Json.object())
-            .put("version", networks == null ? VERSION : WITH_NETWORKS)
-            .put("name", name)
-            .put("role", role.wireName())
-            .put("tenant", tenant)
-            .put("created", created.toString())
-            .put("expires", expires.toString())
-            .toString());
+        Person.bind(
+            user,
+            withNetworks(Json.object())
+                .put("version", networks == null ? VERSION : WITH_NETWORKS)
+                .put("name", name)
+                .put("role", role.wireName())
+                .put("tenant", tenant)
+                .put("created", created.toString())
+                .put("expires", expires.toString())));
     credential.setSecretData(Json.object().put("sha256", hash.reveal()).toString());
     return credential;
   }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import io.keycloakredwire.keycloak.access.Access;
 import io.keycloakredwire.keycloak.access.Networks;
+import io.keycloakredwire.keycloak.access.Person;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.access.Terms;
@@ -111,7 +112,7 @@ public final class ApiKeys {
             null,
             new Secret(key.fingerprint()),
             networks);
-    user.credentialManager().createStoredCredential(stored.toCredential());
+    user.credentialManager().createStoredCredential(stored.toCredential(user));
     return new KeyOutcome.Created(stored, key);
   }
 
@@ -127,9 +128,13 @@ public final class ApiKeys {
         });
   }
 
-  static Stream<ApiKey> of(UserModel user) {
-    return user.credentialManager()
-        .getStoredCredentialsByTypeStream(ApiKey.TYPE)
+  /** The user whom a well-formed key names. That proves nothing. */
+  public static Optional<UserModel> namedBy(RealmContext context, Secret key) {
+    return KeyText.owner(key).map(id -> context.session().users().getUserById(context.realm(), id));
+  }
+
+  public static Stream<ApiKey> of(UserModel user) {
+    return Person.credentials(user, ApiKey.TYPE)
         .flatMap(credential -> ApiKey.read(credential).stream());
   }
 

@@ -1,7 +1,11 @@
 package io.keycloakredwire.keycloak.changes;
 
+import com.github.benmanes.caffeine.cache.Cache;
+import com.github.benmanes.caffeine.cache.Caffeine;
+import io.keycloakredwire.keycloak.internals.Database;
+import java.time.Duration;
+import java.util.Optional;
 import java.util.function.Supplier;
-import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.event.service.spi.EventListenerRegistry;
 import org.hibernate.event.spi.EventType;
 import org.hibernate.event.spi.PostCollectionUpdateEvent;
@@ -15,9 +19,11 @@ import org.hibernate.event.spi.PostUpdateEventListener;
 import org.hibernate.persister.entity.EntityPersister;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
-import org.keycloak.connections.jpa.JpaConnectionProvider;
 import org.keycloak.models.KeycloakSession;
+import org.keycloak.models.jpa.entities.ClientEntity;
 import org.keycloak.models.jpa.entities.CredentialEntity;
+import org.keycloak.models.jpa.entities.GroupEntity;
+import org.keycloak.models.jpa.entities.RoleEntity;
 import org.keycloak.models.jpa.entities.UserAttributeEntity;
 import org.keycloak.models.jpa.entities.UserEntity;
 import org.keycloak.models.jpa.entities.UserGroupMembershipEntity;
@@ -43,30 +49,41 @@ final class EntityWatch
         PostCollectionUpdateEventListener {
   private static final Logger LOG = Logger.getLogger(EntityWatch.class);
 
+  /** The ids of the groups, roles and clients that were deleted here a moment ago. */
+  private final Cache<String, Boolean> deleted =
+      Caffeine.newBuilder().maximumSize(100_000).expireAfterWrite(Duration.ofMinutes(10)).build();
+
+  private record Shared(String realmId, String id) {}
+
   private EntityWatch() {}
 
   static void install(KeycloakSession session) {
-    EventListenerRegistry registry =
-        session
-            .getProvider(JpaConnectionProvider.class)
-            .getEntityManager()
-            .getEntityManagerFactory()
-            .unwrap(SessionFactoryImplementor.class)
-            .getEventEngine()
-            .getListenerRegistry();
+    EventListenerRegistry registry = Database.listeners(session);
     EntityWatch watch = new EntityWatch();
     // A release that lacks one of the classes fails here, and not in someone's transaction.
     ownerOf(watch);
     loginOf(watch);
+    sharedOf(watch);
     registry.appendListeners(EventType.POST_INSERT, watch);
     registry.appendListeners(EventType.POST_UPDATE, watch);
     registry.appendListeners(EventType.POST_DELETE, watch);
     registry.appendListeners(EventType.POST_COLLECTION_UPDATE, watch);
   }
 
+  /**
+   * A partial import deletes a thing, with its members and holders by bulk queries that Hibernate
+   * does not announce, and makes it again under the same id. Only a check of every grant shows who
+   * lost it.
+   */
   @Override
   public void onPostInsert(PostInsertEvent event) {
     note(() -> ownerOf(event.getEntity()));
+    note(
+        () ->
+            sharedOf(event.getEntity())
+                .filter(thing -> deleted.getIfPresent(thing.id) != null)
+                .map(thing -> Notices.everything(thing.realmId))
+                .orElse(null));
   }
 
   @Override
@@ -78,6 +95,9 @@ final class EntityWatch
   public void onPostDelete(PostDeleteEvent event) {
     note(() -> ownerOf(event.getEntity()));
     note(() -> loginOf(event.getEntity()));
+    if (Notices.areWanted()) {
+      sharedOf(event.getEntity()).ifPresent(thing -> deleted.put(thing.id, true));
+    }
   }
 
   /** Keycloak deletes attributes by a query, which shows only as a change of the user's list. */
@@ -131,6 +151,17 @@ final class EntityWatch
       return row.getUserId();
     }
     return entity instanceof FederatedUserCredentialEntity row ? row.getUserId() : null;
+  }
+
+  private static Optional<Shared> sharedOf(Object entity) {
+    if (entity instanceof GroupEntity group) {
+      return Optional.of(new Shared(group.getRealm(), group.getId()));
+    } else if (entity instanceof RoleEntity role) {
+      return Optional.of(new Shared(role.getRealmId(), role.getId()));
+    }
+    return entity instanceof ClientEntity client
+        ? Optional.of(new Shared(client.getRealmId(), client.getId()))
+        : Optional.empty();
   }
 
   private static @Nullable String loginOf(Object entity) {

@@ -90,7 +90,9 @@ public final class EventWatch implements EventListenerProviderFactory, WhereServ
       Matcher owner = OWNED.matcher(path);
       if (owner.find()) {
         Notices.touch(session, owner.group(1));
-      } else if (path.startsWith("clear-") || path.startsWith("user-storage/")) {
+      } else if (path.startsWith("clear-")
+          || path.startsWith("user-storage/")
+          || path.equals("logout-all")) {
         Notices.touch(session, Notices.everything(event.getRealmId()));
       } else {
         Notices.touch(session, Notices.shared(event.getRealmId()));

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.internals.Database;
 import io.keycloakredwire.keycloak.settings.RealmKey;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.protocol.Changes;
@@ -22,7 +23,6 @@ import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.cluster.ClusterEvent;
 import org.keycloak.cluster.ClusterProvider;
-import org.keycloak.connections.jpa.JpaConnectionProvider;
 import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.KeycloakSessionFactory;
 import org.keycloak.models.cache.CacheRealmProvider;
@@ -83,7 +83,7 @@ public final class Notices {
     session.setAttribute(TOPIC, new Touched(new HashSet<>()));
     work.run();
     // Keycloak 26.4 commits a job only after its session has ceased to be the thread's.
-    session.getProvider(JpaConnectionProvider.class).getEntityManager().flush();
+    Database.of(session).flush();
   }
 
   static void start(KeycloakSessionFactory factory) {

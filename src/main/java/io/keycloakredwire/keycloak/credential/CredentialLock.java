@@ -39,7 +39,26 @@ public final class CredentialLock extends AbstractKeycloakTransaction {
    * transaction ends; if it cannot be had, this throws a 503.
    */
   public static <T> T change(RealmContext context, UserModel user, Supplier<T> change) {
-    take(context.session(), user);
+    if (!WAIT.until(() -> take(context.session(), user))) {
+      throw JsonHttp.error(
+          503, "busy", "Another change to this user's credentials is under way. Try again.");
+    }
+    return holding(context.session(), user, change);
+  }
+
+  /** The same without waiting. Tells whether the lock was free. */
+  static boolean changeIfFree(KeycloakSession session, UserModel user, Runnable change) {
+    return take(session, user)
+        && holding(
+            session,
+            user,
+            () -> {
+              change.run();
+              return true;
+            });
+  }
+
+  private static <T> T holding(KeycloakSession session, UserModel user, Supplier<T> change) {
     // Keycloak refuses to write a service account's credentials, though it reads, exports and
     // imports them. No other transaction sees the link missing.
     String link = user.getServiceAccountClientLink();
@@ -51,7 +70,7 @@ public final class CredentialLock extends AbstractKeycloakTransaction {
       user.credentialManager().removeStoredCredentialById(UUID.randomUUID().toString());
       return change.get();
     } catch (RuntimeException e) {
-      context.session().getTransactionManager().setRollbackOnly();
+      session.getTransactionManager().setRollbackOnly();
       throw e;
     } finally {
       if (link != null) {
@@ -60,15 +79,15 @@ public final class CredentialLock extends AbstractKeycloakTransaction {
     }
   }
 
-  private static void take(KeycloakSession session, UserModel user) {
+  private static boolean take(KeycloakSession session, UserModel user) {
     String key = "redwire.credentials." + Sha256.text(Sha256.digest(user.getId().getBytes(UTF_8)));
-    if (!WAIT.until(() -> Marks.claim(session, key, HOLD_SECONDS))) {
-      throw JsonHttp.error(
-          503, "busy", "Another change to this user's credentials is under way. Try again.");
+    if (!Marks.claim(session, key, HOLD_SECONDS)) {
+      return false;
     }
     session
         .getTransactionManager()
         .enlistAfterCompletion(new CredentialLock(session.getKeycloakSessionFactory(), key));
+    return true;
   }
 
   @Override

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
-import io.keycloakredwire.keycloak.access.Basis;
+import io.keycloakredwire.keycloak.access.Person;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.changes.Notices;
 import io.keycloakredwire.protocol.Json;
@@ -13,7 +13,7 @@ import io.keycloakredwire.protocol.MalformedException;
 import java.time.DateTimeException;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.Optional;
+import java.util.function.Predicate;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.common.util.Time;
@@ -31,20 +31,19 @@ import org.keycloak.models.utils.KeycloakModelUtils;
 public final class LastUse {
   private static final Logger LOG = Logger.getLogger(LastUse.class);
   private static final String FIELD = "last_used";
-  private static final Cache<Basis, Boolean> NOTED =
+  private static final Cache<String, Boolean> NOTED =
       Caffeine.newBuilder().maximumSize(200_000).expireAfterWrite(Duration.ofHours(1)).build();
 
   private LastUse() {}
 
-  /** Call this for each accepted handshake. */
-  public static void note(RealmContext context, String userId, Basis basis) {
-    if ((basis.kind() != Basis.Kind.KEY && basis.kind() != Basis.Kind.PASSWORD)
-        || NOTED.getIfPresent(basis) != null
-        || NOTED.asMap().putIfAbsent(basis, true) != null) {
-      return;
-    }
-    UserModel user = context.session().users().getUserById(context.realm(), userId);
-    if (user == null || find(user, basis).isEmpty()) {
+  /**
+   * Call this for each accepted handshake. It waits for no other change of the user's credentials.
+   *
+   * @param name differs for each credential, and for each new secret of one
+   */
+  public static void note(
+      RealmContext context, String userId, String name, Predicate<CredentialModel> used) {
+    if (NOTED.getIfPresent(name) != null || NOTED.asMap().putIfAbsent(name, true) != null) {
       return;
     }
     KeycloakSessionFactory sessions = context.session().getKeycloakSessionFactory();
@@ -59,7 +58,8 @@ public final class LastUse {
             // matter.
             KeycloakModelUtils.runJobInTransaction(
                 sessions,
-                own -> Notices.unannounced(own, () -> write(own, realmId, userId, basis, now)));
+                own ->
+                    Notices.unannounced(own, () -> write(own, realmId, userId, name, used, now)));
           } catch (RuntimeException e) {
             // Only the class: a database's message can quote the row, and so the verifier.
             LOG.infof(
@@ -77,37 +77,31 @@ public final class LastUse {
   }
 
   private static void write(
-      KeycloakSession session, String realmId, String userId, Basis basis, Instant now) {
+      KeycloakSession session,
+      String realmId,
+      String userId,
+      String name,
+      Predicate<CredentialModel> used,
+      Instant now) {
     RealmModel realm = session.realms().getRealm(realmId);
     session.getContext().setRealm(realm);
-
     UserModel user = session.users().getUserById(realm, userId);
-    if (user != null) {
-      CredentialLock.change(
-          RealmContext.of(session, realm),
-          user,
-          () -> {
-            Optional<CredentialModel> found = find(user, basis);
-            found.ifPresent(
-                credential -> {
-                  credential.setCredentialData(
-                      data(credential).put(FIELD, now.toString()).toString());
-                  user.credentialManager().updateStoredCredential(credential);
-                });
-            return found;
-          });
+    if (user == null
+        || !CredentialLock.changeIfFree(
+            session,
+            user,
+            () ->
+                Person.credentials(user)
+                    .filter(used)
+                    .findAny()
+                    .ifPresent(
+                        credential -> {
+                          credential.setCredentialData(
+                              Person.bind(user, data(credential).put(FIELD, now.toString())));
+                          user.credentialManager().updateStoredCredential(credential);
+                        }))) {
+      NOTED.invalidate(name);
     }
-  }
-
-  /** The account password's verifier is left out: logins rewrite it without the lock. */
-  private static Optional<CredentialModel> find(UserModel user, Basis basis) {
-    String fact = basis.facts().get(0);
-    return basis.kind() == Basis.Kind.KEY
-        ? Optional.ofNullable(user.credentialManager().getStoredCredentialById(fact))
-        : user.credentialManager()
-            .getStoredCredentialsByTypeStream(CredentialTypes.DATABASE_PASSWORD)
-            .findFirst()
-            .filter(found -> data(found).path("binding").asText().equals(fact));
   }
 
   private static ObjectNode data(CredentialModel credential) {

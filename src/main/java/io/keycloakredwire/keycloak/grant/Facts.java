@@ -2,12 +2,12 @@ package io.keycloakredwire.keycloak.grant;
 
 import io.keycloakredwire.keycloak.access.AccessRule;
 import io.keycloakredwire.keycloak.access.RealmContext;
-import io.keycloakredwire.keycloak.mtls.CertificateLogin;
+import io.keycloakredwire.keycloak.login.CertificateLogin;
 import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.keycloak.settings.RealmKey;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.keycloak.token.LoginSpan;
-import io.keycloakredwire.keycloak.token.TokenLogin;
+import io.keycloakredwire.keycloak.token.SignedTokens;
 import io.keycloakredwire.protocol.Sha256;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -112,9 +112,10 @@ final class Facts {
     return offlineRoles().anyMatch(role::hasRole);
   }
 
-  /** What a client adds to the limits on its logins, offline ones among them. */
+  /** What a client adds to the limits on its logins. One that was made anew has lost them all. */
   String loginRules(ClientModel client) {
-    return LoginSpan.limitsOf(realm, client)
+    return client.getId()
+        + LoginSpan.limitsOf(realm, client)
         + context.settings().flag(Setting.TOKEN_KEEP_LOGIN)
         + client.getClientScopes(true).containsKey(OAuth2Constants.OFFLINE_ACCESS)
         + client.getClientScopes(false).containsKey(OAuth2Constants.OFFLINE_ACCESS)
@@ -141,7 +142,7 @@ final class Facts {
       case LEASED ->
           of(
               realm.getClientByClientId(Names.REDWIRE),
-              client -> of(client.getRole(id), rule::effectOf));
+              client -> of(client.getRole(id), role -> role.getId() + rule.effectOf(role)));
       case GROUP, ORGANIZATION_GROUP ->
           of(realm.getGroupById(id), group -> rule.effectOf(group) + allowsOffline(group));
       case ORGANIZATION -> of(organization(id), found -> found.isEnabled() + found.getAlias());
@@ -173,7 +174,7 @@ final class Facts {
 
   private boolean hasKey(String id) {
     String[] parts = id.split(" ", 2);
-    return parts.length == 2 && TokenLogin.hasKey(context, parts[1], parts[0]);
+    return parts.length == 2 && SignedTokens.hasKey(context, parts[1], parts[0]);
   }
 
   private Stream<RoleModel> offlineRoles() {

@@ -3,17 +3,16 @@ package io.keycloakredwire.keycloak.grant;
 import static java.util.Objects.requireNonNull;
 
 import io.keycloakredwire.keycloak.access.Access;
-import io.keycloakredwire.keycloak.access.Basis;
 import io.keycloakredwire.keycloak.access.Holdings;
+import io.keycloakredwire.keycloak.access.Levels;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.access.Terms;
-import io.keycloakredwire.keycloak.mtls.CertificateLogin;
-import io.keycloakredwire.keycloak.scram.UserVerifier;
+import io.keycloakredwire.keycloak.internals.StoredLogin;
+import io.keycloakredwire.keycloak.login.Basis;
+import io.keycloakredwire.keycloak.login.TokenBasis;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.keycloak.settings.TenantSource;
-import io.keycloakredwire.keycloak.token.Login;
-import io.keycloakredwire.keycloak.token.LoginSpan;
-import io.keycloakredwire.keycloak.token.TokenLogin;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Fields;
 import io.keycloakredwire.protocol.Footing;
@@ -24,7 +23,9 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
+import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
+import org.keycloak.events.Details;
 import org.keycloak.models.GroupModel;
 import org.keycloak.models.OrganizationModel;
 import org.keycloak.models.RealmModel;
@@ -37,6 +38,11 @@ import org.keycloak.models.UserModel;
  * <p>A footing is not sealed. Its verdict goes only to the engine that asks, and lets nobody in.
  */
 final class Footings {
+  private static final Logger LOG = Logger.getLogger(Footings.class);
+
+  /** No earlier release reads terms that begin with this, or makes such terms. */
+  private static final String FORMAT = "v2";
+
   private final RealmContext context;
   private final RealmModel realm;
   private final Facts facts;
@@ -54,7 +60,7 @@ final class Footings {
       List<String> tenantValues,
       String rules) {
     static Stated parse(String terms) throws MalformedException {
-      List<@Nullable String> parts = Fields.split(terms);
+      List<@Nullable String> parts = Fields.split(terms.substring(FORMAT.length()));
       return new Stated(
           SealedGrant.from(Fields.split(requireNonNull(parts.get(0)))).orElseThrow(),
           Boolean.parseBoolean(parts.get(1)),
@@ -72,7 +78,7 @@ final class Footings {
                   String.valueOf(offline),
                   rules));
       parts.addAll(tenantValues);
-      return Fields.join(parts);
+      return FORMAT + Fields.join(parts);
     }
   }
 
@@ -82,8 +88,7 @@ final class Footings {
     this.facts = facts;
   }
 
-  /** The span is that of the login behind a token. */
-  Footing of(GrantCheck.Holds holds, @Nullable LoginSpan span) {
+  Footing of(GrantCheck.Holds holds) {
     SealedGrant grant = holds.grant();
     UserModel user = holds.user();
     List<String> names = new ArrayList<>(List.of(String.valueOf(Facts.REALM)));
@@ -96,16 +101,20 @@ final class Footings {
       values = holdings.tenantValues();
       identity = new Identity("", "", identity.role(), identity.tenant(), identity.groups());
     }
-    if (span != null) {
-      names.add(Facts.CLIENT + Login.of(grant.basis(), "").clientId());
-      List<String> key = TokenLogin.signingKey(grant.basis());
-      if (!key.isEmpty()) {
-        names.add(Facts.KEY + key.get(1) + " " + key.get(0));
-      }
-      if (span.broker() != null) {
-        names.add(Facts.BROKER + span.broker());
+    if (grant.basis() instanceof TokenBasis token) {
+      names.add(Facts.CLIENT + token.login().clientId());
+      if (token.key() != null) {
+        names.add(Facts.KEY + token.key().algorithm() + " " + token.key().id());
       }
     }
+    StoredLogin login = holds.credential().login();
+    String broker = login == null ? null : login.session().getNote(Details.IDENTITY_PROVIDER);
+    if (broker != null) {
+      names.add(Facts.BROKER + broker);
+    }
+    // When a level ends is each grant's own deadline.
+    Situation situation = grant.rider().situation();
+    situation = situation.with(Levels.of(situation.levels().current()));
     SealedGrant shared =
         new SealedGrant(
             grant.method(),
@@ -114,14 +123,13 @@ final class Footings {
             grant.cap(),
             SealedGrant.digest(identity),
             grant.notBefore(),
-            shared(grant.basis()),
-            new SealedGrant.Rider(
-                grant.rider().situation(), grant.rider().conditions(), null, List.of()));
-    boolean offline = span != null && span.offline();
+            grant.basis().shared(),
+            new SealedGrant.Rider(situation, grant.rider().conditions(), null, List.of()));
+    boolean offline = login != null && login.session().isOffline();
     Stated stated =
         new Stated(
             shared,
-            holds.terms().impersonator() != null,
+            holds.credential().terms().impersonator() != null,
             offline,
             values,
             rules(shared.basis(), offline, names));
@@ -133,9 +141,14 @@ final class Footings {
    */
   String judge(Footing footing) {
     try {
-      return judge(Stated.parse(footing.terms()), footing.facts());
+      // Another release has made it, or it rests on too much. The check of each grant tells more.
+      return footing.terms().startsWith(FORMAT)
+          ? judge(Stated.parse(footing.terms()), footing.facts())
+          : Footing.UNSURE;
     } catch (MalformedException | RuntimeException e) {
-      // As for a footing that another release has made. The check of each grant tells more.
+      LOG.warnf(
+          "Grants of realm %s could not be checked together, so each is checked by itself: %s",
+          realm.getName(), e.getClass());
       return Footing.UNSURE;
     }
   }
@@ -159,48 +172,27 @@ final class Footings {
     if (!context.settings().methods().contains(grant.method())) {
       return Optional.of(Cause.METHOD_DISABLED);
     }
-    Basis basis = grant.basis();
-    return switch (basis.kind()) {
-      case TOKEN ->
-          TokenLogin.ended(context, basis)
-              .or(() -> when(named(names, Facts.BROKER).anyMatch(facts::isGone), Cause.LOGGED_OUT));
-      case PASSWORD ->
-          when(
-              !basis.facts().isEmpty() && !context.settings().flag(Setting.SCRAM_ACCOUNT_PASSWORD),
-              Cause.PASSWORD_CHANGED);
-      case CERTIFICATE ->
-          when(
-              !basis.facts().get(0).equals(CertificateLogin.trustedMapping(context)),
-              Cause.CERTIFICATE_UNMAPPED);
-      case KEY, NONE -> Optional.empty();
-    };
+    return grant
+        .basis()
+        .endedForAll(context)
+        .or(
+            () ->
+                named(names, Facts.BROKER)
+                    .filter(facts::isGone)
+                    .findAny()
+                    .map(gone -> Cause.LOGGED_OUT));
   }
 
   private Access decide(Stated stated, List<String> names) {
     Basis basis = stated.grant.basis();
-    if (basis.kind() == Basis.Kind.NONE) {
+    if (basis instanceof Basis.Anonymous) {
       return context.rule().decideAnonymous();
     }
-    Terms terms =
-        basis.kind() == Basis.Kind.TOKEN
-            ? new Terms(TokenLogin.scope(context, basis), stated.impersonated ? "" : null)
-            : Terms.NONE;
+    Terms terms = new Terms(basis.scope(context), stated.impersonated ? "" : null);
     return context
         .rule()
         .decideForAll(
             holdings(names, stated.tenantValues), stated.grant.tenant(), stated.grant.terms(terms));
-  }
-
-  private static Basis shared(Basis basis) {
-    return switch (basis.kind()) {
-      case TOKEN -> TokenLogin.shared(basis);
-      case PASSWORD ->
-          UserVerifier.isOfAccount(basis)
-              ? Basis.of(basis.kind(), "account")
-              : Basis.of(basis.kind());
-      case CERTIFICATE -> Basis.of(basis.kind(), basis.facts().get(0));
-      case KEY, NONE -> Basis.of(basis.kind());
-    };
   }
 
   private String rules(Basis shared, boolean offline, List<String> names) {
@@ -211,10 +203,10 @@ final class Footings {
     // Disabling an organization disables the members that it manages.
     named(names, Facts.ORGANIZATION).map(facts::state).forEach(rules::add);
     named(names, Facts.DIRECTORY).map(facts::state).forEach(rules::add);
-    if (shared.kind() == Basis.Kind.PASSWORD && !shared.facts().isEmpty()) {
+    if (shared instanceof Basis.AccountPassword) {
       rules.add(facts.passwordRules());
-    } else if (shared.kind() == Basis.Kind.TOKEN) {
-      rules.add(facts.loginRules(realm.getClientByClientId(Login.of(shared, "").clientId())));
+    } else if (shared instanceof TokenBasis token) {
+      rules.add(facts.loginRules(realm.getClientByClientId(token.login().clientId())));
     }
     if (offline) {
       Holdings held = holdings(names, List.of());
@@ -299,9 +291,5 @@ final class Footings {
 
   private static Stream<String> named(List<String> names, char kind) {
     return names.stream().filter(name -> name.charAt(0) == kind);
-  }
-
-  private static Optional<Cause> when(boolean ended, Cause cause) {
-    return ended ? Optional.of(cause) : Optional.empty();
   }
 }

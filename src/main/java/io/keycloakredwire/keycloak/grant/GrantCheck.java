@@ -1,26 +1,29 @@
 package io.keycloakredwire.keycloak.grant;
 
 import io.keycloakredwire.keycloak.access.Access;
-import io.keycloakredwire.keycloak.access.Basis;
 import io.keycloakredwire.keycloak.access.Lease;
-import io.keycloakredwire.keycloak.access.Proof;
 import io.keycloakredwire.keycloak.access.RealmContext;
-import io.keycloakredwire.keycloak.access.Terms;
-import io.keycloakredwire.keycloak.apikey.KeyLogin;
-import io.keycloakredwire.keycloak.mtls.CertificateLogin;
-import io.keycloakredwire.keycloak.scram.UserVerifier;
+import io.keycloakredwire.keycloak.internals.StoredLogin;
+import io.keycloakredwire.keycloak.internals.StoredLogins;
+import io.keycloakredwire.keycloak.internals.UserBatch;
+import io.keycloakredwire.keycloak.login.Basis;
+import io.keycloakredwire.keycloak.login.TokenBasis;
 import io.keycloakredwire.keycloak.settings.RealmKey;
+import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.keycloak.token.KeptLogins;
-import io.keycloakredwire.keycloak.token.TokenLogin;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.GrantReport;
+import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.function.ObjIntConsumer;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.models.UserModel;
@@ -40,7 +43,8 @@ final class GrantCheck {
   record Ended(Cause cause) implements Verdict {}
 
   /** The user is null for an anonymous client. */
-  record Holds(SealedGrant grant, @Nullable UserModel user, Access.Granted access, Terms terms)
+  record Holds(
+      SealedGrant grant, @Nullable UserModel user, Access.Granted access, Basis.Holds credential)
       implements Verdict {}
 
   GrantCheck(RealmContext context, RealmKey key) {
@@ -59,16 +63,37 @@ final class GrantCheck {
   GrantReport check(List<String> grants, boolean partial, int open, ObjIntConsumer<Holds> holding) {
     Map<String, String> ended = new LinkedHashMap<>();
     Set<String> unknown = new LinkedHashSet<>();
-    KeptLogins kept = new KeptLogins(context);
+    List<Optional<SealedGrant>> opened =
+        grants.stream().map(text -> SealedGrant.open(key, text)).toList();
+    List<SealedGrant> readable = opened.stream().flatMap(Optional::stream).toList();
+    UserBatch users =
+        new UserBatch(
+            context.session(),
+            context.realm(),
+            readable.stream().map(SealedGrant::subject).collect(Collectors.toSet()));
+    StoredLogins.prefetch(
+        context.session(),
+        readable.stream()
+            .flatMap(
+                grant ->
+                    grant.basis() instanceof TokenBasis token
+                        ? Stream.of(token.login().sessionId())
+                        : Stream.empty())
+            .filter(id -> !id.isEmpty())
+            .toList());
+    List<StoredLogin> inUse = new ArrayList<>();
     for (int i = 0; i < grants.size(); i++) {
       String sealed = grants.get(i);
       try {
         Verdict verdict =
-            SealedGrant.open(key, sealed).map(this::judge).orElse(new Ended(Cause.INVALID_GRANT));
+            opened
+                .get(i)
+                .map(grant -> judge(grant, users::find))
+                .orElse(new Ended(Cause.INVALID_GRANT));
         if (verdict instanceof Holds holds) {
           holding.accept(holds, i);
-          if (i < open) {
-            kept.add(holds.grant.basis(), holds.grant.subject());
+          if (i < open && holds.credential.login() != null) {
+            inUse.add(holds.credential.login());
           }
         } else {
           ended.put(sealed, ((Ended) verdict).cause.wireName());
@@ -83,51 +108,56 @@ final class GrantCheck {
         unknown.add(sealed);
       }
     }
-    kept.keep();
+    if (context.settings().flag(Setting.TOKEN_KEEP_LOGIN)) {
+      KeptLogins.keep(context.session(), inUse);
+    }
     return new GrantReport(ended, unknown);
   }
 
-  private Verdict judge(SealedGrant grant) {
+  /** For a grant that this request has just made, whose user Keycloak has therefore at hand. */
+  Verdict judge(String sealed) {
+    return judge(
+        SealedGrant.open(key, sealed).orElseThrow(),
+        id -> context.session().users().getUserById(context.realm(), id));
+  }
+
+  private Verdict judge(SealedGrant grant, Function<String, @Nullable UserModel> users) {
     if (!context.settings().methods().contains(grant.method())) {
       return new Ended(Cause.METHOD_DISABLED);
     }
-    Basis basis = grant.basis();
-    if (basis.kind() == Basis.Kind.NONE) {
-      return judge(grant, null, Terms.NONE);
+    if (grant.basis() instanceof Basis.Anonymous) {
+      return decide(grant, null, Basis.Holds.until(null));
     }
-    UserModel user = context.session().users().getUserById(context.realm(), grant.subject());
+    UserModel user = users.apply(grant.subject());
     if (user == null) {
       return new Ended(Cause.USER_NOT_FOUND);
     }
-    if (basis.kind() == Basis.Kind.TOKEN) {
-      return judgeToken(grant, user);
+    Basis.State credential = grant.basis().check(context, user);
+    if (credential instanceof Basis.Ended ended) {
+      // What happened to the user is the better cause. But without a token's terms, another
+      // identity says nothing.
+      return decide(grant, user, Basis.Holds.until(null)) instanceof Ended own
+              && !(own.cause == Cause.IDENTITY_CHANGED && grant.basis() instanceof TokenBasis)
+          ? own
+          : new Ended(ended.cause());
     }
-    Verdict verdict = judge(grant, user, Terms.NONE);
-    if (verdict instanceof Ended) {
-      return verdict;
-    }
-    Optional<Cause> cause =
-        switch (basis.kind()) {
-          case PASSWORD -> UserVerifier.ended(context, user, basis);
-          case CERTIFICATE -> CertificateLogin.ended(context, user, basis);
-          case KEY -> KeyLogin.ended(user, basis);
-          case TOKEN, NONE -> Optional.of(Cause.INVALID_GRANT);
-        };
-    return cause.<Verdict>map(Ended::new).orElse(verdict);
+    return decide(grant, user, (Basis.Holds) credential);
   }
 
-  private Verdict judge(SealedGrant grant, @Nullable UserModel user, Terms terms) {
+  private Verdict decide(SealedGrant grant, @Nullable UserModel user, Basis.Holds credential) {
     Access access =
         user == null
             ? context.rule().decideAnonymous()
-            : context.rule().decideDespiteLockout(user, grant.tenant(), grant.terms(terms));
+            : context
+                .rule()
+                .decideDespiteLockout(user, grant.tenant(), grant.terms(credential.terms()));
     return grant
         .endedBy(access, context.notBefore(user))
         .<Verdict>map(
             cause ->
                 new Ended(
                     user != null && isForALease(grant, user, cause) ? Cause.LEASE_ENDED : cause))
-        .orElseGet(() -> new Holds(grant, user, (Access.Granted) access, terms));
+        .orElseGet(() -> new Holds(grant, user, (Access.Granted) access, credential));
   }
 
   private boolean isForALease(SealedGrant grant, UserModel user, Cause cause) {
@@ -138,18 +168,5 @@ final class GrantCheck {
             .map(Lease::id)
             .toList()
             .containsAll(grant.rider().leases());
-  }
-
-  private Verdict judgeToken(SealedGrant grant, UserModel user) {
-    Proof proof = TokenLogin.recheck(context, user, grant.basis());
-    if (proof instanceof Proof.Invalid invalid) {
-      // What happened to the user is the better cause. Without the login's terms, another identity
-      // says nothing.
-      return judge(grant, user, Terms.NONE) instanceof Ended own
-              && own.cause != Cause.IDENTITY_CHANGED
-          ? own
-          : new Ended(invalid.cause());
-    }
-    return judge(grant, user, ((Proof.Valid) proof).terms());
   }
 }

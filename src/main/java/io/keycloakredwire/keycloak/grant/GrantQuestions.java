@@ -2,18 +2,13 @@ package io.keycloakredwire.keycloak.grant;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.keycloakredwire.keycloak.access.Basis;
 import io.keycloakredwire.keycloak.access.Lease;
-import io.keycloakredwire.keycloak.access.Provisos;
 import io.keycloakredwire.keycloak.access.RealmContext;
-import io.keycloakredwire.keycloak.apikey.KeyLogin;
+import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.changes.Notices;
 import io.keycloakredwire.keycloak.http.JsonHttp;
-import io.keycloakredwire.keycloak.mtls.CertificateLogin;
-import io.keycloakredwire.keycloak.scram.UserVerifier;
+import io.keycloakredwire.keycloak.login.TokenBasis;
 import io.keycloakredwire.keycloak.settings.RealmKey;
-import io.keycloakredwire.keycloak.token.Login;
-import io.keycloakredwire.keycloak.token.LoginSpan;
 import io.keycloakredwire.protocol.Footing;
 import io.keycloakredwire.protocol.GrantReport;
 import io.keycloakredwire.protocol.Json;
@@ -24,8 +19,8 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Objects;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 import org.keycloak.common.util.Time;
 import org.keycloak.models.UserModel;
 
@@ -80,38 +75,29 @@ public final class GrantQuestions {
   /** For a grant that this request has just made, and whose user it has therefore read. */
   public Watches watch(String grant) {
     Watches watches = new Watches(new LinkedHashMap<>(), new HashMap<>());
-    new GrantCheck(context, key)
-        .check(List.of(grant), true, 0, (holds, index) -> add(watches, holds, index));
+    if (new GrantCheck(context, key).judge(grant) instanceof GrantCheck.Holds holds) {
+      add(watches, holds, 0);
+    }
     return watches;
   }
 
   private void add(Watches watches, GrantCheck.Holds holds, int index) {
     UserModel user = holds.user();
-    Basis basis = holds.grant().basis();
+    Situation situation = holds.grant().rider().situation();
     List<String> ids = new ArrayList<>(List.of(holds.grant().subject()));
-    LoginSpan span = null;
-    Long next = null;
-    if (user != null && basis.kind() == Basis.Kind.TOKEN) {
-      Login login = Login.of(basis, user.getId());
-      ids.addAll(List.of(login.tokenId(), login.sessionId()));
-      span = LoginSpan.of(context, user, login);
-      next = span.next();
-    } else if (user != null) {
-      next = expiry(user, basis);
+    if (holds.grant().basis() instanceof TokenBasis token) {
+      ids.addAll(List.of(token.login().tokenId(), token.login().sessionId()));
     }
-    Provisos provisos = holds.access().provisos();
-    if (user != null) {
-      // Even a lease that adds nothing now is part of the footing.
-      next =
-          Stream.concat(
-                  Stream.ofNullable(next),
-                  context.rule().leasesOf(user).stream()
-                      .filter(Lease::isActive)
-                      .map(lease -> lease.ends().toEpochMilli()))
-              .min(Comparator.naturalOrder())
-              .orElse(null);
-    }
-    Footing footing = footings.of(holds, span);
+    // Even a lease that adds nothing now is part of the footing.
+    List<Lease> leases = user == null ? List.of() : context.rule().leasesOf(user);
+    Long next =
+        Stream.concat(
+                Stream.of(holds.credential().due(), situation.levels().nextEnd())
+                    .filter(Objects::nonNull),
+                leases.stream().filter(Lease::isActive).map(lease -> lease.ends().toEpochMilli()))
+            .min(Comparator.naturalOrder())
+            .orElse(null);
+    Footing footing = footings.of(holds);
     if (footing.facts().size() > MAX_FACTS) {
       footing = new Footing("", List.of());
       next = 0L;
@@ -126,17 +112,7 @@ public final class GrantQuestions {
                 footing,
                 next == null ? null : Long.valueOf(Math.max(0, next - Time.currentTimeMillis())),
                 user != null && user.isFederated(),
-                provisos.in(holds.grant().rider().situation()).bounds()));
-  }
-
-  private @Nullable Long expiry(UserModel user, Basis basis) {
-    return switch (basis.kind()) {
-      case KEY ->
-          KeyLogin.find(user, basis).map(found -> found.expires().toEpochMilli()).orElse(0L);
-      case CERTIFICATE -> Long.valueOf(CertificateLogin.expiry(basis));
-      case PASSWORD -> UserVerifier.expiry(context.realm(), user, basis);
-      case TOKEN, NONE -> null;
-    };
+                holds.access().provisos().in(situation).bounds(user)));
   }
 
   private static <T> List<T> limited(List<T> items) {

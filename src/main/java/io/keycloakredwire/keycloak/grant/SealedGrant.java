@@ -4,13 +4,15 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import io.keycloakredwire.keycloak.access.Access;
-import io.keycloakredwire.keycloak.access.Basis;
 import io.keycloakredwire.keycloak.access.Lease;
-import io.keycloakredwire.keycloak.access.Proof;
+import io.keycloakredwire.keycloak.access.Levels;
 import io.keycloakredwire.keycloak.access.Provisos;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.access.Terms;
+import io.keycloakredwire.keycloak.login.Basis;
+import io.keycloakredwire.keycloak.login.Proof;
+import io.keycloakredwire.keycloak.login.TokenBasis;
 import io.keycloakredwire.keycloak.settings.RealmKey;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Cause;
@@ -51,7 +53,12 @@ public record SealedGrant(
    */
   private static final String WITH_RIDER = "grant-2";
 
-  private static final int FIXED_FIELDS = 7;
+  /**
+   * Format 3 has the fields of format 2, with values that a node of an earlier release cannot read.
+   */
+  private static final String WITH_LEVEL_ENDS_OR_ACTOR = "grant-3";
+
+  private static final int FIXED_FIELDS = 6;
 
   /**
    * What a grant keeps of its {@link Provisos}.
@@ -80,7 +87,7 @@ public record SealedGrant(
       List<@Nullable String> fields = Fields.split(text);
       Situation.Reach reach = WireName.find(Situation.Reach.values(), fields.get(0)).orElseThrow();
       return new Rider(
-          new Situation(reach, fields.get(1), Integer.parseInt(requireNonNull(fields.get(2)))),
+          new Situation(reach, fields.get(1), Levels.parse(requireNonNull(fields.get(2)))),
           requireNonNull(fields.get(3)),
           fields.get(4),
           List.copyOf(fields.subList(5, fields.size())));
@@ -92,7 +99,7 @@ public record SealedGrant(
               Arrays.asList(
                   situation.reach().wireName(),
                   situation.peer(),
-                  Integer.toString(situation.level()),
+                  situation.levels().text(),
                   conditions,
                   era));
       fields.addAll(leases);
@@ -114,14 +121,18 @@ public record SealedGrant(
         proof == null ? Role.READ : proof.cap(),
         digest(identity),
         context.notBefore(proof == null ? null : proof.user()),
-        proof == null ? Basis.of(Basis.Kind.NONE) : proof.basis(),
+        proof == null ? new Basis.Anonymous() : proof.basis(),
         Rider.of(provisos));
   }
 
   static Optional<SealedGrant> open(RealmKey key, String sealed) {
     return key.open(PURPOSE, sealed)
         .map(fields -> from(fields, Rider.NONE))
-        .or(() -> key.open(WITH_RIDER, sealed).flatMap(SealedGrant::from));
+        .or(
+            () ->
+                key.open(WITH_RIDER, sealed)
+                    .or(() -> key.open(WITH_LEVEL_ENDS_OR_ACTOR, sealed))
+                    .flatMap(SealedGrant::from));
   }
 
   /** Reads what {@link #withRider} gave. */
@@ -142,9 +153,7 @@ public record SealedGrant(
         Role.of(fields.get(3)).orElseThrow(),
         requireNonNull(fields.get(4)),
         Integer.parseInt(requireNonNull(fields.get(5))),
-        new Basis(
-            WireName.find(Basis.Kind.values(), fields.get(6)).orElseThrow(),
-            List.copyOf(fields.subList(FIXED_FIELDS, fields.size()))),
+        Basis.parse(List.copyOf(fields.subList(FIXED_FIELDS, fields.size()))),
         rider);
   }
 
@@ -176,6 +185,10 @@ public record SealedGrant(
   }
 
   public String seal(RealmKey key) {
+    if (rider.situation.levels().haveEnds()
+        || (basis instanceof TokenBasis token && token.login().actor() != null)) {
+      return key.seal(WITH_LEVEL_ENDS_OR_ACTOR, withRider());
+    }
     return rider.equals(Rider.NONE)
         ? key.seal(PURPOSE, fields())
         : key.seal(WITH_RIDER, withRider());
@@ -196,9 +209,8 @@ public record SealedGrant(
                 tenant,
                 cap.wireName(),
                 identity,
-                Integer.toString(notBefore),
-                basis.kind().wireName()));
-    fields.addAll(basis.facts());
+                Integer.toString(notBefore)));
+    fields.addAll(basis.fields());
     return fields;
   }
 }

@@ -3,6 +3,7 @@ package io.keycloakredwire.keycloak.handshake;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.http.JsonHttp;
 import io.keycloakredwire.keycloak.http.Requests;
 import io.keycloakredwire.keycloak.token.Bearer;
@@ -41,7 +42,10 @@ public record Caller(String clientId, UserModel user) {
     ClientModel client = context.realm().getClientByClientId(live.token().getIssuedFor());
     if (!client.getId().equals(live.user().getServiceAccountClientLink())
         || !client.isServiceAccountsEnabled()
-        || !context.rule().holds(live.user(), role)) {
+        || !context
+            .rule()
+            .holds(
+                live.user(), context.rule().role(role), Situation.ofRequest(context.session()))) {
       throw JsonHttp.error(
           403,
           "insufficient_scope",

@@ -1,7 +1,7 @@
 package io.keycloakredwire.keycloak.handshake;
 
-import io.keycloakredwire.keycloak.access.Basis;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.login.Basis;
 import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Cause;
@@ -54,8 +54,8 @@ final class HandshakeEvent {
     name = identity.username();
     RealmMeters.of(context.realm()).handshake(method, null);
     builder(byAccountPassword ? context.session() : WithoutWorkflows.of(context.session()))
-        .detail(Details.CREDENTIAL_TYPE, basis.kind().wireName())
-        .detail(Details.CREDENTIAL_ID, basis.kind() == Basis.Kind.KEY ? basis.facts().get(0) : null)
+        .detail(Details.CREDENTIAL_TYPE, basis.kind())
+        .detail(Details.CREDENTIAL_ID, basis instanceof Basis.Key key ? key.id() : null)
         .detail("role", identity.role().wireName())
         .detail("tenant", identity.tenant())
         .detail("lease", leases.isEmpty() ? null : String.join(" ", leases))

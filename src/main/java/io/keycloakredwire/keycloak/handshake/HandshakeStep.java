@@ -4,20 +4,22 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import io.keycloakredwire.keycloak.access.Access;
-import io.keycloakredwire.keycloak.access.Basis;
 import io.keycloakredwire.keycloak.access.Marks;
-import io.keycloakredwire.keycloak.access.Proof;
 import io.keycloakredwire.keycloak.access.Provisos;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.access.Terms;
-import io.keycloakredwire.keycloak.apikey.KeyLogin;
 import io.keycloakredwire.keycloak.credential.LastUse;
 import io.keycloakredwire.keycloak.grant.SealedGrant;
-import io.keycloakredwire.keycloak.mtls.CertificateLogin;
-import io.keycloakredwire.keycloak.scram.ScramLogin;
+import io.keycloakredwire.keycloak.login.Basis;
+import io.keycloakredwire.keycloak.login.CertificateLogin;
+import io.keycloakredwire.keycloak.login.KeyLogin;
+import io.keycloakredwire.keycloak.login.Proof;
+import io.keycloakredwire.keycloak.login.ScramLogin;
+import io.keycloakredwire.keycloak.login.TokenBasis;
+import io.keycloakredwire.keycloak.login.TokenLogin;
+import io.keycloakredwire.keycloak.scram.StoredVerifier;
 import io.keycloakredwire.keycloak.settings.RealmKey;
-import io.keycloakredwire.keycloak.token.TokenLogin;
 import io.keycloakredwire.protocol.AuthFail;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.AuthOk;
@@ -176,8 +178,7 @@ final class HandshakeStep {
     }
     Proof.Valid valid = (Proof.Valid) proof;
     event.user(valid.user(), valid.terms().impersonator());
-    Terms terms =
-        valid.basis().kind() == Basis.Kind.TOKEN ? valid.terms() : valid.terms().in(situation);
+    Terms terms = valid.basis() instanceof TokenBasis ? valid.terms() : valid.terms().in(situation);
     return accept(
         method,
         context.rule().decide(valid.user(), valid.tenant(), terms.cappedAt(valid.cap())),
@@ -196,13 +197,24 @@ final class HandshakeStep {
     Identity identity = ((Access.Granted) access).identity();
     Provisos provisos = ((Access.Granted) access).provisos();
     if (proof != null
-        && proof.basis().kind() == Basis.Kind.KEY
+        && proof.basis() instanceof Basis.Key
         && proof.terms().situation().peer() != null) {
       provisos = provisos.in(proof.terms().situation());
     }
     SealedGrant grant = SealedGrant.of(context, method, identity, provisos, proof);
     event.accepted(identity, grant.basis(), grant.rider().leases());
-    LastUse.note(context, identity.subject(), grant.basis());
+    if (grant.basis() instanceof Basis.Key used) {
+      LastUse.note(context, identity.subject(), used.id(), each -> each.getId().equals(used.id()));
+    } else if (grant.basis() instanceof Basis.DatabasePassword used) {
+      LastUse.note(
+          context,
+          identity.subject(),
+          used.binding(),
+          each ->
+              StoredVerifier.read(each)
+                  .filter(stored -> stored.binding().equals(used.binding()))
+                  .isPresent());
+    }
     return new StepReply.Accepted(
         AuthOk.of(identity, signature).payload(),
         identity,
@@ -210,7 +222,7 @@ final class HandshakeStep {
         proof == null ? null : proof.terms().impersonator(),
         proof == null ? null : proof.credential(),
         null,
-        provisos.bounds());
+        provisos.bounds(proof == null ? null : proof.user()));
   }
 
   private StepReply deny(Cause cause) {

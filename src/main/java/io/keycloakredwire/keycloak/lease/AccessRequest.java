@@ -14,6 +14,7 @@ import java.time.Instant;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.credential.CredentialModel;
+import org.keycloak.models.RealmModel;
 import org.keycloak.models.UserModel;
 
 /**
@@ -45,17 +46,19 @@ public record AccessRequest(
     WITHDRAWN
   }
 
-  /** Empty for a damaged one or a later format. */
-  static Optional<AccessRequest> read(RealmKey key, UserModel user, CredentialModel credential) {
+  /** Empty for a damaged one, a later format, or one for a role that was deleted. */
+  static Optional<AccessRequest> read(
+      RealmModel realm, RealmKey key, UserModel user, CredentialModel credential) {
     try {
       JsonNode data = SignedRecord.open(key, user, credential);
       State state = WireName.find(State.values(), Json.text(data, "state")).orElse(null);
-      if (data.path("version").intValue() != VERSION || state == null) {
+      String role = SignedRecord.roleOf(realm, data).orElse(null);
+      if (data.path("version").intValue() != VERSION || state == null || role == null) {
         return Optional.empty();
       }
       Wish wish =
           new Wish(
-              Json.text(data, "role"),
+              role,
               Json.optionalText(data, "tenant"),
               Duration.ofSeconds(data.path("seconds").intValue()),
               Json.text(data, "reason"));
@@ -72,9 +75,9 @@ public record AccessRequest(
     }
   }
 
-  CredentialModel toCredential(RealmKey key, UserModel user) {
+  CredentialModel toCredential(RealmModel realm, RealmKey key, UserModel user) {
     return SignedRecord.seal(
-        key, user, TYPE, "Request for database access", toJson().put("version", VERSION));
+        realm, key, user, TYPE, "Request for database access", toJson().put("version", VERSION));
   }
 
   public Instant expires() {

@@ -3,11 +3,13 @@ package io.keycloakredwire.keycloak.lease;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.keycloakredwire.keycloak.access.Lease;
+import io.keycloakredwire.keycloak.access.Person;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.credential.CredentialIds;
 import io.keycloakredwire.keycloak.credential.CredentialLock;
-import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.keycloak.settings.RealmKey;
+import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Text;
 import io.keycloakredwire.protocol.Times;
 import java.util.Comparator;
@@ -18,9 +20,9 @@ import java.util.Optional;
 import java.util.UUID;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.keycloak.credential.CredentialModel;
-import org.keycloak.models.RoleModel;
 import org.keycloak.models.UserModel;
 
 /** One user's requests for leases. Each change takes the user's lock, and is an event. */
@@ -36,20 +38,23 @@ public record AccessRequests(RealmContext context, UserModel user) {
   public List<AccessRequest> list() {
     RealmKey key = Leases.key(context);
     return stored()
-        .flatMap(credential -> AccessRequest.read(key, user, credential).stream())
+        .flatMap(credential -> AccessRequest.read(context.realm(), key, user, credential).stream())
         .filter(request -> !request.isExpired())
         .sorted(Comparator.comparing(AccessRequest::created).reversed())
         .toList();
   }
 
   /** The roles that the user may ask for. */
-  public List<Offer> offers() {
-    return Offer.all(context).stream().filter(offer -> offer.isOpenTo(user)).toList();
+  public List<Offer> offers(Situation situation) {
+    return Offer.all(context).stream().filter(offer -> offer.isOpenTo(user, situation)).toList();
   }
 
   /** The actor is the user. A break-glass request comes back approved, and is not stored. */
   public AccessRequest ask(Wish wish, Actor self) {
     Offer offer = offerFor(wish);
+    if (!offer.isOpenTo(user, self.situation())) {
+      throw unmet(self);
+    }
     Function<UUID, String> ids = CredentialIds.of(user);
     AccessRequest request =
         new AccessRequest(
@@ -75,7 +80,8 @@ public record AccessRequests(RealmContext context, UserModel user) {
           }
           makeRoom(wish);
           user.credentialManager()
-              .createStoredCredential(request.toCredential(Leases.key(context), user));
+              .createStoredCredential(
+                  request.toCredential(context.realm(), Leases.key(context), user));
           self.record(context, user, "access-requested", wish, Map.of("request", request.id()));
           ApproverMail.send(context, offer, user, wish);
           return request;
@@ -100,11 +106,15 @@ public record AccessRequests(RealmContext context, UserModel user) {
     Wish wish =
         known
             .map(AccessRequest::wish)
-            .filter(each -> isDecidedBy(each, approver.user()))
+            .filter(each -> isDecidedBy(each, approver.user(), Situation.AT_BEST))
             .orElseThrow(AccessRequests::notFound);
+    if (!isDecidedBy(wish, approver.user(), approver.situation())) {
+      throw unmet(approver);
+    }
     if (!approved) {
       return settle(id, request -> end(request, AccessRequest.State.DENIED, approver));
     }
+    // The conditions of their roles were met when they asked.
     offerFor(wish);
     Function<UUID, String> ids = CredentialIds.of(user);
     return settle(
@@ -116,15 +126,27 @@ public record AccessRequests(RealmContext context, UserModel user) {
         });
   }
 
-  boolean isDecidedBy(Wish wish, UserModel approver) {
-    RoleModel role = context.realm().getClientByClientId(Names.REDWIRE).getRole(wish.role());
-    return role != null
-        && Offer.of(context, role).filter(offer -> offer.isDecidedBy(approver)).isPresent();
+  private boolean isDecidedBy(Wish wish, UserModel approver, Situation situation) {
+    return Optional.ofNullable(context.rule().role(wish.role()))
+        .flatMap(role -> Offer.of(context, role))
+        .filter(offer -> offer.isDecidedBy(approver, situation))
+        .isPresent();
+  }
+
+  private LeaseException unmet(Actor actor) {
+    return new LeaseException(
+        403,
+        Cause.CONDITION_UNMET.wireName(),
+        context.rule().withheldFrom(actor.user(), actor.situation()).stream()
+            .map(each -> " " + each.role() + ": " + each.reason())
+            .collect(
+                Collectors.joining(
+                    "", "This sign-in does not get the role that allows this.", "")));
   }
 
   private Offer offerFor(Wish wish) {
     Offer offer =
-        offers().stream()
+        offers(Situation.AT_BEST).stream()
             .filter(each -> each.role().equals(wish.role()) && user.isEnabled())
             .findAny()
             .orElseThrow(
@@ -183,7 +205,8 @@ public record AccessRequests(RealmContext context, UserModel user) {
           }
           AccessRequest settled = outcome.apply(request);
           user.credentialManager()
-              .updateStoredCredential(settled.toCredential(Leases.key(context), user));
+              .updateStoredCredential(
+                  settled.toCredential(context.realm(), Leases.key(context), user));
           return settled;
         });
   }
@@ -220,7 +243,7 @@ public record AccessRequests(RealmContext context, UserModel user) {
   }
 
   private Stream<CredentialModel> stored() {
-    return user.credentialManager().getStoredCredentialsByTypeStream(AccessRequest.TYPE);
+    return Person.credentials(user, AccessRequest.TYPE);
   }
 
   static LeaseException notFound() {

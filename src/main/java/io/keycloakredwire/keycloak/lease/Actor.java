@@ -1,6 +1,7 @@
 package io.keycloakredwire.keycloak.lease;
 
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.protocol.Text;
 import java.util.Map;
 import org.keycloak.events.Details;
@@ -14,8 +15,9 @@ import org.keycloak.models.UserModel;
  * Who asks, decides or gives. An admin may be a user of another realm.
  *
  * @param clientId through which they act
+ * @param situation of their login, which decides whether their roles with conditions count
  */
-public record Actor(UserModel user, RealmModel realm, String clientId) {
+public record Actor(UserModel user, RealmModel realm, String clientId, Situation situation) {
   /** With the realm in front, if that is another than this one. */
   String nameIn(RealmModel here) {
     return Text.printable(

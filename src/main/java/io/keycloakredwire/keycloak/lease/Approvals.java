@@ -10,7 +10,7 @@ import java.util.stream.Collectors;
 import org.keycloak.models.UserModel;
 
 /** The requests that wait for one approver. */
-public record Approvals(RealmContext context, UserModel approver) {
+public record Approvals(RealmContext context, Actor approver) {
   /** A request, and whose it is. */
   public record Waiting(UserModel user, AccessRequest request) {
     ObjectNode toJson() {
@@ -19,14 +19,15 @@ public record Approvals(RealmContext context, UserModel approver) {
   }
 
   public boolean isApprover() {
-    return Offer.all(context).stream().anyMatch(offer -> offer.isDecidedBy(approver));
+    return Offer.all(context).stream()
+        .anyMatch(offer -> offer.isDecidedBy(approver.user(), approver.situation()));
   }
 
   /** Oldest first, and never their own. */
   public List<Waiting> list() {
     Set<String> roles =
         Offer.all(context).stream()
-            .filter(offer -> offer.isDecidedBy(approver))
+            .filter(offer -> offer.isDecidedBy(approver.user(), approver.situation()))
             .map(Offer::role)
             .collect(Collectors.toSet());
     if (roles.isEmpty()) {
@@ -37,7 +38,7 @@ public record Approvals(RealmContext context, UserModel approver) {
             AccessRequest.TYPE,
             AccessRequest.LIFE,
             data -> data.path("state").asText().equals(AccessRequest.State.PENDING.wireName()))
-        .filter(user -> !user.getId().equals(approver.getId()))
+        .filter(user -> !user.getId().equals(approver.user().getId()))
         .flatMap(
             user ->
                 new AccessRequests(context, user)
@@ -51,7 +52,7 @@ public record Approvals(RealmContext context, UserModel approver) {
   }
 
   /** The caller has checked that the approver's login is fresh and their own. */
-  public AccessRequest decide(String userId, String requestId, boolean approved, String clientId) {
+  public AccessRequest decide(String userId, String requestId, boolean approved) {
     UserModel user =
         Text.printable(userId).equals(userId)
             ? context.session().users().getUserById(context.realm(), userId)
@@ -59,7 +60,6 @@ public record Approvals(RealmContext context, UserModel approver) {
     if (user == null) {
       throw AccessRequests.notFound();
     }
-    return new AccessRequests(context, user)
-        .decide(requestId, approved, new Actor(approver, context.realm(), clientId));
+    return new AccessRequests(context, user).decide(requestId, approved, approver);
   }
 }

@@ -37,7 +37,7 @@ final class ApproverMail {
       return;
     }
     List<String> addresses =
-        offer.approvers().some(context, MAX_RECIPIENTS).stream()
+        People.of(context, offer.approvers()).some(context, MAX_RECIPIENTS).stream()
             .filter(approver -> approver.isEnabled() && !approver.getId().equals(user.getId()))
             .flatMap(approver -> Stream.ofNullable(approver.getEmail()))
             .distinct()

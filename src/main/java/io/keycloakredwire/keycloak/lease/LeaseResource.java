@@ -3,6 +3,7 @@ package io.keycloakredwire.keycloak.lease;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import io.keycloakredwire.keycloak.access.Lease;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.http.JsonHttp;
 import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.protocol.Json;
@@ -98,7 +99,8 @@ public final class LeaseResource {
 
   private Actor admin() {
     AdminAuth admin = permissions.adminAuth();
-    return new Actor(admin.getUser(), admin.getRealm(), admin.getClient().getClientId());
+    return new Actor(
+        admin.getUser(), admin.getRealm(), admin.getClient().getClientId(), Situation.UNKNOWN);
   }
 
   private void event(OperationType operation, Lease lease) {

@@ -48,17 +48,22 @@ public record Leases(RealmContext context, UserModel user) {
           found.ifPresent(
               lease -> {
                 user.credentialManager()
-                    .updateStoredCredential(lease.endingAt(now()).toCredential(key(context), user));
-                Wish given =
-                    new Wish(
-                        lease.role(),
-                        lease.tenant(),
-                        Duration.between(lease.starts(), lease.ends()),
-                        lease.reason());
-                by.record(context, user, "lease-revoked", given, Map.of("lease", id));
+                    .updateStoredCredential(
+                        lease.endingAt(now()).toCredential(context.realm(), key(context), user));
+                recordEnd(lease, by);
               });
           return found;
         });
+  }
+
+  void recordEnd(Lease lease, Actor by) {
+    Wish given =
+        new Wish(
+            lease.role(),
+            lease.tenant(),
+            Duration.between(lease.starts(), lease.ends()),
+            lease.reason());
+    by.record(context, user, "lease-revoked", given, Map.of("lease", lease.id()));
   }
 
   /** Under the user's lock. The ids are for the event. */
@@ -102,7 +107,8 @@ public record Leases(RealmContext context, UserModel user) {
             now.plus(wish.time()),
             wish.reason(),
             by.nameIn(context.realm()));
-    user.credentialManager().createStoredCredential(lease.toCredential(key(context), user));
+    user.credentialManager()
+        .createStoredCredential(lease.toCredential(context.realm(), key(context), user));
     markInUse();
     Map<String, String> details = new HashMap<>(ids);
     details.put("lease", id);

@@ -3,16 +3,15 @@ package io.keycloakredwire.keycloak.lease;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.keycloak.access.Conditions;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.protocol.Json;
-import io.keycloakredwire.protocol.Text;
 import io.keycloakredwire.protocol.Times;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
-import java.util.regex.Pattern;
 import org.keycloak.models.RoleModel;
 import org.keycloak.models.UserModel;
 
@@ -20,27 +19,13 @@ import org.keycloak.models.UserModel;
  * A role that people can ask for, as its attributes {@code requesters}, {@code approvers} and
  * {@code max-duration} say. With one of the first two missing, or the last unreadable, nobody can.
  */
-public final class Offer {
+public record Offer(
+    RealmContext context,
+    String role,
+    List<NameList.Item> requesters,
+    List<NameList.Item> approvers,
+    Duration longest) {
   private static final Duration DEFAULT_LONGEST = Duration.ofHours(8);
-
-  private final RealmContext context;
-  private final String role;
-  private final List<String> requesters;
-  private final List<String> approvers;
-  private final Duration longest;
-
-  private Offer(
-      RealmContext context,
-      String role,
-      List<String> requesters,
-      List<String> approvers,
-      Duration longest) {
-    this.context = context;
-    this.role = role;
-    this.requesters = requesters;
-    this.approvers = approvers;
-    this.longest = longest;
-  }
 
   /** By name. A realm that uses no requests has none. */
   public static List<Offer> all(RealmContext context) {
@@ -54,8 +39,8 @@ public final class Offer {
   }
 
   static Optional<Offer> of(RealmContext context, RoleModel role) {
-    List<String> requesters = items(role, "requesters");
-    List<String> approvers = items(role, "approvers");
+    List<NameList.Item> requesters = People.items(context, role, "requesters");
+    List<NameList.Item> approvers = People.items(context, role, "approvers");
     List<String> longest = Conditions.values(role, "max-duration");
     if (requesters.isEmpty()
         || approvers.isEmpty()
@@ -74,29 +59,34 @@ public final class Offer {
                     Collections.min(List.of(time, Wish.LONGEST))));
   }
 
-  public String role() {
-    return role;
-  }
-
-  public Duration longest() {
-    return longest;
+  /** The actor's roles with unmet conditions, if they could ask or decide more by meeting them. */
+  public static List<Conditions.Withheld> withheldFrom(RealmContext context, Actor actor) {
+    UserModel user = actor.user();
+    Situation now = actor.situation();
+    List<Conditions.Withheld> withheld = context.rule().withheldFrom(user, now);
+    return withheld.isEmpty()
+            || all(context).stream()
+                .allMatch(
+                    offer ->
+                        offer.isOpenTo(user, now) == offer.isOpenTo(user, Situation.AT_BEST)
+                            && offer.isDecidedBy(user, now)
+                                == offer.isDecidedBy(user, Situation.AT_BEST))
+        ? List.of()
+        : withheld;
   }
 
   /** Whether it is granted at once. With any other approver beside {@code none}, it is not. */
   public boolean isBreakGlass() {
-    return approvers.stream().allMatch("none"::equalsIgnoreCase);
+    return approvers.stream().allMatch(item -> item.isWord("none"));
   }
 
-  public boolean isOpenTo(UserModel user) {
-    return requesters.contains("*") || People.of(context, requesters).include(user);
+  boolean isOpenTo(UserModel user, Situation situation) {
+    return requesters.stream().anyMatch(item -> item.isWord("*"))
+        || People.of(context, requesters).include(context, user, situation);
   }
 
-  public boolean isDecidedBy(UserModel user) {
-    return !isBreakGlass() && approvers().include(user);
-  }
-
-  People approvers() {
-    return People.of(context, approvers);
+  boolean isDecidedBy(UserModel user, Situation situation) {
+    return !isBreakGlass() && People.of(context, approvers).include(context, user, situation);
   }
 
   ObjectNode toJson() {
@@ -104,13 +94,5 @@ public final class Offer {
         .put("role", role)
         .put("max_seconds", longest.toSeconds())
         .put("needs_approval", !isBreakGlass());
-  }
-
-  private static List<String> items(RoleModel role, String attribute) {
-    return Conditions.values(role, attribute).stream()
-        .flatMap(Pattern.compile("[,\\r\\n]")::splitAsStream)
-        .map(Text::trimmed)
-        .filter(item -> !item.isEmpty())
-        .toList();
   }
 }

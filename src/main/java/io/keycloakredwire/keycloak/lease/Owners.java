@@ -2,6 +2,7 @@ package io.keycloakredwire.keycloak.lease;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.internals.Database;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
 import jakarta.persistence.EntityManager;
@@ -11,7 +12,6 @@ import java.util.List;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
-import org.keycloak.connections.jpa.JpaConnectionProvider;
 import org.keycloak.models.UserModel;
 
 /** Finds the users who have leases or requests. Keycloak's model cannot search credentials. */
@@ -36,8 +36,7 @@ final class Owners {
    */
   static Stream<UserModel> of(
       RealmContext context, String type, Duration age, Predicate<JsonNode> wanted) {
-    EntityManager database =
-        context.session().getProvider(JpaConnectionProvider.class).getEntityManager();
+    EntityManager database = Database.of(context.session());
     Set<String> ids = new LinkedHashSet<>();
     for (String query : QUERIES) {
       for (Object[] row :

@@ -1,8 +1,9 @@
 package io.keycloakredwire.keycloak.lease;
 
+import io.keycloakredwire.keycloak.access.Conditions;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.settings.Names;
-import io.keycloakredwire.protocol.Text;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -13,41 +14,52 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
 import org.keycloak.models.GroupModel;
 import org.keycloak.models.RealmModel;
 import org.keycloak.models.RoleModel;
 import org.keycloak.models.UserModel;
 import org.keycloak.models.UserProvider;
 import org.keycloak.models.utils.KeycloakModelUtils;
-import org.keycloak.models.utils.RoleUtils;
 
 /**
  * Those whom a role's attribute names. Only standing roles and groups count, so no lease makes
  * anyone an approver. A name that matches nothing stands for nobody.
  */
 record People(List<String> usernames, List<GroupModel> groups, List<RoleModel> roles) {
-  private static final int MAX_ITEMS = 100;
+  private static final int MAX_GROUPS_READ = 100;
+
+  /** The items of a role's attribute. */
+  static List<NameList.Item> items(RealmContext context, RoleModel role, String attribute) {
+    Predicate<NameList.Item> exists =
+        item -> {
+          People named = of(context, List.of(item));
+          return !named.groups.isEmpty() || !named.roles.isEmpty();
+        };
+    return Conditions.values(role, attribute).stream()
+        .flatMap(value -> NameList.read(value, exists).stream())
+        .limit(NameList.MAX_ITEMS)
+        .toList();
+  }
 
   /**
    * Each item is {@code user:NAME}, {@code role:NAME}, {@code group:NAME} or {@code /a/group/path}.
    * A bare name is a role or a top group and never a user, since people may choose their own names.
    */
-  static People of(RealmContext context, List<String> items) {
+  static People of(RealmContext context, List<NameList.Item> items) {
     People people = new People(new ArrayList<>(), new ArrayList<>(), new ArrayList<>());
     RealmModel realm = context.realm();
-    for (String item : items.subList(0, Math.min(items.size(), MAX_ITEMS))) {
-      String[] parts =
-          item.matches("(?s)(user|group|role):.*") ? item.split(":", 2) : new String[] {"", item};
-      String name = Text.trimmed(parts[1]);
-      if (parts[0].equals("user")) {
+    for (NameList.Item item : items) {
+      String name = item.name();
+      if (item.kind().equals("user")) {
         people.usernames.add(name.toLowerCase(Locale.ROOT));
         continue;
       }
-      if (!parts[0].equals("role") && !name.isEmpty()) {
+      if (!item.kind().equals("role") && !name.isEmpty()) {
         Optional.ofNullable(KeycloakModelUtils.findGroupByPath(context.session(), realm, name))
             .ifPresent(people.groups::add);
       }
-      if (!parts[0].equals("group")) {
+      if (!item.kind().equals("group")) {
         Optional.ofNullable(realm.getRole(name)).ifPresent(people.roles::add);
         Optional.ofNullable(realm.getClientByClientId(Names.REDWIRE).getRole(name))
             .ifPresent(people.roles::add);
@@ -56,19 +68,11 @@ record People(List<String> usernames, List<GroupModel> groups, List<RoleModel> r
     return people;
   }
 
-  boolean include(UserModel user) {
+  /** A role counts only by a way on which this situation meets every condition. */
+  boolean include(RealmContext context, UserModel user, Situation situation) {
     return usernames.contains(user.getUsername().toLowerCase(Locale.ROOT))
         || groups.stream().anyMatch(user::isMemberOf)
-        || roles.stream().anyMatch(role -> hasInRealm(user, role));
-  }
-
-  /** Keycloak's own test would count the groups of an organization, whose roles stay inside it. */
-  private static boolean hasInRealm(UserModel user, RoleModel role) {
-    return RoleUtils.hasRole(user.getRoleMappingsStream(), role)
-        || RoleUtils.hasRoleFromGroup(
-            user.getGroupsStream().filter(group -> group.getType() == GroupModel.Type.REALM),
-            role,
-            true);
+        || roles.stream().anyMatch(role -> context.rule().holds(user, role, situation));
   }
 
   /** Up to so many, without those who have a role only through a composite. */
@@ -86,7 +90,7 @@ record People(List<String> usernames, List<GroupModel> groups, List<RoleModel> r
       users.getRoleMembersStream(realm, role, 0, max).forEach(add);
       context.session().groups().getGroupsByRoleStream(realm, role, 0, max).forEach(open::add);
     }
-    for (int read = 0; !open.isEmpty() && found.size() < max && read < MAX_ITEMS; read++) {
+    for (int read = 0; !open.isEmpty() && found.size() < max && read < MAX_GROUPS_READ; read++) {
       GroupModel group = open.remove();
       users.getGroupMembersStream(realm, group, 0, max).forEach(add);
       group.getSubGroupsStream(0, max).forEach(open::add);

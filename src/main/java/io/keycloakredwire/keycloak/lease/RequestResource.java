@@ -31,20 +31,24 @@ public final class RequestResource {
   /** What the caller may ask for, has asked for, has by lease, and could decide on. */
   @GET
   public Response overview() {
-    UserModel user = signedIn.get().user();
+    Actor self = signedIn.get();
+    UserModel user = self.user();
     return LeaseException.answering(
         () -> {
           AccessRequests requests = new AccessRequests(context, user);
           ObjectNode json = Json.object();
-          json.putArray("offers").addAll(requests.offers().stream().map(Offer::toJson).toList());
+          json.putArray("offers")
+              .addAll(requests.offers(self.situation()).stream().map(Offer::toJson).toList());
           json.putArray("requests")
               .addAll(requests.list().stream().map(AccessRequest::toJson).toList());
           json.putArray("leases")
               .addAll(new Leases(context, user).active().stream().map(Lease::toJson).toList());
           json.putArray("approvals")
               .addAll(
-                  new Approvals(context, user)
+                  new Approvals(context, self)
                       .list().stream().map(Approvals.Waiting::toJson).toList());
+          Offer.withheldFrom(context, self)
+              .forEach(role -> json.withArrayProperty("withheld").add(role.toJson()));
           return JsonHttp.ok(json);
         });
   }
@@ -95,9 +99,7 @@ public final class RequestResource {
       @PathParam("decision") String decision) {
     Actor approver = fresh.get();
     return answer(
-        () ->
-            new Approvals(context, approver.user())
-                .decide(user, id, decision.equals("approve"), approver.clientId()));
+        () -> new Approvals(context, approver).decide(user, id, decision.equals("approve")));
   }
 
   private static Response answer(Supplier<AccessRequest> work) {

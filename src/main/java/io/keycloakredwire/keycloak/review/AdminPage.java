@@ -6,8 +6,8 @@ import static java.util.Objects.requireNonNullElse;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.http.ThemedPage;
 import io.keycloakredwire.keycloak.lease.LeaseException;
+import io.keycloakredwire.keycloak.login.PageSignIn;
 import io.keycloakredwire.keycloak.settings.RealmKey;
-import io.keycloakredwire.protocol.Secret;
 import jakarta.ws.rs.Consumes;
 import jakarta.ws.rs.GET;
 import jakarta.ws.rs.POST;
@@ -24,7 +24,6 @@ import java.util.Map;
 import java.util.function.UnaryOperator;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
-import org.keycloak.models.RealmModel;
 import org.keycloak.services.resources.admin.AdminAuth;
 
 /** The admin's page, at {@code /realms/{realm}/redwire/admin}. */
@@ -43,13 +42,15 @@ public final class AdminPage {
 
   private final RealmContext context;
   private final ThemedPage page;
+  private final PageSignIn signIn;
   private final AdminLogin login;
   private final Map<String, Object> model = new HashMap<>();
 
   public AdminPage(RealmContext context, RealmKey key) {
     this.context = context;
     this.page = new ThemedPage(context.session(), URI.create(context.issuer() + "/redwire/admin"));
-    this.login = new AdminLogin(context, key, page);
+    this.signIn = new PageSignIn(context, key, page, "REDWIRE_ADMIN");
+    this.login = new AdminLogin(context, signIn);
   }
 
   @GET
@@ -60,7 +61,7 @@ public final class AdminPage {
   @GET
   @Path("sign-in")
   public Response signIn(@QueryParam("realm") @Nullable String home) {
-    return login.home(home).map(login::start).orElseGet(() -> signInPage(404));
+    return login.console(home).map(login::start).orElseGet(() -> signInPage(404));
   }
 
   /** Only {@link ConsoleReturn} leads here. */
@@ -68,7 +69,10 @@ public final class AdminPage {
   @Path("return")
   public Response returned(
       @QueryParam("state") @Nullable String home, @QueryParam("code") @Nullable String code) {
-    return login.home(home).flatMap(realm -> login.redeem(realm, code)).orElseGet(this::refuse);
+    return login
+        .console(home)
+        .flatMap(console -> login.redeem(console, code))
+        .orElseGet(this::refuse);
   }
 
   @GET
@@ -98,8 +102,11 @@ public final class AdminPage {
     MultivaluedMap<String, String> form =
         context.session().getContext().getHttpRequest().getDecodedFormParameters();
     UnaryOperator<String> field = name -> requireNonNullElse(form.getFirst(name), "");
-    if (!visit.formToken().equals(new Secret(field.apply("token")))) {
-      return problem(403, "forged", visit);
+    PageSignIn.FormToken token = signIn.useUp(field.apply("token"));
+    if (token != PageSignIn.FormToken.VALID) {
+      return token == PageSignIn.FormToken.USED
+          ? problem(409, "repeated", visit)
+          : problem(403, "forged", visit);
     }
     return switch (field.apply("action")) {
       case "end-connection" -> back(visit, ConnectionsTab.end(visit, field.apply("id")));
@@ -164,7 +171,7 @@ public final class AdminPage {
     AdminAuth admin = visit.permissions().adminAuth();
     model.put("tabs", TABS.stream().filter(tab -> tab.isOpenTo(visit)).map(Tab::name).toList());
     model.put("admin", admin.getUser().getUsername());
-    model.put("token", visit.formToken().reveal());
+    model.put("token", signIn.newFormToken());
     model.put("place", place(visit));
     model.put("query", PLACE.stream().collect(Collectors.toMap(name -> name, visit::query)));
     model.put("consoleUrl", visit.consoleUrl());
@@ -178,7 +185,8 @@ public final class AdminPage {
   }
 
   private Response signInPage(int status) {
-    model.put("homes", login.homes().stream().map(RealmModel::getName).toList());
+    model.put(
+        "homes", login.consoles().stream().map(console -> console.getRealm().getName()).toList());
     return render(status);
   }
 

@@ -3,7 +3,6 @@ package io.keycloakredwire.keycloak.review;
 import static java.util.Objects.requireNonNullElse;
 
 import io.keycloakredwire.keycloak.access.RealmContext;
-import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.protocol.Text;
 import jakarta.ws.rs.core.UriBuilder;
 import java.net.URI;
@@ -13,12 +12,8 @@ import org.keycloak.services.resources.admin.AdminEventBuilder;
 import org.keycloak.services.resources.admin.fgap.AdminPermissionEvaluator;
 import org.keycloak.urls.UrlType;
 
-/**
- * One request of an admin who is signed in to the page.
- *
- * @param formToken what each of their forms must carry
- */
-record AdminVisit(RealmContext context, AdminPermissionEvaluator permissions, Secret formToken) {
+/** One request of an admin who is signed in to the page. */
+record AdminVisit(RealmContext context, AdminPermissionEvaluator permissions) {
   AdminEventBuilder events() {
     KeycloakSession session = context.session();
     return new AdminEventBuilder(

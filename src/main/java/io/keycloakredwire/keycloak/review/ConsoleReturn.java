@@ -2,15 +2,18 @@ package io.keycloakredwire.keycloak.review;
 
 import io.keycloakredwire.keycloak.server.Release;
 import io.keycloakredwire.protocol.Secret;
+import io.vertx.core.http.HttpServerRequest;
 import jakarta.ws.rs.container.ContainerRequestContext;
 import jakarta.ws.rs.container.ContainerRequestFilter;
 import jakarta.ws.rs.container.PreMatching;
+import jakarta.ws.rs.core.Context;
 import jakarta.ws.rs.core.UriBuilder;
 import jakarta.ws.rs.ext.Provider;
 import java.net.URI;
 import java.util.UUID;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.RealmModel;
 import org.keycloak.urls.UrlType;
@@ -22,7 +25,7 @@ import org.keycloak.urls.UrlType;
  */
 @Provider
 @PreMatching
-public final class ConsoleReturn implements ContainerRequestFilter {
+public class ConsoleReturn implements ContainerRequestFilter {
   private static final String STEP = "/console/redwire-admin-sign-in/";
   private static final Pattern ROUTE = Pattern.compile("(.*?)/admin/[^/]+" + STEP + "([^/]+)");
 
@@ -33,6 +36,8 @@ public final class ConsoleReturn implements ContainerRequestFilter {
 
   /** It never leaves this process, so only the filter can set the header. */
   private static final Secret PROOF = new Secret(UUID.randomUUID().toString());
+
+  @Context @Nullable HttpServerRequest http;
 
   /** Where a sign-in to one realm's page, by an admin of the same or the master realm, returns. */
   static URI address(KeycloakSession session, RealmModel home, RealmModel realm) {
@@ -49,11 +54,12 @@ public final class ConsoleReturn implements ContainerRequestFilter {
 
   @Override
   public void filter(ContainerRequestContext request) {
-    if (!request.getUriInfo().getPath().contains(STEP) || !Release.isServed()) {
+    if (!request.getUriInfo().getPath().contains(STEP) || http == null || !Release.isServed()) {
       return;
     }
     URI uri = request.getUriInfo().getRequestUri();
-    Matcher call = ROUTE.matcher(uri.getRawPath());
+    // That URI's path begins with a proxy's X-Forwarded-Prefix, which no route has.
+    Matcher call = ROUTE.matcher(http.path());
     if (call.matches() && !SYNTAX.matcher(call.group(2)).find()) {
       request.getHeaders().putSingle(HEADER, PROOF.reveal());
       String path = call.group(1) + "/realms/" + call.group(2) + "/redwire/admin/return";

@@ -2,7 +2,7 @@ package io.keycloakredwire.keycloak.review;
 
 import io.keycloakredwire.keycloak.access.Access;
 import io.keycloakredwire.keycloak.access.RealmContext;
-import io.keycloakredwire.keycloak.mtls.CertificateLogin;
+import io.keycloakredwire.keycloak.login.CertificateLogin;
 import io.keycloakredwire.keycloak.scram.UserVerifier;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Cause;

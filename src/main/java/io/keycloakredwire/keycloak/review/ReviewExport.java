@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.internals.Database;
 import io.keycloakredwire.protocol.TableRights;
 import jakarta.persistence.EntityManager;
 import jakarta.persistence.FlushModeType;
@@ -18,7 +19,6 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
-import org.keycloak.connections.jpa.JpaConnectionProvider;
 import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.RealmModel;
 import org.keycloak.models.UserModel;
@@ -108,8 +108,7 @@ public final class ReviewExport implements StreamingOutput {
           List<UserModel> users = review.users(filter, first, BATCH + OVERLAP);
           // From here on it only reads. Hibernate would search the whole batch for changes before
           // each query.
-          EntityManager database =
-              session.getProvider(JpaConnectionProvider.class).getEntityManager();
+          EntityManager database = Database.of(session);
           database.flush();
           database.setFlushMode(FlushModeType.COMMIT);
           for (UserModel user : users) {

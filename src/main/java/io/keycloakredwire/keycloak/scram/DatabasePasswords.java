@@ -1,11 +1,13 @@
 package io.keycloakredwire.keycloak.scram;
 
+import io.keycloakredwire.keycloak.access.Person;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.credential.CredentialIds;
 import io.keycloakredwire.keycloak.credential.CredentialLock;
 import io.keycloakredwire.keycloak.settings.RealmKey;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.protocol.Secret;
+import io.keycloakredwire.protocol.Sha256;
 import io.keycloakredwire.protocol.scram.Remembered;
 import io.keycloakredwire.protocol.scram.Verifier;
 import java.security.SecureRandom;
@@ -34,10 +36,7 @@ public final class DatabasePasswords {
     // many random bits need no salt that changes with them.
     Verifier verifier =
         RealmKey.of(context.realm())
-            .map(
-                key ->
-                    Remembered.salt(
-                        ScramLogin.salts(key), user.getUsername().toLowerCase(Locale.ROOT)))
+            .map(key -> Remembered.salt(salts(key), user.getUsername().toLowerCase(Locale.ROOT)))
             .map(salt -> Verifier.derive(password, salt, iterations))
             .orElseGet(() -> Verifier.derive(password, iterations, RANDOM));
     Function<UUID, String> ids = CredentialIds.of(user);
@@ -52,14 +51,17 @@ public final class DatabasePasswords {
   }
 
   public static Optional<CredentialModel> find(UserModel user) {
-    return user.credentialManager()
-        .getStoredCredentialsByTypeStream(StoredVerifier.DATABASE)
-        .findFirst();
+    return Person.credentials(user, StoredVerifier.DATABASE).findFirst();
   }
 
   /** Tells whether the user had one. */
   public static boolean remove(RealmContext context, UserModel user) {
     return CredentialLock.change(
         context, user, () -> StoredVerifier.remove(user, StoredVerifier.DATABASE));
+  }
+
+  /** What the salts of database passwords, and of the decoys for all other names, come from. */
+  public static Secret salts(RealmKey key) {
+    return new Secret(Sha256.text(key.derive("salts", "")));
   }
 }

@@ -1,5 +1,6 @@
 package io.keycloakredwire.keycloak.scram;
 
+import io.keycloakredwire.keycloak.access.Person;
 import io.keycloakredwire.keycloak.credential.AfterCommit;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
 import io.keycloakredwire.keycloak.settings.Setting;
@@ -133,8 +134,7 @@ final class DerivingPasswordProvider extends PasswordCredentialProvider {
   }
 
   private static boolean isCurrent(RealmSettings settings, UserModel user, CredentialModel of) {
-    return user.credentialManager()
-        .getStoredCredentialsByTypeStream(StoredVerifier.ACCOUNT)
+    return Person.credentials(user, StoredVerifier.ACCOUNT)
         .flatMap(credential -> StoredVerifier.read(credential).stream())
         .anyMatch(
             stored ->

@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNullElse;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import io.keycloakredwire.keycloak.access.Person;
 import io.keycloakredwire.keycloak.credential.CredentialTypes;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
@@ -16,6 +17,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 import org.keycloak.common.util.Time;
 import org.keycloak.credential.CredentialModel;
 import org.keycloak.models.SubjectCredentialManager;
@@ -35,8 +37,7 @@ public record StoredVerifier(String type, String binding, Verifier verifier) {
   /** The credential type for a generated database password. */
   public static final String DATABASE = CredentialTypes.DATABASE_PASSWORD;
 
-  /** It is in the binding of an account password, and never in that of a database password. */
-  static final String DATE_MARK = "@";
+  private static final String DATE_MARK = "@";
 
   private static final int VERSION = 1;
 
@@ -45,7 +46,7 @@ public record StoredVerifier(String type, String binding, Verifier verifier) {
       Caffeine.newBuilder().maximumSize(10_000).expireAfterWrite(Duration.ofMinutes(5)).build();
 
   /** Empty for a damaged credential or a later format: such a one lets nobody in. */
-  static Optional<StoredVerifier> read(CredentialModel credential) {
+  public static Optional<StoredVerifier> read(CredentialModel credential) {
     String data = requireNonNullElse(credential.getCredentialData(), "");
     String secret = requireNonNullElse(credential.getSecretData(), "");
     return PARSED.get(
@@ -79,11 +80,12 @@ public record StoredVerifier(String type, String binding, Verifier verifier) {
     credential.setUserLabel(
         type.equals(ACCOUNT) ? "Database login with the account password" : "Database password");
     credential.setCredentialData(
-        Json.object()
-            .put("version", VERSION)
-            .put("iterations", verifier.iterations())
-            .put("binding", binding)
-            .toString());
+        Person.bind(
+            user,
+            Json.object()
+                .put("version", VERSION)
+                .put("iterations", verifier.iterations())
+                .put("binding", binding)));
     credential.setSecretData(Json.object().put("verifier", verifier.encode().reveal()).toString());
     Optional<CredentialModel> old = credentials.getStoredCredentialsByTypeStream(type).findFirst();
     if (old.isPresent()) {
@@ -100,13 +102,22 @@ public record StoredVerifier(String type, String binding, Verifier verifier) {
   /** Removes the user's credentials of a type, and tells whether there was one. */
   static boolean remove(UserModel user, String type) {
     SubjectCredentialManager credentials = user.credentialManager();
-    List<CredentialModel> found = credentials.getStoredCredentialsByTypeStream(type).toList();
+    List<CredentialModel> found = Person.credentials(user, type).toList();
     found.forEach(credential -> credentials.removeStoredCredentialById(credential.getId()));
     return !found.isEmpty();
   }
 
   /** A password change keeps the credential's id and moves its date. A rehash keeps both. */
   static String bindingOf(CredentialModel password) {
-    return password.getId() + DATE_MARK + password.getCreatedDate();
+    return binding(password.getId(), password.getCreatedDate());
+  }
+
+  public static String binding(String passwordId, @Nullable Long created) {
+    return passwordId + DATE_MARK + created;
+  }
+
+  /** Grants store only a password's binding, so they tell its kind by this. */
+  public static boolean isOfAccount(String binding) {
+    return binding.contains(DATE_MARK);
   }
 }

@@ -1,6 +1,6 @@
 package io.keycloakredwire.keycloak.scram;
 
-import io.keycloakredwire.keycloak.access.Basis;
+import io.keycloakredwire.keycloak.access.Person;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.credential.CredentialTypes;
 import io.keycloakredwire.keycloak.settings.Setting;
@@ -27,7 +27,7 @@ public record UserVerifier(@Nullable StoredVerifier stored, @Nullable Cause obst
     CredentialModel account = null;
     CredentialModel password = null;
     boolean secondFactor = false;
-    for (CredentialModel each : user.credentialManager().getStoredCredentialsStream().toList()) {
+    for (CredentialModel each : Person.credentials(user).toList()) {
       String type = String.valueOf(each.getType());
       switch (type) {
         case StoredVerifier.DATABASE -> database = each;
@@ -62,28 +62,19 @@ public record UserVerifier(@Nullable StoredVerifier stored, @Nullable Cause obst
         stored, isExpired(context.realm(), password) ? Cause.PASSWORD_EXPIRED : null);
   }
 
-  /** Why a connection that rests on a password must end, if it must. */
-  public static Optional<Cause> ended(RealmContext context, UserModel user, Basis basis) {
-    UserVerifier now = of(context, user);
-    return now.stored == null || !now.stored.binding().equals(basis.facts().get(0))
+  /** Why a connection by the password with this binding must end, if it must. */
+  public Optional<Cause> against(String binding) {
+    return stored == null || !stored.binding().equals(binding)
         ? Optional.of(Cause.PASSWORD_CHANGED)
-        : Optional.ofNullable(now.obstacle);
+        : Optional.ofNullable(obstacle);
   }
 
-  /** Whether a connection rests on the account password, and not on a database password. */
-  public static boolean isOfAccount(Basis basis) {
-    return basis.facts().get(0).contains(StoredVerifier.DATE_MARK);
-  }
-
-  /** When the password of a connection expires, in milliseconds since 1970, if it ever does. */
-  public static @Nullable Long expiry(RealmModel realm, UserModel user, Basis basis) {
-    return isOfAccount(basis)
-        ? user.credentialManager()
-            .getStoredCredentialsByTypeStream(PasswordCredentialModel.TYPE)
-            .findFirst()
-            .map(password -> expiry(realm, password))
-            .orElse(null)
-        : null;
+  /** When the account password expires, in milliseconds since 1970, if it ever does. */
+  public static @Nullable Long expiry(RealmModel realm, UserModel user) {
+    return Person.credentials(user, PasswordCredentialModel.TYPE)
+        .findFirst()
+        .map(password -> expiry(realm, password))
+        .orElse(null);
   }
 
   private static boolean isExpired(RealmModel realm, CredentialModel password) {

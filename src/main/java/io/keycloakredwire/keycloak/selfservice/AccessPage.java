@@ -8,6 +8,7 @@ import io.keycloakredwire.keycloak.apikey.KeyOutcome;
 import io.keycloakredwire.keycloak.apikey.KeyRequest;
 import io.keycloakredwire.keycloak.connections.ConnectionBoard;
 import io.keycloakredwire.keycloak.connections.LiveConnection;
+import io.keycloakredwire.keycloak.lease.Actor;
 import io.keycloakredwire.keycloak.lease.LeaseException;
 import io.keycloakredwire.keycloak.settings.RealmKey;
 import io.keycloakredwire.protocol.Cause;
@@ -45,12 +46,15 @@ public final class AccessPage {
     this.view = new PageView(context, login);
   }
 
+  /** With a level of authentication, the browser signs in anew and asks for that level. */
   @GET
-  public Response show() {
+  public Response show(@QueryParam("acr") @Nullable String acr) {
+    String level = acr != null && acr.matches("[0-9]{1,9}") ? acr : null;
     return login
         .visit()
+        .filter(visit -> level == null)
         .map(visit -> view.page(200, visit))
-        .or(login::start)
+        .or(() -> login.start(level))
         .orElseGet(() -> view.notice(404, "unavailable"));
   }
 
@@ -70,15 +74,16 @@ public final class AccessPage {
     }
     MultivaluedMap<String, String> form =
         context.session().getContext().getHttpRequest().getDecodedFormParameters();
-    return switch (login.useUp(visit, field(form, "token"))) {
+    return switch (login.signIn().useUp(field(form, "token"))) {
       case FORGED -> view.error("forged").page(403, visit);
       case USED -> view.error("repeated").page(409, visit);
-      case VALID -> view.page(act(visit.credentials(), form), visit);
+      case VALID -> view.page(act(visit, form), visit);
     };
   }
 
   /** Does what the form asks, tells the view, and returns the HTTP status. */
-  private int act(OwnCredentials own, MultivaluedMap<String, String> form) {
+  private int act(PageLogin.Visit visit, MultivaluedMap<String, String> form) {
+    OwnCredentials own = visit.credentials();
     switch (field(form, "action")) {
       case "create-key" -> {
         return createKey(own, form);
@@ -105,16 +110,16 @@ public final class AccessPage {
         return endConnection(own.user(), field(form, "id"));
       }
       default -> {
-        return actOnLeases(own.user(), form);
+        return actOnLeases(visit.self(), form);
       }
     }
     return 200;
   }
 
-  private int actOnLeases(UserModel user, MultivaluedMap<String, String> form) {
+  private int actOnLeases(Actor self, MultivaluedMap<String, String> form) {
     try {
       Optional<String> done =
-          new LeaseSection(context, user).act(field(form, "action"), name -> field(form, name));
+          new LeaseSection(context, self).act(field(form, "action"), name -> field(form, name));
       done.ifPresentOrElse(view::success, () -> view.error("forged"));
       return done.isPresent() ? 200 : 400;
     } catch (LeaseException e) {

@@ -4,19 +4,15 @@ import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.access.RoleScope;
 import io.keycloakredwire.keycloak.access.Terms;
 import io.keycloakredwire.keycloak.http.JsonHttp;
-import io.keycloakredwire.keycloak.http.Requests;
+import io.keycloakredwire.keycloak.internals.StoredLogin;
 import io.keycloakredwire.keycloak.lease.Actor;
 import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.keycloak.token.Bearer;
-import io.keycloakredwire.keycloak.token.SignedTokens;
 import io.keycloakredwire.keycloak.token.TokenScope;
 import io.keycloakredwire.protocol.Identity;
-import io.keycloakredwire.protocol.Secret;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.OAuth2Constants;
-import org.keycloak.models.UserSessionModel;
-import org.keycloak.models.UserSessionProvider;
 import org.keycloak.protocol.oidc.encode.TokenContextEncoderProvider;
 import org.keycloak.representations.AccessToken;
 import org.keycloak.util.TokenUtil;
@@ -46,7 +42,11 @@ final class CredentialsToken {
   /** The token's user, who has just signed in as themselves. */
   static Actor requireActor(RealmContext context) {
     Bearer live = check(context);
-    return new Actor(live.user(), context.realm(), live.token().getIssuedFor());
+    return new Actor(
+        live.user(),
+        context.realm(),
+        live.token().getIssuedFor(),
+        live.situation(context.session()));
   }
 
   /** The same for making a credential, which no client's role scope would limit afterwards. */
@@ -71,8 +71,7 @@ final class CredentialsToken {
   }
 
   private static Bearer check(RealmContext context) {
-    Secret sent = Requests.bearer(context.session());
-    Bearer live = Bearer.require(context, SignedTokens.verify(context, sent).orElse(null));
+    Bearer live = Bearer.require(context);
     AccessToken token = live.token();
     if (!TokenUtil.hasScope(token.getScope(), Names.CREDENTIALS_SCOPE)
         || token.getOtherClaims().containsKey(Identity.USERNAME_CLAIM)) {
@@ -83,8 +82,8 @@ final class CredentialsToken {
               + Names.CREDENTIALS_SCOPE
               + "'. A database token cannot manage credentials.");
     }
-    UserSessionModel login = login(context, token);
-    if (login != null && FreshLogin.isImpersonated(login)) {
+    StoredLogin login = live.login().stored();
+    if (live.login().impersonator() != null) {
       throw JsonHttp.error(
           403, "impersonated", "An impersonated session cannot manage credentials.");
     }
@@ -98,24 +97,13 @@ final class CredentialsToken {
   }
 
   /** A later sign-in in the same browser session must not freshen a token from before it. */
-  private static boolean isFresh(AccessToken token, @Nullable UserSessionModel login) {
+  private static boolean isFresh(AccessToken token, @Nullable StoredLogin login) {
     if (token.getAuth_time() != null && token.getAuth_time() > 0) {
       return FreshLogin.isRecent(token.getAuth_time());
     }
-    long authenticated = login == null ? token.getIat() : FreshLogin.authenticated(login);
+    long authenticated = login == null ? token.getIat() : FreshLogin.authenticated(login.session());
     return FreshLogin.isRecent(authenticated)
         && authenticated <= token.getIat() + CLOCK_SKEW_SECONDS;
-  }
-
-  private static @Nullable UserSessionModel login(RealmContext context, AccessToken token) {
-    if (token.getSessionId() == null) {
-      return null;
-    }
-    UserSessionProvider sessions = context.session().sessions();
-    UserSessionModel online = sessions.getUserSession(context.realm(), token.getSessionId());
-    return online != null
-        ? online
-        : sessions.getOfflineUserSession(context.realm(), token.getSessionId());
   }
 
   private static String grantType(RealmContext context, AccessToken token) {

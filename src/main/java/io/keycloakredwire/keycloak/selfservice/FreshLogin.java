@@ -2,20 +2,15 @@ package io.keycloakredwire.keycloak.selfservice;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import io.keycloakredwire.keycloak.token.Impersonation;
 import org.keycloak.common.util.Time;
 import org.keycloak.models.UserSessionModel;
 import org.keycloak.services.managers.AuthenticationManager;
 
-/** Tells whether a login is recent enough, and enough the user's own, to manage credentials. */
+/** Tells whether a login is recent enough to manage credentials. */
 final class FreshLogin {
   static final int SECONDS = 300;
 
   private FreshLogin() {}
-
-  static boolean isImpersonated(UserSessionModel login) {
-    return Impersonation.by(login) != null;
-  }
 
   /** When the user last proved who they are. A password grant leaves no note of it. */
   static long authenticated(UserSessionModel login) {

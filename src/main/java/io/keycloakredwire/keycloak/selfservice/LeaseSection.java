@@ -1,7 +1,10 @@
 package io.keycloakredwire.keycloak.selfservice;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import io.keycloakredwire.keycloak.access.Conditions;
+import io.keycloakredwire.keycloak.access.Levels;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.http.ThemedPage;
 import io.keycloakredwire.keycloak.lease.AccessRequest;
@@ -11,7 +14,6 @@ import io.keycloakredwire.keycloak.lease.Approvals;
 import io.keycloakredwire.keycloak.lease.Leases;
 import io.keycloakredwire.keycloak.lease.Offer;
 import io.keycloakredwire.keycloak.lease.Wish;
-import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.protocol.Times;
 import java.util.List;
 import java.util.Map;
@@ -21,7 +23,7 @@ import java.util.function.UnaryOperator;
 import org.keycloak.models.UserModel;
 
 /** The part of the page "Database access" where people ask for leases and decide on requests. */
-record LeaseSection(RealmContext context, UserModel user) {
+record LeaseSection(RealmContext context, Actor self) {
   static final List<String> FIELDS = List.of("role", "tenant", "time", "reason");
 
   /**
@@ -31,7 +33,7 @@ record LeaseSection(RealmContext context, UserModel user) {
    * @throws LeaseException if it is refused
    */
   Optional<String> act(String action, UnaryOperator<String> field) {
-    Actor self = new Actor(user, context.realm(), Names.PAGE_CLIENT);
+    UserModel user = self.user();
     AccessRequests requests = new AccessRequests(context, user);
     String id = field.apply("id");
     return switch (action) {
@@ -39,8 +41,8 @@ record LeaseSection(RealmContext context, UserModel user) {
       case "withdraw" -> told(requests.withdraw(id, self));
       case "approve", "deny" ->
           told(
-              new Approvals(context, user)
-                  .decide(field.apply("user"), id, action.equals("approve"), Names.PAGE_CLIENT));
+              new Approvals(context, self)
+                  .decide(field.apply("user"), id, action.equals("approve")));
       case "give-back" -> {
         new Leases(context, user).revoke(id, self);
         yield Optional.of("lease-ended");
@@ -51,20 +53,38 @@ record LeaseSection(RealmContext context, UserModel user) {
 
   /** What the template {@code redwire-access-leases.ftl} finds as {@code redwire.temporary}. */
   Map<String, Object> model() {
+    UserModel user = self.user();
+    List<Conditions.Withheld> withheld = Offer.withheldFrom(context, self);
     AccessRequests requests = new AccessRequests(context, user);
-    Approvals approvals = new Approvals(context, user);
+    Approvals approvals = new Approvals(context, self);
     Set<String> tenants = context.rule().tenantsOf(user);
     return Map.of(
-        "offers", requests.offers().stream().map(LeaseSection::offer).toList(),
-        "tenants", tenants.size() > 1 ? List.copyOf(tenants) : List.of(),
-        "maxReason", Wish.MAX_REASON,
-        "requests", requests.list().stream().map(each -> request(each, user)).toList(),
+        "offers",
+        requests.offers(self.situation()).stream().map(LeaseSection::offer).toList(),
+        "tenants",
+        tenants.size() > 1 ? List.copyOf(tenants) : List.of(),
+        "maxReason",
+        Wish.MAX_REASON,
+        "requests",
+        requests.list().stream().map(each -> request(each, user)).toList(),
         "leases",
-            new Leases(context, user)
-                .active().stream().map(lease -> lease.toModel(ThemedPage::time)).toList(),
-        "isApprover", approvals.isApprover(),
+        new Leases(context, user)
+            .active().stream().map(lease -> lease.toModel(ThemedPage::time)).toList(),
+        "withheld",
+        withheld.stream().map(Conditions.Withheld::toModel).toList(),
+        "stepUp",
+        withheld.stream()
+            .mapToInt(
+                each ->
+                    Conditions.level(
+                        context.realm(), requireNonNull(context.rule().role(each.role()))))
+            .filter(level -> level > self.situation().levels().current())
+            .max()
+            .orElse(Levels.NO_LEVEL),
+        "isApprover",
+        approvals.isApprover(),
         "approvals",
-            approvals.list().stream().map(each -> request(each.request(), each.user())).toList());
+        approvals.list().stream().map(each -> request(each.request(), each.user())).toList());
   }
 
   private static Optional<String> told(AccessRequest request) {

@@ -1,7 +1,6 @@
 package io.keycloakredwire.keycloak.selfservice;
 
 import io.keycloakredwire.keycloak.access.Access;
-import io.keycloakredwire.keycloak.access.Proof;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.apikey.KeyRequest;
@@ -9,11 +8,10 @@ import io.keycloakredwire.keycloak.http.JsonHttp;
 import io.keycloakredwire.keycloak.http.Requests;
 import io.keycloakredwire.keycloak.lease.Actor;
 import io.keycloakredwire.keycloak.lease.RequestResource;
+import io.keycloakredwire.keycloak.login.Proof;
+import io.keycloakredwire.keycloak.login.TokenLogin;
 import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.keycloak.token.Bearer;
-import io.keycloakredwire.keycloak.token.Login;
-import io.keycloakredwire.keycloak.token.SignedTokens;
-import io.keycloakredwire.keycloak.token.TokenLogin;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Json;
@@ -48,11 +46,7 @@ public final class MeResource {
     if (!methods.contains(AuthMethod.BEARER) && !methods.contains(AuthMethod.OAUTH_JWT)) {
       throw refusal(401, Cause.METHOD_DISABLED);
     }
-    Proof proof =
-        TokenLogin.check(
-            context,
-            token,
-            Situation.at(context.session().getContext().getConnection().getRemoteHost()));
+    Proof proof = TokenLogin.check(context, token, Situation.ofRequest(context.session()));
     if (proof instanceof Proof.Invalid invalid) {
       throw refusal(401, invalid.cause());
     }
@@ -81,20 +75,18 @@ public final class MeResource {
    * A user without access has no database claims, so the scope is what shows the token's purpose.
    */
   private Actor requester() {
-    Bearer live =
-        Bearer.require(
-            context, SignedTokens.verify(context, Requests.bearer(context.session())).orElse(null));
+    Bearer live = Bearer.require(context);
     AccessToken token = live.token();
     if (!TokenUtil.hasScope(token.getScope(), Names.REDWIRE)
         && !TokenUtil.hasScope(token.getScope(), Names.CREDENTIALS_SCOPE)) {
       throw JsonHttp.error(
           403, "insufficient_scope", "This needs a token with the scope '" + Names.REDWIRE + "'.");
     }
-    if (!(Login.of(token).check(context) instanceof Proof.Valid login)
-        || login.terms().impersonator() != null) {
+    if (live.login().impersonator() != null) {
       throw JsonHttp.error(403, "impersonated", "An impersonated session cannot ask for access.");
     }
-    return new Actor(live.user(), context.realm(), token.getIssuedFor());
+    return new Actor(
+        live.user(), context.realm(), token.getIssuedFor(), live.situation(context.session()));
   }
 
   @POST

@@ -99,7 +99,7 @@ final class PageView {
     OwnCredentials own = visit.credentials();
     List<Access> decisions = own.access();
     List<Identity> identities = OwnCredentials.identities(decisions);
-    model.put("token", login.newFormToken(visit));
+    model.put("token", login.signIn().newFormToken());
     model.put("username", own.user().getUsername());
     model.put(
         "signOutUrl",
@@ -132,7 +132,7 @@ final class PageView {
             .distinct()
             .map(Conditions.Withheld::toModel)
             .toList());
-    model.put("temporary", new LeaseSection(context, own.user()).model());
+    model.put("temporary", new LeaseSection(context, visit.self()).model());
     model.put("keys", own.keys().list().stream().map(this::key).toList());
     try {
       connections(ConnectionBoard.of(context).connectionsOf(own.user().getId()));
@@ -239,6 +239,6 @@ final class PageView {
         .session()
         .getContext()
         .setClient(context.realm().getClientByClientId(Names.PAGE_CLIENT));
-    return login.page().render("redwire-access.ftl", status, user, model);
+    return login.signIn().page().render("redwire-access.ftl", status, user, model);
   }
 }

@@ -1,9 +1,13 @@
 package io.keycloakredwire.keycloak.token;
 
+import com.fasterxml.jackson.databind.JsonNode;
+import io.keycloakredwire.protocol.Text;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.models.ClientModel;
 import org.keycloak.models.ImpersonationSessionNote;
 import org.keycloak.models.UserSessionModel;
+import org.keycloak.representations.AccessToken;
+import org.keycloak.util.JsonSerialization;
 
 /** Tells a login that someone opened as another user from the user's own. */
 public final class Impersonation {
@@ -25,5 +29,15 @@ public final class Impersonation {
     // Keycloak notes the client only after it has made the first token.
     ClientModel client = clientId == null ? null : login.getRealm().getClientById(clientId);
     return client == null ? "(a client)" : client.getClientId();
+  }
+
+  /** Who acts for the user by a delegated token (RFC 8693, section 4.1). Null for any other. */
+  static @Nullable String actorIn(AccessToken token) {
+    Object act = token.getOtherClaims().get("act");
+    if (act == null) {
+      return null;
+    }
+    JsonNode named = JsonSerialization.mapper.valueToTree(act);
+    return Text.printable(named.path("sub").asText(named.path("client_id").asText("(an actor)")));
   }
 }

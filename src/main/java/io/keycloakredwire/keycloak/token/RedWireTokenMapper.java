@@ -2,24 +2,31 @@ package io.keycloakredwire.keycloak.token;
 
 import io.keycloakredwire.keycloak.access.Access;
 import io.keycloakredwire.keycloak.access.Lease;
+import io.keycloakredwire.keycloak.access.Person;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.access.RoleScope;
 import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.access.Terms;
+import io.keycloakredwire.keycloak.internals.StoredLogins;
 import io.keycloakredwire.keycloak.server.WhereServed;
 import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Identity;
+import jakarta.ws.rs.core.Response;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
+import org.keycloak.OAuth2Constants;
+import org.keycloak.OAuthErrorException;
+import org.keycloak.models.AuthenticatedClientSessionModel;
 import org.keycloak.models.ClientModel;
 import org.keycloak.models.ClientScopeModel;
 import org.keycloak.models.ClientSessionContext;
+import org.keycloak.models.Constants;
 import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.OrganizationModel;
 import org.keycloak.models.ProtocolMapperModel;
@@ -27,9 +34,12 @@ import org.keycloak.models.UserModel;
 import org.keycloak.models.UserSessionModel;
 import org.keycloak.protocol.oidc.mappers.AbstractOIDCProtocolMapper;
 import org.keycloak.protocol.oidc.mappers.OIDCAccessTokenMapper;
+import org.keycloak.protocol.oidc.mappers.OIDCAccessTokenResponseMapper;
 import org.keycloak.protocol.oidc.mappers.TokenIntrospectionTokenMapper;
 import org.keycloak.provider.ProviderConfigProperty;
 import org.keycloak.representations.AccessToken;
+import org.keycloak.representations.AccessTokenResponse;
+import org.keycloak.services.ErrorResponseException;
 
 /**
  * Writes the audience, role, tenant and groups into access tokens, lightweight ones too. It runs
@@ -37,7 +47,10 @@ import org.keycloak.representations.AccessToken;
  * would be refused and from a token that manages credentials.
  */
 public final class RedWireTokenMapper extends AbstractOIDCProtocolMapper
-    implements OIDCAccessTokenMapper, TokenIntrospectionTokenMapper, WhereServed {
+    implements OIDCAccessTokenMapper,
+        OIDCAccessTokenResponseMapper,
+        TokenIntrospectionTokenMapper,
+        WhereServed {
 
   @Override
   public String getId() {
@@ -91,8 +104,12 @@ public final class RedWireTokenMapper extends AbstractOIDCProtocolMapper
             Identity.GROUPS_CLAIM,
             Identity.USERNAME_CLAIM,
             Identity.IMPERSONATOR_CLAIM,
-            TokenScope.CLAIM)
+            TokenScope.CLAIM,
+            TokenLevels.CLAIM)
         .forEach(claims::remove);
+    refuseIfRevived(session, clientSession);
+    Person.bind(login.getUser(), login);
+    TokenLevels.add(token, session, clientSession);
 
     OrganizationModel picked = session.getContext().getOrganization();
     String tenant =
@@ -113,7 +130,10 @@ public final class RedWireTokenMapper extends AbstractOIDCProtocolMapper
       claims.put(TokenScope.CLAIM, scope.origin());
     }
     // A claim would outlive a lease, and travel to any address.
-    Terms terms = new Terms(scope, Impersonation.by(login)).in(Situation.STANDING);
+    String admin = Impersonation.by(login);
+    Terms terms =
+        new Terms(scope, admin == null ? Impersonation.actorIn(token) : admin)
+            .in(Situation.STANDING);
     UserModel user = login.getUser();
     Access access =
         scopes.contains(Names.CREDENTIALS_SCOPE)
@@ -144,6 +164,36 @@ public final class RedWireTokenMapper extends AbstractOIDCProtocolMapper
       token.audience(rest.length == 0 ? null : rest);
     }
     return token;
+  }
+
+  @Override
+  public AccessTokenResponse transformAccessTokenResponse(
+      AccessTokenResponse answer,
+      ProtocolMapperModel model,
+      KeycloakSession session,
+      UserSessionModel login,
+      ClientSessionContext clientSession) {
+    TokenLevels.passOn(answer, session);
+    return answer;
+  }
+
+  /**
+   * A login that Keycloak's cache has brought back after its sign-out has no row, so its tokens
+   * open nothing. But the offline login that Keycloak is about to make from it would have one.
+   */
+  private static void refuseIfRevived(KeycloakSession session, ClientSessionContext asked) {
+    String grant = asked.getAttribute(Constants.GRANT_TYPE, String.class);
+    AuthenticatedClientSessionModel part = asked.getClientSession();
+    if ((OAuth2Constants.AUTHORIZATION_CODE.equals(grant)
+            || OAuth2Constants.DEVICE_CODE_GRANT_TYPE.equals(grant))
+        && asked
+            .getClientScopesStream()
+            .anyMatch(scope -> OAuth2Constants.OFFLINE_ACCESS.equals(scope.getName()))
+        && StoredLogins.find(session, part.getClient(), part.getUserSession().getId(), false)
+            .isEmpty()) {
+      throw new ErrorResponseException(
+          OAuthErrorException.INVALID_GRANT, "Session not active", Response.Status.BAD_REQUEST);
+    }
   }
 
   /**

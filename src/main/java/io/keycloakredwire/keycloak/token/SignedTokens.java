@@ -31,19 +31,23 @@ public final class SignedTokens {
   private SignedTokens() {}
 
   /** A token's claims, and the key that signed them. */
-  record Signed(AccessToken claims, String keyId, String algorithm) {}
+  public record Signed(AccessToken claims, String keyId, String algorithm) {}
 
   /** The token's claims, if an enabled key of the realm signed it with that key's algorithm. */
   public static Optional<AccessToken> verify(RealmContext context, Secret token) {
     return open(context, token).map(Signed::claims);
   }
 
-  /** Null unless the realm has this key for signatures, and it is enabled. */
-  static @Nullable KeyWrapper key(RealmContext context, String keyId, String algorithm) {
+  /** Whether the realm has this key for signatures, and it is enabled. */
+  public static boolean hasKey(RealmContext context, String keyId, String algorithm) {
+    return key(context, keyId, algorithm) != null;
+  }
+
+  private static @Nullable KeyWrapper key(RealmContext context, String keyId, String algorithm) {
     return context.session().keys().getKey(context.realm(), keyId, KeyUse.SIG, algorithm);
   }
 
-  static Optional<Signed> open(RealmContext context, Secret token) {
+  public static Optional<Signed> open(RealmContext context, Secret token) {
     try {
       JWSInput jws = new JWSInput(token.reveal());
       String algorithm = jws.getHeader().getRawAlgorithm();

@@ -28,7 +28,7 @@ public final class TokenScope {
   }
 
   /** For a token that had no role scope when it was made. Its client may have got one since. */
-  static @Nullable RoleScope withoutOrigin(
+  public static @Nullable RoleScope withoutOrigin(
       RealmContext context, String clientId, @Nullable String scope) {
     ScopeMappings mappings = context.rule().scopes();
     ClientModel client = context.realm().getClientByClientId(clientId);

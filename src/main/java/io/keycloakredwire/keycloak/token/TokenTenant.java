@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 import org.keycloak.models.UserModel;
 
 /** Works out which tenant a token asks for. The access rule still checks that the user is in it. */
-final class TokenTenant {
+public final class TokenTenant {
   private static final String PREFIX = "organization:";
 
   private TokenTenant() {}
@@ -17,7 +17,7 @@ final class TokenTenant {
    * The tenant of the scope {@code organization:NAME}; else, for a user in several tenants, the one
    * picked at login.
    */
-  static @Nullable String of(
+  public static @Nullable String of(
       RealmContext context, UserModel user, @Nullable String scope, @Nullable String picked) {
     TenantSource source = context.settings().tenantSource();
     if (source == TenantSource.REALM || source == TenantSource.NONE) {

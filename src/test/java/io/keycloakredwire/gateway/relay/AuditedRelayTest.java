@@ -74,7 +74,8 @@ class AuditedRelayTest implements Witness {
   void join() {
     Scope scope = new Scope(Role.WRITE, "acme", EngineFacts.PLAIN, Set.of(Waiver.PREPARED_FRAMES));
     FrameRules rules = new FrameRules(() -> scope, any -> CompletableFuture.completedFuture(true));
-    new Relay(client, engine, new Relay.Terms(rules, budget, "ann", traffic)).start();
+    new Relay(client, engine, new Relay.Terms(rules, budget, "ann", traffic, later -> true))
+        .start();
   }
 
   @AfterEach

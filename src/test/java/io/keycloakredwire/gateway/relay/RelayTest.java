@@ -59,7 +59,8 @@ class RelayTest {
                 questions.add(new CompletableFuture<>());
                 return questions.getLast();
               });
-      relay = new Relay(client, engine, new Relay.Terms(rules, budget, user, traffic));
+      relay =
+          new Relay(client, engine, new Relay.Terms(rules, budget, user, traffic, later -> true));
       relay.start();
     }
 

@@ -1,7 +1,5 @@
-package io.keycloakredwire.keycloak.mtls;
+package io.keycloakredwire.keycloak.login;
 
-import io.keycloakredwire.keycloak.access.Basis;
-import io.keycloakredwire.keycloak.access.Proof;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.access.UserAttributes;
 import io.keycloakredwire.keycloak.settings.CertificateName;
@@ -64,8 +62,7 @@ public final class CertificateLogin {
     }
     Map<String, Proof> byUser = new HashMap<>();
     for (String name : names.size() > MAX_NAMES ? List.<String>of() : names) {
-      Basis basis =
-          Basis.of(Basis.Kind.CERTIFICATE, mapping(context), name, Long.toString(expires));
+      Basis basis = new Basis.Certificate(mapping(context), name, expires);
       candidates(context, name)
           .filter(user -> isNamed(context, user, name))
           .limit(2)
@@ -76,23 +73,7 @@ public final class CertificateLogin {
         : new Proof.Invalid(Cause.CERTIFICATE_UNMAPPED);
   }
 
-  /** Why a connection that rests on a certificate must end, if it must. */
-  public static Optional<Cause> ended(RealmContext context, UserModel user, Basis basis) {
-    if (Time.currentTimeMillis() > expiry(basis)) {
-      return Optional.of(Cause.CERTIFICATE_EXPIRED);
-    }
-    List<String> facts = basis.facts();
-    return facts.get(0).equals(trustedMapping(context)) && isNamed(context, user, facts.get(1))
-        ? Optional.empty()
-        : Optional.of(Cause.CERTIFICATE_UNMAPPED);
-  }
-
-  /** In milliseconds since 1970. */
-  public static long expiry(Basis basis) {
-    return Long.parseLong(basis.facts().get(2));
-  }
-
-  /** How certificates lead to users, as the first fact of a basis has it. Empty if none can. */
+  /** How certificates lead to users. Empty if none can. */
   public static String trustedMapping(RealmContext context) {
     return isEditable(context) ? "" : mapping(context);
   }
@@ -118,7 +99,7 @@ public final class CertificateLogin {
         : users.searchForUserByUserAttributeStream(context.realm(), attribute(context), name);
   }
 
-  private static boolean isNamed(RealmContext context, UserModel user, String name) {
+  static boolean isNamed(RealmContext context, UserModel user, String name) {
     return attribute(context).isEmpty()
         ? differInCaseAtMost(user.getUsername(), name)
         : user.getAttributeStream(attribute(context)).anyMatch(name::equals);

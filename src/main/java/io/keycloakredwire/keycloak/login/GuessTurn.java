@@ -1,4 +1,4 @@
-package io.keycloakredwire.keycloak.scram;
+package io.keycloakredwire.keycloak.login;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 

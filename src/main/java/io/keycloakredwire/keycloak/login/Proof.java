@@ -1,5 +1,6 @@
-package io.keycloakredwire.keycloak.access;
+package io.keycloakredwire.keycloak.login;
 
+import io.keycloakredwire.keycloak.access.Terms;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Role;
 import org.jspecify.annotations.Nullable;

@@ -1,19 +1,19 @@
-package io.keycloakredwire.keycloak.scram;
+package io.keycloakredwire.keycloak.login;
 
 import static java.util.Objects.requireNonNull;
 
-import io.keycloakredwire.keycloak.access.Basis;
 import io.keycloakredwire.keycloak.access.Lockout;
-import io.keycloakredwire.keycloak.access.Proof;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.credential.AfterCommit;
+import io.keycloakredwire.keycloak.scram.DatabasePasswords;
+import io.keycloakredwire.keycloak.scram.ScramName;
+import io.keycloakredwire.keycloak.scram.StoredVerifier;
+import io.keycloakredwire.keycloak.scram.UserVerifier;
 import io.keycloakredwire.keycloak.settings.RealmKey;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Role;
-import io.keycloakredwire.protocol.Secret;
-import io.keycloakredwire.protocol.Sha256;
 import io.keycloakredwire.protocol.StepReply;
 import io.keycloakredwire.protocol.scram.ClientFirst;
 import io.keycloakredwire.protocol.scram.Remembered;
@@ -62,7 +62,9 @@ public final class ScramLogin {
             : UserVerifier.of(context, user);
     // An engine that remembers logins must make the same decoys while Keycloak is down.
     byte[] salt =
-        remembers() ? Remembered.salt(salts(key), username) : key.derive("salt", username);
+        remembers()
+            ? Remembered.salt(DatabasePasswords.salts(key), username)
+            : key.derive("salt", username);
     Verifier decoy = Verifier.decoy(salt, context.settings().number(Setting.SCRAM_ITERATIONS));
     verifier = found.stored() == null ? decoy : found.stored().verifier();
   }
@@ -93,13 +95,12 @@ public final class ScramLogin {
             && !isForAccountPassword()
             && user != null
             && username.equalsIgnoreCase(user.getUsername())
-        ? new Remembered(verifier, salts(key), context.settings().number(Setting.SCRAM_ITERATIONS))
+        ? new Remembered(
+                verifier,
+                DatabasePasswords.salts(key),
+                context.settings().number(Setting.SCRAM_ITERATIONS))
             .toSend()
         : null;
-  }
-
-  static Secret salts(RealmKey key) {
-    return new Secret(Sha256.text(key.derive("salts", "")));
   }
 
   private boolean remembers() {
@@ -120,7 +121,10 @@ public final class ScramLogin {
     if (found.obstacle() != null) {
       return refuse(found.obstacle());
     }
-    Basis basis = Basis.of(Basis.Kind.PASSWORD, stored.binding());
+    Basis basis =
+        isForAccountPassword()
+            ? new Basis.AccountPassword(stored.binding())
+            : new Basis.DatabasePassword(stored.binding());
     return new Result(new Proof.Valid(user, tenant, Role.ADMIN, basis), signature);
   }
 

@@ -1,13 +1,12 @@
-package io.keycloakredwire.keycloak.apikey;
+package io.keycloakredwire.keycloak.login;
 
-import io.keycloakredwire.keycloak.access.Basis;
-import io.keycloakredwire.keycloak.access.Proof;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.access.Terms;
+import io.keycloakredwire.keycloak.apikey.ApiKey;
+import io.keycloakredwire.keycloak.apikey.ApiKeys;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Secret;
-import java.util.Optional;
 import org.keycloak.models.UserModel;
 
 /** Checks the API key that a database client presents. */
@@ -16,10 +15,7 @@ public final class KeyLogin {
 
   /** The terms of a key that is limited to networks name the peer, which its grant is bound to. */
   public static Proof check(RealmContext context, Secret presented, Situation situation) {
-    UserModel user =
-        KeyText.owner(presented)
-            .map(id -> context.session().users().getUserById(context.realm(), id))
-            .orElse(null);
+    UserModel user = ApiKeys.namedBy(context, presented).orElse(null);
     if (user == null) {
       return new Proof.Invalid(Cause.KEY_INVALID);
     }
@@ -38,22 +34,8 @@ public final class KeyLogin {
         user,
         key.tenantUnder(context.settings()),
         key.role(),
-        Basis.of(Basis.Kind.KEY, key.id()),
+        new Basis.Key(key.id()),
         terms,
         key.name());
-  }
-
-  /** Why a connection that rests on a key must end, if it must. */
-  public static Optional<Cause> ended(UserModel user, Basis basis) {
-    ApiKey key = find(user, basis).orElse(null);
-    if (key == null) {
-      return Optional.of(Cause.KEY_INVALID);
-    }
-    return key.isExpired() ? Optional.of(Cause.KEY_EXPIRED) : Optional.empty();
-  }
-
-  /** The key that a connection rests on. */
-  public static Optional<ApiKey> find(UserModel user, Basis basis) {
-    return ApiKey.read(user.credentialManager().getStoredCredentialById(basis.facts().get(0)));
   }
 }

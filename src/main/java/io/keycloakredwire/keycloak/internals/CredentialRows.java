@@ -1,0 +1,101 @@
+package io.keycloakredwire.keycloak.internals;
+
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import org.hibernate.event.spi.EventType;
+import org.hibernate.event.spi.PostDeleteEvent;
+import org.hibernate.event.spi.PostDeleteEventListener;
+import org.hibernate.event.spi.PreUpdateEvent;
+import org.hibernate.event.spi.PreUpdateEventListener;
+import org.hibernate.persister.entity.EntityPersister;
+import org.jspecify.annotations.Nullable;
+import org.keycloak.credential.CredentialModel;
+import org.keycloak.models.KeycloakSession;
+import org.keycloak.models.ModelValidationException;
+import org.keycloak.models.jpa.entities.CredentialEntity;
+import org.keycloak.storage.jpa.entity.FederatedUserCredentialEntity;
+import org.keycloak.utils.KeycloakSessionUtil;
+
+/**
+ * Watches the rows of some credential types. Keycloak's own routes delete and relabel any
+ * credential without asking its provider, so only Hibernate sees that happen.
+ */
+public final class CredentialRows implements PostDeleteEventListener, PreUpdateEventListener {
+  private static final String DELETED = "redwire.deleted-credential";
+
+  private final Set<String> types;
+
+  private CredentialRows(Set<String> types) {
+    this.types = types;
+  }
+
+  /** From now on nobody can relabel a credential of these types, and its deletion is noted. */
+  public static void watch(KeycloakSession session, Set<String> types) {
+    CredentialRows rows = new CredentialRows(types);
+    // A release that lacks one of the classes fails here, and not in someone's transaction.
+    rows.watched(rows);
+    Database.listeners(session).appendListeners(EventType.POST_DELETE, rows);
+    Database.listeners(session).appendListeners(EventType.PRE_UPDATE, rows);
+  }
+
+  /** The last of those credentials that this request has deleted. */
+  public static Optional<CredentialModel> deleted(KeycloakSession session) {
+    Database.of(session).flush();
+    return Optional.ofNullable(session.getAttribute(DELETED, CredentialModel.class));
+  }
+
+  @Override
+  public void onPostDelete(PostDeleteEvent event) {
+    KeycloakSession session = KeycloakSessionUtil.getKeycloakSession();
+    if (session != null) {
+      watched(event.getEntity()).ifPresent(credential -> session.setAttribute(DELETED, credential));
+    }
+  }
+
+  /** Our own updates change the signed data too, so one that leaves the data alone is not ours. */
+  @Override
+  public boolean onPreUpdate(PreUpdateEvent event) {
+    if (event.getOldState() != null
+        && watched(event.getEntity()).isPresent()
+        && differs(event, "userLabel")
+        && !differs(event, "credentialData")) {
+      throw new ModelValidationException(
+          "The label of a database lease or request cannot be changed.");
+    }
+    return false;
+  }
+
+  @Override
+  public boolean requiresPostCommitHandling(EntityPersister persister) {
+    return false;
+  }
+
+  private static boolean differs(PreUpdateEvent event, String property) {
+    int at = List.of(event.getPersister().getPropertyNames()).indexOf(property);
+    return !Objects.equals(event.getOldState()[at], event.getState()[at]);
+  }
+
+  private Optional<CredentialModel> watched(Object entity) {
+    if (entity instanceof CredentialEntity row) {
+      return watched(row.getId(), row.getType(), row.getCredentialData(), row.getSecretData());
+    }
+    return entity instanceof FederatedUserCredentialEntity row
+        ? watched(row.getId(), row.getType(), row.getCredentialData(), row.getSecretData())
+        : Optional.empty();
+  }
+
+  private Optional<CredentialModel> watched(
+      String id, @Nullable String type, String data, String secret) {
+    if (type == null || !types.contains(type)) {
+      return Optional.empty();
+    }
+    CredentialModel credential = new CredentialModel();
+    credential.setId(id);
+    credential.setType(type);
+    credential.setCredentialData(data);
+    credential.setSecretData(secret);
+    return Optional.of(credential);
+  }
+}

@@ -1,0 +1,215 @@
+package io.keycloakredwire.keycloak.token;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import io.keycloakredwire.keycloak.access.Levels;
+import io.keycloakredwire.protocol.Json;
+import io.keycloakredwire.protocol.MalformedException;
+import io.keycloakredwire.protocol.Sha256;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.keycloak.OAuth2Constants;
+import org.keycloak.authentication.AuthenticatorUtil;
+import org.keycloak.authentication.authenticators.conditional.ConditionalLoaAuthenticatorFactory;
+import org.keycloak.authentication.authenticators.util.LoAUtil;
+import org.keycloak.models.AuthenticatedClientSessionModel;
+import org.keycloak.models.AuthenticationExecutionModel;
+import org.keycloak.models.AuthenticationFlowBindings;
+import org.keycloak.models.AuthenticationFlowModel;
+import org.keycloak.models.AuthenticatorConfigModel;
+import org.keycloak.models.ClientModel;
+import org.keycloak.models.ClientSessionContext;
+import org.keycloak.models.Constants;
+import org.keycloak.models.KeycloakSession;
+import org.keycloak.models.RealmModel;
+import org.keycloak.models.UserSessionModel;
+import org.keycloak.protocol.oidc.OIDCLoginProtocol;
+import org.keycloak.protocol.oidc.utils.AcrUtils;
+import org.keycloak.representations.AccessToken;
+import org.keycloak.representations.AccessTokenResponse;
+import org.keycloak.representations.JsonWebToken;
+import org.keycloak.representations.RefreshToken;
+
+/**
+ * Keeps the level of authentication with the login that reached it.
+ *
+ * <p>Keycloak has one level for all of a browser's logins to a client, and puts the latest into
+ * {@code acr} at each refresh, for however long ago it was reached. So that claim is read only for
+ * a login's first token. From there on a claim of ours travels in its access and refresh tokens.
+ */
+public final class TokenLevels {
+  static final String CLAIM = "redwire_levels";
+
+  /** These make a session of their own, which no other login can have raised. */
+  private static final Set<String> OWN_SESSION =
+      Set.of(
+          OAuth2Constants.PASSWORD,
+          OAuth2Constants.CLIENT_CREDENTIALS,
+          OAuth2Constants.CIBA_GRANT_TYPE);
+
+  private static final Levels NONE_REACHED = Levels.of(0);
+
+  private TokenLevels() {}
+
+  /** Of a token whose signature is right. */
+  public static Levels of(JsonWebToken token) {
+    return token.getOtherClaims().get(CLAIM) instanceof String text
+        ? Levels.parse(text)
+        : NONE_REACHED;
+  }
+
+  /**
+   * Of the browser's latest sign-in to a client.
+   *
+   * @param shortest the second at which a level ends whose Max Age is 0
+   */
+  public static Levels ofLatestSignIn(AuthenticatedClientSessionModel part, long shortest) {
+    return upTo(
+        LoAUtil.getCurrentLevelOfAuthentication(part),
+        maxAges(part.getClient(), false),
+        part,
+        shortest);
+  }
+
+  /** Writes the claim into a new access token, and keeps it for {@link #passOn}. */
+  static void add(AccessToken token, KeycloakSession session, ClientSessionContext login) {
+    String grant = requireNonNullElse(login.getAttribute(Constants.GRANT_TYPE, String.class), "");
+    Levels levels =
+        grant.equals(OAuth2Constants.REFRESH_TOKEN)
+            ? carried(session, token)
+            : first(token, session, login, grant);
+    if (!levels.equals(NONE_REACHED)) {
+      token.getOtherClaims().put(CLAIM, levels.text());
+      session.setAttribute(CLAIM, levels.text());
+    }
+  }
+
+  /** Keycloak has no mapper for refresh tokens, so this signs the finished one again. */
+  static void passOn(AccessTokenResponse answer, KeycloakSession session) {
+    String levels = session.getAttribute(CLAIM, String.class);
+    if (levels != null && answer.getRefreshToken() != null) {
+      RefreshToken token = session.tokens().decode(answer.getRefreshToken(), RefreshToken.class);
+      token.getOtherClaims().put(CLAIM, levels);
+      answer.setRefreshToken(session.tokens().encode(token));
+    }
+  }
+
+  private static Levels carried(KeycloakSession session, AccessToken fresh) {
+    RefreshToken sent =
+        session.tokens().decode(field(session, OAuth2Constants.REFRESH_TOKEN), RefreshToken.class);
+    return sent != null && Objects.equals(sent.getSessionId(), fresh.getSessionId())
+        ? of(sent)
+        : NONE_REACHED;
+  }
+
+  private static Levels first(
+      AccessToken token, KeycloakSession session, ClientSessionContext login, String grant) {
+    AuthenticatedClientSessionModel part = login.getClientSession();
+    ClientModel client = part.getClient();
+    int level = Levels.named(token.getAcr(), names(client));
+    // Keycloak says 1 for any login that met no step of a level, that of a service too.
+    if (level < 1 || (level == 1 && LoAUtil.getCurrentLevelOfAuthentication(part) < 1)) {
+      return NONE_REACHED;
+    }
+    Map<Integer, Integer> maxAges = maxAges(client, grant.equals(OAuth2Constants.PASSWORD));
+    if (grant.equals(OAuth2Constants.DEVICE_CODE_GRANT_TYPE)) {
+      // A device can wait minutes for a later sign-in. Each sign-in passes the lowest level.
+      level = Math.min(level, maxAges.keySet().stream().min(Comparator.naturalOrder()).orElse(0));
+    } else if (!OWN_SESSION.contains(grant)
+        && !(grant.equals(OAuth2Constants.AUTHORIZATION_CODE)
+            && isOfLatestSignIn(session, login))) {
+      return NONE_REACHED;
+    }
+    return upTo(level, maxAges, part, token.getExp());
+  }
+
+  /** A code can be held back until a stronger sign-in has replaced what its client session says. */
+  private static boolean isOfLatestSignIn(KeycloakSession session, ClientSessionContext login) {
+    AuthenticatedClientSessionModel part = login.getClientSession();
+    String nonce = login.getAttribute(OIDCLoginProtocol.NONCE_PARAM, String.class);
+    String verifier = field(session, OAuth2Constants.CODE_VERIFIER);
+    String challenge = part.getNote(OIDCLoginProtocol.CODE_CHALLENGE_PARAM);
+    return (nonce == null || nonce.equals(part.getNote(OIDCLoginProtocol.NONCE_PARAM)))
+        && (verifier == null
+            || verifier.equals(challenge)
+            || Sha256.text(Sha256.digest(verifier.getBytes(UTF_8))).equals(challenge));
+  }
+
+  /**
+   * A level that the flow has no step for, as one from another mapper, lasts as long as its login.
+   */
+  private static Levels upTo(
+      int level,
+      Map<Integer, Integer> maxAges,
+      AuthenticatedClientSessionModel part,
+      long shortest) {
+    Map<Integer, Long> ends = new HashMap<>(NONE_REACHED.ends());
+    if (level > 0) {
+      ends.put(level, Levels.NEVER);
+      JsonNode reachedAt = reachedAt(part.getUserSession());
+      maxAges.forEach(
+          (step, maxAge) -> {
+            JsonNode at = reachedAt.path(step.toString());
+            if (step > 0 && step <= level) {
+              ends.put(step, maxAge > 0 && at.isNumber() ? at.longValue() + maxAge : shortest);
+            }
+          });
+    }
+    return new Levels(ends);
+  }
+
+  private static JsonNode reachedAt(UserSessionModel login) {
+    try {
+      return Json.parse(requireNonNullElse(login.getNote(Constants.LOA_MAP), "{}"));
+    } catch (MalformedException e) {
+      return Json.object();
+    }
+  }
+
+  /** In seconds, for each level that the client's flow has a step for. */
+  private static Map<Integer, Integer> maxAges(ClientModel client, boolean direct) {
+    RealmModel realm = client.getRealm();
+    String own =
+        client.getAuthenticationFlowBindingOverride(
+            direct
+                ? AuthenticationFlowBindings.DIRECT_GRANT_BINDING
+                : AuthenticationFlowBindings.BROWSER_BINDING);
+    AuthenticationFlowModel flow =
+        own == null || own.isEmpty() ? null : realm.getAuthenticationFlowById(own);
+    if (flow == null) {
+      flow = direct ? realm.getDirectGrantFlow() : realm.getBrowserFlow();
+    }
+    Map<Integer, Integer> maxAges = new HashMap<>();
+    for (AuthenticationExecutionModel step :
+        AuthenticatorUtil.getExecutionsByType(
+            realm, flow.getId(), ConditionalLoaAuthenticatorFactory.PROVIDER_ID)) {
+      AuthenticatorConfigModel config =
+          step.getAuthenticatorConfig() == null
+              ? null
+              : realm.getAuthenticatorConfigById(step.getAuthenticatorConfig());
+      Integer level = config == null ? null : LoAUtil.getLevelFromLoaConditionConfiguration(config);
+      if (level != null) {
+        maxAges.merge(level, LoAUtil.getMaxAgeFromLoaConditionConfiguration(config), Math::min);
+      }
+    }
+    return maxAges;
+  }
+
+  /** Keycloak parses the mapping at each call, so this asks only where there is one. */
+  private static Map<String, Integer> names(ClientModel client) {
+    return client.getAttribute(Constants.ACR_LOA_MAP) == null
+            && client.getRealm().getAttribute(Constants.ACR_LOA_MAP) == null
+        ? Map.of()
+        : AcrUtils.getAcrLoaMap(client);
+  }
+
+  private static @Nullable String field(KeycloakSession session, String name) {
+    return session.getContext().getHttpRequest().getDecodedFormParameters().getFirst(name);
+  }
+}
