@@ -94,4 +94,29 @@ class ArchitectureTest {
         .callMethodWhere(target(nameMatching("schedule(AtFixedRate|WithFixedDelay)")))
         .check(MAIN);
   }
+
+  @Test
+  void keycloaksInternalsStayInTheirPackage() {
+    var features =
+        noClasses()
+            .that()
+            .resideInAPackage(ROOT + "keycloak..")
+            .and()
+            .resideOutsideOfPackage(ROOT + "keycloak.internals");
+    features
+        .should()
+        .dependOnClassesThat()
+        .haveNameMatching(
+            "(org.hibernate|jakarta.persistence|org.infinispan|io.vertx|jakarta.ws.rs.container)\\..*|java.lang.reflect.Proxy|java.lang.invoke.MethodHandle.*"
+                + "|org.keycloak.(cluster|connections|infinispan|storage.jpa|models.(jpa|cache|session|sessions))\\..*")
+        .check(MAIN);
+    // These read logins through Keycloak's cache, which can undo a sign-out.
+    features
+        .should()
+        .dependOnClassesThat()
+        .haveNameMatching(".*\\.(UserSessionProvider|UserSessionCrossDCManager)")
+        .orShould()
+        .callMethodWhere(target(nameMatching("parseCode")))
+        .check(MAIN);
+  }
 }

@@ -94,4 +94,13 @@ public final class Json {
     }
     throw new MalformedException("'" + key + "' must be an array");
   }
+
+  /** An empty object for text that is none. */
+  public static ObjectNode parseOrEmpty(@Nullable String text) {
+    try {
+      return text == null ? object() : parse(text);
+    } catch (MalformedException e) {
+      return object();
+    }
+  }
 }

@@ -1,5 +1,6 @@
 package io.keycloakredwire.keycloak.access;
 
+import io.keycloakredwire.keycloak.internals.Lockout;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.keycloak.settings.TenantSource;

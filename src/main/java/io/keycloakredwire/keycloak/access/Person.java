@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.keycloak.internals.UserBatch;
-import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.keycloak.server.CredentialTypes;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
 import java.time.DateTimeException;
@@ -78,7 +78,7 @@ public final class Person {
   }
 
   private static boolean owns(UserModel user, CredentialModel credential) {
-    if (!String.valueOf(credential.getType()).startsWith(Names.REDWIRE + "-")) {
+    if (!CredentialTypes.isOurs(credential.getType())) {
       return true;
     }
     try {

@@ -105,7 +105,7 @@ public final class AdminResource {
     }
   }
 
-  @Path(SettingsCardResource.PATH)
+  @Path("card")
   public SettingsCardResource card() {
     return new SettingsCardResource(context, permissions, this::apply);
   }

@@ -2,6 +2,7 @@ package io.keycloakredwire.keycloak.admin;
 
 import static java.util.Objects.requireNonNullElse;
 
+import io.keycloakredwire.keycloak.internals.ConsoleRouting;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.protocol.AuthMethod;
@@ -20,7 +21,6 @@ import org.keycloak.models.RealmModel;
 import org.keycloak.provider.ProviderConfigProperty;
 import org.keycloak.representations.idm.ComponentRepresentation;
 import org.keycloak.services.resources.RealmsResource;
-import org.keycloak.storage.UserStorageProvider;
 import org.keycloak.urls.UrlType;
 
 /**
@@ -29,8 +29,8 @@ import org.keycloak.urls.UrlType;
  * attributes at each request, so no realm keeps a user storage provider of ours.
  */
 final class SettingsCard {
-  static final String COMPONENT_ID = "redwire-card";
-  static final String TYPE = UserStorageProvider.class.getName();
+  static final String COMPONENT_ID = ConsoleRouting.CARD_ID;
+  static final String TYPE = ConsoleRouting.CARD_TYPE;
 
   /** The console takes a link's target from {@code NAME.value} of the form. */
   private static final String LINK_FIELD = "config";

@@ -1,33 +1,24 @@
 package io.keycloakredwire.keycloak.admin;
 
-import static java.util.Objects.requireNonNullElse;
-
 import com.fasterxml.jackson.databind.JsonNode;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.http.JsonHttp;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
 import io.keycloakredwire.keycloak.settings.Setting;
-import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
 import jakarta.ws.rs.DELETE;
 import jakarta.ws.rs.GET;
 import jakarta.ws.rs.PUT;
 import jakarta.ws.rs.Path;
-import jakarta.ws.rs.container.ContainerRequestContext;
 import jakarta.ws.rs.core.MediaType;
 import jakarta.ws.rs.core.Response;
 import java.io.InputStream;
-import java.net.URI;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import org.keycloak.jose.jws.JWSInput;
-import org.keycloak.jose.jws.JWSInputException;
-import org.keycloak.models.Constants;
 import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.RealmModel;
 import org.keycloak.representations.idm.ComponentRepresentation;
@@ -39,10 +30,6 @@ import org.keycloak.storage.UserStorageProvider;
  * Answers the console's calls for {@link SettingsCard}, which {@link ConsoleRouting} sends here.
  */
 public final class SettingsCardResource {
-  static final String PATH = "card";
-
-  private static final Pattern LIST =
-      Pattern.compile("parentId=[^&]*&type=" + Pattern.quote(SettingsCard.TYPE));
 
   private final KeycloakSession session;
   private final RealmModel realm;
@@ -59,33 +46,6 @@ public final class SettingsCardResource {
     this.realm = context.realm();
     this.permissions = permissions;
     this.writer = writer;
-  }
-
-  /** The route that takes over a call below the realm, if one does. */
-  static @Nullable String route(ContainerRequestContext request, String path, URI uri) {
-    if (path.equals("components/" + SettingsCard.COMPONENT_ID)) {
-      return PATH;
-    }
-    return request.getMethod().equals("GET")
-            && path.equals("components")
-            && LIST.matcher(requireNonNullElse(uri.getRawQuery(), "")).matches()
-            && claimsToBeConsole(request.getHeaderString("Authorization"))
-        ? PATH + "/list"
-        : null;
-  }
-
-  /**
-   * Tools such as Terraform would try to manage a listed component, so only the console gets it.
-   * This only picks the route, and Keycloak checks the token on either.
-   */
-  private static boolean claimsToBeConsole(@Nullable String authorization) {
-    try {
-      String token = requireNonNullElse(authorization, "").replaceFirst("^Bearer ", "");
-      return Constants.ADMIN_CONSOLE_CLIENT_ID.equals(
-          Json.parse(new JWSInput(token).getContent()).path("azp").textValue());
-    } catch (JWSInputException | MalformedException e) {
-      return false;
-    }
   }
 
   /** The realm's user storage providers as Keycloak lists them, and the card. */

@@ -1,6 +1,7 @@
 package io.keycloakredwire.keycloak.admin;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.keycloakredwire.keycloak.internals.ConsoleRouting;
 import io.keycloakredwire.keycloak.settings.CertificateName;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.keycloak.settings.TenantSource;
@@ -31,8 +32,8 @@ final class SettingsTab {
   /** The provider's id, which the console shows as the tab's title. */
   static final String PROVIDER = "RedWire";
 
-  static final String COMPONENT_ID = "redwire-settings";
-  static final String TYPE = UiTabProvider.class.getName();
+  static final String COMPONENT_ID = ConsoleRouting.TAB_ID;
+  static final String TYPE = ConsoleRouting.TAB_TYPE;
 
   private SettingsTab() {}
 

@@ -4,7 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.internals.ClusterMessages;
 import io.keycloakredwire.keycloak.internals.Database;
+import io.keycloakredwire.keycloak.internals.EntityWatch;
 import io.keycloakredwire.keycloak.settings.RealmKey;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.protocol.Changes;
@@ -21,13 +23,8 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
-import org.keycloak.cluster.ClusterEvent;
-import org.keycloak.cluster.ClusterProvider;
 import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.KeycloakSessionFactory;
-import org.keycloak.models.cache.CacheRealmProvider;
-import org.keycloak.models.cache.infinispan.RealmCacheSession;
-import org.keycloak.models.cache.infinispan.events.CacheKeyInvalidatedEvent;
 import org.keycloak.models.utils.KeycloakModelUtils;
 import org.keycloak.provider.Provider;
 
@@ -60,7 +57,11 @@ public final class Notices {
     if (sessions == null) {
       return Optional.empty();
     }
-    ChangeLog.News news = ANNOUNCER.poll(cursor, revision(context.session()));
+    ChangeLog.News news =
+        ANNOUNCER.poll(
+            cursor,
+            ClusterMessages.realmCacheRevision(context.session())
+                .orElseGet(UNCACHED::incrementAndGet));
     tickWhileAwake();
     String realmId = context.realm().getId();
     boolean all = news.incomplete() || news.keys().contains(hash(everything(realmId)));
@@ -83,7 +84,7 @@ public final class Notices {
     session.setAttribute(TOPIC, new Touched(new HashSet<>()));
     work.run();
     // Keycloak 26.4 commits a job only after its session has ceased to be the thread's.
-    Database.of(session).flush();
+    Database.flush(session);
   }
 
   static void start(KeycloakSessionFactory factory) {
@@ -91,8 +92,8 @@ public final class Notices {
       KeycloakModelUtils.runJobInTransaction(
           factory,
           session -> {
-            EntityWatch.install(session);
-            session.getProvider(ClusterProvider.class).registerListener(TOPIC, Notices::hear);
+            EntityWatch.install(session, new RowListener());
+            ClusterMessages.listen(session, TOPIC, Notices::hear);
           });
       sessions = factory;
       SENDER.execute(() -> send(new Bulletin("", 0, false, List.of())));
@@ -146,17 +147,25 @@ public final class Notices {
     }
   }
 
-  /** It rises whenever this node drops a realm, role, group, client or key from its cache. */
-  private static long revision(KeycloakSession session) {
-    return session.getProvider(CacheRealmProvider.class) instanceof RealmCacheSession cache
-        ? cache.getStartupRevision()
-        : UNCACHED.incrementAndGet();
+  private static void hear(String text) {
+    Bulletin.parse(text).ifPresent(ANNOUNCER::hear);
+    tickWhileAwake();
   }
 
-  private static void hear(ClusterEvent event) {
-    if (event instanceof CacheKeyInvalidatedEvent carrier) {
-      Bulletin.parse(carrier.getId()).ifPresent(ANNOUNCER::hear);
-      tickWhileAwake();
+  private static final class RowListener implements EntityWatch.Listener {
+    @Override
+    public boolean isListening() {
+      return areWanted();
+    }
+
+    @Override
+    public void touched(@Nullable KeycloakSession session, String id) {
+      touch(session, id);
+    }
+
+    @Override
+    public void overwritten(@Nullable KeycloakSession session, String realmId) {
+      touch(session, everything(realmId));
     }
   }
 
@@ -175,15 +184,11 @@ public final class Notices {
     }
   }
 
-  /** A cluster passes only Keycloak's own types of event. Nothing else listens to our topic. */
   private static void send(Bulletin bulletin) {
     KeycloakSessionFactory factory = sessions;
     try {
       if (factory != null) {
-        ClusterEvent carrier = new CacheKeyInvalidatedEvent(bulletin.text());
-        KeycloakModelUtils.runJobInTransaction(
-            factory,
-            session -> session.getProvider(ClusterProvider.class).notify(TOPIC, carrier, true));
+        ClusterMessages.send(factory, TOPIC, bulletin.text());
       }
     } catch (RuntimeException e) {
       LOG.debugf("Notices were not sent, so gateways will check every grant: %s", e.getClass());

@@ -5,6 +5,8 @@ import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.http.JsonHttp;
+import io.keycloakredwire.keycloak.internals.SharedTexts;
+import io.keycloakredwire.keycloak.internals.WorkCache;
 import io.keycloakredwire.protocol.ConnectionReport;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;

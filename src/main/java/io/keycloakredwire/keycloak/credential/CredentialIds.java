@@ -9,8 +9,6 @@ import org.keycloak.models.UserModel;
  * those ids are marked, and the call can be told from its URL and sent to the admin resource.
  */
 public final class CredentialIds {
-  /** Matches the id of a service account's credential. */
-  public static final String OF_SERVICE_ACCOUNT = "redwire-[0-9a-f]{28}";
 
   private CredentialIds() {}
 

@@ -1,15 +1,11 @@
 package io.keycloakredwire.keycloak.credential;
 
-import static java.util.Objects.requireNonNullElse;
-
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import io.keycloakredwire.keycloak.access.Person;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.changes.Notices;
 import io.keycloakredwire.protocol.Json;
-import io.keycloakredwire.protocol.MalformedException;
 import java.time.DateTimeException;
 import java.time.Duration;
 import java.time.Instant;
@@ -70,7 +66,7 @@ public final class LastUse {
 
   public static @Nullable Instant of(CredentialModel credential) {
     try {
-      return Instant.parse(data(credential).path(FIELD).asText());
+      return Instant.parse(Json.parseOrEmpty(credential.getCredentialData()).path(FIELD).asText());
     } catch (DateTimeException never) {
       return null;
     }
@@ -97,18 +93,13 @@ public final class LastUse {
                     .ifPresent(
                         credential -> {
                           credential.setCredentialData(
-                              Person.bind(user, data(credential).put(FIELD, now.toString())));
+                              Person.bind(
+                                  user,
+                                  Json.parseOrEmpty(credential.getCredentialData())
+                                      .put(FIELD, now.toString())));
                           user.credentialManager().updateStoredCredential(credential);
                         }))) {
       NOTED.invalidate(name);
-    }
-  }
-
-  private static ObjectNode data(CredentialModel credential) {
-    try {
-      return Json.parse(requireNonNullElse(credential.getCredentialData(), ""));
-    } catch (MalformedException e) {
-      return Json.object();
     }
   }
 }

@@ -1,6 +1,7 @@
 package io.keycloakredwire.keycloak.credential;
 
 import io.keycloakredwire.keycloak.access.Lease;
+import io.keycloakredwire.keycloak.server.CredentialTypes;
 import org.keycloak.credential.CredentialModel;
 import org.keycloak.credential.CredentialProvider;
 import org.keycloak.credential.CredentialTypeMetadata;

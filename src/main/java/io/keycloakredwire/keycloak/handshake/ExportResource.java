@@ -7,6 +7,7 @@ import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.access.Terms;
 import io.keycloakredwire.keycloak.http.JsonHttp;
+import io.keycloakredwire.keycloak.http.Requests;
 import io.keycloakredwire.keycloak.scram.ScramName;
 import io.keycloakredwire.keycloak.scram.UserVerifier;
 import io.keycloakredwire.protocol.AuthMethod;
@@ -76,9 +77,9 @@ public final class ExportResource {
       @QueryParam("first") @Nullable String first,
       @QueryParam("max") @Nullable String max,
       @QueryParam("from") @Nullable String from) {
-    int skip = number("first", first, 0, 0, 999_999_999);
-    int size = number("max", max, DEFAULT_PAGE, 1, MAX_PAGE);
-    int start = number("from", from, 0, 0, 999_999_999);
+    int skip = Requests.number("first", first, 0, 0, 999_999_999);
+    int size = Requests.number("max", max, DEFAULT_PAGE, 1, MAX_PAGE);
+    int start = Requests.number("from", from, 0, 0, 999_999_999);
     ArrayNode page = Json.array(List.of());
     for (int at = start; at < start + MAX_USERS_PER_CALL; at += BATCH) {
       List<UserModel> users = users(at);
@@ -153,18 +154,5 @@ public final class ExportResource {
         .client(caller.clientId())
         .user(caller.user())
         .detail(Details.GRANT_TYPE, "redwire-export-verifiers");
-  }
-
-  private static int number(String name, @Nullable String text, int fallback, int min, int max) {
-    if (text == null) {
-      return fallback;
-    }
-    if (!text.matches("[0-9]{1,9}")
-        || Integer.parseInt(text) < min
-        || Integer.parseInt(text) > max) {
-      throw JsonHttp.badRequest(
-          "'" + name + "' must be a whole number from " + min + " to " + max + ".");
-    }
-    return Integer.parseInt(text);
   }
 }

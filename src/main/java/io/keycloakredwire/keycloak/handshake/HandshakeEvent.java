@@ -1,6 +1,7 @@
 package io.keycloakredwire.keycloak.handshake;
 
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.internals.WithoutWorkflows;
 import io.keycloakredwire.keycloak.login.Basis;
 import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.protocol.AuthMethod;

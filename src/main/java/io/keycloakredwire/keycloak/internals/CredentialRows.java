@@ -42,7 +42,7 @@ public final class CredentialRows implements PostDeleteEventListener, PreUpdateE
 
   /** The last of those credentials that this request has deleted. */
   public static Optional<CredentialModel> deleted(KeycloakSession session) {
-    Database.of(session).flush();
+    Database.flush(session);
     return Optional.ofNullable(session.getAttribute(DELETED, CredentialModel.class));
   }
 

@@ -1,6 +1,7 @@
 package io.keycloakredwire.keycloak.internals;
 
 import jakarta.persistence.EntityManager;
+import jakarta.persistence.FlushModeType;
 import org.hibernate.engine.spi.SessionFactoryImplementor;
 import org.hibernate.event.service.spi.EventListenerRegistry;
 import org.keycloak.connections.jpa.JpaConnectionProvider;
@@ -10,11 +11,24 @@ import org.keycloak.models.KeycloakSession;
 public final class Database {
   private Database() {}
 
-  public static EntityManager of(KeycloakSession session) {
+  public static void flush(KeycloakSession session) {
+    of(session).flush();
+  }
+
+  /**
+   * For a transaction that only reads from here on. Hibernate would search all that it holds for
+   * changes before each query.
+   */
+  public static void stopFlushing(KeycloakSession session) {
+    flush(session);
+    of(session).setFlushMode(FlushModeType.COMMIT);
+  }
+
+  static EntityManager of(KeycloakSession session) {
     return session.getProvider(JpaConnectionProvider.class).getEntityManager();
   }
 
-  public static EventListenerRegistry listeners(KeycloakSession session) {
+  static EventListenerRegistry listeners(KeycloakSession session) {
     return of(session)
         .getEntityManagerFactory()
         .unwrap(SessionFactoryImplementor.class)

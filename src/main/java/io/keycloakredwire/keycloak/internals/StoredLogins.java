@@ -1,6 +1,5 @@
 package io.keycloakredwire.keycloak.internals;
 
-import io.keycloakredwire.keycloak.server.View;
 import jakarta.persistence.EntityManager;
 import java.lang.reflect.Proxy;
 import java.util.ArrayList;

@@ -3,7 +3,7 @@ package io.keycloakredwire.keycloak.lease;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.keycloak.access.SignedRecord;
-import io.keycloakredwire.keycloak.credential.CredentialTypes;
+import io.keycloakredwire.keycloak.server.CredentialTypes;
 import io.keycloakredwire.keycloak.settings.RealmKey;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;

@@ -2,6 +2,7 @@ package io.keycloakredwire.keycloak.lease;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.internals.CredentialSearch;
 import io.keycloakredwire.protocol.Text;
 import java.util.Comparator;
 import java.util.List;
@@ -33,8 +34,9 @@ public record Approvals(RealmContext context, Actor approver) {
     if (roles.isEmpty()) {
       return List.of();
     }
-    return Owners.of(
-            context,
+    return CredentialSearch.owners(
+            context.session(),
+            context.realm(),
             AccessRequest.TYPE,
             AccessRequest.LIFE,
             data -> data.path("state").asText().equals(AccessRequest.State.PENDING.wireName()))

@@ -3,6 +3,7 @@ package io.keycloakredwire.keycloak.lease;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.keycloak.access.Lease;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.internals.CredentialSearch;
 import java.util.Comparator;
 import java.util.List;
 import org.keycloak.models.UserModel;
@@ -15,8 +16,9 @@ public record HeldLease(UserModel user, Lease lease) {
     permissions.users().requireQuery();
     // Times in this form sort as text, down to the second.
     String second = Leases.now().toString().substring(0, "2000-01-01T00:00:00".length());
-    return Owners.of(
-            context,
+    return CredentialSearch.owners(
+            context.session(),
+            context.realm(),
             Lease.TYPE,
             Wish.LONGEST,
             data -> data.path("expires").asText().compareTo(second) >= 0)

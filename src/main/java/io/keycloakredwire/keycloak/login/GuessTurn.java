@@ -2,12 +2,12 @@ package io.keycloakredwire.keycloak.login;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.keycloakredwire.keycloak.access.Lockout;
-import io.keycloakredwire.keycloak.access.LoginReport;
 import io.keycloakredwire.keycloak.access.Marks;
 import io.keycloakredwire.keycloak.access.Poll;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.credential.AfterCommit;
+import io.keycloakredwire.keycloak.internals.Lockout;
+import io.keycloakredwire.keycloak.internals.LoginReport;
 import io.keycloakredwire.protocol.Sha256;
 import java.time.Duration;
 import org.keycloak.models.KeycloakSession;

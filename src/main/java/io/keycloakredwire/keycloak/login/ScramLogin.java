@@ -2,9 +2,9 @@ package io.keycloakredwire.keycloak.login;
 
 import static java.util.Objects.requireNonNull;
 
-import io.keycloakredwire.keycloak.access.Lockout;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.credential.AfterCommit;
+import io.keycloakredwire.keycloak.internals.Lockout;
 import io.keycloakredwire.keycloak.scram.DatabasePasswords;
 import io.keycloakredwire.keycloak.scram.ScramName;
 import io.keycloakredwire.keycloak.scram.StoredVerifier;

@@ -3,6 +3,7 @@ package io.keycloakredwire.keycloak.review;
 import io.keycloakredwire.keycloak.access.Levels;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.http.ThemedPage;
+import io.keycloakredwire.keycloak.internals.ConsoleReturn;
 import io.keycloakredwire.keycloak.login.PageSignIn;
 import io.keycloakredwire.keycloak.token.KeptLogins;
 import jakarta.ws.rs.core.NewCookie;

@@ -6,8 +6,6 @@ import static java.util.Objects.requireNonNullElse;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.internals.Database;
 import io.keycloakredwire.protocol.TableRights;
-import jakarta.persistence.EntityManager;
-import jakarta.persistence.FlushModeType;
 import jakarta.ws.rs.core.Response;
 import jakarta.ws.rs.core.StreamingOutput;
 import java.io.IOException;
@@ -106,11 +104,7 @@ public final class ReviewExport implements StreamingOutput {
             review.anonymous(filter).ifPresent(row -> text.append(line(row)));
           }
           List<UserModel> users = review.users(filter, first, BATCH + OVERLAP);
-          // From here on it only reads. Hibernate would search the whole batch for changes before
-          // each query.
-          EntityManager database = Database.of(session);
-          database.flush();
-          database.setFlushMode(FlushModeType.COMMIT);
+          Database.stopFlushing(session);
           for (UserModel user : users) {
             if (ids.add(user.getId()) && !previous.contains(user.getId())) {
               review.rows(user, filter.onlyWithAccess()).forEach(row -> text.append(line(row)));

@@ -7,7 +7,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import io.keycloakredwire.keycloak.access.Person;
-import io.keycloakredwire.keycloak.credential.CredentialTypes;
+import io.keycloakredwire.keycloak.server.CredentialTypes;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Secret;

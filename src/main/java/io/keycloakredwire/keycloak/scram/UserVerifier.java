@@ -2,7 +2,7 @@ package io.keycloakredwire.keycloak.scram;
 
 import io.keycloakredwire.keycloak.access.Person;
 import io.keycloakredwire.keycloak.access.RealmContext;
-import io.keycloakredwire.keycloak.credential.CredentialTypes;
+import io.keycloakredwire.keycloak.server.CredentialTypes;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.protocol.Cause;
 import java.util.Optional;

@@ -6,7 +6,6 @@ import static java.util.Objects.requireNonNullElse;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.keycloakredwire.keycloak.access.Levels;
 import io.keycloakredwire.protocol.Json;
-import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Sha256;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -28,7 +27,6 @@ import org.keycloak.models.ClientSessionContext;
 import org.keycloak.models.Constants;
 import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.RealmModel;
-import org.keycloak.models.UserSessionModel;
 import org.keycloak.protocol.oidc.OIDCLoginProtocol;
 import org.keycloak.protocol.oidc.utils.AcrUtils;
 import org.keycloak.representations.AccessToken;
@@ -152,7 +150,7 @@ public final class TokenLevels {
     Map<Integer, Long> ends = new HashMap<>(NONE_REACHED.ends());
     if (level > 0) {
       ends.put(level, Levels.NEVER);
-      JsonNode reachedAt = reachedAt(part.getUserSession());
+      JsonNode reachedAt = Json.parseOrEmpty(part.getUserSession().getNote(Constants.LOA_MAP));
       maxAges.forEach(
           (step, maxAge) -> {
             JsonNode at = reachedAt.path(step.toString());
@@ -162,14 +160,6 @@ public final class TokenLevels {
           });
     }
     return new Levels(ends);
-  }
-
-  private static JsonNode reachedAt(UserSessionModel login) {
-    try {
-      return Json.parse(requireNonNullElse(login.getNote(Constants.LOA_MAP), "{}"));
-    } catch (MalformedException e) {
-      return Json.object();
-    }
   }
 
   /** In seconds, for each level that the client's flow has a step for. */

@@ -3,6 +3,7 @@ package io.keycloakredwire.keycloak.connections;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.keycloakredwire.gateway.session.ReportedList;
+import io.keycloakredwire.keycloak.internals.SharedTexts;
 import io.keycloakredwire.protocol.ConnectionReport;
 import io.keycloakredwire.protocol.GatewayStatus;
 import io.keycloakredwire.protocol.OpenConnection;

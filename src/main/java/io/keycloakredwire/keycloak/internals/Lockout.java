@@ -1,4 +1,4 @@
-package io.keycloakredwire.keycloak.access;
+package io.keycloakredwire.keycloak.internals;
 
 import java.lang.invoke.MethodHandle;
 import java.lang.invoke.MethodHandles;
@@ -27,7 +27,7 @@ public final class Lockout {
   }
 
   /** A permanent lockout disables the user, and leaves this mark to tell it from an admin's act. */
-  static boolean isDisabledByGuesses(UserModel user) {
+  public static boolean isDisabledByGuesses(UserModel user) {
     return !user.isEnabled()
         && BruteForceProtector.DISABLED_BY_PERMANENT_LOCKOUT.equals(
             user.getFirstAttribute(UserModel.DISABLED_REASON));

@@ -1,19 +1,19 @@
-package io.keycloakredwire.keycloak.server;
+package io.keycloakredwire.keycloak.internals;
 
 import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Proxy;
 import org.jspecify.annotations.Nullable;
 
 /** Shows Keycloak's code one of its own objects, with the answers of one method changed. */
-public final class View {
+final class View {
   private View() {}
 
   /** Gives the answer to show, from the real one. */
-  public interface Change {
+  interface Change {
     @Nullable Object of(@Nullable Object real);
   }
 
-  public static <T> T of(Class<T> type, T target, String method, Change change) {
+  static <T> T of(Class<T> type, T target, String method, Change change) {
     return type.cast(
         Proxy.newProxyInstance(
             type.getClassLoader(),

@@ -1,4 +1,4 @@
-package io.keycloakredwire.keycloak.review;
+package io.keycloakredwire.keycloak.internals;
 
 import io.keycloakredwire.keycloak.server.Release;
 import io.keycloakredwire.protocol.Secret;
@@ -19,7 +19,7 @@ import org.keycloak.models.RealmModel;
 import org.keycloak.urls.UrlType;
 
 /**
- * Takes in the end of a sign-in to {@link AdminPage}. That sign-in uses the admin console's own
+ * Takes in the end of a sign-in to the admin's page. That sign-in uses the admin console's own
  * client, so it must return to an address below the console's. Every other request passes
  * unchanged.
  */
@@ -40,14 +40,14 @@ public class ConsoleReturn implements ContainerRequestFilter {
   @Context @Nullable HttpServerRequest http;
 
   /** Where a sign-in to one realm's page, by an admin of the same or the master realm, returns. */
-  static URI address(KeycloakSession session, RealmModel home, RealmModel realm) {
+  public static URI address(KeycloakSession session, RealmModel home, RealmModel realm) {
     return UriBuilder.fromUri(session.getContext().getUri(UrlType.ADMIN).getBaseUri())
         .path("admin/{home}" + STEP + "{realm}")
         .build(home.getName(), realm.getName());
   }
 
   /** Whether the request came in below {@code /admin}, which a proxy may keep from the public. */
-  static boolean wasPassed(KeycloakSession session) {
+  public static boolean wasPassed(KeycloakSession session) {
     String sent = session.getContext().getRequestHeaders().getHeaderString(HEADER);
     return sent != null && PROOF.equals(new Secret(sent));
   }

@@ -1,7 +1,6 @@
-package io.keycloakredwire.keycloak.organization;
+package io.keycloakredwire.keycloak.internals;
 
-import io.keycloakredwire.keycloak.credential.CredentialTypes;
-import io.keycloakredwire.keycloak.server.View;
+import io.keycloakredwire.keycloak.server.CredentialTypes;
 import java.util.List;
 import java.util.function.Consumer;
 import java.util.stream.Stream;

@@ -1,4 +1,4 @@
-package io.keycloakredwire.keycloak.credential;
+package io.keycloakredwire.keycloak.server;
 
 import org.jspecify.annotations.Nullable;
 

@@ -1,4 +1,4 @@
-package io.keycloakredwire.keycloak.connections;
+package io.keycloakredwire.keycloak.internals;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
@@ -14,10 +14,10 @@ import org.keycloak.models.KeycloakSession;
  * Keycloak's cache {@code work}. It is copied to every node, and is the only shared cache that the
  * feature {@code stateless} leaves. Keycloak's own listener there passes over plain texts.
  */
-record WorkCache(BasicCache<String, String> cache) implements SharedTexts {
+public record WorkCache(BasicCache<String, String> cache) implements SharedTexts {
   private static final String NAME = InfinispanConnectionProvider.WORK_CACHE_NAME;
 
-  static WorkCache of(KeycloakSession session) {
+  public static WorkCache of(KeycloakSession session) {
     InfinispanConnectionProvider caches = session.getProvider(InfinispanConnectionProvider.class);
     return new WorkCache(
         InfinispanUtils.isRemoteInfinispan()

@@ -1,4 +1,4 @@
-package io.keycloakredwire.keycloak.http;
+package io.keycloakredwire.keycloak.internals;
 
 import io.keycloakredwire.keycloak.server.Release;
 import io.vertx.core.buffer.Buffer;

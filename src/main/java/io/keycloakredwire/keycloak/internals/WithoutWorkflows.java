@@ -1,6 +1,5 @@
-package io.keycloakredwire.keycloak.handshake;
+package io.keycloakredwire.keycloak.internals;
 
-import io.keycloakredwire.keycloak.server.View;
 import org.keycloak.events.Event;
 import org.keycloak.events.EventListenerProvider;
 import org.keycloak.events.admin.AdminEvent;
@@ -10,14 +9,14 @@ import org.keycloak.models.KeycloakSession;
  * Hides an event from Keycloak's workflows, and from no other listener. They take each LOGIN for a
  * sign of life, so a forgotten job with a key would keep its owner from ever counting as inactive.
  */
-final class WithoutWorkflows implements EventListenerProvider {
+public final class WithoutWorkflows implements EventListenerProvider {
   private static final String LISTENER = "workflow-event-listener";
   private static final WithoutWorkflows DEAF = new WithoutWorkflows();
 
   private WithoutWorkflows() {}
 
   /** The session to build the event with. */
-  static KeycloakSession of(KeycloakSession session) {
+  public static KeycloakSession of(KeycloakSession session) {
     Object workflows = session.getProvider(EventListenerProvider.class, LISTENER);
     return workflows == null
         ? session

@@ -1,4 +1,4 @@
-package io.keycloakredwire.keycloak.organization;
+package io.keycloakredwire.keycloak.internals;
 
 import io.keycloakredwire.keycloak.server.Release;
 import io.keycloakredwire.keycloak.server.WhereServed;

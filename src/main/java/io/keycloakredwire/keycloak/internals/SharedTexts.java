@@ -1,10 +1,10 @@
-package io.keycloakredwire.keycloak.connections;
+package io.keycloakredwire.keycloak.internals;
 
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
 /** Texts that every node sees at once, that expire, and that no database holds. */
-interface SharedTexts {
+public interface SharedTexts {
   @Nullable String get(String key);
 
   void put(String key, String text, Duration life);

@@ -1,4 +1,4 @@
-package io.keycloakredwire.keycloak.access;
+package io.keycloakredwire.keycloak.internals;
 
 import java.util.concurrent.atomic.AtomicInteger;
 import org.keycloak.common.ClientConnection;

@@ -1,8 +1,7 @@
-package io.keycloakredwire.keycloak.changes;
+package io.keycloakredwire.keycloak.internals;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
-import io.keycloakredwire.keycloak.internals.Database;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.function.Supplier;
@@ -42,7 +41,7 @@ import org.keycloak.utils.KeycloakSessionUtil;
  * Notices each write to a user's rows, and each end of a login, whichever code made it. Keycloak's
  * own invalidations would not do: under {@code stateless} it caches no user and sends none.
  */
-final class EntityWatch
+public final class EntityWatch
     implements PostInsertEventListener,
         PostUpdateEventListener,
         PostDeleteEventListener,
@@ -55,11 +54,27 @@ final class EntityWatch
 
   private record Shared(String realmId, String id) {}
 
-  private EntityWatch() {}
+  private final Listener listener;
 
-  static void install(KeycloakSession session) {
+  /** Hears of changes, on the thread that writes them. */
+  public interface Listener {
+    /** Nothing is looked at while this is false. */
+    boolean isListening();
+
+    /** The id is that of a user or a login. */
+    void touched(@Nullable KeycloakSession session, String id);
+
+    /** Any user of the realm may have lost something. */
+    void overwritten(@Nullable KeycloakSession session, String realmId);
+  }
+
+  private EntityWatch(Listener listener) {
+    this.listener = listener;
+  }
+
+  public static void install(KeycloakSession session, Listener listener) {
     EventListenerRegistry registry = Database.listeners(session);
-    EntityWatch watch = new EntityWatch();
+    EntityWatch watch = new EntityWatch(listener);
     // A release that lacks one of the classes fails here, and not in someone's transaction.
     ownerOf(watch);
     loginOf(watch);
@@ -78,12 +93,14 @@ final class EntityWatch
   @Override
   public void onPostInsert(PostInsertEvent event) {
     note(() -> ownerOf(event.getEntity()));
-    note(
+    guarded(
         () ->
             sharedOf(event.getEntity())
                 .filter(thing -> deleted.getIfPresent(thing.id) != null)
-                .map(thing -> Notices.everything(thing.realmId))
-                .orElse(null));
+                .ifPresent(
+                    thing ->
+                        listener.overwritten(
+                            KeycloakSessionUtil.getKeycloakSession(), thing.realmId)));
   }
 
   @Override
@@ -95,9 +112,7 @@ final class EntityWatch
   public void onPostDelete(PostDeleteEvent event) {
     note(() -> ownerOf(event.getEntity()));
     note(() -> loginOf(event.getEntity()));
-    if (Notices.areWanted()) {
-      sharedOf(event.getEntity()).ifPresent(thing -> deleted.put(thing.id, true));
-    }
+    guarded(() -> sharedOf(event.getEntity()).ifPresent(thing -> deleted.put(thing.id, true)));
   }
 
   /** Keycloak deletes attributes by a query, which shows only as a change of the user's list. */
@@ -111,11 +126,19 @@ final class EntityWatch
     return false;
   }
 
+  private void note(Supplier<@Nullable String> id) {
+    guarded(
+        () ->
+            Optional.ofNullable(id.get())
+                .ifPresent(
+                    found -> listener.touched(KeycloakSessionUtil.getKeycloakSession(), found)));
+  }
+
   /** Nothing here may fail a write. The slow round finds what this misses. */
-  private static void note(Supplier<@Nullable String> id) {
+  private void guarded(Runnable work) {
     try {
-      if (Notices.areWanted()) {
-        Notices.touch(KeycloakSessionUtil.getKeycloakSession(), id.get());
+      if (listener.isListening()) {
+        work.run();
       }
     } catch (RuntimeException | LinkageError e) {
       LOG.warnf("A change was not announced to the gateways: %s", e.getClass());
