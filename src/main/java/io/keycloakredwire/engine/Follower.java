@@ -63,14 +63,20 @@ final class Follower {
     long start = nanos.getAsLong();
     grants.stalls().beat(start);
     try {
-      follow(interval, start, realm.changes(cursor).orElse(null));
-    } catch (RealmException e) {
-      if (!e.isTurnedOff()) {
-        grants.stalls().realmIsDown(start);
-      }
-      throw e;
+      follow(interval, start, poll(start));
     } finally {
       grants.resumeWaiting();
+    }
+  }
+
+  private @Nullable Changes poll(long start) throws RealmException {
+    try {
+      return realm.changes(cursor).orElse(null);
+    } catch (RealmException e) {
+      if (!e.isTurnedOff()) {
+        grants.stalls().pollFailed(start);
+      }
+      throw e;
     }
   }
 

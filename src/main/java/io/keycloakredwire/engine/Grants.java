@@ -249,12 +249,14 @@ final class Grants {
   private Grant hold(String name, @Nullable Long expiresAt) {
     long now = nanos.getAsLong();
     long until = now + HANDOVER.toNanos();
+    long answeredAt = stalls.answerTime(now);
     return held.compute(
         name,
         (key, known) -> {
-          Grant grant = known != null && known.keep(until) ? known : create(name, now, expiresAt);
+          Grant grant =
+              known != null && known.keep(until) ? known : create(name, answeredAt, expiresAt);
           grant.keep(until);
-          grant.confirm(now);
+          grant.confirm(answeredAt);
           return grant;
         });
   }

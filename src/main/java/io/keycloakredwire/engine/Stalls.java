@@ -15,6 +15,12 @@ final class Stalls {
   /** The longest that a running process goes without a {@link #beat}. */
   static final Duration BEAT = Duration.ofMillis(500);
 
+  /**
+   * For so long after a stall, a call may fail on a stale socket, and an answer may be from before
+   * it.
+   */
+  static final Duration SETTLING = Duration.ofSeconds(4);
+
   private static final Logger LOG = LoggerFactory.getLogger(Stalls.class);
 
   private final long limit;
@@ -53,10 +59,16 @@ final class Stalls {
     return stall != null && confirmedAt - stall < 0;
   }
 
-  /** A poll that began then has failed. From here on the outage grace decides, as in any outage. */
-  synchronized void realmIsDown(long polledAt) {
-    if (endedAt != null && polledAt - endedAt >= 0) {
+  /** Once polls have failed for a while, the outage grace decides, as in any outage. */
+  synchronized void pollFailed(long polledAt) {
+    if (endedAt != null && polledAt - endedAt >= SETTLING.toNanos()) {
       endedAt = null;
     }
+  }
+
+  /** The latest time that an answer which is read now can count for. */
+  long answerTime(long now) {
+    Long stall = outdate(now - SETTLING.toNanos(), now) ? endedAt : null;
+    return stall == null ? now : stall - 1;
   }
 }

@@ -289,6 +289,12 @@ class FollowerTest {
   }
 
   @Test
+  void loginWhoseAnswerSpansAStallIsNotServedOnThatAnswer() {
+    notices.meanwhile = () -> realm.pass(Duration.ofSeconds(5));
+    assertThat(realm.accept("rwk_slow").grant().mayServe(() -> {})).isFalse();
+  }
+
+  @Test
   void afterAStallAnOutageLeavesItToTheGraceAndToEachLeasesEnd() {
     notices.bounds.put("rwk_leased", new Bounds(4000L, null, null, List.of("l1")));
     Grant leased = realm.accept("rwk_leased").grant();
@@ -297,6 +303,11 @@ class FollowerTest {
     realm.pass(Duration.ofSeconds(5));
     assertThat(List.of(leased, standing)).noneMatch(grant -> grant.mayServe(() -> {}));
     realm.round();
+    assertThat(standing.mayServe(() -> {})).as("after one failed poll").isFalse();
+    for (int second = 0; second < 4; second++) {
+      realm.pass(Duration.ofSeconds(1));
+      realm.round();
+    }
     assertThat(List.of(leased, standing))
         .map(grant -> grant.mayServe(() -> {}))
         .containsExactly(false, true);

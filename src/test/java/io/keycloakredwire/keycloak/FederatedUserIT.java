@@ -201,6 +201,12 @@ class FederatedUserIT {
           .map(each -> outcome(each.get()))
           .containsExactly("key_invalid", "no_verifier", "logged_out");
       assertThat(open).map(realm::grantState).doesNotContain("holds");
+      assertThat(
+              TestRealm.claims(
+                      realm.refresh(TestRealm.APP, login).ok().get("access_token").asText())
+                  .has("redwire_username"))
+          .as("what a local check goes by")
+          .isFalse();
       assertThat(LeaseIT.access(realm.bearer(user.token()))).isEqualTo("write []");
       assertThat(ApiKeyIT.call("GET", user, "/keys", null).ok()).isEmpty();
       assertThat(outcome(realm.scram("kim", ApiKeyIT.password(user)))).isEqualTo("ok");

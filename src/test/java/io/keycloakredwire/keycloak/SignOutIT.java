@@ -1,6 +1,7 @@
 package io.keycloakredwire.keycloak;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import io.keycloakredwire.testing.FormBrowser;
@@ -9,6 +10,7 @@ import io.keycloakredwire.testing.TestRealm;
 import io.keycloakredwire.testing.TestUser;
 import java.net.URI;
 import java.net.http.HttpRequest;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
@@ -53,7 +55,7 @@ class SignOutIT {
 
       SignOutRace.run(reads.get(round % reads.size()), () -> way.signOut(user, tokens));
 
-      assertThat(realm.refresh(TestRealm.APP, tokens).status()).as("%s", way).isEqualTo(400);
+      assertThat(SignOutRace.keycloakTakes(realm, token)).as("%s", way).isFalse();
     }
   }
 
@@ -80,7 +82,9 @@ class SignOutIT {
           () -> Http.send(visit.copy()),
           () -> SignOutRace.Way.SESSION_ENDED_BY_ADMIN.signOut(admin, tokens));
 
-      assertThat(realm.refresh("redwire-cli", tokens).status()).as(page).isEqualTo(400);
+      assertThat(SignOutRace.keycloakTakes(realm, tokens.get("access_token").asText()))
+          .as(page)
+          .isFalse();
     }
   }
 
@@ -143,6 +147,77 @@ class SignOutIT {
           .doesNotContain(boss.name());
     }
     assertThat(boss.credentialTypes()).containsOnly("password", "redwire-scram");
+  }
+
+  @Test
+  void signOutThatWaitsForAnotherClientEndsConnectionsAtOnce() {
+    TestRealm own = TestRealm.create();
+    TestUser user = own.addUser("halfway", "read");
+    // Keycloak sends the browser to this client, from which it never returns.
+    own.addClient(
+        "saml",
+        Map.of(
+            "protocol",
+            "saml",
+            "frontchannelLogout",
+            true,
+            "defaultClientScopes",
+            List.of(),
+            "optionalClientScopes",
+            List.of(),
+            "redirectUris",
+            List.of("http://127.0.0.1/*"),
+            "attributes",
+            Map.of(
+                "saml_idp_initiated_sso_url_name",
+                "saml",
+                "saml_assertion_consumer_url_post",
+                "http://127.0.0.1/in",
+                "saml_single_logout_service_url_post",
+                "http://127.0.0.1/out")));
+    FormBrowser browser = new FormBrowser();
+    JsonNode tokens = browser.authorize(user, "&scope=openid").get().ok();
+    browser.open(own.url() + "/protocol/saml/clients/saml");
+    JsonNode open = own.bearer(tokens.get("access_token").asText());
+    await().during(Duration.ofSeconds(2)).until(() -> own.grantState(open).equals("holds"));
+
+    browser.open(
+        own.url()
+            + "/protocol/openid-connect/logout?id_token_hint="
+            + tokens.get("id_token").asText());
+
+    assertThat(browser.body()).contains("http://127.0.0.1/out");
+    assertThat(own.grantState(open)).isEqualTo("logged_out");
+  }
+
+  @Test
+  void lightweightTokenOfALimitedClientKeepsItsAdminRoles() {
+    TestUser admin = Live.admin(realm, "view-realm");
+    String management = realm.clientPath("realm-management");
+    String scope =
+        realm
+            .admin(
+                "POST", "/client-scopes", Map.of("name", "viewing", "protocol", "openid-connect"))
+            .createdId();
+    realm
+        .admin(
+            "POST",
+            "/client-scopes/" + scope + "/scope-mappings" + management,
+            List.of(realm.get(management + "/roles/view-realm")))
+        .ok();
+    realm.addClient(
+        "light",
+        Map.of(
+            "fullScopeAllowed",
+            false,
+            "defaultClientScopes",
+            List.of("roles", "viewing"),
+            "attributes",
+            Map.of("client.use.lightweight.access.token.enabled", "true")));
+    String token = admin.login("light", "openid").get("access_token").asText();
+    Http.call(
+            "GET", realm.server().url() + "/admin/realms/" + realm.name() + "/redwire", token, null)
+        .ok();
   }
 
   @Test

@@ -2,6 +2,7 @@ package io.keycloakredwire.keycloak.admin;
 
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.http.Requests;
+import io.keycloakredwire.keycloak.internals.StoredLogin;
 import io.keycloakredwire.keycloak.server.WhereServed;
 import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.keycloak.token.Login;
@@ -43,14 +44,22 @@ public final class AdminResourceFactory
   /** Keycloak has asked only its cache, which may hold a login that was signed out. */
   private static void requireStoredLogin(RealmContext context, AdminAuth admin) {
     AccessToken token = admin.getToken();
-    if (token.getSessionId() != null
-        && context
-            .in(
-                admin.getRealm(),
-                () -> Login.of(token).stored(context.session(), admin.getClient()))
-            .isEmpty()) {
-      throw Requests.noValidToken();
+    if (token.getSessionId() == null) {
+      return;
     }
+    context.in(
+        admin.getRealm(),
+        () -> {
+          StoredLogin login =
+              Login.of(token)
+                  .stored(context.session(), admin.getClient())
+                  .orElseThrow(Requests::noValidToken);
+          // A lightweight token leaves its roles to its login.
+          if (token.getRealmAccess() == null && token.getResourceAccess().isEmpty()) {
+            login.addRolesTo(token, context.session());
+          }
+          return login;
+        });
     // Otherwise each check of a permission would read the login through that cache.
     token.subject(admin.getUser().getId());
     token.setSessionId(null);

@@ -5,6 +5,7 @@ import com.github.benmanes.caffeine.cache.Caffeine;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.function.Supplier;
+import java.util.regex.Pattern;
 import org.hibernate.event.service.spi.EventListenerRegistry;
 import org.hibernate.event.spi.EventType;
 import org.hibernate.event.spi.PostCollectionUpdateEvent;
@@ -47,6 +48,8 @@ public final class EntityWatch
         PostDeleteEventListener,
         PostCollectionUpdateEventListener {
   private static final Logger LOG = Logger.getLogger(EntityWatch.class);
+
+  private static final Pattern SIGNED_OUT = Pattern.compile("\"state\" *: *\"LOGG(ING|ED)_OUT");
 
   /** The ids of the groups, roles and clients that were deleted here a moment ago. */
   private final Cache<String, Boolean> deleted =
@@ -106,6 +109,13 @@ public final class EntityWatch
   @Override
   public void onPostUpdate(PostUpdateEvent event) {
     note(() -> ownerOf(event.getEntity()));
+    // A sign-out that waits for an identity provider or a client only marks the row.
+    note(
+        () ->
+            event.getEntity() instanceof PersistentUserSessionEntity login
+                    && SIGNED_OUT.matcher(String.valueOf(login.getData())).find()
+                ? login.getUserSessionId()
+                : null);
   }
 
   @Override

@@ -6,10 +6,15 @@ import org.jspecify.annotations.Nullable;
 import org.keycloak.common.util.Time;
 import org.keycloak.models.AuthenticatedClientSessionModel;
 import org.keycloak.models.ClientModel;
+import org.keycloak.models.ClientSessionContext;
+import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.OfflineUserSessionModel;
 import org.keycloak.models.RealmModel;
 import org.keycloak.models.UserSessionModel;
 import org.keycloak.models.utils.SessionExpirationUtils;
+import org.keycloak.representations.AccessToken;
+import org.keycloak.services.util.DefaultClientSessionContext;
+import org.keycloak.utils.RoleResolveUtil;
 
 /**
  * A login that has not been signed out or timed out, as one client has it.
@@ -73,6 +78,16 @@ public record StoredLogin(
                 offline, remembered, part.getStarted() * 1000L, started, realm, client);
     // Keycloak gives -1 for no limit.
     return LongStream.of(whole, own).filter(time -> time > 0).min().orElse(Long.MAX_VALUE);
+  }
+
+  /** Gives a token the roles that its client would get now. */
+  public void addRolesTo(AccessToken token, KeycloakSession request) {
+    if (part != null) {
+      ClientSessionContext scopes =
+          DefaultClientSessionContext.fromClientSessionScopeParameter(part, request);
+      token.setRealmAccess(RoleResolveUtil.getResolvedRealmRoles(request, scopes, false));
+      token.setResourceAccess(RoleResolveUtil.getAllResolvedClientRoles(request, scopes));
+    }
   }
 
   /** A row outlives its time until Keycloak cleans up. */

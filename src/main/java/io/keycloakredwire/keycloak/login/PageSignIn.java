@@ -82,6 +82,7 @@ public record PageSignIn(RealmContext context, RealmKey key, ThemedPage page, St
   /** Sends the browser to sign in. The parameters are added to those of every sign-in. */
   public Response start(ClientModel client, URI callback, Map<String, String> parameters) {
     String secret = page.loginSecret(pendingCookie());
+    String challenge = challenge(secret, UUID.randomUUID().toString());
     Map<String, String> query =
         new TreeMap<>(
             Map.of(
@@ -94,11 +95,11 @@ public record PageSignIn(RealmContext context, RealmKey key, ThemedPage page, St
                 "redirect_uri",
                 callback.toString(),
                 "state",
-                challenge(secret),
+                challenge,
                 "nonce",
-                challenge(secret),
+                challenge,
                 "code_challenge",
-                challenge(secret),
+                challenge,
                 "code_challenge_method",
                 "S256"));
     query.putAll(parameters);
@@ -144,7 +145,10 @@ public record PageSignIn(RealmContext context, RealmKey key, ThemedPage page, St
    */
   public Optional<Response> finish(Ticket ticket, int cookieSeconds) {
     return page.cookie(pendingCookie())
-        .filter(secret -> new Secret(challenge(secret)).equals(new Secret(ticket.challenge)))
+        .filter(
+            secret ->
+                new Secret(challenge(secret, ticket.challenge.replaceFirst("[.].*", "")))
+                    .equals(new Secret(ticket.challenge)))
         .map(
             secret ->
                 ThemedPage.redirect(page.url())
@@ -237,7 +241,8 @@ public record PageSignIn(RealmContext context, RealmKey key, ThemedPage page, St
     return cookie + "_LOGIN";
   }
 
-  private String challenge(String secret) {
-    return Sha256.text(key.derive(cookie + "-login-2", secret));
+  /** The salt tells the sign-ins of one browser apart. */
+  private String challenge(String secret, String salt) {
+    return salt + "." + Sha256.text(key.derive(cookie + "-login-2", secret + salt));
   }
 }

@@ -19,15 +19,12 @@ import org.keycloak.Config;
 import org.keycloak.common.Profile;
 import org.keycloak.common.util.Time;
 import org.keycloak.models.ClientModel;
-import org.keycloak.models.ClientSessionContext;
 import org.keycloak.models.Constants;
 import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.RealmModel;
 import org.keycloak.representations.AccessToken;
 import org.keycloak.services.resources.admin.AdminAuth;
 import org.keycloak.services.resources.admin.fgap.AdminPermissions;
-import org.keycloak.services.util.DefaultClientSessionContext;
-import org.keycloak.utils.RoleResolveUtil;
 
 /**
  * Signs an admin in to the page through the admin console's own client, in this realm or in the
@@ -128,17 +125,13 @@ final class AdminLogin {
     return context.in(
         visit.login().client().getRealm(),
         () -> {
-          ClientSessionContext scopes =
-              DefaultClientSessionContext.fromClientSessionScopeParameter(
-                  visit.login().part(), session);
           AccessToken token = new AccessToken();
           token.id(UUID.randomUUID().toString());
           token.issuedNow();
           token.issuer(issuer);
           token.issuedFor(Constants.ADMIN_CONSOLE_CLIENT_ID);
           token.subject(visit.user().getId());
-          token.setRealmAccess(RoleResolveUtil.getResolvedRealmRoles(session, scopes, false));
-          token.setResourceAccess(RoleResolveUtil.getAllResolvedClientRoles(session, scopes));
+          visit.login().addRolesTo(token, session);
           return token;
         });
   }

@@ -136,7 +136,7 @@ public final class RedWireTokenMapper extends AbstractOIDCProtocolMapper
             .in(Situation.STANDING);
     UserModel user = login.getUser();
     Access access =
-        scopes.contains(Names.CREDENTIALS_SCOPE)
+        scopes.contains(Names.CREDENTIALS_SCOPE) || !Person.owns(user, login)
             ? null
             : context.rule().decide(user, tenant, terms);
     if (access instanceof Access.Granted
@@ -178,18 +178,24 @@ public final class RedWireTokenMapper extends AbstractOIDCProtocolMapper
   }
 
   /**
-   * A login that Keycloak's cache has brought back after its sign-out has no row, so its tokens
-   * open nothing. But the offline login that Keycloak is about to make from it would have one.
+   * A login that Keycloak's cache has brought back after its sign-out has no row, so the realm
+   * refuses its tokens. But an offline login that is made from it would have a row, and a gateway
+   * that checks tokens locally sees none.
    */
   private static void refuseIfRevived(KeycloakSession session, ClientSessionContext asked) {
     String grant = asked.getAttribute(Constants.GRANT_TYPE, String.class);
     AuthenticatedClientSessionModel part = asked.getClientSession();
-    if ((OAuth2Constants.AUTHORIZATION_CODE.equals(grant)
-            || OAuth2Constants.DEVICE_CODE_GRANT_TYPE.equals(grant))
-        && asked
-            .getClientScopesStream()
-            .anyMatch(scope -> OAuth2Constants.OFFLINE_ACCESS.equals(scope.getName()))
-        && StoredLogins.find(session, part.getClient(), part.getUserSession().getId(), false)
+    boolean refreshes = OAuth2Constants.REFRESH_TOKEN.equals(grant);
+    boolean goesOffline =
+        (OAuth2Constants.AUTHORIZATION_CODE.equals(grant)
+                || OAuth2Constants.DEVICE_CODE_GRANT_TYPE.equals(grant))
+            && asked
+                .getClientScopesStream()
+                .anyMatch(scope -> OAuth2Constants.OFFLINE_ACCESS.equals(scope.getName()));
+    UserSessionModel login = part.getUserSession();
+    if ((refreshes || goesOffline)
+        && StoredLogins.find(
+                session, part.getClient(), login.getId(), refreshes && login.isOffline())
             .isEmpty()) {
       throw new ErrorResponseException(
           OAuthErrorException.INVALID_GRANT, "Session not active", Response.Status.BAD_REQUEST);

@@ -7,18 +7,19 @@ import com.fasterxml.jackson.databind.JsonNode;
 import io.keycloakredwire.keycloak.access.Levels;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.Sha256;
-import java.util.Comparator;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.OAuth2Constants;
 import org.keycloak.authentication.AuthenticatorUtil;
+import org.keycloak.authentication.authenticators.conditional.ConditionalLoaAuthenticator;
 import org.keycloak.authentication.authenticators.conditional.ConditionalLoaAuthenticatorFactory;
 import org.keycloak.authentication.authenticators.util.LoAUtil;
 import org.keycloak.models.AuthenticatedClientSessionModel;
-import org.keycloak.models.AuthenticationExecutionModel;
 import org.keycloak.models.AuthenticationFlowBindings;
 import org.keycloak.models.AuthenticationFlowModel;
 import org.keycloak.models.AuthenticatorConfigModel;
@@ -117,8 +118,8 @@ public final class TokenLevels {
     }
     Map<Integer, Integer> maxAges = maxAges(client, grant.equals(OAuth2Constants.PASSWORD));
     if (grant.equals(OAuth2Constants.DEVICE_CODE_GRANT_TYPE)) {
-      // A device can wait minutes for a later sign-in. Each sign-in passes the lowest level.
-      level = Math.min(level, maxAges.keySet().stream().min(Comparator.naturalOrder()).orElse(0));
+      // A device can wait minutes for a later and stronger sign-in in the same browser.
+      level = maxAges.containsKey(1) ? 1 : 0;
     } else if (!OWN_SESSION.contains(grant)
         && !(grant.equals(OAuth2Constants.AUTHORIZATION_CODE)
             && isOfLatestSignIn(session, login))) {
@@ -133,14 +134,15 @@ public final class TokenLevels {
     String nonce = login.getAttribute(OIDCLoginProtocol.NONCE_PARAM, String.class);
     String verifier = field(session, OAuth2Constants.CODE_VERIFIER);
     String challenge = part.getNote(OIDCLoginProtocol.CODE_CHALLENGE_PARAM);
-    return (nonce == null || nonce.equals(part.getNote(OIDCLoginProtocol.NONCE_PARAM)))
+    return Objects.equals(nonce, part.getNote(OIDCLoginProtocol.NONCE_PARAM))
         && (verifier == null
-            || verifier.equals(challenge)
-            || Sha256.text(Sha256.digest(verifier.getBytes(UTF_8))).equals(challenge));
+            ? challenge == null
+            : verifier.equals(challenge)
+                || Sha256.text(Sha256.digest(verifier.getBytes(UTF_8))).equals(challenge));
   }
 
   /**
-   * A level that the flow has no step for, as one from another mapper, lasts as long as its login.
+   * A level that no flow has a step for, as one from another mapper, lasts as long as its login.
    */
   private static Levels upTo(
       int level,
@@ -162,7 +164,9 @@ public final class TokenLevels {
     return new Levels(ends);
   }
 
-  /** In seconds, for each level that the client's flow has a step for. */
+  /**
+   * In seconds, for each level that has a step: that of the client's flow, or else the shortest.
+   */
   private static Map<Integer, Integer> maxAges(ClientModel client, boolean direct) {
     RealmModel realm = client.getRealm();
     String own =
@@ -175,20 +179,32 @@ public final class TokenLevels {
     if (flow == null) {
       flow = direct ? realm.getDirectGrantFlow() : realm.getBrowserFlow();
     }
-    Map<Integer, Integer> maxAges = new HashMap<>();
-    for (AuthenticationExecutionModel step :
-        AuthenticatorUtil.getExecutionsByType(
-            realm, flow.getId(), ConditionalLoaAuthenticatorFactory.PROVIDER_ID)) {
-      AuthenticatorConfigModel config =
-          step.getAuthenticatorConfig() == null
-              ? null
-              : realm.getAuthenticatorConfigById(step.getAuthenticatorConfig());
-      Integer level = config == null ? null : LoAUtil.getLevelFromLoaConditionConfiguration(config);
-      if (level != null) {
-        maxAges.merge(level, LoAUtil.getMaxAgeFromLoaConditionConfiguration(config), Math::min);
-      }
-    }
+    // A client policy or an identity provider can lead through any other flow.
+    Map<Integer, Integer> maxAges = maxAges(realm.getAuthenticatorConfigsStream());
+    maxAges.putAll(
+        maxAges(
+            AuthenticatorUtil.getExecutionsByType(
+                    realm, flow.getId(), ConditionalLoaAuthenticatorFactory.PROVIDER_ID)
+                .stream()
+                .flatMap(step -> Stream.ofNullable(step.getAuthenticatorConfig()))
+                .map(realm::getAuthenticatorConfigById)
+                .filter(Objects::nonNull)));
     return maxAges;
+  }
+
+  private static Map<Integer, Integer> maxAges(Stream<AuthenticatorConfigModel> configs) {
+    return configs
+        .filter(
+            config ->
+                config.getConfig() != null
+                    && String.valueOf(config.getConfig().get(ConditionalLoaAuthenticator.LEVEL))
+                        .matches("[0-9]{1,9}"))
+        .collect(
+            Collectors.toMap(
+                LoAUtil::getLevelFromLoaConditionConfiguration,
+                LoAUtil::getMaxAgeFromLoaConditionConfiguration,
+                Math::min,
+                HashMap::new));
   }
 
   /** Keycloak parses the mapping at each call, so this asks only where there is one. */
