@@ -2,12 +2,12 @@ package io.keycloakredwire.client;
 
 import static java.util.Objects.requireNonNull;
 
+import io.keycloakredwire.io.ClientTls;
 import io.keycloakredwire.protocol.Secret;
 import java.io.IOException;
 import java.io.StringReader;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
-import java.security.KeyStore;
 import java.security.PrivateKey;
 import java.security.Provider;
 import java.security.Signature;
@@ -19,8 +19,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import javax.net.ssl.SSLContext;
-import javax.net.ssl.TrustManager;
-import javax.net.ssl.TrustManagerFactory;
 import org.bouncycastle.asn1.pkcs.PrivateKeyInfo;
 import org.bouncycastle.crypto.util.OpenSSHPrivateKeyUtil;
 import org.bouncycastle.crypto.util.PrivateKeyInfoFactory;
@@ -106,29 +104,10 @@ public final class Pem {
   /** A TLS context that trusts the certificates in the file, and no others. */
   public static SSLContext trusting(Path file) throws IOException {
     try {
-      SSLContext context = SSLContext.getInstance("TLS");
-      context.init(null, trust(file), null);
-      return context;
+      return ClientTls.context(null, certificates(file));
     } catch (GeneralSecurityException e) {
       throw new IOException("The certificates in " + file + " cannot be used.", e);
     }
-  }
-
-  static TrustManager[] trust(Path file) throws IOException, GeneralSecurityException {
-    return trust(certificates(file));
-  }
-
-  static TrustManager[] trust(List<X509Certificate> authorities)
-      throws IOException, GeneralSecurityException {
-    KeyStore store = KeyStore.getInstance(KeyStore.getDefaultType());
-    store.load(null, null);
-    for (X509Certificate certificate : authorities) {
-      store.setCertificateEntry("ca-" + store.size(), certificate);
-    }
-    TrustManagerFactory trust =
-        TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
-    trust.init(store);
-    return trust.getTrustManagers();
   }
 
   /** Whether the certificate is for this key. */

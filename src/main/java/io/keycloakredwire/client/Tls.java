@@ -1,5 +1,6 @@
 package io.keycloakredwire.client;
 
+import io.keycloakredwire.io.ClientTls;
 import io.keycloakredwire.protocol.Secret;
 import java.io.IOException;
 import java.math.BigInteger;
@@ -108,8 +109,6 @@ public final class Tls {
     own.setKeyEntry("key", key, noPassword, chain.toArray(X509Certificate[]::new));
     KeyManagerFactory keys = KeyManagerFactory.getInstance(KeyManagerFactory.getDefaultAlgorithm());
     keys.init(own, noPassword);
-    SSLContext context = SSLContext.getInstance("TLS");
-    context.init(keys.getKeyManagers(), authorities == null ? null : Pem.trust(authorities), null);
-    return context;
+    return ClientTls.context(keys.getKeyManagers(), authorities);
   }
 }

@@ -1,5 +1,6 @@
 package io.keycloakredwire.client;
 
+import io.keycloakredwire.io.ClientTls;
 import io.keycloakredwire.protocol.Internal;
 import io.keycloakredwire.protocol.Secret;
 import java.io.IOException;
@@ -41,9 +42,7 @@ public final class WiderTrust {
 
   public SSLContext context() throws IOException {
     try {
-      SSLContext context = SSLContext.getInstance("TLS");
-      context.init(null, Pem.trust(authorities), null);
-      return context;
+      return ClientTls.context(null, authorities);
     } catch (GeneralSecurityException e) {
       throw new IOException("The login's certificates cannot be used.", e);
     }

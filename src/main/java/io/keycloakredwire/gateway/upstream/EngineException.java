@@ -1,9 +1,7 @@
 package io.keycloakredwire.gateway.upstream;
 
 import io.keycloakredwire.protocol.WireName;
-import io.netty.channel.Channel;
 import io.netty.handler.codec.DecoderException;
-import io.netty.handler.ssl.SslHandler;
 import java.io.IOException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
@@ -73,15 +71,6 @@ public final class EngineException extends IOException {
             ? ". Check --engine-ca-file, the name in the engine's certificate, and that the port has TLS."
             : "";
     return new EngineException(Kind.ENGINE_UNAVAILABLE, cause + advice);
-  }
-
-  /** A write fails without a reason once TLS has closed the channel, so this asks TLS. */
-  static EngineException ofWrite(Channel channel, Throwable fault) {
-    SslHandler tls = channel.pipeline().get(SslHandler.class);
-    return of(
-        tls != null && tls.handshakeFuture().cause() != null
-            ? tls.handshakeFuture().cause()
-            : fault);
   }
 
   /** Waits for work that limits its own time. */

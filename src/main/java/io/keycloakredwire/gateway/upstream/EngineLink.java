@@ -1,21 +1,26 @@
 package io.keycloakredwire.gateway.upstream;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.keycloakredwire.gateway.net.Address;
 import io.keycloakredwire.gateway.net.Transport;
+import io.keycloakredwire.io.ClientTls;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.Secret;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.EventLoop;
 import io.netty.handler.ssl.SslHandler;
+import io.netty.handler.ssl.SslHandshakeCompletionEvent;
+import io.netty.util.concurrent.Future;
+import io.netty.util.concurrent.Promise;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
-import java.security.NoSuchAlgorithmException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -26,8 +31,7 @@ import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.locks.LockSupport;
 import javax.net.ssl.SSLContext;
-import javax.net.ssl.SSLEngine;
-import javax.net.ssl.SSLParameters;
+import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -43,6 +47,12 @@ final class EngineLink {
   private final Transport transport;
   private final EngineAddress address;
   private volatile @Nullable InetAddress lastReached;
+
+  /** A copy, since a loop must not look at the file. */
+  private volatile @Nullable SSLContext trust;
+
+  /** With TLS it is ready only once the engine has proved its name, so no token leaves earlier. */
+  private record Connecting(Channel channel, Future<?> ready) {}
 
   EngineLink(Transport transport, EngineAddress address) {
     this.transport = transport;
@@ -102,14 +112,22 @@ final class EngineLink {
    */
   CompletableFuture<WireLogin.Opened> connect(
       EventLoop loop, InetSocketAddress wire, Secret token) {
-    ChannelFuture connecting = connect(loop, address.wire(), wire);
-    return WireLogin.run(connecting.channel(), connecting, token);
+    Connecting connecting = connect(loop, address.wire(), wire);
+    return WireLogin.run(connecting.channel(), connecting.ready(), token);
+  }
+
+  /** Every blocking call does this, so {@link #connect}, which follows a probe, finds it done. */
+  void refreshTrust() throws SSLException {
+    if (address.wire().tls() || address.http().tls()) {
+      trust = ClientTls.orDefault(address.trust() == null ? null : address.trust().get());
+    }
   }
 
   /** Tries each address of the host in turn, the one that last worked first. */
   private Channel dial(EnginePort port, long deadline) throws EngineException {
     List<InetSocketAddress> all;
     try {
+      refreshTrust();
       all = new ArrayList<>(port.address().resolveAll());
     } catch (IOException e) {
       throw EngineException.of(e);
@@ -118,44 +136,71 @@ final class EngineLink {
     all.sort(Comparator.comparing(each -> !each.getAddress().equals(preferred)));
     Throwable failure = null;
     for (int i = 0; i < all.size(); i++) {
-      ChannelFuture connecting = connect(transport.next(), port, all.get(i));
-      connecting.awaitUninterruptibly(
-          (deadline - System.nanoTime()) / (all.size() - i), NANOSECONDS);
-      if (connecting.isSuccess()) {
+      Connecting connecting = connect(transport.next(), port, all.get(i));
+      connecting
+          .ready()
+          .awaitUninterruptibly((deadline - System.nanoTime()) / (all.size() - i), NANOSECONDS);
+      if (connecting.ready().isSuccess()) {
         lastReached = all.get(i).getAddress();
         return connecting.channel();
       }
-      failure = connecting.cause();
+      failure = connecting.ready().cause();
       connecting.channel().close();
     }
     throw EngineException.of(
         failure != null ? failure : new TimeoutException("no answer from " + port));
   }
 
-  private ChannelFuture connect(EventLoop loop, EnginePort port, InetSocketAddress resolved) {
-    return transport.connect(
-        loop,
-        resolved,
-        channel -> {
-          if (port.tls()) {
-            channel.pipeline().addLast(tls(port.address()));
+  private Connecting connect(EventLoop loop, EnginePort port, InetSocketAddress resolved) {
+    if (!port.tls()) {
+      ChannelFuture tcp = transport.connect(loop, resolved, channel -> {});
+      return new Connecting(tcp.channel(), tcp);
+    }
+    String host = port.address().host();
+    SslHandler tls =
+        new SslHandler(ClientTls.engine(host, resolved.getPort(), requireNonNull(trust)));
+    Promise<?> proved = loop.newPromise();
+    ChannelFuture tcp =
+        transport.connect(
+            loop,
+            resolved,
+            channel -> channel.pipeline().addLast(tls, new NameCheck(host, proved)));
+    tcp.addListener(
+        connected -> {
+          if (!connected.isSuccess()) {
+            proved.tryFailure(connected.cause());
           }
         });
+    return new Connecting(tcp.channel(), proved);
   }
 
-  private SslHandler tls(Address peer) {
-    try {
-      SSLContext context =
-          address.trust() == null ? SSLContext.getDefault() : address.trust().get();
-      SSLEngine engine = context.createSSLEngine(peer.host(), peer.port());
-      engine.setUseClientMode(true);
-      SSLParameters parameters = engine.getSSLParameters();
-      parameters.setEndpointIdentificationAlgorithm("HTTPS");
-      parameters.setProtocols(new String[] {"TLSv1.3", "TLSv1.2"});
-      engine.setSSLParameters(parameters);
-      return new SslHandler(engine);
-    } catch (NoSuchAlgorithmException e) {
-      throw new IllegalStateException(e);
+  /** Ends a TLS handshake with the check of the name. It stays only if that has failed. */
+  private static final class NameCheck extends ChannelInboundHandlerAdapter {
+    private final String host;
+    private final Promise<?> proved;
+
+    NameCheck(String host, Promise<?> proved) {
+      this.host = host;
+      this.proved = proved;
+    }
+
+    @Override
+    public void userEventTriggered(ChannelHandlerContext context, Object event)
+        throws SSLException {
+      if (event instanceof SslHandshakeCompletionEvent handshake) {
+        if (handshake.isSuccess()) {
+          ClientTls.checkName(host, context.pipeline().get(SslHandler.class).engine().getSession());
+          context.pipeline().remove(this);
+          proved.trySuccess(null);
+        } else {
+          proved.tryFailure(handshake.cause());
+        }
+      }
+    }
+
+    @Override
+    public void exceptionCaught(ChannelHandlerContext context, Throwable fault) {
+      proved.tryFailure(fault);
     }
   }
 }

@@ -37,6 +37,9 @@ public final class Engines implements AutoCloseable {
 
   private final @Nullable Engine fallback;
 
+  /** A tenant's first use reads its token's file. The route logs its own faults. */
+  private final Workers firstUses = new Workers(noRoute -> {});
+
   /** Who may reach an engine although RedDB cannot confine them there. */
   public enum Allowance {
     PLATFORM_SCOPE,
@@ -96,11 +99,24 @@ public final class Engines implements AutoCloseable {
 
   /** Connects to the identity's engine on the loop. It fails with an EngineException. */
   public CompletableFuture<Upstream> connect(Identity identity, Grant grant, EventLoop loop) {
-    Engine engine;
-    try {
-      engine = route(identity.tenant());
-    } catch (EngineException e) {
-      return failedFuture(e);
+    String tenant = identity.tenant();
+    Function<String, Optional<EngineAddress>> anyTenant = settings.routes().anyTenant();
+    Engine known = tenant == null ? null : byTenant.get(tenant);
+    if (known == null && tenant != null && anyTenant != null) {
+      return firstUses
+          .later(() -> Optional.ofNullable(firstUse(tenant, anyTenant)))
+          .thenCompose(found -> connect(found.orElse(null), identity, grant, loop));
+    }
+    return connect(known == null ? fallback : known, identity, grant, loop);
+  }
+
+  private CompletableFuture<Upstream> connect(
+      @Nullable Engine engine, Identity identity, Grant grant, EventLoop loop) {
+    if (engine == null) {
+      return failedFuture(new EngineException(EngineException.Kind.NO_ROUTE));
+    }
+    if (identity.tenant() == null && !settings.allowed().contains(Allowance.PLATFORM_SCOPE)) {
+      return failedFuture(new EngineException(EngineException.Kind.PLATFORM_SCOPE));
     }
     CompletableFuture<Boolean> refused =
         identity.role() != Role.ADMIN || settings.allowed().contains(Allowance.SHARED_ADMIN)
@@ -133,24 +149,8 @@ public final class Engines implements AutoCloseable {
 
   @Override
   public void close() {
+    firstUses.close();
     byAddress.values().forEach(Engine::close);
-  }
-
-  private Engine route(@Nullable String tenant) throws EngineException {
-    Engine engine = tenant == null ? null : byTenant.get(tenant);
-    if (engine == null) {
-      engine =
-          tenant != null && settings.routes().anyTenant() != null
-              ? firstUse(tenant, settings.routes().anyTenant())
-              : fallback;
-    }
-    if (engine == null) {
-      throw new EngineException(EngineException.Kind.NO_ROUTE);
-    }
-    if (tenant == null && !settings.allowed().contains(Allowance.PLATFORM_SCOPE)) {
-      throw new EngineException(EngineException.Kind.PLATFORM_SCOPE);
-    }
-    return engine;
   }
 
   /** A tenant's name must not lead it onto an engine that is someone else's. */

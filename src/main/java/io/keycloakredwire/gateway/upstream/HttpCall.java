@@ -78,7 +78,7 @@ final class HttpCall extends SimpleChannelInboundHandler<FullHttpResponse> {
         .addListener(
             sent -> {
               if (!sent.isSuccess()) {
-                answer.completeExceptionally(EngineException.ofWrite(channel, sent.cause()));
+                answer.completeExceptionally(sent.cause());
               }
             });
     answer.whenComplete((result, fault) -> channel.close());

@@ -13,9 +13,9 @@ import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Secret;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
-import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.handler.codec.ByteToMessageDecoder;
+import io.netty.util.concurrent.Future;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -35,7 +35,7 @@ final class WireLogin extends ByteToMessageDecoder {
 
   /** Runs it once the channel is connected. The channel is closed if it fails. */
   static CompletableFuture<Opened> run(
-      Channel channel, ChannelFuture connected, @Nullable Secret token) {
+      Channel channel, Future<?> connected, @Nullable Secret token) {
     WireLogin login = new WireLogin();
     // Only one method is on offer, so there is no need to wait for HelloAck.
     byte[] response =
@@ -57,8 +57,7 @@ final class WireLogin extends ByteToMessageDecoder {
               .addListener(
                   sent -> {
                     if (!sent.isSuccess()) {
-                      login.opened.completeExceptionally(
-                          EngineException.ofWrite(channel, sent.cause()));
+                      login.opened.completeExceptionally(sent.cause());
                     }
                   });
         });

@@ -11,7 +11,7 @@ import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 
-/** The threads for one engine's blocking calls, which no event loop may make. */
+/** Threads for blocking calls, which no event loop may make. Each engine has its own. */
 final class Workers implements AutoCloseable {
   /** The engine serves eight HTTP calls at once on two cores, and other gateways want some. */
   private static final int THREADS = 4;
