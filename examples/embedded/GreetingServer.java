@@ -46,7 +46,7 @@ public final class GreetingServer {
       Handshake handshake = realm.begin(client.getInetAddress());
       Outcome outcome;
       do {
-        outcome = handshake.accept(Frame.read(in, FrameHeader.MAX_HANDSHAKE_FRAME)).join();
+        outcome = handshake.accept(Frame.read(in, FrameHeader.MAX_AUTH_RESPONSE)).join();
         send(client, outcome.reply());
       } while (outcome instanceof Outcome.Continue);
 

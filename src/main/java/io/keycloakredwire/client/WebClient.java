@@ -173,6 +173,12 @@ public final class WebClient {
       throw new IOException(
           url + " redirects to " + target + ". Redirects are not followed: use the final URL.");
     }
+    if (response.status() == 431) {
+      throw new IOException(
+          origin(url)
+              + " takes no token of this size in a header. Its operator can raise"
+              + " QUARKUS_HTTP_LIMITS_MAX_HEADER_SIZE for Keycloak, and the limit of any proxy before it.");
+    }
     return new Answer(
         url, response.status(), response.headers(), new String(response.body(), UTF_8));
   }

@@ -87,8 +87,10 @@ public final class Handshake {
         throw new MalformedException(
             kind == FrameKind.HELLO ? "expected Hello" : "expected one AuthResponse");
       }
-      if (asked.flags() != 0 || asked.length() > FrameHeader.MAX_HANDSHAKE_FRAME) {
-        throw new MalformedException("a handshake frame has no flags and at most 64 KiB");
+      int max =
+          kind == FrameKind.HELLO ? FrameHeader.MAX_HANDSHAKE_FRAME : FrameHeader.MAX_AUTH_RESPONSE;
+      if (asked.flags() != 0 || asked.length() > max) {
+        throw new MalformedException("this frame has no flags and at most " + max / 1024 + " KiB");
       }
       outcome = kind == FrameKind.HELLO ? hello(frame) : authResponse(frame);
     } catch (MalformedException e) {

@@ -15,6 +15,9 @@ public record FrameHeader(int length, int kind, int flags, int stream, long corr
   public static final int MAX_FRAME = 16 * 1024 * 1024;
   public static final int MAX_HANDSHAKE_FRAME = 64 * 1024;
 
+  /** The one handshake frame that may be larger, since a token lists its user's roles. */
+  public static final int MAX_AUTH_RESPONSE = 256 * 1024;
+
   /** Reads the next 16 bytes of the buffer, whose byte order it sets. */
   public static FrameHeader read(ByteBuffer bytes, int maxLength) throws MalformedException {
     bytes.order(ByteOrder.LITTLE_ENDIAN);

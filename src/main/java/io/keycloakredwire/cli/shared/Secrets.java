@@ -6,6 +6,7 @@ import io.keycloakredwire.client.Pem;
 import io.keycloakredwire.client.TextFile;
 import io.keycloakredwire.io.Folders;
 import io.keycloakredwire.io.Watched;
+import io.keycloakredwire.protocol.FrameHeader;
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.protocol.Text;
 import java.io.IOException;
@@ -23,7 +24,7 @@ import picocli.CommandLine.ParameterException;
 
 /** Reads secrets from the environment. None is ever an argument, which others could see. */
 public final class Secrets {
-  private static final int MAX_BYTES = 64 * 1024;
+  private static final int MAX_BYTES = FrameHeader.MAX_AUTH_RESPONSE;
 
   /** What was read from pipes, which give it only once. */
   private static final Map<Path, String> PIPES = new ConcurrentHashMap<>();

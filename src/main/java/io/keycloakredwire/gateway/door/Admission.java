@@ -3,6 +3,8 @@ package io.keycloakredwire.gateway.door;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.cache.Ticker;
+import io.keycloakredwire.gateway.relay.InspectionBudget;
+import io.keycloakredwire.protocol.FrameHeader;
 import java.net.InetAddress;
 import java.nio.ByteBuffer;
 import java.time.Duration;
@@ -25,8 +27,13 @@ import org.jspecify.annotations.Nullable;
 public final class Admission {
   private static final int MAX_ADDRESSES = 100_000;
 
+  /** For what all handshakes hold beyond the size of a small frame each. */
+  private static final int MAX_EXTRA_BYTES = 32 * 1024 * 1024;
+
   private final Limits limits;
   private final Pool all = new Pool();
+  private final Pool large = new Pool();
+  private final InspectionBudget memory = new InspectionBudget(MAX_EXTRA_BYTES, MAX_EXTRA_BYTES);
   private final Map<ByteBuffer, Pool> byAddress = new HashMap<>();
   private final Cache<ByteBuffer, AtomicInteger> failures;
   private int connections;
@@ -82,7 +89,10 @@ public final class Admission {
     private final Runnable onEvicted;
     private final List<Pool> pools = new ArrayList<>(2);
     private @Nullable ByteBuffer address;
+    private final InspectionBudget.Room room = memory.room("");
+    private int extraBytes;
     private boolean open;
+    private boolean idle = true;
 
     private Ticket(Runnable onEvicted) {
       this.onEvicted = onEvicted;
@@ -133,6 +143,31 @@ public final class Admission {
       }
     }
 
+    /**
+     * Has it hold this many bytes until the handshake is over, if need be in place of older large
+     * ones. False if there is no room.
+     */
+    public boolean hold(int bytes) {
+      int extra = bytes - FrameHeader.MAX_HANDSHAKE_FRAME;
+      if (extra <= 0) {
+        return true;
+      }
+      synchronized (Admission.this) {
+        while (open && extra > extraBytes) {
+          if (room.resize(extra)) {
+            extraBytes = extra;
+          } else if (!evictFrom(large)) {
+            return false;
+          }
+        }
+        if (open && !pools.contains(large)) {
+          enter(large);
+          idle(idle);
+        }
+        return open;
+      }
+    }
+
     public boolean hasFailedTooOften() {
       AtomicInteger count = address == null ? null : failures.getIfPresent(address);
       return count != null && count.get() >= limits.failuresPerAddress();
@@ -141,6 +176,7 @@ public final class Admission {
     /** Whether the handshake is waiting for its client, and not for the realm or the engine. */
     public void idle(boolean waitingForClient) {
       synchronized (Admission.this) {
+        idle = waitingForClient;
         for (Pool pool : pools) {
           if (waitingForClient) {
             pool.idle.add(this);
@@ -167,6 +203,8 @@ public final class Admission {
           }
         }
         pools.clear();
+        extraBytes = 0;
+        room.resize(0);
       }
     }
 
@@ -182,10 +220,14 @@ public final class Admission {
       if (pool.size >= limit && !evictFrom(pool)) {
         return Optional.of(GatewayCause.TOO_MANY_HANDSHAKES);
       }
+      enter(pool);
+      return Optional.empty();
+    }
+
+    private void enter(Pool pool) {
       pool.size++;
       pool.idle.add(this);
       pools.add(pool);
-      return Optional.empty();
     }
   }
 }

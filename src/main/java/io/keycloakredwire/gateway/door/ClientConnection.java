@@ -19,7 +19,6 @@ import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameKind;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.MalformedException;
-import io.keycloakredwire.protocol.WireName;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
@@ -33,13 +32,11 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.time.Duration;
-import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
 import java.util.function.Function;
-import java.util.stream.Stream;
 import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -54,14 +51,6 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   private static final Duration MAX_AUTH_OK_DELAY = Duration.ofSeconds(6);
 
   private static final Duration MAX_ENGINE_QUEUE = Duration.ofSeconds(60);
-  private static final List<String> BLAMELESS =
-      Stream.of(
-              GatewayCause.TOO_MANY_HANDSHAKES,
-              GatewayCause.TOO_MANY_FAILURES,
-              GatewayCause.SHUTTING_DOWN)
-          .map(WireName::wireName)
-          .toList();
-
   private final Services services;
   private final Channel channel;
   private final Executor loop;
@@ -120,6 +109,15 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
     return turnedAwayFor;
   }
 
+  /** Finds memory for so many bytes of its handshake, or else refuses the client. */
+  public boolean hold(int bytes) {
+    boolean fits = ticket.hold(bytes);
+    if (!fits) {
+      refuse(GatewayCause.TOO_MANY_HANDSHAKES);
+    }
+    return fits;
+  }
+
   /** Empty until its session has begun. */
   public Optional<Identity> identity() {
     return stage instanceof Stage.Serving serving
@@ -143,7 +141,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   @Override
   public void channelRead(ChannelHandlerContext context, Object message) {
     ByteBuf bytes = (ByteBuf) message;
-    if (stage.isHandshake()) {
+    if (stage.isHandshake() && hold(input.size() + bytes.readableBytes())) {
       input.add(bytes);
     }
     bytes.release();
@@ -358,7 +356,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
       admitted.watch().close();
     } else if (stage instanceof Stage.Begun begun
         && begun.attempt().tried()
-        && !BLAMELESS.contains(cause)) {
+        && !GatewayCause.isBlameless(cause)) {
       // Walking away from a challenge has cost the realm as much as a wrong answer would have.
       ticket.failed();
     }

@@ -1,6 +1,7 @@
 package io.keycloakredwire.gateway.door;
 
 import io.keycloakredwire.protocol.WireName;
+import java.util.stream.Stream;
 
 /** Why the gateway itself turned a connection away, and what it tells the client. */
 public enum GatewayCause implements WireName {
@@ -18,6 +19,12 @@ public enum GatewayCause implements WireName {
 
   GatewayCause(String reason) {
     this.reason = reason;
+  }
+
+  /** Whether a handshake that ends for this cause does not count against the client's address. */
+  static boolean isBlameless(String cause) {
+    return Stream.of(TOO_MANY_HANDSHAKES, TOO_MANY_FAILURES, SHUTTING_DOWN)
+        .anyMatch(each -> each.wireName().equals(cause));
   }
 
   /** Empty where the peer does not speak RedWire, or is gone. */

@@ -8,12 +8,13 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import java.util.Optional;
 
-/** What a client has sent before AuthOk: the preamble, then small frames. */
+/** What a client has sent before AuthOk: the preamble, Hello, and each AuthResponse. */
 final class HandshakeInput {
   private static final int PREAMBLE_BYTES = 2;
 
   // On the heap and not pooled, so that however a connection ends there is nothing to release.
   private ByteBuf bytes = Unpooled.EMPTY_BUFFER;
+  private int maxFrame = FrameHeader.MAX_HANDSHAKE_FRAME;
   private boolean pastPreamble;
   private boolean ended;
 
@@ -42,8 +43,12 @@ final class HandshakeInput {
     return !pastPreamble && isEmpty();
   }
 
+  int size() {
+    return bytes.readableBytes();
+  }
+
   boolean isFull() {
-    return bytes.readableBytes() >= FrameHeader.MAX_HANDSHAKE_FRAME;
+    return size() >= FrameHeader.MAX_HANDSHAKE_FRAME;
   }
 
   boolean hasBadPreamble() {
@@ -60,7 +65,11 @@ final class HandshakeInput {
       bytes.skipBytes(PREAMBLE_BYTES);
       pastPreamble = true;
     }
-    return pastPreamble ? Frames.take(bytes, FrameHeader.MAX_HANDSHAKE_FRAME) : Optional.empty();
+    Optional<Frame> frame = pastPreamble ? Frames.take(bytes, maxFrame) : Optional.empty();
+    if (frame.isPresent()) {
+      maxFrame = FrameHeader.MAX_AUTH_RESPONSE;
+    }
+    return frame;
   }
 
   /** Hands over what the client sent ahead of AuthOk. */

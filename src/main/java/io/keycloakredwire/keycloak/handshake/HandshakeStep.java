@@ -68,10 +68,12 @@ final class HandshakeStep {
 
   StepReply run() {
     try {
-      if (request.payload().getBytes(UTF_8).length > FrameHeader.MAX_HANDSHAKE_FRAME) {
-        throw new MalformedException("a handshake frame may have at most 64 KiB");
+      boolean isHello = request.frame() == StepFrame.HELLO;
+      int max = isHello ? FrameHeader.MAX_HANDSHAKE_FRAME : FrameHeader.MAX_AUTH_RESPONSE;
+      if (request.payload().getBytes(UTF_8).length > max) {
+        throw new MalformedException("this frame may have at most " + max / 1024 + " KiB");
       }
-      return request.frame() == StepFrame.HELLO ? hello() : authResponse();
+      return isHello ? hello() : authResponse();
     } catch (MalformedException e) {
       return refuse(Cause.MALFORMED, new AuthFail(String.valueOf(e.getMessage())));
     }

@@ -38,7 +38,7 @@ import org.keycloak.models.RoleModel;
 
 /** The routes under {@code /realms/{realm}/redwire}. */
 public final class RedWireResource {
-  /** A handshake frame whose every byte needs a six-byte escape, and a certificate. */
+  /** A Hello whose every byte needs a six-byte escape, or the largest token, and a certificate. */
   private static final int MAX_STEP_BYTES = 512 * 1024;
 
   private static final int MAX_CHECK_BYTES = 4 * 1024 * 1024;

@@ -38,6 +38,26 @@ class AdmissionTest {
   }
 
   @Test
+  void largeHandshakesShareThirtyTwoMebibytesAndTheOldestIdleOneGivesWay() {
+    int half = (16 << 20) + (64 << 10);
+    Admission.Ticket judged = admitted("192.0.2.1");
+    judged.idle(false);
+    assertThat(judged.hold(half)).isTrue();
+    assertThat(admitted("192.0.2.2").hold(half)).isTrue();
+    Admission.Ticket next = admitted("192.0.2.3");
+
+    assertThat(next.hold(64 << 10)).isTrue();
+    assertThat(evicted).isEmpty();
+    next.idle(false);
+    assertThat(next.hold(75_000)).isTrue();
+    assertThat(evicted).containsExactly("192.0.2.2");
+    assertThat(next.hold(half + 1)).isFalse();
+    judged.finish();
+    assertThat(next.hold(half + 1)).isTrue();
+    assertThat(evicted).hasSize(1);
+  }
+
+  @Test
   void failuresBlockAnIpv6NetworkForAMinute() throws IOException {
     for (String address : List.of("2001:db8::1", "2001:db8::2")) {
       Admission.Ticket ticket = admitted(address);
