@@ -110,7 +110,8 @@ public final class Gateway implements AutoCloseable {
       services.engines().start();
     }
     if (settings.management() != null) {
-      management = new Management(this::notReady, services.observations()::scrape);
+      management =
+          new Management(this::notReady, services.observations()::scrape, services.clock());
       management.listen(settings.management());
     }
     listener = transport.listen(settings.listen(), this::accept);

@@ -5,20 +5,23 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.keycloakredwire.gateway.net.Address;
 import io.keycloakredwire.gateway.net.Transport;
-import io.netty.buffer.Unpooled;
+import io.keycloakredwire.gateway.rest.Failure;
+import io.keycloakredwire.gateway.web.HttpRules;
+import io.keycloakredwire.gateway.web.RequestDecoder;
+import io.keycloakredwire.gateway.web.ResponseEncoder;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.SimpleChannelInboundHandler;
-import io.netty.handler.codec.http.DefaultFullHttpResponse;
-import io.netty.handler.codec.http.FullHttpRequest;
 import io.netty.handler.codec.http.FullHttpResponse;
-import io.netty.handler.codec.http.HttpObjectAggregator;
+import io.netty.handler.codec.http.HttpMethod;
+import io.netty.handler.codec.http.HttpObject;
+import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpResponseStatus;
-import io.netty.handler.codec.http.HttpServerCodec;
-import io.netty.handler.codec.http.HttpVersion;
 import java.io.IOException;
+import java.time.Clock;
 import java.time.Duration;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
 
@@ -27,13 +30,17 @@ final class Management implements AutoCloseable {
   private static final int MAX_CONNECTIONS = 64;
   private static final Duration MAX_LIFE = Duration.ofSeconds(10);
 
+  private static final List<String> METHODS = List.of("GET", "HEAD");
+
   private final Transport transport = new Transport(1);
   private final Supplier<Optional<String>> notReady;
   private final Supplier<String> metrics;
+  private final Clock clock;
   private int connections;
 
   /** The first supplier says why the gateway is not ready, if it is not. */
-  Management(Supplier<Optional<String>> notReady, Supplier<String> metrics) {
+  Management(Supplier<Optional<String>> notReady, Supplier<String> metrics, Clock clock) {
+    this.clock = clock;
     this.notReady = notReady;
     this.metrics = metrics;
   }
@@ -61,45 +68,64 @@ final class Management implements AutoCloseable {
       channel.close();
       return;
     }
-    channel.pipeline().addLast(new HttpServerCodec(), new HttpObjectAggregator(1024), new Routes());
+    channel
+        .pipeline()
+        .addLast(new RequestDecoder(bytes -> true), new ResponseEncoder(clock), new Routes());
   }
 
-  private FullHttpResponse answer(FullHttpRequest request) {
-    if (!request.decoderResult().isSuccess() || !request.method().name().matches("GET|HEAD")) {
-      return text(400, "Only GET is served.\n");
+  private FullHttpResponse answer(HttpRequest request) throws Failure {
+    String path = HttpRules.path(request, false);
+    if (!List.of("/health/live", "/health/ready", "/metrics", "*").contains(path)) {
+      throw new Failure(404, "Try /health/live, /health/ready or /metrics.");
     }
-    return switch (request.uri().split("\\?", 2)[0]) {
-      case "/health/live" -> text(200, "live\n");
-      case "/health/ready" ->
-          notReady.get().map(why -> text(503, why + "\n")).orElseGet(() -> text(200, "ready\n"));
-      case "/metrics" -> text(200, metrics.get());
-      default -> text(404, "Try /health/live, /health/ready or /metrics.\n");
-    };
+    HttpRules.checkMethod(request, METHODS);
+    if (request.method().equals(HttpMethod.OPTIONS)) {
+      return HttpRules.options(METHODS);
+    }
+    Optional<String> trouble = path.equals("/health/ready") ? notReady.get() : Optional.empty();
+    if (trouble.isPresent()) {
+      throw new Failure(503, trouble.get());
+    }
+    if (HttpRules.checkPreconditions(request, true)) {
+      return HttpRules.empty(HttpResponseStatus.NOT_MODIFIED);
+    }
+    return text(
+        request,
+        200,
+        switch (path) {
+          case "/health/live" -> "live\n";
+          case "/health/ready" -> "ready\n";
+          default -> metrics.get();
+        });
   }
 
-  private static FullHttpResponse text(int status, String body) {
-    FullHttpResponse response =
-        new DefaultFullHttpResponse(
-            HttpVersion.HTTP_1_1,
-            HttpResponseStatus.valueOf(status),
-            Unpooled.copiedBuffer(body, UTF_8));
-    response
-        .headers()
-        .set("Content-Type", "text/plain; version=0.0.4; charset=utf-8")
-        .set("Connection", "close")
-        .setInt("Content-Length", response.content().readableBytes());
-    return response;
+  private static FullHttpResponse text(HttpRequest request, int status, String body) {
+    return HttpRules.whole(
+        status,
+        "text/plain; version=0.0.4; charset=utf-8",
+        body.getBytes(UTF_8),
+        request.method().equals(HttpMethod.HEAD));
   }
 
-  private final class Routes extends SimpleChannelInboundHandler<FullHttpRequest> {
+  /** Answers a connection's first request as soon as its head is in, since none needs a body. */
+  private final class Routes extends SimpleChannelInboundHandler<HttpObject> {
     private boolean answered;
 
     @Override
-    protected void channelRead0(ChannelHandlerContext context, FullHttpRequest request) {
-      if (!answered) {
-        answered = true;
-        context.writeAndFlush(answer(request)).addListener(ChannelFutureListener.CLOSE);
+    protected void channelRead0(ChannelHandlerContext context, HttpObject part) {
+      if (answered || !(part instanceof HttpRequest request)) {
+        return;
       }
+      answered = true;
+      FullHttpResponse response;
+      try {
+        response = answer(request);
+      } catch (Failure failure) {
+        response = text(request, failure.status(), failure.getMessage() + "\n");
+        failure.headers().forEach(response.headers()::set);
+      }
+      response.headers().set("Connection", "close");
+      context.writeAndFlush(response).addListener(ChannelFutureListener.CLOSE);
     }
 
     @Override

@@ -6,6 +6,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameKind;
 import io.keycloakredwire.protocol.Json;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -42,6 +43,7 @@ public final class Failure extends Exception {
 
   private final int status;
   private final @Nullable String code;
+  private final transient Map<String, String> headers = new HashMap<>();
 
   public Failure(int status, String message) {
     this(status, null, message);
@@ -90,6 +92,16 @@ public final class Failure extends Exception {
 
   static Failure unreadable() {
     return new Failure(502, "the gateway cannot read the engine's answer; ask for it with /query");
+  }
+
+  /** Adds a header that the status calls for. */
+  public Failure with(String header, String value) {
+    headers.put(header, value);
+    return this;
+  }
+
+  public Map<String, String> headers() {
+    return headers;
   }
 
   public int status() {

@@ -6,6 +6,7 @@ import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.Text;
+import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -26,35 +27,42 @@ public final class Routes {
 
   private Routes() {}
 
-  public static Route find(String method, String path) throws Failure {
-    if (method.equals("POST") && path.equals("/query")) {
-      return (user, body) -> {
-        Query query = Query.parse(body);
-        return unlocking(query, new QueryCall(query));
-      };
-    }
-    if (method.equals("POST") && path.equals("/query/stream")) {
-      return (user, body) -> {
-        Query query = Query.parse(body);
-        return unlocking(query, new StreamCall(query));
-      };
-    }
-    if (method.equals("GET") && path.equals("/auth/whoami")) {
-      return (user, body) -> new Known(describe(user).put("authenticated", true));
-    }
-    Matcher rows = ROWS.matcher(path);
-    if (rows.matches()) {
-      String name = rows.group(1);
-      String id = rows.group(3);
-      if (id == null && method.equals("POST")) {
-        boolean many = !rows.group(2).equals("rows");
-        return (user, body) ->
-            many
-                ? InsertCall.ofMany(new Table(name), Bodies.object(body))
-                : InsertCall.ofOne(new Table(name), Bodies.object(body));
+  /** The methods of each path that the gateway serves. Empty for any other. */
+  public static List<String> methods(String path) {
+    return switch (path) {
+      case "/query", "/query/stream", "/auth/login" -> List.of("POST");
+      case "/auth/whoami", "/health", "/redwire" -> List.of("GET", "HEAD");
+      default -> {
+        Matcher rows = ROWS.matcher(path);
+        yield !rows.matches()
+            ? List.of()
+            : rows.group(3) == null ? List.of("POST") : List.of("GET", "HEAD", "DELETE");
       }
-      if (id != null && (method.equals("GET") || method.equals("DELETE"))) {
-        return (user, body) -> new RowCall(new Table(name), id, method.equals("DELETE"));
+    };
+  }
+
+  public static Route find(String method, String path) throws Failure {
+    if (methods(path).contains(method)) {
+      if (path.startsWith("/query")) {
+        return (user, body) -> {
+          Query query = Query.parse(body);
+          Call call = path.equals("/query") ? new QueryCall(query) : new StreamCall(query);
+          return query.mayLock() ? new Unlocking(call) : call;
+        };
+      }
+      if (path.equals("/auth/whoami")) {
+        return (user, body) -> new Known(describe(user).put("authenticated", true));
+      }
+      Matcher rows = ROWS.matcher(path);
+      if (rows.matches()) {
+        String name = rows.group(1);
+        String id = rows.group(3);
+        if (id != null) {
+          return (user, body) -> new RowCall(new Table(name), id, method.equals("DELETE"));
+        }
+        return rows.group(2).equals("rows")
+            ? (user, body) -> InsertCall.ofOne(new Table(name), Bodies.object(body))
+            : (user, body) -> InsertCall.ofMany(new Table(name), Bodies.object(body));
       }
     }
     throw new Failure(
@@ -73,10 +81,6 @@ public final class Routes {
             .put("username", user.username())
             .put("role", user.role().wireName());
     return user.tenant() == null ? json : json.put("tenant_id", user.tenant());
-  }
-
-  private static Call unlocking(Query query, Call call) {
-    return query.mayLock() ? new Unlocking(call) : call;
   }
 
   /** An answer that needs no frame. */

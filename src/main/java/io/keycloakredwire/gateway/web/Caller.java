@@ -16,6 +16,7 @@ import io.keycloakredwire.gateway.rest.Routes;
 import io.keycloakredwire.gateway.session.Sessions;
 import io.keycloakredwire.gateway.upstream.EngineException;
 import io.keycloakredwire.protocol.AuthFail;
+import io.keycloakredwire.protocol.FrameHeader;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Text;
 import io.netty.channel.Channel;
@@ -46,6 +47,7 @@ final class Caller {
   private final Admission.Ticket ticket;
   private final Lines lines;
   private boolean inHandshake = true;
+  private boolean holdsMemory;
   private boolean accepted;
   private boolean waiting;
   private boolean left;
@@ -83,6 +85,12 @@ final class Caller {
       visit(null, null).audit(services, null, refusal.wireName());
       throw failure(refusal);
     }
+  }
+
+  /** Finds memory for a credential of this size, until it is accepted or the client leaves. */
+  boolean hold(int bytes) {
+    holdsMemory |= bytes > FrameHeader.MAX_HANDSHAKE_FRAME;
+    return ticket.hold(bytes);
   }
 
   /** A request is being answered. Tells whether the connection may wait for another. */
@@ -269,8 +277,9 @@ final class Caller {
 
   private void admit() {
     accepted = true;
-    if (inHandshake) {
+    if (inHandshake || holdsMemory) {
       inHandshake = false;
+      holdsMemory = false;
       ticket.finish();
     }
   }

@@ -8,14 +8,13 @@ import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelDuplexHandler;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelPromise;
-import io.netty.handler.codec.http.HttpResponseEncoder;
 import java.nio.channels.ClosedChannelException;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Stands before a new {@link ClientConnection} until the first byte shows whether the client speaks
- * HTTP. A method starts with a capital letter, and RedWire with 0xFE.
+ * HTTP. A request starts with a letter or an empty line, and RedWire with 0xFE.
  */
 final class Doorstep extends ChannelDuplexHandler {
   private final Web web;
@@ -47,21 +46,25 @@ final class Doorstep extends ChannelDuplexHandler {
       return;
     }
     byte first = bytes.getByte(bytes.readerIndex());
-    boolean isHttp = first >= 'A' && first <= 'Z';
+    boolean isHttp = Character.isLetter(first) || first == '\r';
+    // A refusal comes before the method is read, and only HEAD starts so.
+    boolean isHead = first == 'H';
     ByteBuf early = refusal;
     refusal = null;
     if (early == null && isHttp && context.channel().isOpen()) {
       HttpConnection http =
           new HttpConnection(web, context.channel(), redWire.stepAside(), handOver);
       handOver.accept(http);
-      http.open();
+      http.open(isHead);
     }
     context.pipeline().remove(this);
     if (early != null && isHttp) {
       // The connection closes when the AuthFail's time is up.
       early.release();
-      context.pipeline().addLast(new HttpResponseEncoder());
-      context.channel().writeAndFlush(Response.refusal(Caller.failure(redWire.turnedAwayFor())));
+      context.pipeline().addLast(new ResponseEncoder(web.services().clock()));
+      context
+          .channel()
+          .writeAndFlush(Response.refusal(Caller.failure(redWire.turnedAwayFor()), isHead));
     } else if (early != null) {
       context.writeAndFlush(early, requireNonNull(refused));
     }

@@ -5,23 +5,20 @@ import static java.util.Objects.requireNonNull;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.gateway.door.ServerTls;
+import io.keycloakredwire.gateway.relay.InspectionBudget;
 import io.keycloakredwire.gateway.rest.Failure;
 import io.keycloakredwire.gateway.rest.Routes;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Json;
 import io.netty.channel.ChannelFuture;
-import io.netty.handler.codec.http.DefaultFullHttpResponse;
 import io.netty.handler.codec.http.HttpContent;
 import io.netty.handler.codec.http.HttpHeaderNames;
-import io.netty.handler.codec.http.HttpHeaderValues;
-import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.HttpUtil;
-import io.netty.handler.codec.http.HttpVersion;
 import io.netty.handler.codec.http.LastHttpContent;
-import io.netty.handler.codec.http.TooLongHttpHeaderException;
-import io.netty.handler.codec.http.TooLongHttpLineException;
+import io.netty.handler.ssl.SslHandler;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
@@ -43,7 +40,7 @@ final class Exchange {
   private final Response response;
   private @Nullable BodyReader reader;
   private @Nullable LineCall running;
-  private BodyBudget.@Nullable Share share;
+  private InspectionBudget.@Nullable Room share;
   private byte[] body = NO_BYTES;
   private int bodyBytes;
   private int maxBodyBytes;
@@ -65,9 +62,10 @@ final class Exchange {
 
   void start() {
     try {
-      checkHead();
-      String uri = request.uri();
-      route(request.method().name(), uri.contains("?") ? uri.substring(0, uri.indexOf('?')) : uri);
+      String path =
+          HttpRules.path(request, connection.channel().pipeline().get(SslHandler.class) != null);
+      checkHead(path);
+      route(request.method().name(), path);
     } catch (Failure failure) {
       fail(failure);
     }
@@ -118,7 +116,7 @@ final class Exchange {
 
   /** Its share of the memory lasts until the answer has left. */
   void releaseAfter(ChannelFuture sent) {
-    BodyBudget.Share held = share;
+    InspectionBudget.Room held = share;
     if (held != null && !held.isEmpty()) {
       sent.addListener(done -> held.resize(0));
     }
@@ -135,44 +133,30 @@ final class Exchange {
     }
   }
 
-  private void checkHead() throws Failure {
-    Throwable fault = request.decoderResult().cause();
-    HttpHeaders headers = request.headers();
-    if (fault != null) {
-      // The decoder reads nothing more on this connection.
-      headers.set(HttpHeaderNames.CONNECTION, HttpHeaderValues.CLOSE);
-      throw fault instanceof TooLongHttpHeaderException
-          ? new Failure(431, "the headers may have at most 32 KiB")
-          : fault instanceof TooLongHttpLineException
-              ? new Failure(414, "the request line may have at most 4 KiB")
-              : new Failure(400, "the request is not valid HTTP/1.1");
+  private void checkHead(String path) throws Failure {
+    if (!HttpRules.allAre("identity", HttpRules.list(request, HttpHeaderNames.CONTENT_ENCODING))) {
+      throw new Failure(415, "send the body without a Content-Encoding")
+          .with("accept-encoding", "identity");
     }
-    List<String> codings = headers.getAll(HttpHeaderNames.TRANSFER_ENCODING);
-    if (request.protocolVersion().majorVersion() != 1
-        || codings.size() > 1
-        || (codings.size() == 1 && !codings.get(0).equalsIgnoreCase("chunked"))) {
-      headers.set(HttpHeaderNames.CONNECTION, HttpHeaderValues.CLOSE);
-      throw new Failure(400, "this gateway speaks HTTP/1.1, with a body as it is or in chunks");
-    }
-    if (!headers.get(HttpHeaderNames.CONTENT_ENCODING, "identity").equalsIgnoreCase("identity")) {
-      throw new Failure(415, "send the body without a Content-Encoding");
-    }
-    if (origin != null && !web.origins().include(origin)) {
+    if (origin != null && !web.origins().admit(request, path.equals("/redwire"))) {
       throw new Failure(
           403, "this web page may not use the gateway; the operator can list it in --allow-origin");
     }
   }
 
   private void route(String method, String path) throws Failure {
-    boolean gets = method.equals("GET");
-    if (method.equals("OPTIONS") && origin != null) {
-      response.preflight();
-    } else if ((gets || method.equals("HEAD")) && path.equals("/health")) {
+    List<String> methods = Routes.methods(path);
+    if (!methods.isEmpty()) {
+      HttpRules.checkMethod(request, methods);
+    }
+    if (method.equals("OPTIONS") && (origin != null || !methods.isEmpty() || path.equals("*"))) {
+      response.options(methods);
+    } else if (path.equals("/health")) {
       Optional<String> trouble = web.notReady();
       response.answer(trouble.isEmpty() ? 200 : 503, health(trouble));
-    } else if (gets && path.equals("/redwire")) {
+    } else if (path.equals("/redwire")) {
       connection.upgrade(request);
-    } else if (method.equals("POST") && path.equals("/auth/login")) {
+    } else if (path.equals("/auth/login")) {
       maxBodyBytes = MAX_LOGIN_BYTES;
       expectBody(this::logIn);
     } else {
@@ -227,11 +211,11 @@ final class Exchange {
       return;
     }
     Identity user = line.accepted().identity();
-    share = web.budget().share(user.subject());
+    share = web.budget().room(user.subject());
     LineCall call = new LineCall(line, connection.caller().lines(), connection.channel(), response);
     running = call;
     try {
-      BodyBudget.Share held = share;
+      InspectionBudget.Room held = share;
       // A request without a body pays for its answer. A row that is echoed was paid for already.
       expectBody(
           bytes ->
@@ -244,12 +228,13 @@ final class Exchange {
 
   private void expectBody(BodyReader next) throws Failure {
     reserve(HttpUtil.getContentLength(request, 0L));
+    // Those of a read are judged with its answer, when it is known that the row exists.
+    if (!HttpRules.isRead(request)) {
+      HttpRules.checkPreconditions(request, request.method().equals(HttpMethod.DELETE));
+    }
     reader = next;
-    if (HttpUtil.is100ContinueExpected(request)) {
-      connection
-          .channel()
-          .writeAndFlush(
-              new DefaultFullHttpResponse(HttpVersion.HTTP_1_1, HttpResponseStatus.CONTINUE));
+    if (HttpRules.expectsContinue(request)) {
+      connection.channel().writeAndFlush(HttpRules.empty(HttpResponseStatus.CONTINUE));
     }
   }
 

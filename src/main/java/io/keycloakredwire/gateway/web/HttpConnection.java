@@ -14,10 +14,8 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.handler.codec.DecoderException;
 import io.netty.handler.codec.http.HttpContent;
-import io.netty.handler.codec.http.HttpDecoderConfig;
 import io.netty.handler.codec.http.HttpObject;
 import io.netty.handler.codec.http.HttpRequest;
-import io.netty.handler.codec.http.HttpServerCodec;
 import io.netty.handler.codec.http.LastHttpContent;
 import io.netty.util.ReferenceCountUtil;
 import java.io.IOException;
@@ -34,8 +32,6 @@ import org.slf4j.LoggerFactory;
 final class HttpConnection extends ChannelInboundHandlerAdapter implements Guest {
   private static final Logger LOG = LoggerFactory.getLogger(HttpConnection.class);
 
-  private static final int MAX_LINE_BYTES = 4096;
-  private static final int MAX_HEADER_BYTES = 32 * 1024;
   private static final int MAX_WAITING_REQUESTS = 128;
 
   /** Within one burst of reads, so many parts are enough to look at what has come. */
@@ -69,6 +65,7 @@ final class HttpConnection extends ChannelInboundHandlerAdapter implements Guest
   private @Nullable Exchange current;
   private @Nullable Wait wait;
   private int waitingRequests;
+  private boolean startsWithHead;
   private boolean hasAnswered;
   private boolean bodyIsIn = true;
   private boolean lastAnswer;
@@ -86,17 +83,13 @@ final class HttpConnection extends ChannelInboundHandlerAdapter implements Guest
     alarm = new Alarm(channel.eventLoop(), this::late);
   }
 
-  private static HttpServerCodec codec() {
-    return new HttpServerCodec(
-        new HttpDecoderConfig()
-            .setMaxInitialLineLength(MAX_LINE_BYTES)
-            .setMaxHeaderSize(MAX_HEADER_BYTES)
-            .setMaxChunkSize(64 * 1024));
-  }
-
   /** Starts to serve the channel. */
-  void open() {
-    channel.pipeline().addLast(codec(), this);
+  void open(boolean startsWithHead) {
+    this.startsWithHead = startsWithHead;
+    channel
+        .pipeline()
+        .addLast(
+            new RequestDecoder(caller::hold), new ResponseEncoder(web.services().clock()), this);
     channel.closeFuture().addListener(closed -> leave());
     try {
       caller.arrive();
@@ -238,10 +231,10 @@ final class HttpConnection extends ChannelInboundHandlerAdapter implements Guest
 
   /** Leaves the socket to RedWire over WebSocket. */
   void upgrade(HttpRequest request) throws Failure {
+    WebSocketBytes socket = new WebSocketBytes(web, channel, request);
     if (!goesOn(true) || !unread.isEmpty()) {
       throw new Failure(400, "a WebSocket request has no body, and nothing follows it");
     }
-    WebSocketBytes socket = new WebSocketBytes(web, channel, request);
     current = null;
     leave();
     channel.pipeline().remove(this);
@@ -328,7 +321,7 @@ final class HttpConnection extends ChannelInboundHandlerAdapter implements Guest
   private void turnAway(Failure why) {
     lastAnswer = true;
     bodyIsIn = false;
-    answered(channel.writeAndFlush(Response.refusal(why)));
+    answered(channel.writeAndFlush(Response.refusal(why, startsWithHead)));
   }
 
   private void leave() {

@@ -2,6 +2,9 @@ package io.keycloakredwire.gateway.web;
 
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Text;
+import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.HttpRequest;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
@@ -30,6 +33,24 @@ public final class Origins {
           parts.group(3) == null || usual.equals(parts.group(3)) ? "" : ":" + parts.group(3);
       allowed.add(parts.group(1) + "://" + parts.group(2) + port);
     }
+  }
+
+  /**
+   * Whether a request with an Origin may go on. Some WebSocket libraries name the gateway itself.
+   * So does a page whose DNS name was pointed at the gateway, but a browser's WebSocket also has a
+   * User-Agent and a Pragma that no page can change.
+   */
+  boolean admit(HttpRequest request, boolean forWebSocket) {
+    HttpHeaders headers = request.headers();
+    List<String> given = headers.getAll(HttpHeaderNames.ORIGIN);
+    String host = headers.get(HttpHeaderNames.HOST, "");
+    String origin = given.size() == 1 ? given.get(0) : "";
+    return include(origin)
+        || (forWebSocket
+            && (origin.equalsIgnoreCase("http://" + host)
+                || origin.equalsIgnoreCase("https://" + host))
+            && !headers.get(HttpHeaderNames.USER_AGENT, "").startsWith("Mozilla/")
+            && !headers.contains(HttpHeaderNames.PRAGMA));
   }
 
   boolean include(String origin) {

@@ -9,7 +9,6 @@ import io.keycloakredwire.protocol.Json;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
-import io.netty.handler.codec.http.DefaultFullHttpResponse;
 import io.netty.handler.codec.http.DefaultHttpContent;
 import io.netty.handler.codec.http.DefaultHttpHeadersFactory;
 import io.netty.handler.codec.http.DefaultHttpResponse;
@@ -20,12 +19,14 @@ import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaderValues;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpHeadersFactory;
+import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpRequest;
 import io.netty.handler.codec.http.HttpResponse;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.HttpUtil;
 import io.netty.handler.codec.http.HttpVersion;
 import io.netty.util.AsciiString;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Writes the answer to one request, with the headers that every answer has. */
@@ -56,8 +57,9 @@ final class Response {
   }
 
   /** An answer that stands alone, for a connection that is turned away. */
-  static FullHttpResponse refusal(Failure failure) {
-    FullHttpResponse response = json(failure.status(), failure.toJson());
+  static FullHttpResponse refusal(Failure failure, boolean toHead) {
+    FullHttpResponse response =
+        HttpRules.whole(failure.status(), JSON, Json.bytes(failure.toJson()), toHead);
     response.headers().set(HttpHeaderNames.CONNECTION, HttpHeaderValues.CLOSE);
     return response;
   }
@@ -67,13 +69,18 @@ final class Response {
   }
 
   void answer(int status, JsonNode body) {
-    whole(json(status, body));
+    try {
+      boolean unchanged =
+          status == 200 && HttpRules.isRead(request) && HttpRules.checkPreconditions(request, true);
+      whole(unchanged ? HttpRules.empty(HttpResponseStatus.NOT_MODIFIED) : json(status, body));
+    } catch (Failure unmet) {
+      fail(unmet);
+    }
   }
 
-  /** Tells a browser what the page may send. */
-  void preflight() {
-    FullHttpResponse response =
-        new DefaultFullHttpResponse(HttpVersion.HTTP_1_1, HttpResponseStatus.NO_CONTENT);
+  /** Names the path's methods, and tells a browser what the page may send. */
+  void options(List<String> methods) {
+    FullHttpResponse response = HttpRules.options(methods);
     response
         .headers()
         .set(HttpHeaderNames.ACCESS_CONTROL_ALLOW_METHODS, "GET, POST, DELETE")
@@ -88,6 +95,7 @@ final class Response {
   void fail(Failure failure) {
     if (begun == null) {
       FullHttpResponse response = json(failure.status(), failure.toJson());
+      failure.headers().forEach(response.headers()::set);
       if (failure.status() == 401) {
         response.headers().add(HttpHeaderNames.WWW_AUTHENTICATE, "Bearer realm=\"RedDB\"");
       }
@@ -115,7 +123,7 @@ final class Response {
     HttpResponse response =
         new DefaultHttpResponse(HttpVersion.HTTP_1_1, HttpResponseStatus.OK, OWN_HEADERS);
     response.headers().set(HttpHeaderNames.CONTENT_TYPE, contentType);
-    boolean hasChunks = request.protocolVersion().isKeepAliveDefault();
+    boolean hasChunks = HttpRules.isHttp11(request);
     if (length >= 0) {
       response.headers().setInt(HttpHeaderNames.CONTENT_LENGTH, length);
     } else if (hasChunks) {
@@ -156,22 +164,15 @@ final class Response {
       headers.set(HttpHeaderNames.VARY, HttpHeaderNames.ORIGIN);
     }
     if (!connection.goesOn(showsItsEnd && HttpUtil.isKeepAlive(request))) {
-      headers.set(HttpHeaderNames.CONNECTION, HttpHeaderValues.CLOSE);
-    } else if (!request.protocolVersion().isKeepAliveDefault()) {
-      headers.set(HttpHeaderNames.CONNECTION, HttpHeaderValues.KEEP_ALIVE);
+      headers.add(HttpHeaderNames.CONNECTION, HttpHeaderValues.CLOSE);
+    } else if (!HttpRules.isHttp11(request)) {
+      headers.add(HttpHeaderNames.CONNECTION, HttpHeaderValues.KEEP_ALIVE);
     }
     return response;
   }
 
-  private static FullHttpResponse json(int status, JsonNode body) {
-    ByteBuf bytes = Unpooled.wrappedBuffer(Json.bytes(body));
-    FullHttpResponse response =
-        new DefaultFullHttpResponse(
-            HttpVersion.HTTP_1_1, HttpResponseStatus.valueOf(status), bytes);
-    response
-        .headers()
-        .set(HttpHeaderNames.CONTENT_TYPE, JSON)
-        .setInt(HttpHeaderNames.CONTENT_LENGTH, bytes.readableBytes());
-    return response;
+  private FullHttpResponse json(int status, JsonNode body) {
+    return HttpRules.whole(
+        status, JSON, Json.bytes(body), request.method().equals(HttpMethod.HEAD));
   }
 }

@@ -5,6 +5,7 @@ import io.keycloakredwire.engine.RealmCalls;
 import io.keycloakredwire.gateway.door.ClientConnection;
 import io.keycloakredwire.gateway.door.Guest;
 import io.keycloakredwire.gateway.door.Services;
+import io.keycloakredwire.gateway.relay.InspectionBudget;
 import io.keycloakredwire.protocol.Sha256;
 import io.netty.channel.ChannelHandler;
 import io.netty.channel.EventLoop;
@@ -20,12 +21,16 @@ public final class Web {
   /** They hold a quarter of the 1,024 connections that an engine takes. */
   private static final int MAX_IDLE_LINES = 256;
 
+  /** For all request bodies and WebSocket frames that have come in part. */
+  private static final long BODY_BYTES = InspectionBudget.partOfHeap(8);
+
   private final Services services;
   private final Origins origins;
   private final LoginTokens tokens;
   private final Supplier<Optional<String>> notReady;
   private final int idleLinesPerLoop;
-  private final BodyBudget budget = BodyBudget.ofHeap();
+  private final InspectionBudget budget =
+      new InspectionBudget(BODY_BYTES, Math.max(WebSocketDecoder.MAX_FRAME, BODY_BYTES / 4));
   private final Map<EventLoop, Lines> lines = new ConcurrentHashMap<>();
   private final byte[] hashKey = new byte[Sha256.BYTES];
 
@@ -66,7 +71,7 @@ public final class Web {
     return tokens;
   }
 
-  BodyBudget budget() {
+  InspectionBudget budget() {
     return budget;
   }
 

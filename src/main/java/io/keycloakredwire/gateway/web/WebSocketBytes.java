@@ -1,9 +1,13 @@
 package io.keycloakredwire.gateway.web;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.keycloakredwire.gateway.door.ClientConnection;
 import io.keycloakredwire.gateway.rest.Failure;
 import io.keycloakredwire.protocol.Identity;
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
+import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelDuplexHandler;
 import io.netty.channel.ChannelFutureListener;
@@ -14,7 +18,10 @@ import io.netty.handler.codec.http.FullHttpRequest;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaderValues;
 import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpRequest;
+import io.netty.handler.codec.http.HttpResponseStatus;
+import io.netty.handler.codec.http.HttpVersion;
 import io.netty.handler.codec.http.websocketx.BinaryWebSocketFrame;
 import io.netty.handler.codec.http.websocketx.CloseWebSocketFrame;
 import io.netty.handler.codec.http.websocketx.ContinuationWebSocketFrame;
@@ -28,6 +35,9 @@ import io.netty.handler.codec.http.websocketx.WebSocketFrameDecoder;
 import io.netty.handler.codec.http.websocketx.WebSocketServerHandshaker13;
 import io.netty.util.ReferenceCountUtil;
 import java.net.InetAddress;
+import java.util.List;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /**
  * RedWire over WebSocket. Binary messages carry the bytes that TCP would, cut anywhere, so what
@@ -36,22 +46,46 @@ import java.net.InetAddress;
 final class WebSocketBytes extends ChannelDuplexHandler {
   private static final String SUBPROTOCOL = "reddb.redwire.v1";
 
+  private static final Pattern KEY = Pattern.compile("[A-Za-z0-9+/]{22}==");
+  private static final String TOKEN_CHAR = "[\\w!#$%&'*+.^`|~-]";
+  private static final Pattern PROTOCOL = Pattern.compile(TOKEN_CHAR + "++");
+
+  /** RFC 6455, section 9.1. No extension is taken up, but a malformed offer must fail. */
+  private static final Pattern EXTENSION =
+      Pattern.compile(
+          "T++(?:\\s*+;\\s*+T++(?:\\s*+=\\s*+(?:T++|\"(?:\\\\?T)++\"))?+)*+"
+              .replace("T", TOKEN_CHAR));
+
   private final Web web;
   private final Channel channel;
   private final HttpRequest request;
+  private byte @Nullable [] unansweredPing;
   private boolean saidClose;
 
-  /** Refuses a request that is not for this protocol. */
+  /** Refuses a request that is not for this protocol, by RFC 6455, section 4.2. */
   WebSocketBytes(Web web, Channel channel, HttpRequest request) throws Failure {
     HttpHeaders headers = request.headers();
-    if (!headers.contains(HttpHeaderNames.UPGRADE, HttpHeaderValues.WEBSOCKET, true)
+    if (!request.method().equals(HttpMethod.GET)
+        || !headers.containsValue(HttpHeaderNames.UPGRADE, HttpHeaderValues.WEBSOCKET, true)
         || !headers.containsValue(HttpHeaderNames.CONNECTION, HttpHeaderValues.UPGRADE, true)
-        || !headers.contains(HttpHeaderNames.SEC_WEBSOCKET_KEY)
-        || !headers.contains(HttpHeaderNames.SEC_WEBSOCKET_VERSION, "13", false)) {
-      throw new Failure(400, "/redwire takes only a WebSocket, of version 13");
+        || !headers.getAll(HttpHeaderNames.SEC_WEBSOCKET_VERSION).equals(List.of("13"))) {
+      throw new Failure(426, "/redwire takes only a WebSocket, of version 13")
+          .with("upgrade", "websocket")
+          .with("connection", "upgrade")
+          .with("sec-websocket-version", "13");
+    }
+    List<String> protocols = HttpRules.list(request, HttpHeaderNames.SEC_WEBSOCKET_PROTOCOL);
+    if (!HttpRules.isHttp11(request)
+        || !KEY.matcher(String.join(",", headers.getAll(HttpHeaderNames.SEC_WEBSOCKET_KEY)))
+            .matches()
+        || !protocols.stream().allMatch(PROTOCOL.asMatchPredicate())
+        || !HttpRules.list(request, HttpHeaderNames.SEC_WEBSOCKET_EXTENSIONS).stream()
+            .allMatch(EXTENSION.asMatchPredicate())) {
+      throw new Failure(
+          400, "a WebSocket needs HTTP/1.1, one key of 16 bytes, and valid Sec-WebSocket headers");
     }
     if (headers.contains(HttpHeaderNames.SEC_WEBSOCKET_PROTOCOL)
-        && !headers.containsValue(HttpHeaderNames.SEC_WEBSOCKET_PROTOCOL, SUBPROTOCOL, false)) {
+        && !protocols.contains(SUBPROTOCOL)) {
       throw new Failure(400, "the WebSocket's subprotocol must be " + SUBPROTOCOL);
     }
     this.web = web;
@@ -61,22 +95,26 @@ final class WebSocketBytes extends ChannelDuplexHandler {
 
   /** Accepts the upgrade, and starts the RedWire handshake's clock. */
   ClientConnection open(InetAddress peer) {
+    if (HttpRules.expectsContinue(request)) {
+      channel.write(HttpRules.empty(HttpResponseStatus.CONTINUE), channel.voidPromise());
+    }
     ClientConnection redWire = new ClientConnection(web.services(), channel);
     WebSocketDecoder decoder =
         new WebSocketDecoder(
-            channel, web.budget(), () -> redWire.identity().map(Identity::subject));
-    FullHttpRequest whole =
-        new DefaultFullHttpRequest(request.protocolVersion(), request.method(), request.uri());
-    whole.headers().set(request.headers());
-    if (whole.headers().contains(HttpHeaderNames.SEC_WEBSOCKET_PROTOCOL)) {
-      whole.headers().set(HttpHeaderNames.SEC_WEBSOCKET_PROTOCOL, SUBPROTOCOL);
+            channel, web.budget(), () -> redWire.identity().map(Identity::subject), redWire::hold);
+    // Netty takes each header with just one value.
+    FullHttpRequest plain =
+        new DefaultFullHttpRequest(HttpVersion.HTTP_1_1, HttpMethod.GET, request.uri());
+    plain.headers().set(request.headers()).set(HttpHeaderNames.UPGRADE, HttpHeaderValues.WEBSOCKET);
+    if (plain.headers().contains(HttpHeaderNames.SEC_WEBSOCKET_PROTOCOL)) {
+      plain.headers().set(HttpHeaderNames.SEC_WEBSOCKET_PROTOCOL, SUBPROTOCOL);
     }
     new WebSocketServerHandshaker13("", SUBPROTOCOL, WebSocketDecoder.CONFIG) {
       @Override
       protected WebSocketFrameDecoder newWebsocketDecoder() {
         return decoder;
       }
-    }.handshake(channel, whole).addListener(ChannelFutureListener.CLOSE_ON_FAILURE);
+    }.handshake(channel, plain).addListener(ChannelFutureListener.CLOSE_ON_FAILURE);
     channel.pipeline().addLast(this, redWire);
     redWire.open(true);
     redWire.from(peer);
@@ -91,16 +129,23 @@ final class WebSocketBytes extends ChannelDuplexHandler {
       context.fireChannelRead(((WebSocketFrame) message).content());
       return;
     }
-    // A peer that does not read gets no Pongs, so they cannot pile up.
-    if (message instanceof PingWebSocketFrame ping && channel.isWritable() && !saidClose) {
-      context.writeAndFlush(new PongWebSocketFrame(ping.content().retain()), context.voidPromise());
+    if (message instanceof PingWebSocketFrame ping) {
+      unansweredPing = ByteBufUtil.getBytes(ping.content());
+      pong(context);
     } else if (message instanceof TextWebSocketFrame) {
       sayClose(context, WebSocketCloseStatus.INVALID_MESSAGE_TYPE);
       context.close();
-    } else if (message instanceof CloseWebSocketFrame) {
-      channel.close();
+    } else if (message instanceof CloseWebSocketFrame close) {
+      sayClose(context, answerTo(close));
+      context.close();
     }
     ReferenceCountUtil.release(message);
+  }
+
+  @Override
+  public void channelWritabilityChanged(ChannelHandlerContext context) {
+    pong(context);
+    context.fireChannelWritabilityChanged();
   }
 
   @Override
@@ -123,6 +168,29 @@ final class WebSocketBytes extends ChannelDuplexHandler {
   public void close(ChannelHandlerContext context, ChannelPromise promise) {
     sayClose(context, WebSocketCloseStatus.NORMAL_CLOSURE);
     context.close(promise);
+  }
+
+  /** A peer that does not read gets one Pong when it does, for its last Ping. So none pile up. */
+  private void pong(ChannelHandlerContext context) {
+    byte[] ping = unansweredPing;
+    if (ping != null && channel.isWritable() && !saidClose) {
+      unansweredPing = null;
+      context.writeAndFlush(
+          new PongWebSocketFrame(Unpooled.wrappedBuffer(ping)), context.voidPromise());
+    }
+  }
+
+  /** The client's own code. Netty lets codes beyond 4999 through, and a reason that is cut off. */
+  private static WebSocketCloseStatus answerTo(CloseWebSocketFrame close) {
+    ByteBuf body = close.content();
+    if (!body.isReadable()) {
+      return WebSocketCloseStatus.NORMAL_CLOSURE;
+    }
+    int code = body.readUnsignedShort();
+    if (!ByteBufUtil.isText(body, UTF_8)) {
+      return WebSocketCloseStatus.INVALID_PAYLOAD_DATA;
+    }
+    return code > 4999 ? WebSocketCloseStatus.PROTOCOL_ERROR : WebSocketCloseStatus.valueOf(code);
   }
 
   private void sayClose(ChannelHandlerContext context, WebSocketCloseStatus status) {

@@ -1,6 +1,7 @@
 package io.keycloakredwire.gateway.web;
 
 import io.keycloakredwire.gateway.net.Alarm;
+import io.keycloakredwire.gateway.relay.InspectionBudget;
 import io.keycloakredwire.protocol.FrameHeader;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
@@ -12,6 +13,7 @@ import io.netty.handler.codec.http.websocketx.WebSocketDecoderConfig;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.IntPredicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -26,22 +28,29 @@ final class WebSocketDecoder extends WebSocket13FrameDecoder {
           .closeOnProtocolViolation(false)
           .build();
 
-  private static final int MAX_BEFORE_AUTH_OK = 2 * FrameHeader.MAX_HANDSHAKE_FRAME;
+  private static final int MAX_BEFORE_AUTH_OK =
+      FrameHeader.MAX_AUTH_RESPONSE + FrameHeader.MAX_HANDSHAKE_FRAME;
   private static final Duration MAX_ARRIVAL = Duration.ofSeconds(30);
 
   private final Channel channel;
-  private final BodyBudget budget;
+  private final InspectionBudget budget;
   private final Supplier<Optional<String>> user;
+  private final IntPredicate handshake;
   private final Alarm alarm;
-  private BodyBudget.@Nullable Share share;
+  private InspectionBudget.@Nullable Room share;
   private boolean timing;
 
-  /** The supplier names the connection's user, once there is one. */
-  WebSocketDecoder(Channel channel, BodyBudget budget, Supplier<Optional<String>> user) {
+  /** The supplier names the connection's user. Until there is one, the predicate finds memory. */
+  WebSocketDecoder(
+      Channel channel,
+      InspectionBudget budget,
+      Supplier<Optional<String>> user,
+      IntPredicate handshake) {
     super(CONFIG);
     this.channel = channel;
     this.budget = budget;
     this.user = user;
+    this.handshake = handshake;
     alarm = new Alarm(channel.eventLoop(), this::late);
   }
 
@@ -53,14 +62,13 @@ final class WebSocketDecoder extends WebSocket13FrameDecoder {
     }
     int held = actualReadableBytes();
     if (share == null) {
-      share = user.get().map(budget::share).orElse(null);
+      share = user.get().map(budget::room).orElse(null);
     }
-    if (share == null ? held > MAX_BEFORE_AUTH_OK : !share.resize(held)) {
+    boolean tooBig = share == null && held > MAX_BEFORE_AUTH_OK;
+    if (tooBig || !(share == null ? handshake.test(held) : share.resize(held))) {
       context.fireExceptionCaught(
           new CorruptedWebSocketFrameException(
-              share == null
-                  ? WebSocketCloseStatus.MESSAGE_TOO_BIG
-                  : WebSocketCloseStatus.TRY_AGAIN_LATER,
+              tooBig ? WebSocketCloseStatus.MESSAGE_TOO_BIG : WebSocketCloseStatus.TRY_AGAIN_LATER,
               "no room for this frame"));
     } else if (held > 0 && !timing) {
       timing = true;

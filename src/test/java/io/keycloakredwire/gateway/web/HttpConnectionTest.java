@@ -10,6 +10,7 @@ import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import io.keycloakredwire.engine.LoginTokens;
 import io.keycloakredwire.engine.Outcome;
 import io.keycloakredwire.gateway.door.Limits;
+import io.keycloakredwire.gateway.relay.InspectionBudget;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.testing.RawHttp;
@@ -86,7 +87,8 @@ class HttpConnectionTest {
 
   @Test
   void bodyIsAskedForOnlyOnceItsSenderIsKnownAndMayComeInChunks() {
-    String head = "POST /query HTTP/1.1\r\nExpect: 100-continue\r\nTransfer-Encoding: chunked\r\n";
+    String head =
+        "POST /query HTTP/1.1\r\nHost: a\r\nExpect: 100-continue\r\nTransfer-Encoding: chunked\r\n";
     RawHttp.Answer stranger = door.connect().send(head + "\r\n").read();
     assertThat(stranger.status()).isEqualTo(401);
     assertThat(stranger.headers()).containsEntry("connection", "close");
@@ -98,20 +100,20 @@ class HttpConnectionTest {
   }
 
   static Stream<Arguments> badRequestsGetTheirStatus() {
-    String post = "POST /query HTTP/1.1\r\n" + ANN + "\r\n";
+    String post = "POST /query HTTP/1.1\r\nHost: a\r\n" + ANN + "\r\n";
     return Stream.of(
         Arguments.of(413, post + "Content-Length: 4194305\r\n\r\n"),
-        Arguments.of(413, "POST /auth/login HTTP/1.1\r\nContent-Length: 8193\r\n\r\n"),
+        Arguments.of(413, "POST /auth/login HTTP/1.1\r\nHost: a\r\nContent-Length: 8193\r\n\r\n"),
         Arguments.of(
             413,
-            "POST /auth/login HTTP/1.1\r\nTransfer-Encoding: chunked\r\n\r\n2001\r\n"
+            "POST /auth/login HTTP/1.1\r\nHost: a\r\nTransfer-Encoding: chunked\r\n\r\n2001\r\n"
                 + "x".repeat(8193)),
         Arguments.of(431, post + "X: " + "x".repeat(33_000) + "\r\n\r\n"),
-        Arguments.of(414, "GET /" + "x".repeat(4100) + " HTTP/1.1\r\n\r\n"),
+        Arguments.of(414, "GET /" + "x".repeat(4100) + " HTTP/1.1\r\nHost: a\r\n\r\n"),
         Arguments.of(400, post + "Content-Length: 1\r\nContent-Length: 2\r\n\r\n"),
-        Arguments.of(400, post + "Transfer-Encoding: gzip, chunked\r\n\r\n"),
+        Arguments.of(501, post + "Transfer-Encoding: gzip, chunked\r\n\r\n"),
         Arguments.of(400, post + "Transfer-Encoding: chunked\r\n\r\nzz\r\n"),
-        Arguments.of(400, "PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n"),
+        Arguments.of(505, "PRI * HTTP/2.0\r\n\r\nSM\r\n\r\n"),
         Arguments.of(415, post + "Content-Encoding: gzip\r\nContent-Length: 9\r\n\r\n"));
   }
 
@@ -222,9 +224,9 @@ class HttpConnectionTest {
       delimiter = '|',
       textBlock =
           """
-          10 | 408 | GET /health HTTP/1.1~X: y
-          30 | 408 | POST /auth/login HTTP/1.1~Content-Length: 9~~{
-          60 |     | GET /health HTTP/1.1~~GET /hea
+          10 | 408 | GET /health HTTP/1.1~Host: a~X: y
+          30 | 408 | POST /auth/login HTTP/1.1~Host: a~Content-Length: 9~~{
+          60 |     | GET /health HTTP/1.1~Host: a~~GET /hea
           """)
   void slowClientHasItsTime(int seconds, String status, String sent) {
     EmbeddedChannel channel = door.embedded();
@@ -246,10 +248,10 @@ class HttpConnectionTest {
   @Test
   void clientThatStopsReadingGetsNoMoreAnswersAndIsDropped() {
     EmbeddedChannel channel = door.embedded();
-    channel.writeInbound(bytes("GET /health HTTP/1.1\r\n\r\n"));
+    channel.writeInbound(bytes("GET /health HTTP/1.1\r\nHost: a\r\n\r\n"));
     WebFixture.written(channel);
     channel.unsafe().outboundBuffer().setUserDefinedWritability(1, false);
-    channel.writeInbound(bytes("GET /health HTTP/1.1\r\n\r\n"));
+    channel.writeInbound(bytes("GET /health HTTP/1.1\r\nHost: a\r\n\r\n"));
 
     assertThat(WebFixture.written(channel)).isEmpty();
     assertThat(channel.config().isAutoRead()).isFalse();
@@ -260,7 +262,7 @@ class HttpConnectionTest {
 
   @Test
   void bodiesOfOneUserCannotFillTheMemoryOfAll() {
-    BodyBudget.Share earlier = door.web.budget().share("id-rwk_ann");
+    InspectionBudget.Room earlier = door.web.budget().room("id-rwk_ann");
     for (long bytes = 1 << 20; earlier.resize(bytes); bytes += 1 << 20) {
       assertThat(bytes).isLessThanOrEqualTo(32 << 20);
     }

@@ -28,13 +28,13 @@ class WebFuzzTest {
 
   static Stream<Arguments> connection() {
     return Seeds.of(
-        "GET /health HTTP/1.1\r\n\r\nOPTIONS /query HTTP/1.0\r\nOrigin: "
+        "GET /health HTTP/1.1\r\nHost: a\r\n\r\nOPTIONS /query HTTP/1.0\r\nOrigin: "
             + WebFixture.PAGE
             + "\r\n\r\n",
-        "POST /auth/login HTTP/1.1\r\nTransfer-Encoding: chunked\r\n\r\n2\r\n{}\r\n0\r\n\r\n",
-        "POST /query HTTP/1.1\r\nExpect: 100-continue\r\nContent-Length: 1\r\n\r\nx",
-        "GET /redwire HTTP/1.1\r\nUpgrade: websocket\r\nConnection: Upgrade\r\n"
-            + "Sec-WebSocket-Key: a\r\nSec-WebSocket-Version: 13\r\n\r\n");
+        "POST /auth/login HTTP/1.1\r\nHost: a\r\nTransfer-Encoding: chunked\r\n\r\n2\r\n{}\r\n0\r\n\r\n",
+        "POST /query HTTP/1.1\r\nHost: a\r\nExpect: 100-continue\r\nContent-Length: 1\r\n\r\nx",
+        "GET /redwire HTTP/1.1\r\nHost: a\r\nUpgrade: websocket\r\nConnection: Upgrade\r\n"
+            + "Sec-WebSocket-Key: dGhlIHNhbXBsZSBub25jZQ==\r\nSec-WebSocket-Version: 13\r\n\r\n");
   }
 
   /** Whatever a stranger sends, their connection ends in time and gives its place back. */

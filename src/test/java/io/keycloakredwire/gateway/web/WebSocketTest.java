@@ -1,5 +1,6 @@
 package io.keycloakredwire.gateway.web;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -7,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
 import io.keycloakredwire.gateway.door.Limits;
+import io.keycloakredwire.gateway.relay.InspectionBudget;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameKind;
@@ -17,17 +19,20 @@ import io.netty.channel.embedded.EmbeddedChannel;
 import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** RedWire over WebSocket, with no Keycloak and no engine. */
 class WebSocketTest {
   private static final int BINARY = 0x82;
   private static final int CLOSE = 0x88;
   private static final String UPGRADE =
-      "GET /redwire HTTP/1.1\r\nUpgrade: websocket\r\nConnection: Upgrade\r\n"
+      "GET /redwire HTTP/1.1\r\nHost: a\r\nUpgrade: websocket\r\nConnection: Upgrade\r\n"
           + "Sec-WebSocket-Key: dGhlIHNhbXBsZSBub25jZQ==\r\nSec-WebSocket-Version: 13\r\n\r\n";
 
   private final WebFixture door = new WebFixture(new Limits(10, 10, 10, 10));
@@ -66,7 +71,7 @@ class WebSocketTest {
   @Test
   void refusesOtherProtocolsTextAndOversizedFrames() {
     assertThat(door.connect().upgrade("Sec-WebSocket-Protocol: chat").status()).isEqualTo(400);
-    assertThat(door.connect().call("GET /redwire", "").status()).isEqualTo(400);
+    assertThat(door.connect().call("GET /redwire", "").status()).isEqualTo(426);
 
     assertThat(closeStatus(open().send(frame(0x81, new byte[] {'a'})))).isEqualTo(1003);
     byte[] huge = RawHttp.webSocketFrame(BINARY, WebSocketDecoder.MAX_FRAME + 1, new byte[0]);
@@ -77,7 +82,7 @@ class WebSocketTest {
   void strangerCannotMakeItHoldALargeFrameOrWaitLong() {
     EmbeddedChannel large = embedded();
     large.writeInbound(
-        Unpooled.wrappedBuffer(RawHttp.webSocketFrame(BINARY, 1 << 20, new byte[129 << 10])));
+        Unpooled.wrappedBuffer(RawHttp.webSocketFrame(BINARY, 1 << 20, new byte[321 << 10])));
     assertThat(large.isOpen()).isFalse();
 
     EmbeddedChannel silent = embedded();
@@ -88,11 +93,13 @@ class WebSocketTest {
 
   @Test
   void usersFrameHasItsShareOfTheMemoryAndThirtySeconds() {
-    BodyBudget budget = new BodyBudget(3 << 20);
+    InspectionBudget budget = new InspectionBudget(3 << 20);
     List<EmbeddedChannel> channels = List.of(new EmbeddedChannel(), new EmbeddedChannel());
     for (EmbeddedChannel channel : channels) {
       channel.freezeTime();
-      channel.pipeline().addLast(new WebSocketDecoder(channel, budget, () -> Optional.of("ann")));
+      channel
+          .pipeline()
+          .addLast(new WebSocketDecoder(channel, budget, () -> Optional.of("ann"), bytes -> false));
     }
     byte[] part = RawHttp.webSocketFrame(BINARY, 4 << 20, new byte[2 << 20]);
 
@@ -103,7 +110,55 @@ class WebSocketTest {
     channels.get(0).runPendingTasks();
 
     assertThat(channels.get(0).isOpen()).isFalse();
-    assertThat(budget.share("bob").resize(3 << 20)).isTrue();
+    assertThat(budget.room("bob").resize(3 << 20)).isTrue();
+  }
+
+  /** The client's frames are in hex, with masks of zeros. */
+  @ParameterizedTest(name = "{0}")
+  @CsvSource({
+    "no mask, 8200, 1002",
+    "reserved bit, c28000000000, 1002",
+    "reserved opcode, 838000000000, 1002",
+    "reserved control opcode, 8b8000000000, 1002",
+    "length that is not minimal, 82fe000100000000fe, 1002",
+    "length with its top bit, 82ff800000000000000000000000, 1002",
+    "long ping, 89fe007e00000000, 1002",
+    "fragmented ping, 098000000000, 1002",
+    "continuation of nothing, 808000000000, 1002",
+    "message within a message, 028000000000828000000000, 1002",
+    "pong and close within a message, 0280000000008a80000000008882000000000bb8, 3000",
+    "close, 88820000000003e9, 1001",
+    "close without a code, 888000000000, 1000",
+    "close of one byte, 88810000000003, 1002",
+    "close with a reserved code, 88820000000003ed, 1002",
+    "close with the code 5000, 8882000000001388, 1002",
+    "close with the code 65535, 888200000000ffff, 1002",
+    "close reason that is not UTF-8, 88830000000003e8ff, 1007",
+    "close reason that ends within a character, 88830000000003e8c3, 1007"
+  })
+  void answersWithOneCloseFrameAndCloses(String what, String frames, int status) {
+    EmbeddedChannel channel = embedded();
+
+    channel.writeInbound(Unpooled.wrappedBuffer(HexFormat.of().parseHex(frames + "898000000000")));
+
+    ByteBuffer answer = ByteBuffer.wrap(WebFixture.written(channel).getBytes(ISO_8859_1));
+    assertThat(answer.get()).as(what).isEqualTo((byte) CLOSE);
+    assertThat((int) answer.get()).isEqualTo(answer.remaining());
+    assertThat((int) answer.getShort()).isEqualTo(status);
+    assertThat(channel.isOpen()).isFalse();
+  }
+
+  @Test
+  void clientThatReadsAgainGetsThePongForItsLastPing() {
+    EmbeddedChannel channel = embedded();
+    channel.unsafe().outboundBuffer().setUserDefinedWritability(1, false);
+    channel.writeInbound(
+        Unpooled.wrappedBuffer(frame(0x89, new byte[] {'a'}), frame(0x89, new byte[] {'b'})));
+    assertThat(WebFixture.written(channel)).isEmpty();
+
+    channel.unsafe().outboundBuffer().setUserDefinedWritability(1, true);
+
+    assertThat(WebFixture.written(channel).getBytes(ISO_8859_1)).containsExactly(0x8A, 1, 'b');
   }
 
   private RawHttp open() {
