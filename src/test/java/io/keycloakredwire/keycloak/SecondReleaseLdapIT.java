@@ -49,6 +49,13 @@ class SecondReleaseLdapIT {
     ldap.shutDown(true);
   }
 
+  /** Otherwise the entry would pass for a newer namesake of the user who got the credentials. */
+  @Test
+  void entryIsOlderThanItsCredentials() {
+    assertThat(realm.get("/users?username=lena").at("/0/attributes/createTimestamp/0").asText())
+        .isEqualTo("20200101000000Z");
+  }
+
   @Test
   void databasePasswordWorksWithTheLeasedRole() {
     assertAcceptedAsBefore("password", realm.scram("lena", THEN.get("password").asText()));

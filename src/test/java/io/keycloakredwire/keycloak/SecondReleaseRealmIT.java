@@ -2,15 +2,20 @@ package io.keycloakredwire.keycloak;
 
 import static io.keycloakredwire.testing.SecondRelease.assertSaysTheSame;
 import static io.keycloakredwire.testing.TestRealm.outcome;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.keycloakredwire.protocol.Sha256;
 import io.keycloakredwire.testing.Http;
 import io.keycloakredwire.testing.ScramAttempt;
 import io.keycloakredwire.testing.SecondRelease;
 import io.keycloakredwire.testing.TestGateway;
 import io.keycloakredwire.testing.TestRealm;
 import io.keycloakredwire.testing.TestUser;
+import java.util.Arrays;
+import java.util.Base64;
+import java.util.List;
 import java.util.Map;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
@@ -89,8 +94,9 @@ class SecondReleaseRealmIT {
 
   @Test
   void leaseCountsOnlyInItsTenant() {
-    assertThat(LeaseIT.access(realm.scram("north/dan", user("dan").password())))
-        .isEqualTo("read []");
+    assertThat(List.of("north/dan", "south/dan"))
+        .map(name -> LeaseIT.access(realm.scram(name, user("dan").password())))
+        .containsExactly("read []", "write []");
   }
 
   /** Cyd has a request in each state, fay's has expired, and boss decides on the pending one. */
@@ -114,6 +120,54 @@ class SecondReleaseRealmIT {
   @MethodSource("logins")
   void sealedGrantHolds(String login) {
     assertThat(realm.grantState(accepted(login))).isEqualTo("holds");
+  }
+
+  /** It is from a client that reaches the group sales only through an optional client scope. */
+  @Test
+  void sealedGrantOfAPersonsTokenFollowsItsLoginAndItsScope() {
+    JsonNode then = SecondRelease.json("token-grant.json");
+    String scope =
+        "/client-scopes/"
+            + realm
+                .admin(
+                    "POST", "/client-scopes", Map.of("name", "sales", "protocol", "openid-connect"))
+                .createdId();
+    String client =
+        realm.addClient(
+            "reports", Map.of("fullScopeAllowed", false, "optionalClientScopes", List.of("sales")));
+    String mappings = "/scope-mappings" + realm.clientPath("redwire");
+    realm.admin("POST", client + mappings, List.of(realm.role("write"))).ok();
+    realm.admin("POST", scope + mappings, List.of(realm.role("sales"))).ok();
+    String token = user("ann").login("reports", "sales").get("access_token").asText();
+    JsonNode moved = movedToTheLoginOf(token, then);
+
+    assertThat(realm.grantState(then)).isEqualTo("logged_out");
+    assertThat(realm.grantState(moved)).isEqualTo("holds");
+    realm.admin("DELETE", scope + mappings, List.of(realm.role("sales"))).ok();
+    assertThat(realm.grantState(moved)).isEqualTo("identity_changed");
+  }
+
+  /** No export holds a login. So this swaps the claims that name one, and seals the text again. */
+  private static JsonNode movedToTheLoginOf(String token, JsonNode then) {
+    String stored = then.get("grant").asText().split("\\.")[0];
+    String text = new String(Base64.getUrlDecoder().decode(stored), UTF_8);
+    for (String claim : List.of("jti", "sid", "exp", "iat")) {
+      String old = then.get("claims").get(claim).asText();
+      String now = TestRealm.claims(token).get(claim).asText();
+      text = text.replace(old.length() + ":" + old, now.length() + ":" + now);
+    }
+    JsonNode export = SecondRelease.json("realm.json");
+    JsonNode key =
+        export
+            .at("/components/org.keycloak.keys.KeyProvider")
+            .valueStream()
+            .filter(provider -> provider.get("name").asText().equals("redwire-v1"))
+            .findFirst()
+            .orElseThrow();
+    byte[] secret = key.at("/config/secret/0").asText().getBytes(UTF_8);
+    String body = Sha256.text(text.getBytes(UTF_8));
+    byte[] tag = Sha256.hmac(secret, then.get("purpose").asText(), export.get("id").asText(), body);
+    return Http.JSON.valueToTree(Map.of("grant", body + "." + Sha256.text(Arrays.copyOf(tag, 18))));
   }
 
   @Test
