@@ -5,7 +5,6 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.keycloakredwire.engine.LoginTokens;
 import io.keycloakredwire.engine.Outcome;
@@ -204,11 +203,14 @@ class HttpConnectionTest {
     Outcome.Accepted login = door.realm.accept("rwk_bob");
     Duration age = Duration.ofHours(1).minusMillis(2500);
     Clock then = Clock.offset(Clock.systemUTC(), age.negated());
-    LoginTokens.Issued issued =
-        LoginTokens.serve(door.realm.authenticator(), new Secret("shared"), then).issue(login);
+    LoginTokens earlier = LoginTokens.serve(door.realm.authenticator(), new Secret("shared"), then);
     LoginTokens.serve(door.realm.authenticator(), new Secret("shared"), Clock.systemUTC());
-    String bearer = "Authorization: Bearer " + issued.token().reveal();
-    assumeTrue(http.call(WHOAMI, "", bearer).status() == 200, "the token ran out too soon");
+    // On a busy machine a token can run out before its first use, so each try has a new one.
+    String bearer =
+        await()
+            .until(
+                () -> "Authorization: Bearer " + earlier.issue(login).token().reveal(),
+                fresh -> http.call(WHOAMI, "", fresh).status() == 200);
 
     await().until(() -> http.call(WHOAMI, "", bearer).status() == 401);
   }
@@ -238,7 +240,8 @@ class HttpConnectionTest {
     assertThat(WebFixture.written(channel)).isEmpty();
     assertThat(channel.isOpen()).isTrue();
     channel.advanceTimeBy(1, MILLISECONDS);
-    assertThat(WebFixture.written(channel)).startsWith(status == null ? "" : "HTTP/1.1 " + status);
+    assertThat(WebFixture.written(channel))
+        .matches(status == null ? "" : "(?s)HTTP/1.1 " + status + ".*");
     channel.advanceTimeBy(2, SECONDS);
     channel.runPendingTasks();
     assertThat(channel.isOpen()).isFalse();
