@@ -78,7 +78,7 @@ public class RestFuzzTest {
   void results(byte[] bytes) {
     Optional<String> whole = Seeds.read((byte[] all) -> lines(all, all.length), bytes);
     Optional<String> inPieces = lines(bytes, 1 + bytes.length % 7);
-    if (whole.isPresent() && inPieces.isPresent()) {
+    if (whole.isPresent()) {
       assertThat(inPieces).isEqualTo(whole);
     }
   }
