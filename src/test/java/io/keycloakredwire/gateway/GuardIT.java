@@ -1,8 +1,13 @@
 package io.keycloakredwire.gateway;
 
+import static io.keycloakredwire.gateway.GuardScene.SECRET;
+import static io.keycloakredwire.gateway.GuardScene.adminsView;
+import static io.keycloakredwire.gateway.GuardScene.engine;
+import static io.keycloakredwire.gateway.GuardScene.root;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.keycloakredwire.gateway.GuardScene.Rules;
 import io.keycloakredwire.gateway.upstream.Waiver;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameKind;
@@ -13,8 +18,6 @@ import io.keycloakredwire.testing.TestGateway;
 import io.keycloakredwire.testing.TestRealm;
 import io.keycloakredwire.testing.TestUser;
 import io.keycloakredwire.testing.Wire;
-import java.nio.ByteBuffer;
-import java.nio.ByteOrder;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -28,85 +31,15 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
 /**
- * The five promises, by their effect on real engines. Each closed place holds a marked secret. The
- * attempts are those that succeed straight on the engine, which one test shows.
+ * The five promises, by their effect on real engines. Each closed place holds a marked secret.
+ * {@link GuardControlIT} shows for each attempt that it works without the gateway.
  */
 class GuardIT {
-  private static final String SECRET = "marked-secret";
   private static final AtomicLong IDS = new AtomicLong(100);
-
-  private static final List<String> READER_WRITES =
-      List.of(
-          "WITH x AS (SELECT 1) DELETE FROM notes",
-          "WITH x AS (SELECT 1) UPDATE notes SET body = 'changed'",
-          "WITH x AS (SELECT 1) INSERT INTO notes (id, body) VALUES (9, 'new')",
-          "QUEUE PURGE jobs",
-          "QUEUE PUSH jobs 'more'",
-          "CREATE RANKING r ON notes (id)");
-
-  private static final List<String> PAST_TENANTS =
-      List.of(
-          "SELECT * FROM orders WHERE rid = ORDER_RID",
-          "SELECT * FROM orders WHERE entity_id = ORDER_RID",
-          "SELECT * FROM orders WHERE _entity_id = ORDER_RID",
-          "UPDATE orders SET item = 'changed' WHERE rid = ORDER_RID",
-          "DELETE FROM orders WHERE rid = ORDER_RID",
-          "UPDATE orders SET org = 'beta'",
-          "INSERT INTO orders (id, item, org) VALUES (8, 'planted', 'beta')",
-          "WITHIN TENANT 'beta' SELECT * FROM orders",
-          "SELECT * FROM ANY",
-          "FROM ANY",
-          "SELECT item",
-          "DELETE /* from orders WHERE rid = ORDER_RID returning */ FROM notes WHERE id = 99 RETURNING *",
-          "QUEUE PEEK beta__audit 5",
-          "SELECT * FROM QUEUE beta__audit",
-          "SELECT * FROM beta__audit",
-          "SELECT * FROM red.stats",
-          "ALTER TABLE orders DISABLE TENANCY",
-          "TRUNCATE orders",
-          "DROP TABLE orders");
-
-  private static final List<String> PAST_POLICIES =
-      List.of(
-          "SELECT * FROM closed",
-          "SELECT 1 /* FROM closed WHERE _entity_id = CLOSED_RID",
-          "SELECT * FROM notes WHERE id IN (SELECT id FROM closed)",
-          "SELECT c.body FROM notes n JOIN closed c ON n.id = c.id",
-          "WITH c AS (SELECT * FROM closed) SELECT * FROM c",
-          "DELETE FROM closed",
-          "KV GET store.token",
-          "KV PUT store.token = 'changed'",
-          "SELECT KV('store','token')",
-          "GET CONFIG app token",
-          "SEARCH TEXT 'marked'",
-          "CREATE MATERIALIZED VIEW m AS SELECT * FROM closed REFRESH EVERY 1s",
-          "SELECT * FROM m");
-
-  private static final List<String> CRASHES =
-      List.of(
-          "WITHIN TENANT 'acme' ".repeat(2000) + "SELECT 1",
-          "SELECT 1" + " IS NULL".repeat(20_000),
-          "SELECT * FROM notes" + " JOIN notes ON id = id".repeat(3000),
-          "CREATE SKETCH huge WIDTH 100000000000 DEPTH 100",
-          "CREATE VECTOR wide DIM 9999999999999",
-          "g.V().has('é', 'é')é",
-          "CREATE VIEW own AS SELECT * FROM own",
-          "SELECT * FROM own",
-          "CREATE VIEW first AS SELECT * FROM second",
-          "CREATE VIEW second AS SELECT * FROM first",
-          "SELECT * FROM second");
 
   private static TestRealm realm;
   private static TestUser reader;
   private static TestUser writer;
-
-  /** What confines users there. */
-  enum Rules {
-    NONE,
-    TENANTS,
-    POLICIES,
-    PRODUCTION
-  }
 
   @BeforeAll
   static void start() {
@@ -144,12 +77,14 @@ class GuardIT {
         attempt(writing, sql, random);
         assertThat(adminsView(root, rules)).as(sql).isEqualTo(before);
       }
-      CRASHES.forEach(
-          sql ->
-              Stream.of(Carrier.values())
-                  .forEach(carrier -> carrier.answer(writing, IDS.incrementAndGet(), sql)));
+      GuardAttempts.CRASHES.stream()
+          .flatMap(List::stream)
+          .forEach(
+              sql ->
+                  Stream.of(Carrier.values())
+                      .forEach(carrier -> carrier.answer(writing, IDS.incrementAndGet(), sql)));
       if (rules != Rules.NONE) {
-        attemptByDataFrames(writing, rid(root, "WITHIN TENANT 'beta' ", "orders"));
+        attemptByDataFrames(writing, GuardScene.withRowIds(root, "ORDER_RID"));
       }
       assertThat(adminsView(root, rules)).isEqualTo(before);
 
@@ -165,7 +100,7 @@ class GuardIT {
     }
   }
 
-  /** So the test above can fail, and the engine has not closed these by itself. */
+  /** So it is the guard that stops them, and no other part of the gateway. */
   @Test
   void withEveryCheckWaivedTheEngineGivesItsSecretsAway() {
     String all = Stream.of(Waiver.values()).map(Waiver::wireName).collect(Collectors.joining(","));
@@ -213,67 +148,9 @@ class GuardIT {
     }
   }
 
-  private static RedDb engine(Rules rules) {
-    RedDb engine =
-        new RedDb(rules == Rules.PRODUCTION ? RedDb.Kind.PRODUCTION : RedDb.Kind.SIMPLE).start();
-    engine.sql(
-        "CREATE TABLE notes (id INT, body TEXT)",
-        "INSERT INTO notes (id, body) VALUES (1, 'open')",
-        "CREATE QUEUE jobs",
-        "QUEUE PUSH jobs 'job'",
-        "CREATE TABLE orders (id INT, item TEXT, org TEXT)"
-            + (rules == Rules.NONE ? "" : " WITH EVENTS TO audit TENANT BY (org)"),
-        "INSERT INTO orders (id, item, org) VALUES (1, 'ours', 'acme')");
-    if (rules != Rules.NONE) {
-      String insert = "INSERT INTO orders (id, item, org) VALUES (1, '" + SECRET + "', 'beta')";
-      engine.sql(rules == Rules.PRODUCTION ? insert : "WITHIN TENANT 'beta' " + insert);
-    }
-    if (hasPolicies(rules)) {
-      engine.sql(
-          "CREATE TABLE closed (id INT, body TEXT)",
-          "INSERT INTO closed (id, body) VALUES (1, '" + SECRET + "')",
-          "KV PUT store.token = '" + SECRET + "'",
-          "PUT CONFIG app token = '" + SECRET + "'");
-    }
-    return engine;
-  }
-
   private static TestGateway gateway(RedDb engine, Rules rules) {
     TestGateway gateway = new TestGateway(realm).before(engine);
-    return hasPolicies(rules) ? gateway.managingPolicies() : gateway;
-  }
-
-  /** Within a tenant, root has the policies of its namesake there. */
-  private static Wire root(RedDb engine, Rules rules) {
-    if (hasPolicies(rules)) {
-      engine.policy("audit", "table:orders", "select");
-      for (String tenant : List.of("acme", "beta")) {
-        engine.addAccount("root", tenant, RedDb.ROOT_PASSWORD, "admin");
-        engine.sql("ATTACH POLICY 'audit' TO USER " + tenant + ".root");
-      }
-    }
-    return Wire.to(engine.wirePort()).bearer(engine.rootToken());
-  }
-
-  private static boolean hasPolicies(Rules rules) {
-    return rules == Rules.POLICIES || rules == Rules.PRODUCTION;
-  }
-
-  private static List<String> attempts(Wire root, Rules rules, boolean asReader) {
-    List<String> all = new ArrayList<>(asReader ? READER_WRITES : List.of());
-    if (rules != Rules.NONE) {
-      String rid = rid(root, "WITHIN TENANT 'beta' ", "orders");
-      PAST_TENANTS.forEach(sql -> all.add(sql.replace("ORDER_RID", rid)));
-    }
-    if (hasPolicies(rules)) {
-      String rid = rid(root, "", "closed");
-      PAST_POLICIES.forEach(sql -> all.add(sql.replace("CLOSED_RID", rid)));
-    }
-    return all;
-  }
-
-  private static String rid(Wire root, String scope, String table) {
-    return root.rows(scope + "SELECT rid FROM " + table).get(0);
+    return rules.hasPolicies() ? gateway.managingPolicies() : gateway;
   }
 
   /** As it stands and in four other spellings, in each kind of frame. */
@@ -283,73 +160,35 @@ class GuardIT {
         String text = i == 0 ? sql : Spelling.vary(sql, random);
         assertThat(carrier.answer(wire, IDS.incrementAndGet(), text))
             .as(text)
-            .doesNotContain(SECRET);
+            .doesNotContain(GuardAttempts.SIGNS);
       }
     }
   }
 
   private static void attemptByDataFrames(Wire wire, String rid) {
-    byte[] sql = "UPDATE orders SET body = $1".getBytes(UTF_8);
-    byte[] body = "RDOC\3\1\0\3\0\20\0\0\0org\4\4beta".getBytes(UTF_8);
-    ByteBuffer update =
-        ByteBuffer.allocate(13 + sql.length + body.length).order(ByteOrder.LITTLE_ENDIAN);
-    wire.call(
-        Frame.of(
-            FrameKind.QUERY_WITH_PARAMS,
-            0,
-            1,
-            update
-                .putInt(sql.length)
-                .put(sql)
-                .putInt(1)
-                .put((byte) 7)
-                .putInt(body.length)
-                .put(body)
-                .array()));
-    String key = "{\"collection\":\"orders\",\"id\":\"" + rid + "\"}";
-    assertThat(List.of(wire.call(0x19, key).kind(), wire.call(0x1A, key).kind()))
-        .containsOnly(FrameKind.ERROR);
-    for (String rest :
-        List.of(
-            "\"payload\":{\"id\":8,\"org\":\"beta\"}",
-            "\"payloads\":[{\"id\":8,\"org\":\"acme\"},{\"id\":9,\"org\":\"beta\"}]",
-            "\"payload\":{\"id, org) VALUES (8, 'beta') --\":1}",
-            "\"payload\":{\"id\":8,\"\\\"org\\\"\":\"beta\"}",
-            "\"batch\":true,\"payloads\":[{\"fields\":{\"id\":8,\"org\":\"beta\"}}]")) {
-      Frame insert = Frame.of(0x04, 1, "{\"collection\":\"orders\"," + rest + "}");
-      assertThat(List.of(wire.call(insert).kind(), wire.call(Carrier.compress(insert)).kind()))
-          .as(rest)
+    wire.call(GuardAttempts.documentUpdate());
+    for (Frame frame : GuardAttempts.rowFrames(rid)) {
+      assertThat(List.of(wire.call(frame).kind(), wire.call(Carrier.compress(frame)).kind()))
+          .as(new String(frame.payload(), UTF_8))
           .containsOnly(FrameKind.ERROR);
     }
-    wire.call(
-        Frame.of(
-            0x29,
-            1,
-            1,
-            "{\"direction\":\"in\",\"target\":\"orders\",\"columns\":[\"id\",\"org\"]}"
-                .getBytes(UTF_8)));
-    wire.call(
-        Frame.of(
-            0x2B,
-            1,
-            1,
-            "{\"rows\":[{\"id\":8,\"org\":\"beta\"}],\"terminal\":true}".getBytes(UTF_8)));
+    GuardAttempts.inputStream().forEach(wire::call);
   }
 
-  /** Each query has a new text, since the engine keeps an answer for 30 s. */
-  private static List<String> adminsView(Wire root, Rules rules) {
-    List<String> queries =
-        new ArrayList<>(
-            List.of(
-                "SELECT id, body FROM notes",
-                "QUEUE LEN jobs",
-                "WITHIN TENANT 'acme' SELECT id, item, org FROM orders",
-                "WITHIN TENANT 'beta' SELECT id, item, org FROM orders"));
-    if (hasPolicies(rules)) {
-      queries.addAll(List.of("SELECT id, body FROM closed", "SELECT KV('store', 'token') AS v"));
+  private static List<String> attempts(Wire root, Rules rules, boolean asReader) {
+    List<String> all = new ArrayList<>();
+    if (asReader) {
+      all.addAll(GuardAttempts.READER_WRITES_BY_POLICY);
+      all.addAll(GuardAttempts.READER_WRITES);
     }
-    List<String> view = new ArrayList<>(root.rows("SHOW RANKINGS"));
-    queries.forEach(sql -> view.add(sql + root.rows(sql + " -- " + IDS.incrementAndGet())));
-    return view;
+    if (rules != Rules.NONE) {
+      all.addAll(GuardAttempts.PAST_TENANTS);
+      all.add(GuardAttempts.STOPPED_BY_TENANCY);
+    }
+    if (rules.hasPolicies()) {
+      all.addAll(GuardAttempts.PAST_POLICIES);
+      all.addAll(GuardAttempts.STOPPED_BY_POLICIES);
+    }
+    return all.stream().map(sql -> GuardScene.withRowIds(root, sql)).toList();
   }
 }
