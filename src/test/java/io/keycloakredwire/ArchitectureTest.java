@@ -33,7 +33,7 @@ class ArchitectureTest {
     for (String name : List.of("engine", "client")) {
       layers = layers.whereLayer(name).mayOnlyAccessLayers("io", "protocol");
     }
-    layers = layers.whereLayer("gateway").mayOnlyAccessLayers("engine", "client", "io", "protocol");
+    layers = layers.whereLayer("gateway").mayOnlyAccessLayers("engine", "io", "protocol");
     layers.whereLayer("keycloak").mayNotBeAccessedByAnyLayer().check(MAIN);
   }
 
@@ -46,7 +46,7 @@ class ArchitectureTest {
   @ParameterizedTest
   @ValueSource(
       strings = {
-        "gateway gateway.web gateway.rest gateway.door gateway.session gateway.relay gateway.statement gateway.upstream gateway.net",
+        "gateway gateway.web gateway.rest gateway.door gateway.session gateway.relay gateway.upstream.admin gateway.upstream gateway.upstream.health gateway.upstream.policies gateway.upstream.accounts gateway.upstream.link gateway.net gateway.statement",
         "cli cli.user cli.admin cli.operator cli.shared"
       })
   void subPackagesImportOnlyThoseBelow(String row) {
@@ -75,13 +75,14 @@ class ArchitectureTest {
   }
 
   @Test
-  void protocolOpensNoFileOrSocket() {
+  void protocolAndGuardUseNothingThatDoesIo() {
     noClasses()
         .that()
-        .resideInAPackage(ROOT + "protocol..")
+        .resideInAnyPackage(ROOT + "protocol..", ROOT + "gateway.statement")
         .should()
         .dependOnClassesThat()
-        .haveNameMatching("java\\.(net\\.http\\..*|net\\..*Socket.*|nio\\.(file|channels)\\..*)")
+        .haveNameMatching(
+            "java\\.(net\\.http\\..*|net\\..*Socket.*|nio\\.(file|channels)\\..*)|io\\.(netty|keycloakredwire\\.(io|engine))\\..*")
         .check(MAIN);
   }
 

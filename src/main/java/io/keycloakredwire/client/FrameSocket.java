@@ -1,7 +1,5 @@
 package io.keycloakredwire.client;
 
-import static java.util.concurrent.TimeUnit.MILLISECONDS;
-
 import io.keycloakredwire.io.Deadline;
 import io.keycloakredwire.io.NetworkFault;
 import io.keycloakredwire.protocol.Frame;
@@ -14,8 +12,8 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.net.Socket;
+import java.net.SocketTimeoutException;
 import java.time.Duration;
-import java.util.concurrent.CompletableFuture;
 import javax.net.ssl.SSLException;
 
 /** One request and its answer at a time, over a socket that is closed when an answer is late. */
@@ -40,33 +38,13 @@ final class FrameSocket implements Closeable {
 
   /** The answer, which must come whole within the time. After a failure the stream is closed. */
   Frame exchange(Frame request, int maxLength, Duration limit) throws IOException {
-    // A read time-out would not end a blocked write, nor an answer that comes drop by drop.
-    CompletableFuture<Boolean> answered = new CompletableFuture<>();
-    CompletableFuture<Void> watch =
-        answered
-            .completeOnTimeout(false, limit.toMillis(), MILLISECONDS)
-            .thenAccept(
-                inTime -> {
-                  if (!inTime) {
-                    abort();
-                  }
-                });
     try {
-      OutputStream out = socket.getOutputStream();
-      if (request.kind() == FrameKind.HELLO) {
-        out.write(Frame.preamble());
-      }
-      out.write(request.encode());
-      Frame answer = Frame.read(in, maxLength);
-      if (answer.header().flags() != 0) {
-        throw new MalformedException("it compressed or split a frame without being asked");
-      }
-      return answer;
-    } catch (MalformedException e) {
-      throw broken(e);
+      return new Deadline(limit).within(tcp, () -> send(request, maxLength));
     } catch (IOException e) {
-      abort();
-      if (!answered.getNow(true)) {
+      if (e.getCause() instanceof MalformedException wrong) {
+        throw broken(wrong);
+      }
+      if (e instanceof SocketTimeoutException) {
         throw new IOException(endpoint + " did not answer within " + limit.toSeconds() + " s.", e);
       }
       if (e instanceof SSLException) {
@@ -78,9 +56,23 @@ final class FrameSocket implements Closeable {
               + " closed the connection."
               + (mayWantTls ? " If it speaks TLS, use reds://." : ""),
           e);
-    } finally {
-      watch.cancel(false);
-      answered.complete(true);
+    }
+  }
+
+  private Frame send(Frame request, int maxLength) throws IOException {
+    OutputStream out = socket.getOutputStream();
+    if (request.kind() == FrameKind.HELLO) {
+      out.write(Frame.preamble());
+    }
+    out.write(request.encode());
+    try {
+      Frame answer = Frame.read(in, maxLength);
+      if (answer.header().flags() != 0) {
+        throw new MalformedException("it compressed or split a frame without being asked");
+      }
+      return answer;
+    } catch (MalformedException e) {
+      throw new IOException(e);
     }
   }
 

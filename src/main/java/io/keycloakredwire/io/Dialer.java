@@ -35,7 +35,8 @@ public final class Dialer {
 
   /** The system's resolver has no time limit, so it runs where it can be left behind. */
   private static final ExecutorService LOOKUPS =
-      new ThreadPoolExecutor(0, MAX_LOOKUPS, 10, SECONDS, new SynchronousQueue<>(), Dialer::daemon);
+      new ThreadPoolExecutor(
+          0, MAX_LOOKUPS, 10, SECONDS, new SynchronousQueue<>(), Periodic.daemons("redwire-dns"));
 
   /** Finds a host's addresses. */
   interface Resolver {
@@ -111,11 +112,5 @@ public final class Dialer {
       Thread.currentThread().interrupt();
       throw new InterruptedIOException("the call was interrupted");
     }
-  }
-
-  private static Thread daemon(Runnable work) {
-    Thread thread = new Thread(work, "redwire-dns");
-    thread.setDaemon(true);
-    return thread;
   }
 }

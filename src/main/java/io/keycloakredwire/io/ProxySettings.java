@@ -3,18 +3,16 @@ package io.keycloakredwire.io;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.keycloakredwire.protocol.BaseUrl;
+import io.keycloakredwire.protocol.IpRange;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.protocol.Text;
 import java.io.IOException;
-import java.math.BigInteger;
-import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.Proxy;
 import java.net.ProxySelector;
 import java.net.URI;
 import java.net.URLDecoder;
-import java.net.UnknownHostException;
 import java.util.Base64;
 import java.util.List;
 import java.util.Locale;
@@ -27,9 +25,6 @@ import org.jspecify.annotations.Nullable;
 /** The proxy variables that curl and most commands read; without them, the JVM's settings. */
 public final class ProxySettings {
   private static final Pattern FORM = Pattern.compile("(?i:http://)?(?:(.*)@)?([^@/]+)/*");
-  private static final Pattern NETWORK = Pattern.compile("(.+)/([0-9]{1,3})");
-  private static final Pattern LITERAL =
-      Pattern.compile("((25[0-5]|2[0-4][0-9]|1?[0-9]?[0-9])(\\.(?=.)|$)){4}|[0-9a-f]*:[0-9a-f:.]+");
 
   private final Map<String, String> values;
   private final List<String> exceptions;
@@ -74,29 +69,12 @@ public final class ProxySettings {
   }
 
   private static boolean covers(String entry, String host, int port) {
-    Matcher network = NETWORK.matcher(entry);
-    if (network.matches()) {
-      return isInNetwork(host, network.group(1), Integer.parseInt(network.group(2)));
+    if (entry.contains("/")) {
+      return IpRange.parse(entry).filter(range -> range.contains(host)).isPresent();
     }
     String name = entry.replaceFirst(":" + port + "$", "").replaceAll("^\\*?\\.|\\.$|[\\[\\]]", "");
     return entry.equals("*")
         || (!name.isEmpty() && (host.equals(name) || host.endsWith("." + name)));
-  }
-
-  /** Only for a host that is written as an address, so DNS is not asked. */
-  private static boolean isInNetwork(String host, String network, int bits) {
-    if (!LITERAL.matcher(host).matches() || !LITERAL.matcher(network).matches()) {
-      return false;
-    }
-    try {
-      byte[] one = InetAddress.getByName(host).getAddress();
-      byte[] other = InetAddress.getByName(network).getAddress();
-      return one.length == other.length
-          && new BigInteger(1, one).xor(new BigInteger(1, other)).bitLength()
-              <= one.length * 8 - bits;
-    } catch (UnknownHostException notAnAddress) {
-      return false;
-    }
   }
 
   private static Via parse(String scheme, String value) throws IOException {

@@ -18,7 +18,6 @@ import io.keycloakredwire.protocol.FrameKind;
 import io.keycloakredwire.protocol.Hello;
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.testing.Child;
-import io.keycloakredwire.testing.Prerequisite;
 import io.keycloakredwire.testing.RedDb;
 import io.keycloakredwire.testing.TestGateway;
 import io.keycloakredwire.testing.TestRealm;
@@ -34,7 +33,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.attribute.PosixFilePermissions;
-import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -60,6 +58,7 @@ class ClientsIT {
     realm.set("gateway.url=" + gateway.url());
     // The engine remembers for a minute which tables a user sees.
     engine.sql("CREATE TABLE typed (n INTEGER)", "CREATE QUEUE jobs", "QUEUE GROUP CREATE jobs g");
+    engine.sql("CREATE TABLE cut (n INTEGER)");
     cluster = new WorkloadIssuer(realm, "kubernetes");
     alice = realm.addUser("alice", "write");
     ALICE.logIn(alice);
@@ -147,17 +146,8 @@ class ClientsIT {
 
   @Test
   void promptCancelsReconnectsAndNeverRunsTheRestOfALostTransaction() throws IOException {
-    try (Child prompt =
-        ALICE
-            .with("TERM", "xterm")
-            .program(
-                "env",
-                "--default-signal=INT",
-                Prerequisite.program("script"),
-                "-qefc",
-                "stty cols 200 rows 50; exec scripts/redwire connect",
-                "/dev/null")) {
-      Typist person = new Typist(prompt).sees("acme/alice> ");
+    try (Typist person = new Typist(ALICE)) {
+      person.sees("acme/alice> ");
       person.types("SELECT\r  6 * 7 AS n;\r").sees("42", "Time: ", "alice> ");
       person.types("\\dt\r").sees("typed", "alice> ");
       person.types("SELECT 'hunter2' AS password_hint;\r").sees("(1 row)", "alice> ");
@@ -173,8 +163,7 @@ class ClientsIT {
       person.types("INSERT INTO typed (n) VALUES (2);\r").sees("did not run", "alice!> ");
       person.types("ROLLBACK;\r").sees("Connected again", "alice> ");
       person.types("INSERT INTO typed (n) VALUES (3);\r").sees("1 row affected", "alice> ");
-      person.types("\\q\r");
-      prompt.succeed();
+      person.leaves();
     }
     assertThat(rows("SELECT n FROM typed")).containsExactly("3");
     Path history = ALICE.loginFile().resolveSibling("default.v1.history");
@@ -183,29 +172,28 @@ class ClientsIT {
         .isEqualTo("rw-------");
   }
 
-  /** Reads a terminal from where it last looked. */
-  private static final class Typist {
-    private final Child terminal;
-    private int seen;
+  /** The engine lets no statement wait inside a transaction, so the network makes one slow. */
+  @Test
+  void ctrlCInsideATransactionLosesItAndRunsNoneOfTheRest() throws IOException {
+    try (StallingLink link = new StallingLink(gateway.port(), "'slow'");
+        Typist person =
+            new Typist(
+                new Terminal()
+                    .with("REDWIRE_URL", "red://alice@127.0.0.1:" + link.port())
+                    .with("REDWIRE_PASSWORD", alice.password()))) {
+      person.sees("alice> ").types("BEGIN; INSERT INTO cut (n) VALUES (1);\r");
+      person.sees("1 row affected", "alice*> ");
+      person.types("SELECT 'slow' AS n; INSERT INTO cut (n) VALUES (2);\r");
+      await().until(link::hasStalled);
 
-    Typist(Child terminal) {
-      this.terminal = terminal;
+      person.types("\u0003").sees("Cancelled by closing the connection", "alice!> ");
+      person.types("INSERT INTO cut (n) VALUES (3);\r").sees("did not run", "alice!> ");
+      person.types("COMMIT;\r").sees("did not run", "alice!> ");
+      person.types("ROLLBACK;\r").sees("Connected again", "alice> ");
+      person.types("INSERT INTO cut (n) VALUES (4);\r").sees("1 row affected", "alice> ");
+      person.leaves();
     }
-
-    Typist types(String keys) {
-      type(terminal, keys);
-      return this;
-    }
-
-    Typist sees(String... texts) {
-      for (String text : texts) {
-        await()
-            .pollInterval(Duration.ofMillis(20))
-            .untilAsserted(() -> assertThat(terminal.out().substring(seen)).contains(text));
-        seen = terminal.out().indexOf(text, seen) + text.length();
-      }
-      return this;
-    }
+    assertThat(rows("SELECT n FROM cut")).containsExactly("4");
   }
 
   @Test

@@ -2,7 +2,7 @@ package io.keycloakredwire.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.keycloakredwire.gateway.upstream.EngineException;
+import io.keycloakredwire.gateway.upstream.link.EngineException;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.WireName;
 import io.keycloakredwire.testing.Unchecked;

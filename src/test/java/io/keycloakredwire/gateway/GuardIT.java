@@ -8,7 +8,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.keycloakredwire.gateway.GuardScene.Rules;
-import io.keycloakredwire.gateway.upstream.Waiver;
+import io.keycloakredwire.gateway.statement.Waiver;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameKind;
 import io.keycloakredwire.testing.Carrier;

@@ -3,7 +3,7 @@ package io.keycloakredwire.gateway;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
-import io.keycloakredwire.gateway.upstream.EngineException;
+import io.keycloakredwire.gateway.upstream.link.EngineException;
 import io.keycloakredwire.protocol.FrameKind;
 import io.keycloakredwire.testing.FaultyProxy;
 import io.keycloakredwire.testing.RedDb;

@@ -38,4 +38,10 @@ class TimesTest {
   void anythingElseIsNone(String typed) {
     assertThat(Times.parse(typed)).isEmpty();
   }
+
+  @ParameterizedTest
+  @CsvSource({"0,0", "500ms,500", "1.5,1500", "2 min,120000", "0.25h,900000", "1m 5ms,60005"})
+  void optionsMayBeFiner(String typed, long millis) {
+    assertThat(Times.parseFinely(typed)).contains(Duration.ofMillis(millis));
+  }
 }

@@ -9,7 +9,7 @@ import io.keycloakredwire.gateway.door.TrustedProxies;
 import io.keycloakredwire.gateway.net.Address;
 import io.keycloakredwire.gateway.session.AuditLog;
 import io.keycloakredwire.gateway.upstream.Engines;
-import io.keycloakredwire.gateway.upstream.ShadowSecrets;
+import io.keycloakredwire.gateway.upstream.accounts.ShadowSecrets;
 import io.keycloakredwire.gateway.web.Origins;
 import io.keycloakredwire.protocol.BaseUrl;
 import io.keycloakredwire.protocol.MalformedException;
@@ -198,12 +198,8 @@ public final class GatewayCommand implements Callable<Integer> {
 
   private @Nullable ServerTls tls() throws IOException {
     if (certificate != null && key != null) {
-      return new ServerTls(
-          Secrets.watchOptionalPassword("REDWIRE_TLS_KEY_PASSWORD"),
-          certificate,
-          key,
-          clientCa,
-          http);
+      return new TlsFiles(certificate, key, clientCa)
+          .serve(Secrets.watchOptionalPassword("REDWIRE_TLS_KEY_PASSWORD"), http);
     }
     if (certificate != null || key != null || clientCa != null) {
       throw new ParameterException(

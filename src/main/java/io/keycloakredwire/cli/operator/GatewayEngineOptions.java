@@ -1,9 +1,9 @@
 package io.keycloakredwire.cli.operator;
 
 import io.keycloakredwire.cli.shared.Secrets;
-import io.keycloakredwire.gateway.upstream.EngineAddress;
 import io.keycloakredwire.gateway.upstream.Engines;
-import io.keycloakredwire.gateway.upstream.ManagedPolicies;
+import io.keycloakredwire.gateway.upstream.link.EngineAddress;
+import io.keycloakredwire.gateway.upstream.policies.ManagedPolicies;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.protocol.TableRights;

@@ -2,17 +2,16 @@ package io.keycloakredwire.cli.operator;
 
 import io.keycloakredwire.gateway.net.Address;
 import io.keycloakredwire.gateway.session.AuditLevel;
-import io.keycloakredwire.gateway.upstream.EnginePort;
-import io.keycloakredwire.gateway.upstream.Waiver;
+import io.keycloakredwire.gateway.statement.Waiver;
+import io.keycloakredwire.gateway.upstream.link.EnginePort;
 import io.keycloakredwire.protocol.BaseUrl;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Text;
+import io.keycloakredwire.protocol.Times;
 import io.keycloakredwire.protocol.WireName;
 import java.net.URI;
 import java.time.Duration;
 import java.util.Locale;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import picocli.CommandLine;
@@ -95,23 +94,10 @@ final class GatewayValues {
    * A time such as {@code 500ms}, {@code 1s}, {@code 5m} or {@code 1h}. A bare number is seconds.
    */
   static final class Time extends Converter<Duration> {
-    private static final Pattern FORM =
-        Pattern.compile("([0-9]{1,6}(?:\\.[0-9]{1,3})?) ?(ms|s|m|min|h|)");
-
     @Override
     Duration parse(String value) throws MalformedException {
-      Matcher parts = FORM.matcher(value);
-      if (!parts.matches()) {
-        throw new MalformedException("expected a time such as 500ms, 1s, 5m or 1h");
-      }
-      long unit =
-          switch (parts.group(2)) {
-            case "ms" -> 1;
-            case "m", "min" -> 60_000;
-            case "h" -> 3_600_000;
-            default -> 1000;
-          };
-      return Duration.ofMillis(Math.round(Double.parseDouble(parts.group(1)) * unit));
+      return Times.parseFinely(value)
+          .orElseThrow(() -> new MalformedException("expected a time such as 500ms, 1s, 5m or 1h"));
     }
   }
 

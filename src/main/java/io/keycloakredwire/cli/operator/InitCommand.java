@@ -12,7 +12,7 @@ import static java.util.Objects.requireNonNullElse;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.cli.shared.Output;
 import io.keycloakredwire.gateway.net.Address;
-import io.keycloakredwire.gateway.upstream.EnginePort;
+import io.keycloakredwire.gateway.upstream.link.EnginePort;
 import io.keycloakredwire.io.PrivateFiles;
 import io.keycloakredwire.protocol.BaseUrl;
 import io.keycloakredwire.protocol.Json;

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import io.keycloakredwire.gateway.net.Address;
-import io.keycloakredwire.gateway.upstream.EnginePort;
+import io.keycloakredwire.gateway.upstream.link.EnginePort;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.URI;

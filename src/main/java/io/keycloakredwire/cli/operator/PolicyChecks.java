@@ -4,13 +4,14 @@ import static java.util.Objects.requireNonNull;
 
 import io.keycloakredwire.cli.shared.NetworkOptions;
 import io.keycloakredwire.cli.shared.Secrets;
-import io.keycloakredwire.gateway.upstream.AccountName;
-import io.keycloakredwire.gateway.upstream.EngineAddress;
-import io.keycloakredwire.gateway.upstream.EngineFacts;
-import io.keycloakredwire.gateway.upstream.EnginePort;
-import io.keycloakredwire.gateway.upstream.EngineSurvey;
-import io.keycloakredwire.gateway.upstream.PersonSurvey;
-import io.keycloakredwire.gateway.upstream.PolicyNames;
+import io.keycloakredwire.gateway.statement.EngineFacts;
+import io.keycloakredwire.gateway.upstream.accounts.AccountName;
+import io.keycloakredwire.gateway.upstream.accounts.PolicyNames;
+import io.keycloakredwire.gateway.upstream.admin.EngineSurvey;
+import io.keycloakredwire.gateway.upstream.admin.PersonSurvey;
+import io.keycloakredwire.gateway.upstream.link.EngineAddress;
+import io.keycloakredwire.gateway.upstream.link.EnginePort;
+import io.keycloakredwire.gateway.upstream.policies.PolicySql;
 import io.keycloakredwire.protocol.BaseUrl;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Secret;
@@ -75,7 +76,7 @@ final class PolicyChecks {
       return Finding.ok("The engine has no policies, so roles alone decide.");
     }
     if (facts.policies().stream().noneMatch(PolicyNames::followsRealm)) {
-      throw new IOException("The engine has no policy 'redwire'. " + PolicyNames.advice());
+      throw new IOException("The engine has no policy 'redwire'. " + PolicySql.advice());
     }
     return user == null
         ? Finding.skipped(

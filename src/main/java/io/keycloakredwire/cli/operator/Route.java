@@ -1,6 +1,6 @@
 package io.keycloakredwire.cli.operator;
 
-import io.keycloakredwire.gateway.upstream.EnginePort;
+import io.keycloakredwire.gateway.upstream.link.EnginePort;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.MalformedException;
 import java.util.regex.Pattern;

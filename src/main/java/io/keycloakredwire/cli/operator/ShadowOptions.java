@@ -1,9 +1,9 @@
 package io.keycloakredwire.cli.operator;
 
 import io.keycloakredwire.cli.shared.Secrets;
-import io.keycloakredwire.gateway.upstream.AccountStore;
-import io.keycloakredwire.gateway.upstream.EnginePort;
-import io.keycloakredwire.gateway.upstream.ShadowSecrets;
+import io.keycloakredwire.gateway.upstream.accounts.AccountStore;
+import io.keycloakredwire.gateway.upstream.accounts.ShadowSecrets;
+import io.keycloakredwire.gateway.upstream.link.EnginePort;
 import io.keycloakredwire.protocol.Secret;
 import java.io.IOException;
 import java.util.Arrays;

@@ -1,10 +1,10 @@
 package io.keycloakredwire.cli.operator;
 
-import io.keycloakredwire.gateway.upstream.AccountName;
-import io.keycloakredwire.gateway.upstream.EngineFacts;
-import io.keycloakredwire.gateway.upstream.EngineSurvey;
-import io.keycloakredwire.gateway.upstream.PersonSurvey;
-import io.keycloakredwire.gateway.upstream.PolicyNames;
+import io.keycloakredwire.gateway.statement.EngineFacts;
+import io.keycloakredwire.gateway.upstream.accounts.AccountName;
+import io.keycloakredwire.gateway.upstream.accounts.PolicyNames;
+import io.keycloakredwire.gateway.upstream.admin.EngineSurvey;
+import io.keycloakredwire.gateway.upstream.admin.PersonSurvey;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Role;
 import io.keycloakredwire.protocol.TableRights;

@@ -1,6 +1,6 @@
 package io.keycloakredwire.cli.operator;
 
-import io.keycloakredwire.gateway.upstream.Waiver;
+import io.keycloakredwire.gateway.statement.Waiver;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Set;

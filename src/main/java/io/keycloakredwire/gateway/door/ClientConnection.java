@@ -8,11 +8,9 @@ import io.keycloakredwire.engine.Handshake;
 import io.keycloakredwire.engine.Outcome;
 import io.keycloakredwire.gateway.net.Frames;
 import io.keycloakredwire.gateway.net.Transport;
-import io.keycloakredwire.gateway.relay.Conduit;
-import io.keycloakredwire.gateway.relay.Traffic;
 import io.keycloakredwire.gateway.session.EndReason;
 import io.keycloakredwire.gateway.session.Sessions;
-import io.keycloakredwire.gateway.upstream.EngineException;
+import io.keycloakredwire.gateway.upstream.link.EngineException;
 import io.keycloakredwire.protocol.AuthFail;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Frame;
@@ -36,7 +34,6 @@ import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
-import java.util.function.Function;
 import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -282,7 +279,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
     }
   }
 
-  private void serve(Stage.Admitted admitted, Function<Traffic, Conduit> serving) {
+  private void serve(Stage.Admitted admitted, Sessions.Backing serving) {
     Outcome.Accepted accepted = admitted.accepted();
     audit(null);
     if (admitted instanceof Stage.Joining) {

@@ -1,6 +1,5 @@
 package io.keycloakredwire.gateway.door;
 
-import io.keycloakredwire.client.Pem;
 import io.keycloakredwire.io.Periodic;
 import io.keycloakredwire.io.Watched;
 import io.keycloakredwire.protocol.Secret;
@@ -18,12 +17,10 @@ import java.security.PrivateKey;
 import java.security.cert.X509Certificate;
 import java.time.Duration;
 import java.util.List;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 import javax.net.ssl.SSLPeerUnverifiedException;
 import org.jspecify.annotations.Nullable;
 
@@ -31,37 +28,30 @@ import org.jspecify.annotations.Nullable;
 public final class ServerTls implements AutoCloseable {
   private static final Duration POLL = Duration.ofSeconds(1);
 
-  private final Path certificate;
-  private final Path key;
-  private final Supplier<Optional<Secret>> keyPassword;
-  private final @Nullable Path clientCa;
   private final List<String> protocols;
   private final ScheduledExecutorService watcher =
       Executors.newSingleThreadScheduledExecutor(new DefaultThreadFactory("redwire-tls", true));
   private volatile SslContext context;
 
-  /** With a client CA, clients may present a certificate that it signed. */
-  public ServerTls(
-      Path certificate, Path key, @Nullable Secret keyPassword, @Nullable Path clientCa)
-      throws IOException {
-    this(() -> Optional.ofNullable(keyPassword), certificate, key, clientCa, false);
+  /**
+   * What the files hold. With authorities, clients may present a certificate that one of them
+   * signed.
+   */
+  public record Keys(
+      PrivateKey key, List<X509Certificate> chain, List<X509Certificate> clientAuthorities) {}
+
+  /** Reads the files. */
+  public interface Loader {
+    Keys load(@Nullable Secret keyPassword) throws IOException;
   }
 
-  /** The same with a password that may change along with the key, and perhaps ALPN for HTTP. */
+  /** The password may change along with the key. */
   public ServerTls(
-      Supplier<Optional<Secret>> keyPassword,
-      Path certificate,
-      Path key,
-      @Nullable Path clientCa,
-      boolean servesHttp)
+      List<Path> files, Supplier<Optional<Secret>> keyPassword, Loader loader, boolean servesHttp)
       throws IOException {
     protocols = servesHttp ? List.of("redwire/1", "http/1.1") : List.of("redwire/1");
-    this.certificate = certificate;
-    this.key = key;
-    this.keyPassword = keyPassword;
-    this.clientCa = clientCa;
-    List<Path> files = Stream.of(certificate, key, clientCa).filter(Objects::nonNull).toList();
-    Watched<SslContext> watched = new Watched<>(files, keyPassword, this::load);
+    Watched<SslContext> watched =
+        new Watched<>(files, keyPassword, () -> build(loader.load(keyPassword.get().orElse(null))));
     context = watched.get();
     // On a thread of its own, so that no event loop waits for a disk.
     Periodic.every(POLL, watcher, "The look at the TLS files", () -> context = watched.get());
@@ -97,21 +87,9 @@ public final class ServerTls implements AutoCloseable {
     watcher.shutdownNow();
   }
 
-  private SslContext load() throws IOException {
-    Secret password = keyPassword.get().orElse(null);
-    PrivateKey privateKey = Pem.privateKey(key, password);
-    List<X509Certificate> chain = Pem.chain(privateKey, certificate, password);
-    // A renewal writes two files, and between the writes they do not match.
-    if (chain.isEmpty()) {
-      throw new IOException(
-          "The key in "
-              + key
-              + " is not that of the first certificate in "
-              + certificate
-              + ", nor of another.");
-    }
+  private SslContext build(Keys keys) throws IOException {
     SslContextBuilder builder =
-        SslContextBuilder.forServer(privateKey, chain)
+        SslContextBuilder.forServer(keys.key, keys.chain)
             .sslProvider(SslProvider.JDK)
             .protocols("TLSv1.3", "TLSv1.2")
             .applicationProtocolConfig(
@@ -120,8 +98,8 @@ public final class ServerTls implements AutoCloseable {
                     ApplicationProtocolConfig.SelectorFailureBehavior.FATAL_ALERT,
                     ApplicationProtocolConfig.SelectedListenerFailureBehavior.FATAL_ALERT,
                     protocols));
-    if (clientCa != null) {
-      builder.trustManager(Pem.certificates(clientCa)).clientAuth(ClientAuth.OPTIONAL);
+    if (!keys.clientAuthorities.isEmpty()) {
+      builder.trustManager(keys.clientAuthorities).clientAuth(ClientAuth.OPTIONAL);
     }
     return builder.build();
   }

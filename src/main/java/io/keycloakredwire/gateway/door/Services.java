@@ -4,22 +4,19 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import io.keycloakredwire.engine.Authenticator;
 import io.keycloakredwire.engine.Outcome;
-import io.keycloakredwire.gateway.relay.Conduit;
 import io.keycloakredwire.gateway.relay.FrameRules;
 import io.keycloakredwire.gateway.relay.InspectionBudget;
 import io.keycloakredwire.gateway.relay.NoEngine;
 import io.keycloakredwire.gateway.relay.Relay;
-import io.keycloakredwire.gateway.relay.Traffic;
 import io.keycloakredwire.gateway.session.Observations;
 import io.keycloakredwire.gateway.session.Sessions;
+import io.keycloakredwire.gateway.statement.Waiver;
 import io.keycloakredwire.gateway.upstream.Engines;
-import io.keycloakredwire.gateway.upstream.Waiver;
 import io.keycloakredwire.protocol.Identity;
 import io.netty.channel.Channel;
 import java.time.Clock;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** What every connection of one gateway shares. */
@@ -32,10 +29,11 @@ public record Services(
     Observations observations,
     Clock clock) {
   /** Reaches the identity's engine, and yields what will serve the client. */
-  public CompletableFuture<Function<Traffic, Conduit>> join(
-      Channel client, Outcome.Accepted accepted) {
+  public CompletableFuture<Sessions.Backing> join(Channel client, Outcome.Accepted accepted) {
     if (engines == null) {
-      return completedFuture(traffic -> new NoEngine(client, traffic));
+      return completedFuture(
+          new Sessions.Backing(
+              traffic -> new NoEngine(client, traffic), new CompletableFuture<>()));
     }
     Identity identity = accepted.identity();
     Set<Waiver> waived = engines.waived();
@@ -46,16 +44,18 @@ public record Services(
               // Also for a client that has gone by now, or is refused before it is served.
               client.closeFuture().addListener(closed -> upstream.channel().flush().close());
               FrameRules rules = FrameRules.of(identity, upstream.engine(), waived);
-              return traffic ->
-                  new Relay(
-                      client,
-                      upstream.channel(),
-                      new Relay.Terms(
-                          rules,
-                          inspection,
-                          identity.subject(),
-                          traffic,
-                          accepted.grant()::mayServe));
+              return new Sessions.Backing(
+                  traffic ->
+                      new Relay(
+                          client,
+                          upstream.channel(),
+                          new Relay.Terms(
+                              rules,
+                              inspection,
+                              identity.subject(),
+                              traffic,
+                              accepted.grant()::mayServe)),
+                  upstream.unfit());
             });
   }
 }

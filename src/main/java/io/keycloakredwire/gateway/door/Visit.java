@@ -5,17 +5,15 @@ import static java.util.Objects.requireNonNull;
 import io.keycloakredwire.engine.Grant;
 import io.keycloakredwire.engine.Handshake;
 import io.keycloakredwire.engine.Outcome;
-import io.keycloakredwire.gateway.relay.Conduit;
-import io.keycloakredwire.gateway.relay.Traffic;
 import io.keycloakredwire.gateway.session.AuditLog;
 import io.keycloakredwire.gateway.session.Session;
+import io.keycloakredwire.gateway.session.Sessions;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.netty.channel.Channel;
 import java.net.InetAddress;
 import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -69,10 +67,7 @@ public record Visit(
 
   /** Starts the session of a client that got in. */
   public Session serve(
-      Services services,
-      Channel client,
-      Outcome.Accepted accepted,
-      Function<Traffic, Conduit> serving) {
+      Services services, Channel client, Outcome.Accepted accepted, Sessions.Backing serving) {
     Session.Details details =
         new Session.Details(
             id,

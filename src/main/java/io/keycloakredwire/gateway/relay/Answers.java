@@ -1,5 +1,6 @@
 package io.keycloakredwire.gateway.relay;
 
+import io.keycloakredwire.gateway.net.FrameStream;
 import io.keycloakredwire.gateway.net.Frames;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameHeader;
@@ -92,7 +93,7 @@ final class Answers extends FrameStream {
 
   /** An engine that has closed its side of TLS has nothing more to say. */
   @Override
-  protected void finished() {
+  public void finished() {
     engine.close();
   }
 }

@@ -4,8 +4,8 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import io.keycloakredwire.gateway.statement.Ruling;
 import io.keycloakredwire.gateway.statement.Scope;
+import io.keycloakredwire.gateway.statement.Waiver;
 import io.keycloakredwire.gateway.upstream.Engine;
-import io.keycloakredwire.gateway.upstream.Waiver;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameHeader;
 import io.keycloakredwire.protocol.Identity;

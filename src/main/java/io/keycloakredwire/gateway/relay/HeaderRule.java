@@ -2,8 +2,8 @@ package io.keycloakredwire.gateway.relay;
 
 import io.keycloakredwire.gateway.statement.DataGuard;
 import io.keycloakredwire.gateway.statement.Scope;
-import io.keycloakredwire.gateway.upstream.EngineException;
-import io.keycloakredwire.gateway.upstream.Waiver;
+import io.keycloakredwire.gateway.statement.Waiver;
+import io.keycloakredwire.gateway.upstream.link.EngineException;
 import io.keycloakredwire.protocol.FrameHeader;
 import io.keycloakredwire.protocol.Role;
 import java.util.EnumSet;

@@ -1,5 +1,6 @@
 package io.keycloakredwire.gateway.relay;
 
+import io.keycloakredwire.gateway.net.FrameStream;
 import io.keycloakredwire.gateway.net.Frames;
 import io.keycloakredwire.protocol.MalformedException;
 import io.netty.buffer.ByteBuf;

@@ -1,5 +1,6 @@
 package io.keycloakredwire.gateway.relay;
 
+import io.keycloakredwire.gateway.net.FrameStream;
 import io.keycloakredwire.gateway.net.Frames;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameHeader;
@@ -51,7 +52,7 @@ public final class NoEngine extends FrameStream implements Conduit {
   }
 
   @Override
-  protected void finished() {
+  public void finished() {
     Frames.closeWithin(client, Unpooled.EMPTY_BUFFER, Relay.LINGER);
   }
 

@@ -3,6 +3,7 @@ package io.keycloakredwire.gateway.relay;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
+import io.keycloakredwire.gateway.net.FrameStream;
 import io.keycloakredwire.gateway.statement.Ruling;
 import io.keycloakredwire.io.Faults;
 import io.keycloakredwire.protocol.Frame;
@@ -161,7 +162,7 @@ final class Requests extends FrameStream {
   }
 
   @Override
-  protected void finished() {
+  public void finished() {
     release();
     if (isBetweenFrames()) {
       answers.afterAll(relay::finish);

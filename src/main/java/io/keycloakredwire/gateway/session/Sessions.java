@@ -4,11 +4,13 @@ import io.keycloakredwire.engine.Grant;
 import io.keycloakredwire.gateway.net.Transport;
 import io.keycloakredwire.gateway.relay.Conduit;
 import io.keycloakredwire.gateway.relay.Traffic;
+import io.keycloakredwire.gateway.upstream.link.EngineException;
 import io.netty.channel.Channel;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.Map;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Function;
@@ -22,6 +24,10 @@ public final class Sessions {
     this.observations = observations;
   }
 
+  /** What will serve a client, and why its engine account may cease to fit. */
+  public record Backing(
+      Function<Traffic, Conduit> serving, CompletableFuture<EngineException.Kind> unfit) {}
+
   /** An id for a connection. It is no secret, so it need not wait for a secure generator. */
   public static UUID newId() {
     ThreadLocalRandom random = ThreadLocalRandom.current();
@@ -29,14 +35,17 @@ public final class Sessions {
   }
 
   /** Starts to serve the client. The session lasts until the channel closes or the grant ends. */
-  public Session open(Channel client, Session.Details details, Function<Traffic, Conduit> serving) {
+  public Session open(Channel client, Session.Details details, Backing backing) {
     ConnectionTrail trail = observations.trailOf(details);
     Traffic traffic = new Traffic(observations::refusedFrame, trail);
-    Conduit conduit = serving.apply(traffic);
+    Conduit conduit = backing.serving.apply(traffic);
     Session session =
         new Session(details, traffic, conduit, Transport.onLoop(client), observations);
     open.put(details.id(), session);
     conduit.start();
+    backing.unfit.thenAccept(
+        why ->
+            session.end(why.wireName(), "access ended (" + why.wireName() + "): " + why.reason()));
     Grant.Watch watch = details.grant().watch(cause -> session.end(cause, EndReason.of(cause)));
     client
         .closeFuture()

@@ -1,7 +1,5 @@
 package io.keycloakredwire.gateway.statement;
 
-import io.keycloakredwire.gateway.upstream.EngineFacts;
-import io.keycloakredwire.gateway.upstream.Waiver;
 import io.keycloakredwire.protocol.Role;
 import io.keycloakredwire.protocol.Text;
 import java.util.Collections;

@@ -1,6 +1,5 @@
 package io.keycloakredwire.gateway.statement;
 
-import io.keycloakredwire.gateway.upstream.Waiver;
 import java.util.Set;
 
 /** A place in a statement, for the readers that follow its grammar. */

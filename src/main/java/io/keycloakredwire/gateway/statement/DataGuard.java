@@ -2,7 +2,6 @@ package io.keycloakredwire.gateway.statement;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.keycloakredwire.gateway.upstream.Waiver;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;

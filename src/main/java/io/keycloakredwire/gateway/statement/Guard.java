@@ -1,6 +1,5 @@
 package io.keycloakredwire.gateway.statement;
 
-import io.keycloakredwire.gateway.upstream.Waiver;
 import io.keycloakredwire.protocol.Role;
 import java.util.ArrayList;
 import java.util.List;

@@ -1,6 +1,5 @@
 package io.keycloakredwire.gateway.statement;
 
-import io.keycloakredwire.gateway.upstream.Waiver;
 import java.util.Locale;
 
 /**

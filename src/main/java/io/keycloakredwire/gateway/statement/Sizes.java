@@ -1,6 +1,5 @@
 package io.keycloakredwire.gateway.statement;
 
-import io.keycloakredwire.gateway.upstream.Waiver;
 import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;

@@ -1,7 +1,6 @@
 package io.keycloakredwire.gateway.statement;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.keycloakredwire.gateway.upstream.Waiver;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Text;

@@ -5,6 +5,16 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import io.keycloakredwire.engine.Grant;
 import io.keycloakredwire.gateway.net.Transport;
+import io.keycloakredwire.gateway.statement.EngineFacts;
+import io.keycloakredwire.gateway.upstream.health.EngineCatalog;
+import io.keycloakredwire.gateway.upstream.health.EngineHealth;
+import io.keycloakredwire.gateway.upstream.health.EngineProbe;
+import io.keycloakredwire.gateway.upstream.health.Life;
+import io.keycloakredwire.gateway.upstream.link.EngineAddress;
+import io.keycloakredwire.gateway.upstream.link.EngineException;
+import io.keycloakredwire.gateway.upstream.link.EngineLink;
+import io.keycloakredwire.gateway.upstream.link.WireLogin;
+import io.keycloakredwire.gateway.upstream.link.Workers;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Role;
 import io.netty.channel.Channel;
@@ -24,7 +34,11 @@ public final class Engine implements AutoCloseable {
 
   Engine(Transport transport, EngineAddress address, Engines.Settings settings, Clock clock) {
     link = new EngineLink(transport, address);
-    health = new EngineHealth(link, settings);
+    health =
+        new EngineHealth(
+            link,
+            new EngineProbe(link, settings.store(), settings.managed(), settings.waived()),
+            settings.waived());
     workers = new Workers(health::report);
     accounts = new EngineAccounts(link, health, workers, settings, clock);
     catalog = new EngineCatalog(link, health, workers);
@@ -72,7 +86,7 @@ public final class Engine implements AutoCloseable {
   }
 
   /** Opens a connection on the loop, past its handshake. It fails with an EngineException. */
-  CompletableFuture<Channel> connect(Identity identity, Grant grant, EventLoop loop) {
+  CompletableFuture<Engines.Upstream> connect(Identity identity, Grant grant, EventLoop loop) {
     return attempt(identity, grant, loop)
         .exceptionallyCompose(
             fault ->
@@ -87,7 +101,8 @@ public final class Engine implements AutoCloseable {
     workers.close();
   }
 
-  private CompletableFuture<Channel> attempt(Identity identity, Grant grant, EventLoop loop) {
+  private CompletableFuture<Engines.Upstream> attempt(
+      Identity identity, Grant grant, EventLoop loop) {
     return accounts
         .prepare(identity, grant)
         .thenCompose(
@@ -97,8 +112,9 @@ public final class Engine implements AutoCloseable {
                     .thenCompose(opened -> confirm(ready, opened))
                     .thenApply(
                         channel -> {
-                          accounts.opened(channel, identity, grant, ready);
-                          return channel;
+                          CompletableFuture<EngineException.Kind> unfit = new CompletableFuture<>();
+                          accounts.opened(channel, identity, grant, ready, unfit::complete);
+                          return new Engines.Upstream(this, channel, unfit);
                         }));
   }
 

@@ -5,6 +5,14 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import com.github.benmanes.caffeine.cache.LoadingCache;
 import io.keycloakredwire.engine.Grant;
+import io.keycloakredwire.gateway.upstream.accounts.AccountName;
+import io.keycloakredwire.gateway.upstream.accounts.AccountRoutes;
+import io.keycloakredwire.gateway.upstream.accounts.ShadowAccount;
+import io.keycloakredwire.gateway.upstream.health.EngineHealth;
+import io.keycloakredwire.gateway.upstream.health.Life;
+import io.keycloakredwire.gateway.upstream.link.EngineException;
+import io.keycloakredwire.gateway.upstream.link.EngineLink;
+import io.keycloakredwire.gateway.upstream.link.Workers;
 import io.keycloakredwire.protocol.Identity;
 import io.netty.channel.Channel;
 import java.time.Clock;
@@ -15,6 +23,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Consumer;
 
 /** One engine's shadow accounts, and the groups of those that have a connection open. */
 final class EngineAccounts {
@@ -28,7 +37,12 @@ final class EngineAccounts {
   record Ready(Life life, ShadowAccount account, ShadowAccount.Pass pass, Set<String> policies) {}
 
   /** Who has a connection, and for which of the engine's policies their groups were set. */
-  private record Holder(Identity identity, Grant grant, String account, Set<String> policies) {}
+  private record Holder(
+      Identity identity,
+      Grant grant,
+      String account,
+      Set<String> policies,
+      Consumer<EngineException.Kind> end) {}
 
   EngineAccounts(
       EngineLink link,
@@ -61,8 +75,14 @@ final class EngineAccounts {
     return workers.later(() -> prepare(identity, grant, asked));
   }
 
-  void opened(Channel channel, Identity identity, Grant grant, Ready ready) {
-    open.put(channel, new Holder(identity, grant, ready.pass().account(), ready.policies()));
+  /** The callback is told why the connection must end, should its account no longer fit. */
+  void opened(
+      Channel channel,
+      Identity identity,
+      Grant grant,
+      Ready ready,
+      Consumer<EngineException.Kind> end) {
+    open.put(channel, new Holder(identity, grant, ready.pass().account(), ready.policies(), end));
     channel.closeFuture().addListener(closed -> open.remove(channel));
   }
 
@@ -99,15 +119,20 @@ final class EngineAccounts {
       if (ready.pass().account().equals(holder.account())) {
         open.replace(
             channel,
-            new Holder(holder.identity(), holder.grant(), holder.account(), ready.policies()));
+            new Holder(
+                holder.identity(),
+                holder.grant(),
+                holder.account(),
+                ready.policies(),
+                holder.end()));
       } else {
         // Its name must be escaped from now on, which takes a new connection.
-        channel.close();
+        holder.end().accept(EngineException.Kind.ACCOUNT_CHANGED);
       }
     } catch (EngineException e) {
       health.report(e);
       if (e.kind() == EngineException.Kind.SURPLUS_POLICY) {
-        channel.close();
+        holder.end().accept(e.kind());
       }
     }
   }

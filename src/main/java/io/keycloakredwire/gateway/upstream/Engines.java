@@ -6,6 +6,12 @@ import static java.util.concurrent.CompletableFuture.failedFuture;
 import io.keycloakredwire.engine.Grant;
 import io.keycloakredwire.gateway.net.Address;
 import io.keycloakredwire.gateway.net.Transport;
+import io.keycloakredwire.gateway.statement.Waiver;
+import io.keycloakredwire.gateway.upstream.accounts.AccountStore;
+import io.keycloakredwire.gateway.upstream.link.EngineAddress;
+import io.keycloakredwire.gateway.upstream.link.EngineException;
+import io.keycloakredwire.gateway.upstream.link.Workers;
+import io.keycloakredwire.gateway.upstream.policies.ManagedPolicies;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Role;
 import io.netty.channel.Channel;
@@ -73,8 +79,12 @@ public final class Engines implements AutoCloseable {
       int cacheSize,
       @Nullable ManagedPolicies managed) {}
 
-  /** A connection to an engine, past its handshake. */
-  public record Upstream(Engine engine, Channel channel) {}
+  /**
+   * A connection to an engine, past its handshake. The future says why it must end, if its account
+   * ceases to fit.
+   */
+  public record Upstream(
+      Engine engine, Channel channel, CompletableFuture<EngineException.Kind> unfit) {}
 
   public Engines(Transport transport, Settings settings, Clock clock) {
     this.transport = transport;
@@ -128,9 +138,7 @@ public final class Engines implements AutoCloseable {
         no ->
             no
                 ? failedFuture(new EngineException(EngineException.Kind.SHARED_ADMIN))
-                : engine
-                    .connect(identity, grant, loop)
-                    .thenApply(channel -> new Upstream(engine, channel)));
+                : engine.connect(identity, grant, loop));
   }
 
   public Set<Waiver> waived() {

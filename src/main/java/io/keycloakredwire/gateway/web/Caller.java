@@ -14,7 +14,7 @@ import io.keycloakredwire.gateway.door.Visit;
 import io.keycloakredwire.gateway.rest.Failure;
 import io.keycloakredwire.gateway.rest.Routes;
 import io.keycloakredwire.gateway.session.Sessions;
-import io.keycloakredwire.gateway.upstream.EngineException;
+import io.keycloakredwire.gateway.upstream.link.EngineException;
 import io.keycloakredwire.protocol.AuthFail;
 import io.keycloakredwire.protocol.FrameHeader;
 import io.keycloakredwire.protocol.MalformedException;

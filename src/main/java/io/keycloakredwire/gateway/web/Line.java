@@ -1,8 +1,7 @@
 package io.keycloakredwire.gateway.web;
 
-import static java.util.Objects.requireNonNull;
-
 import io.keycloakredwire.engine.Outcome;
+import io.keycloakredwire.gateway.net.FrameStream;
 import io.keycloakredwire.gateway.net.Frames;
 import io.keycloakredwire.gateway.net.InnerChannel;
 import io.keycloakredwire.protocol.Frame;
@@ -12,7 +11,6 @@ import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.EventLoop;
 import java.net.InetSocketAddress;
-import java.nio.ByteBuffer;
 import java.time.Duration;
 import org.jspecify.annotations.Nullable;
 
@@ -20,16 +18,14 @@ import org.jspecify.annotations.Nullable;
  * A session that HTTP requests use, one after the other. To the relay, the audit log and the realm
  * it is a RedWire connection like any other. All of it runs on one event loop.
  */
-final class Line implements InnerChannel.End {
+final class Line extends FrameStream implements InnerChannel.End {
   private final Lines.Key key;
   private final Outcome.Accepted accepted;
   private final InnerChannel channel;
   private final long openedAt;
-  private final ByteBuffer head = ByteBuffer.allocate(FrameHeader.BYTES);
+
   private @Nullable Borrower borrower;
-  private @Nullable FrameHeader current;
-  private byte @Nullable [] whole;
-  private int remaining;
+
   private boolean reading;
   private long judgedAt;
 
@@ -121,15 +117,7 @@ final class Line implements InnerChannel.End {
   public void read(ByteBuf bytes) {
     reading = true;
     try {
-      while (bytes.isReadable() && borrower != null) {
-        if (current != null || header(bytes, borrower)) {
-          payload(bytes, requireNonNull(current));
-        }
-      }
-      if (bytes.isReadable()) {
-        // Nobody has asked for this, so it is the Error that ends the session.
-        channel.close();
-      }
+      feed(bytes);
     } catch (MalformedException e) {
       channel.close();
     } finally {
@@ -150,36 +138,26 @@ final class Line implements InnerChannel.End {
     return borrower == null || borrower.isWritable();
   }
 
-  private boolean header(ByteBuf bytes, Borrower to) throws MalformedException {
-    int count = Math.min(head.remaining(), bytes.readableBytes());
-    bytes.readBytes(head.array(), head.position(), count);
-    if (head.position(head.position() + count).hasRemaining()) {
-      return false;
-    }
-    FrameHeader header = FrameHeader.read(head.flip(), FrameHeader.MAX_FRAME);
-    head.clear();
-    current = header;
-    remaining = header.payloadLength();
-    whole = to.streams(header) || borrower == null ? null : new byte[remaining];
-    return borrower != null;
+  @Override
+  protected Action decide(FrameHeader header) throws MalformedException {
+    return asker().streams(header) ? Action.PIECES : Action.HOLD;
   }
 
-  private void payload(ByteBuf bytes, FrameHeader header) {
-    Borrower to = requireNonNull(borrower);
-    byte[] collected = whole;
-    ByteBuf piece = bytes.readSlice(Math.min(remaining, bytes.readableBytes()));
-    if (collected != null) {
-      piece.getBytes(0, collected, collected.length - remaining, piece.readableBytes());
+  @Override
+  protected void piece(ByteBuf bytes, boolean last) throws MalformedException {
+    asker().piece(bytes, last);
+  }
+
+  @Override
+  protected void held(Frame frame) throws MalformedException {
+    asker().frame(frame);
+  }
+
+  private Borrower asker() throws MalformedException {
+    if (borrower == null) {
+      throw new MalformedException(
+          "nobody has asked for this, so it is the Error that ends the session");
     }
-    remaining -= piece.readableBytes();
-    if (remaining == 0) {
-      current = null;
-      whole = null;
-    }
-    if (collected == null) {
-      to.piece(piece, remaining == 0);
-    } else if (remaining == 0) {
-      to.frame(new Frame(header, collected));
-    }
+    return borrower;
   }
 }

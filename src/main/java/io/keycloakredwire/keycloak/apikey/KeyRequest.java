@@ -6,11 +6,8 @@ import io.keycloakredwire.keycloak.http.JsonHttp;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Role;
-import io.keycloakredwire.protocol.Text;
 import java.io.InputStream;
 import java.util.List;
-import java.util.Map;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -27,8 +24,6 @@ public record KeyRequest(
     @Nullable Role role,
     @Nullable String tenant,
     @Nullable Networks networks) {
-  private static final Set<String> FIELDS = Set.of("name", "days", "role", "tenant", "networks");
-  private static final int MAX_BODY_BYTES = 4096;
 
   public KeyRequest(
       String name, @Nullable Integer days, @Nullable Role role, @Nullable String tenant) {
@@ -37,23 +32,11 @@ public record KeyRequest(
 
   /** Reads a request's body, or throws the 400 or 413 that the caller should see. */
   public static KeyRequest read(@Nullable InputStream body) {
-    try {
-      return fromJson(JsonHttp.read(body, MAX_BODY_BYTES));
-    } catch (MalformedException e) {
-      throw JsonHttp.badRequest(e);
-    }
+    return JsonHttp.read(body, KeyRequest::fromJson);
   }
 
   static KeyRequest fromJson(JsonNode json) throws MalformedException {
-    for (Map.Entry<String, JsonNode> field : json.properties()) {
-      // A misspelt "role" must not yield a key with more than was meant.
-      if (!FIELDS.contains(field.getKey())) {
-        throw new MalformedException(
-            "'"
-                + Text.printable(field.getKey())
-                + "' is none of name, days, role, tenant and networks.");
-      }
-    }
+    JsonHttp.requireOnly(json, "name", "days", "role", "tenant", "networks");
     if (json.hasNonNull("days") && !json.get("days").isInt()) {
       throw new MalformedException("'days' must be a whole number.");
     }

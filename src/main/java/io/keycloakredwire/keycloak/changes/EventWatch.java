@@ -1,25 +1,22 @@
 package io.keycloakredwire.keycloak.changes;
 
-import io.keycloakredwire.keycloak.server.WhereServed;
+import io.keycloakredwire.keycloak.server.GlobalListenerFactory;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import org.keycloak.Config;
 import org.keycloak.events.Details;
 import org.keycloak.events.Event;
 import org.keycloak.events.EventListenerProvider;
-import org.keycloak.events.EventListenerProviderFactory;
 import org.keycloak.events.EventType;
 import org.keycloak.events.admin.AdminEvent;
 import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.KeycloakSessionFactory;
-import org.keycloak.models.utils.PostMigrationEvent;
 
 /**
  * Notices what Keycloak's events tell of and no row shows: a revoked token, a login that starts
  * anew, a write that goes to a directory, a cache that an admin clears.
  */
-public final class EventWatch implements EventListenerProviderFactory, WhereServed {
+public final class EventWatch extends GlobalListenerFactory {
   /** These are frequent, and take no access away. */
   private static final Set<EventType> HARMLESS =
       Set.of(
@@ -34,32 +31,18 @@ public final class EventWatch implements EventListenerProviderFactory, WhereServ
 
   private static final Pattern OWNED = Pattern.compile("(?:^|/)(?:users|sessions)/([^/]+)");
 
-  @Override
-  public String getId() {
-    return "redwire-changes";
-  }
-
-  @Override
-  public boolean isGlobal() {
-    return true;
+  public EventWatch() {
+    super("redwire-changes");
   }
 
   @Override
   public EventListenerProvider create(KeycloakSession session) {
-    return new Listener(session);
+    return new PerRequest(session);
   }
 
   @Override
-  public void init(Config.Scope config) {}
-
-  @Override
-  public void postInit(KeycloakSessionFactory factory) {
-    factory.register(
-        event -> {
-          if (event instanceof PostMigrationEvent) {
-            Notices.start(factory);
-          }
-        });
+  protected void started(KeycloakSessionFactory sessions) {
+    Notices.start(sessions);
   }
 
   @Override
@@ -67,7 +50,7 @@ public final class EventWatch implements EventListenerProviderFactory, WhereServ
     Notices.stop();
   }
 
-  private record Listener(KeycloakSession session) implements EventListenerProvider {
+  private record PerRequest(KeycloakSession session) implements Listener {
     @Override
     public void onEvent(Event event) {
       if (!Notices.areWanted() || event.getType() == null || HARMLESS.contains(event.getType())) {
@@ -98,8 +81,5 @@ public final class EventWatch implements EventListenerProviderFactory, WhereServ
         Notices.touch(session, Notices.shared(event.getRealmId()));
       }
     }
-
-    @Override
-    public void close() {}
   }
 }

@@ -4,12 +4,15 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
+import io.keycloakredwire.protocol.Text;
 import jakarta.ws.rs.WebApplicationException;
 import jakarta.ws.rs.core.HttpHeaders;
 import jakarta.ws.rs.core.MediaType;
 import jakarta.ws.rs.core.Response;
 import java.io.IOException;
 import java.io.InputStream;
+import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.services.ErrorResponseException;
 
@@ -33,6 +36,31 @@ public final class JsonHttp {
       throw badRequest("The request's body could not be read.");
     } catch (MalformedException e) {
       throw badRequest(e);
+    }
+  }
+
+  /** Reads an object. */
+  public interface Reader<T> {
+    T read(JsonNode json) throws MalformedException;
+  }
+
+  /** The same for a small body, as what the reader makes of it. */
+  public static <T> T read(@Nullable InputStream body, Reader<T> reader) {
+    try {
+      return reader.read(read(body, 4096));
+    } catch (MalformedException e) {
+      throw badRequest(e);
+    }
+  }
+
+  /** A misspelt field must not yield more than was meant, as a missing "role" or "tenant" would. */
+  public static void requireOnly(JsonNode json, String... fields) throws MalformedException {
+    for (Map.Entry<String, JsonNode> field : json.properties()) {
+      if (!List.of(fields).contains(field.getKey())) {
+        String known = String.join(", ", fields).replaceFirst(", (\\w+)$", " and $1");
+        throw new MalformedException(
+            "'" + Text.printable(field.getKey()) + "' is none of " + known + ".");
+      }
     }
   }
 

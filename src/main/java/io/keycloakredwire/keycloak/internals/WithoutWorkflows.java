@@ -1,17 +1,16 @@
 package io.keycloakredwire.keycloak.internals;
 
-import org.keycloak.events.Event;
+import io.keycloakredwire.keycloak.server.GlobalListenerFactory;
 import org.keycloak.events.EventListenerProvider;
-import org.keycloak.events.admin.AdminEvent;
 import org.keycloak.models.KeycloakSession;
 
 /**
  * Hides an event from Keycloak's workflows, and from no other listener. They take each LOGIN for a
  * sign of life, so a forgotten job with a key would keep its owner from ever counting as inactive.
  */
-public final class WithoutWorkflows implements EventListenerProvider {
+public final class WithoutWorkflows {
   private static final String LISTENER = "workflow-event-listener";
-  private static final WithoutWorkflows DEAF = new WithoutWorkflows();
+  private static final GlobalListenerFactory.Listener DEAF = (event, withRepresentation) -> {};
 
   private WithoutWorkflows() {}
 
@@ -26,13 +25,4 @@ public final class WithoutWorkflows implements EventListenerProvider {
             "getProvider",
             real -> workflows.equals(real) ? DEAF : real);
   }
-
-  @Override
-  public void onEvent(Event event) {}
-
-  @Override
-  public void onEvent(AdminEvent event, boolean withRepresentation) {}
-
-  @Override
-  public void close() {}
 }

@@ -4,16 +4,13 @@ import io.keycloakredwire.keycloak.access.Lease;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.internals.CredentialRows;
-import io.keycloakredwire.keycloak.server.WhereServed;
+import io.keycloakredwire.keycloak.server.GlobalListenerFactory;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jboss.logging.Logger;
-import org.keycloak.Config;
 import org.keycloak.credential.CredentialModel;
-import org.keycloak.events.Event;
 import org.keycloak.events.EventListenerProvider;
-import org.keycloak.events.EventListenerProviderFactory;
 import org.keycloak.events.admin.AdminEvent;
 import org.keycloak.events.admin.AuthDetails;
 import org.keycloak.events.admin.OperationType;
@@ -22,56 +19,36 @@ import org.keycloak.models.KeycloakSessionFactory;
 import org.keycloak.models.RealmModel;
 import org.keycloak.models.UserModel;
 import org.keycloak.models.utils.KeycloakModelUtils;
-import org.keycloak.models.utils.PostMigrationEvent;
 
 /**
  * Records the end of a lease that an admin deletes by Keycloak's own route, as its Credentials tab
  * does.
  */
-public final class LeaseDeletionListener implements EventListenerProviderFactory, WhereServed {
+public final class LeaseDeletionListener extends GlobalListenerFactory {
   private static final Logger LOG = Logger.getLogger(LeaseDeletionListener.class);
   private static final Pattern CREDENTIAL = Pattern.compile("users/(.+)/credentials/[^/]+/?");
 
-  @Override
-  public String getId() {
-    return "redwire-leases";
-  }
-
-  @Override
-  public boolean isGlobal() {
-    return true;
+  public LeaseDeletionListener() {
+    super("redwire-leases");
   }
 
   @Override
   public EventListenerProvider create(KeycloakSession session) {
-    return new Listener(session);
+    return new PerRequest(session);
   }
 
   @Override
-  public void init(Config.Scope config) {}
-
-  @Override
-  public void postInit(KeycloakSessionFactory factory) {
-    factory.register(
-        event -> {
-          if (event instanceof PostMigrationEvent) {
-            try {
-              KeycloakModelUtils.runJobInTransaction(
-                  factory,
-                  session -> CredentialRows.watch(session, Set.of(Lease.TYPE, AccessRequest.TYPE)));
-            } catch (RuntimeException | LinkageError e) {
-              LOG.warnf("RedWire cannot see a lease being deleted or relabelled here: %s", e);
-            }
-          }
-        });
+  protected void started(KeycloakSessionFactory factory) {
+    try {
+      KeycloakModelUtils.runJobInTransaction(
+          factory,
+          session -> CredentialRows.watch(session, Set.of(Lease.TYPE, AccessRequest.TYPE)));
+    } catch (RuntimeException | LinkageError e) {
+      LOG.warnf("RedWire cannot see a lease being deleted or relabelled here: %s", e);
+    }
   }
 
-  @Override
-  public void close() {}
-
-  private record Listener(KeycloakSession session) implements EventListenerProvider {
-    @Override
-    public void onEvent(Event event) {}
+  private record PerRequest(KeycloakSession session) implements Listener {
 
     @Override
     public void onEvent(AdminEvent event, boolean withRepresentation) {
@@ -99,8 +76,5 @@ public final class LeaseDeletionListener implements EventListenerProviderFactory
           .filter(Lease::isActive)
           .ifPresent(lease -> new Leases(context, user).recordEnd(lease, admin));
     }
-
-    @Override
-    public void close() {}
   }
 }

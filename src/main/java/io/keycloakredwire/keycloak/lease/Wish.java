@@ -12,8 +12,6 @@ import io.keycloakredwire.protocol.Text;
 import io.keycloakredwire.protocol.Times;
 import java.io.InputStream;
 import java.time.Duration;
-import java.util.Map;
-import java.util.Set;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.models.ClientModel;
@@ -29,9 +27,6 @@ import org.keycloak.models.UserModel;
 public record Wish(String role, @Nullable String tenant, Duration time, String reason) {
   public static final Duration LONGEST = Duration.ofDays(30);
   public static final int MAX_REASON = 255;
-
-  private static final Set<String> FIELDS = Set.of("role", "seconds", "reason", "tenant");
-  private static final int MAX_BODY_BYTES = 4096;
 
   public Wish {
     reason = Text.trimmed(reason);
@@ -58,23 +53,11 @@ public record Wish(String role, @Nullable String tenant, Duration time, String r
   }
 
   static Wish read(@Nullable InputStream body) {
-    try {
-      return fromJson(JsonHttp.read(body, MAX_BODY_BYTES));
-    } catch (MalformedException e) {
-      throw JsonHttp.badRequest(e);
-    }
+    return JsonHttp.read(body, Wish::fromJson);
   }
 
   static Wish fromJson(JsonNode json) throws MalformedException {
-    for (Map.Entry<String, JsonNode> field : json.properties()) {
-      // A misspelt "tenant" must not yield a lease for all of them.
-      if (!FIELDS.contains(field.getKey())) {
-        throw new MalformedException(
-            "'"
-                + Text.printable(field.getKey())
-                + "' is none of role, seconds, reason and tenant.");
-      }
-    }
+    JsonHttp.requireOnly(json, "role", "seconds", "reason", "tenant");
     if (!json.path("seconds").isInt()) {
       throw new MalformedException("'seconds' must be a whole number.");
     }

@@ -1,13 +1,10 @@
 package io.keycloakredwire.keycloak.settings;
 
-import io.keycloakredwire.keycloak.server.WhereServed;
+import io.keycloakredwire.keycloak.server.GlobalListenerFactory;
 import io.keycloakredwire.protocol.Identity;
 import java.util.Map;
 import java.util.Objects;
-import org.keycloak.Config;
-import org.keycloak.events.Event;
 import org.keycloak.events.EventListenerProvider;
-import org.keycloak.events.EventListenerProviderFactory;
 import org.keycloak.events.admin.AdminEvent;
 import org.keycloak.events.admin.AuthDetails;
 import org.keycloak.events.admin.OperationType;
@@ -15,22 +12,15 @@ import org.keycloak.events.admin.ResourceType;
 import org.keycloak.models.ClientModel;
 import org.keycloak.models.Constants;
 import org.keycloak.models.KeycloakSession;
-import org.keycloak.models.KeycloakSessionFactory;
 import org.keycloak.models.RealmModel;
 
 /**
  * Watches updates of a whole realm, which can write RedWire's attributes past the admin resource.
  * Keycloak tells providers of those only through admin events, stored or not.
  */
-public final class RealmUpdates implements EventListenerProviderFactory, WhereServed {
-  @Override
-  public String getId() {
-    return "redwire-realm-updates";
-  }
-
-  @Override
-  public boolean isGlobal() {
-    return true;
+public final class RealmUpdates extends GlobalListenerFactory {
+  public RealmUpdates() {
+    super("redwire-realm-updates");
   }
 
   /**
@@ -40,24 +30,13 @@ public final class RealmUpdates implements EventListenerProviderFactory, WhereSe
   public EventListenerProvider create(KeycloakSession session) {
     RealmModel realm = session.getContext().getRealm();
     return realm == null
-        ? new Listener(session, "", "", Map.of())
-        : new Listener(session, realm.getId(), realm.getName(), realm.getAttributes());
+        ? new PerRequest(session, "", "", Map.of())
+        : new PerRequest(session, realm.getId(), realm.getName(), realm.getAttributes());
   }
 
-  @Override
-  public void init(Config.Scope config) {}
-
-  @Override
-  public void postInit(KeycloakSessionFactory factory) {}
-
-  @Override
-  public void close() {}
-
-  private record Listener(
+  private record PerRequest(
       KeycloakSession session, String realmId, String oldName, Map<String, String> before)
-      implements EventListenerProvider {
-    @Override
-    public void onEvent(Event event) {}
+      implements Listener {
 
     @Override
     public void onEvent(AdminEvent event, boolean withRepresentation) {
@@ -125,8 +104,5 @@ public final class RealmUpdates implements EventListenerProviderFactory, WhereSe
     private String old(Setting setting) {
       return setting.normal(before.get(setting.attribute()));
     }
-
-    @Override
-    public void close() {}
   }
 }

@@ -2,7 +2,7 @@ package io.keycloakredwire.cli.operator;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.keycloakredwire.gateway.upstream.EngineException;
+import io.keycloakredwire.gateway.upstream.link.EngineException;
 import org.junit.jupiter.api.Test;
 
 class DatabaseChecksTest {

@@ -3,7 +3,7 @@ package io.keycloakredwire.cli.operator;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.keycloakredwire.gateway.upstream.PersonSurvey;
+import io.keycloakredwire.gateway.upstream.admin.PersonSurvey;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Role;
 import io.keycloakredwire.protocol.TableRights;

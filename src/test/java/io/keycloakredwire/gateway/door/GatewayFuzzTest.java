@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
 import io.keycloakredwire.gateway.net.Address;
-import io.keycloakredwire.gateway.upstream.EnginePort;
+import io.keycloakredwire.gateway.upstream.link.EnginePort;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameKind;
 import io.keycloakredwire.protocol.MalformedException;

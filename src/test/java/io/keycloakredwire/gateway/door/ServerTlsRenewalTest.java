@@ -3,6 +3,7 @@ package io.keycloakredwire.gateway.door;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import io.keycloakredwire.cli.operator.TlsFiles;
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.testing.Openssl;
 import java.io.IOException;
@@ -25,16 +26,14 @@ class ServerTlsRenewalTest {
     AtomicReference<String> password = new AtomicReference<>("old");
     AtomicInteger asked = new AtomicInteger();
     try (ServerTls tls =
-        new ServerTls(
-            () -> {
-              Secret now = new Secret(password.get());
-              asked.incrementAndGet();
-              return Optional.of(now);
-            },
-            store,
-            store,
-            clientCa,
-            false)) {
+        new TlsFiles(store, store, clientCa)
+            .serve(
+                () -> {
+                  Secret now = new Secret(password.get());
+                  asked.incrementAndGet();
+                  return Optional.of(now);
+                },
+                false)) {
       Files.write(store, Files.readAllBytes(openssl.file("next.pfx")));
       int before = asked.get();
       await().until(() -> asked.get() >= before + 2);

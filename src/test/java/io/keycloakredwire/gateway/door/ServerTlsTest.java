@@ -3,11 +3,13 @@ package io.keycloakredwire.gateway.door;
 import static org.assertj.core.api.Assertions.assertThatCode;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.keycloakredwire.cli.operator.TlsFiles;
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.testing.Openssl;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Optional;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -42,9 +44,17 @@ class ServerTlsTest {
     Path windows =
         Files.writeString(openssl.file("both.pem"), "\uFEFF" + both.replace("\n", " \r\n"));
 
-    assertThatCode(() -> new ServerTls(certificate, key, PASSWORD, null).close())
+    assertThatCode(
+            () ->
+                new TlsFiles(certificate, key, null)
+                    .serve(() -> Optional.ofNullable(PASSWORD), false)
+                    .close())
         .doesNotThrowAnyException();
-    assertThatCode(() -> new ServerTls(windows, windows, PASSWORD, null).close())
+    assertThatCode(
+            () ->
+                new TlsFiles(windows, windows, null)
+                    .serve(() -> Optional.ofNullable(PASSWORD), false)
+                    .close())
         .doesNotThrowAnyException();
   }
 
@@ -62,6 +72,8 @@ class ServerTlsTest {
   }
 
   private void load(String key, Secret password) throws IOException {
-    new ServerTls(openssl.file("db.crt"), openssl.file(key), password, null).close();
+    new TlsFiles(openssl.file("db.crt"), openssl.file(key), null)
+        .serve(() -> Optional.ofNullable(password), false)
+        .close();
   }
 }

@@ -4,9 +4,10 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
 import com.fasterxml.jackson.databind.JsonNode;
+import io.keycloakredwire.gateway.net.FrameStream;
+import io.keycloakredwire.gateway.statement.EngineFacts;
 import io.keycloakredwire.gateway.statement.Ruling;
 import io.keycloakredwire.gateway.statement.Scope;
-import io.keycloakredwire.gateway.upstream.EngineFacts;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameHeader;
 import io.keycloakredwire.protocol.Json;

@@ -5,9 +5,9 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.keycloakredwire.gateway.net.Frames;
+import io.keycloakredwire.gateway.statement.EngineFacts;
 import io.keycloakredwire.gateway.statement.Scope;
-import io.keycloakredwire.gateway.upstream.EngineFacts;
-import io.keycloakredwire.gateway.upstream.Waiver;
+import io.keycloakredwire.gateway.statement.Waiver;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameHeader;
 import io.keycloakredwire.protocol.FrameKind;

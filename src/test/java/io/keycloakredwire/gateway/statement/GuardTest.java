@@ -2,8 +2,6 @@ package io.keycloakredwire.gateway.statement;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.keycloakredwire.gateway.upstream.EngineFacts;
-import io.keycloakredwire.gateway.upstream.Waiver;
 import io.keycloakredwire.protocol.Role;
 import io.keycloakredwire.protocol.WireName;
 import io.keycloakredwire.testing.Spelling;

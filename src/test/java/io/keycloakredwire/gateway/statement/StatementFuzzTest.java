@@ -4,8 +4,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
-import io.keycloakredwire.gateway.upstream.EngineFacts;
-import io.keycloakredwire.gateway.upstream.Waiver;
 import io.keycloakredwire.protocol.Role;
 import io.keycloakredwire.testing.Seeds;
 import java.util.EnumSet;

@@ -3,6 +3,10 @@ package io.keycloakredwire.gateway.upstream;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.keycloakredwire.gateway.net.Transport;
+import io.keycloakredwire.gateway.upstream.health.EngineProbe;
+import io.keycloakredwire.gateway.upstream.link.EngineAddress;
+import io.keycloakredwire.gateway.upstream.link.EngineLink;
+import io.keycloakredwire.gateway.upstream.link.EnginePort;
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.testing.CannedServer;
 import org.junit.jupiter.api.Test;
