@@ -7,7 +7,7 @@ import io.keycloakredwire.io.ErrorPage;
 import io.keycloakredwire.io.HttpAnswer;
 import io.keycloakredwire.io.HttpLink;
 import io.keycloakredwire.io.ProxySettings;
-import io.keycloakredwire.io.Watched;
+import io.keycloakredwire.io.WatchedFiles;
 import io.keycloakredwire.protocol.BaseUrl;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
@@ -110,7 +110,7 @@ public final class WebClient {
       throws IOException {
     this.allowPlaintext = allowPlaintext;
     Supplier<SSLContext> trust =
-        caFile == null ? null : new Watched<>(List.of(caFile), () -> Pem.trusting(caFile));
+        caFile == null ? null : new WatchedFiles<>(List.of(caFile), () -> Pem.trusting(caFile));
     link = new HttpLink(new ProxySettings(environment), trust, TIMEOUT, MAX_ANSWER_BYTES);
   }
 

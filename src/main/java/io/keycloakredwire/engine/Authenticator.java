@@ -34,7 +34,7 @@ public final class Authenticator implements AutoCloseable {
   private final Duration timeout;
   private final LoginCalls calls;
   private final KnownPasswords passwords;
-  private final Grants grants;
+  private final GrantRegistry grants;
   private final RealmMonitor monitor;
   private final @Nullable ServiceAccount account;
   private final TokenLogins tokens;
@@ -52,7 +52,8 @@ public final class Authenticator implements AutoCloseable {
             : new ServiceAccount(http, settings.clientId, requireNonNull(settings.clientSecret));
     calls = new LoginCalls(settings.maxCalls);
     passwords = new KnownPasswords(settings.maxTokens, nanos);
-    grants = new Grants(settings.outageGrace, settings.checkInterval, account, this::call, nanos);
+    grants =
+        new GrantRegistry(settings.outageGrace, settings.checkInterval, account, this::call, nanos);
     RealmKeys keys =
         new RealmKeys(() -> http.get(RealmConfiguration.KEYS_PATH, json -> json), nanos);
     monitor = new RealmMonitor(http, keys, grants, account, calls, passwords, nanos);
@@ -135,7 +136,7 @@ public final class Authenticator implements AutoCloseable {
     monitor.close();
     calls.close();
     credentials.close();
-    grants.endAll(EngineCause.REALM_UNAVAILABLE);
+    grants.endAll(LocalCause.REALM_UNAVAILABLE);
   }
 
   /** Runs blocking work within the limits on calls in flight and on the wait for the realm. */
@@ -155,7 +156,7 @@ public final class Authenticator implements AutoCloseable {
     return monitor;
   }
 
-  Grants grants() {
+  GrantRegistry grants() {
     return grants;
   }
 

@@ -81,7 +81,7 @@ final class CredentialLogins implements AutoCloseable {
         .thenCompose(ack -> respond(handshake, ack, () -> first))
         .thenCompose(challenge -> prove(handshake, client, challenge))
         .exceptionally(
-            busy -> Handshake.refusal(NO_FRAME, Handshake.OUTAGE, EngineCause.REALM_UNAVAILABLE));
+            busy -> Handshake.refusal(NO_FRAME, Handshake.OUTAGE, LocalCause.REALM_UNAVAILABLE));
   }
 
   @Override

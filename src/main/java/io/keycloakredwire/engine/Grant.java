@@ -22,7 +22,7 @@ public final class Grant {
   private final String name;
   private final Set<Consumer<String>> watchers = new HashSet<>();
   private final @Nullable Long expiresAt;
-  private final Grants owner;
+  private final GrantRegistry owner;
   private volatile long confirmedAt;
   private volatile long excusedAt;
   private long keepUntil;
@@ -40,7 +40,7 @@ public final class Grant {
   }
 
   /** A grant with an expiry rests on a token's word alone, and the realm is not asked about it. */
-  Grant(String name, long now, @Nullable Long expiresAt, Grants owner) {
+  Grant(String name, long now, @Nullable Long expiresAt, GrantRegistry owner) {
     this.name = name;
     this.owner = owner;
     this.excusedAt = now;
@@ -200,7 +200,7 @@ public final class Grant {
       return now - expiresAt >= 0 ? Optional.of(Cause.TOKEN_EXPIRED) : Optional.empty();
     }
     return now - confirmedAt > grace && now - excusedAt > grace
-        ? Optional.of(EngineCause.OUTAGE_GRACE_OVER)
+        ? Optional.of(LocalCause.OUTAGE_GRACE_OVER)
         : Optional.empty();
   }
 

@@ -249,7 +249,7 @@ public final class Handshake {
                   || fault instanceof RejectedExecutionException)) {
                 LOG.error("A handshake step failed. {}", Faults.describe(fault));
               }
-              return refusal(asked, OUTAGE, EngineCause.REALM_UNAVAILABLE);
+              return refusal(asked, OUTAGE, LocalCause.REALM_UNAVAILABLE);
             });
   }
 
@@ -266,7 +266,7 @@ public final class Handshake {
       authenticator.monitor().report(e);
       return e.isTurnedOff()
           ? refusal(asked, TURNED_OFF, Cause.REDWIRE_DISABLED)
-          : refusal(asked, OUTAGE, EngineCause.REALM_UNAVAILABLE);
+          : refusal(asked, OUTAGE, LocalCause.REALM_UNAVAILABLE);
     }
   }
 

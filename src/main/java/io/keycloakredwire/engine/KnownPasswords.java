@@ -192,7 +192,8 @@ final class KnownPasswords {
   private void letGo(User user) {
     user.logins
         .values()
-        .forEach(login -> login.grant.keepOnly(nanos.getAsLong() + Grants.HANDOVER.toNanos()));
+        .forEach(
+            login -> login.grant.keepOnly(nanos.getAsLong() + GrantRegistry.HANDOVER.toNanos()));
   }
 
   private static String prefix(String name) {

@@ -69,7 +69,7 @@ final class KnownTokens {
   }
 
   private void letGo(Known evicted) {
-    evicted.grant().keepOnly(nanos.getAsLong() + Grants.HANDOVER.toNanos());
+    evicted.grant().keepOnly(nanos.getAsLong() + GrantRegistry.HANDOVER.toNanos());
   }
 
   private boolean keep(Known known) {
@@ -79,7 +79,7 @@ final class KnownTokens {
     }
     Instant idle = now.plus(MAX_IDLE);
     Instant until = known.expires().isBefore(idle) ? known.expires() : idle;
-    Duration life = Duration.between(now, until).plus(Grants.HANDOVER);
+    Duration life = Duration.between(now, until).plus(GrantRegistry.HANDOVER);
     return known.grant().keep(nanos.getAsLong() + life.toNanos());
   }
 }

@@ -69,7 +69,7 @@ public final class LoginTokens {
     Instant expires = clock.instant().plus(LIFE).truncatedTo(ChronoUnit.MILLIS);
     ObjectNode json =
         Json.object()
-            .put("grant", Grants.sealed(login.grant()))
+            .put("grant", GrantRegistry.sealed(login.grant()))
             .put("expires", expires.toEpochMilli())
             .set("identity", login.identity().toJson());
     JWEObject sealed = new JWEObject(HEADER, new Payload(Json.bytes(json)));

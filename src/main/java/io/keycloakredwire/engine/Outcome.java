@@ -17,7 +17,7 @@ public sealed interface Outcome {
   record Refused(Frame reply, String cause) implements Outcome {
     /** Whether the realm could not be asked, so that the client is not to blame. */
     public boolean isOutage() {
-      return cause.equals(EngineCause.REALM_UNAVAILABLE.wireName());
+      return cause.equals(LocalCause.REALM_UNAVAILABLE.wireName());
     }
   }
 }

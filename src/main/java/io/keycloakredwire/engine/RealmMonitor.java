@@ -21,15 +21,16 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The background rounds. Following notices, the patrol, upkeep and sweeping each have a thread, so
- * that nothing delays a revocation, and the outage grace runs out on time while a call hangs.
+ * The background rounds. Following notices, the background recheck, upkeep and sweeping each have a
+ * thread, so that nothing delays a revocation, and the outage grace runs out on time while a call
+ * hangs.
  */
 final class RealmMonitor implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(RealmMonitor.class);
 
   private final RealmHttp http;
   private final RealmKeys keys;
-  private final Grants grants;
+  private final GrantRegistry grants;
   private final @Nullable ServiceAccount account;
   private final Rounds checks;
   private final Rounds patrols;
@@ -49,7 +50,7 @@ final class RealmMonitor implements AutoCloseable {
   RealmMonitor(
       RealmHttp http,
       RealmKeys keys,
-      Grants grants,
+      GrantRegistry grants,
       @Nullable ServiceAccount account,
       LoginCalls calls,
       KnownPasswords passwords,
@@ -58,8 +59,8 @@ final class RealmMonitor implements AutoCloseable {
     this.keys = keys;
     this.grants = grants;
     this.account = account;
-    Follower.Listener listener =
-        new Follower.Listener() {
+    NoticePoller.Listener listener =
+        new NoticePoller.Listener() {
           @Override
           public void polled(boolean remember, long took) {
             passwords.polled(remember, took);
@@ -79,14 +80,15 @@ final class RealmMonitor implements AutoCloseable {
         new Rounds(
             account == null
                 ? interval -> {}
-                : new Follower(account, grants, listener, nanos)::round);
+                : new NoticePoller(account, grants, listener, nanos)::round);
     grants.stalls().onEach(this::resumeChecks);
-    Patrol patrol = new Patrol(grants, calls::areWaiting, this::report, nanos);
+    BackgroundRecheck background =
+        new BackgroundRecheck(grants, calls::areWaiting, this::report, nanos);
     patrols =
         new Rounds(
             interval -> {
               if (!isDown()) {
-                patrol.round(interval);
+                background.round(interval);
               }
             });
   }
@@ -97,13 +99,13 @@ final class RealmMonitor implements AutoCloseable {
   }
 
   /** The same for the checks that none asks for. */
-  void patrol(Duration interval) throws RealmException {
+  void background(Duration interval) throws RealmException {
     patrols.round.run(interval);
   }
 
   void start(Duration interval) {
     Periodic.every(
-        Collections.min(List.of(interval, Stalls.BEAT)),
+        Collections.min(List.of(interval, StallDetector.BEAT)),
         threads,
         "The sweep of grants",
         grants::sweep);

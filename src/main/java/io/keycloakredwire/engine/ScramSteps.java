@@ -138,7 +138,7 @@ final class ScramSteps {
     }
     if (made.inOutage || authenticator.monitor().isDown()) {
       return completedFuture(
-          Handshake.refusal(asked, Handshake.OUTAGE, EngineCause.REALM_UNAVAILABLE));
+          Handshake.refusal(asked, Handshake.OUTAGE, LocalCause.REALM_UNAVAILABLE));
     }
     return handshake.later(asked, () -> report(asked));
   }

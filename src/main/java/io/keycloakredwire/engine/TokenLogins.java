@@ -26,7 +26,7 @@ final class TokenLogins {
 
   private final JwtCheck jwts;
   private final KnownTokens known;
-  private final Grants grants;
+  private final GrantRegistry grants;
   private final RealmMonitor monitor;
   private final @Nullable ServiceAccount account;
   private final Executor calls;
@@ -36,7 +36,7 @@ final class TokenLogins {
   TokenLogins(
       JwtCheck jwts,
       KnownTokens known,
-      Grants grants,
+      GrantRegistry grants,
       RealmMonitor monitor,
       @Nullable ServiceAccount account,
       Executor calls,

@@ -6,25 +6,25 @@ import com.github.benmanes.caffeine.cache.Ticker;
 import io.keycloakredwire.engine.Authenticator;
 import io.keycloakredwire.engine.LoginTokens;
 import io.keycloakredwire.engine.RealmCalls;
-import io.keycloakredwire.gateway.door.Admission;
+import io.keycloakredwire.gateway.door.AdmissionControl;
+import io.keycloakredwire.gateway.door.AdmissionLimits;
 import io.keycloakredwire.gateway.door.ClientConnection;
-import io.keycloakredwire.gateway.door.Guest;
-import io.keycloakredwire.gateway.door.Limits;
+import io.keycloakredwire.gateway.door.ClientHandler;
+import io.keycloakredwire.gateway.door.GatewayServices;
 import io.keycloakredwire.gateway.door.ProxyHeader;
 import io.keycloakredwire.gateway.door.ServerTls;
-import io.keycloakredwire.gateway.door.Services;
 import io.keycloakredwire.gateway.door.TrustedProxies;
 import io.keycloakredwire.gateway.net.Address;
-import io.keycloakredwire.gateway.net.Transport;
-import io.keycloakredwire.gateway.relay.InspectionBudget;
+import io.keycloakredwire.gateway.net.EventLoops;
+import io.keycloakredwire.gateway.relay.MemoryBudget;
 import io.keycloakredwire.gateway.session.AuditLog;
 import io.keycloakredwire.gateway.session.ConnectionReports;
-import io.keycloakredwire.gateway.session.Curfew;
-import io.keycloakredwire.gateway.session.Observations;
-import io.keycloakredwire.gateway.session.Sessions;
-import io.keycloakredwire.gateway.upstream.Engines;
-import io.keycloakredwire.gateway.web.Origins;
-import io.keycloakredwire.gateway.web.Web;
+import io.keycloakredwire.gateway.session.SessionRegistry;
+import io.keycloakredwire.gateway.session.SessionTimeouts;
+import io.keycloakredwire.gateway.session.Telemetry;
+import io.keycloakredwire.gateway.upstream.EngineRouter;
+import io.keycloakredwire.gateway.web.AllowedOrigins;
+import io.keycloakredwire.gateway.web.WebServer;
 import io.keycloakredwire.io.Periodic;
 import io.keycloakredwire.protocol.Secret;
 import io.netty.channel.Channel;
@@ -48,12 +48,12 @@ public final class Gateway implements AutoCloseable {
 
   private final Settings settings;
   private final int loops = Runtime.getRuntime().availableProcessors();
-  private final Transport transport = new Transport(loops);
-  private final Map<Channel, Guest> connections = new ConcurrentHashMap<>();
-  private final @Nullable Web web;
-  private final Services services;
+  private final EventLoops transport = new EventLoops(loops);
+  private final Map<Channel, ClientHandler> connections = new ConcurrentHashMap<>();
+  private final @Nullable WebServer web;
+  private final GatewayServices services;
   private final ConnectionReports reports;
-  private @Nullable Management management;
+  private @Nullable ManagementServer management;
   private @Nullable Channel listener;
   private volatile boolean serving;
 
@@ -68,40 +68,40 @@ public final class Gateway implements AutoCloseable {
       Address listen,
       @Nullable ServerTls tls,
       TrustedProxies proxies,
-      Limits limits,
-      Engines.@Nullable Settings engines,
+      AdmissionLimits limits,
+      EngineRouter.@Nullable Settings engines,
       @Nullable Address management,
-      @Nullable Origins http,
+      @Nullable AllowedOrigins http,
       Secret shared) {}
 
   public Gateway(
       Settings settings, Authenticator authenticator, AuditLog.Settings audit, Clock clock) {
     this.settings = settings;
-    Engines engines =
-        settings.engines() == null ? null : new Engines(transport, settings.engines(), clock);
-    Admission admission = new Admission(settings.limits(), Ticker.systemTicker());
-    Observations observations = new Observations(audit);
+    EngineRouter engines =
+        settings.engines() == null ? null : new EngineRouter(transport, settings.engines(), clock);
+    AdmissionControl admission = new AdmissionControl(settings.limits(), Ticker.systemTicker());
+    Telemetry telemetry = new Telemetry(audit);
     services =
-        new Services(
+        new GatewayServices(
             authenticator,
             engines,
             admission,
-            InspectionBudget.ofHeap(),
-            new Sessions(observations),
-            observations,
+            MemoryBudget.ofHeap(),
+            new SessionRegistry(telemetry),
+            telemetry,
             clock);
     LoginTokens tokens = LoginTokens.serve(authenticator, settings.shared(), clock);
     web =
         settings.http() == null
             ? null
-            : new Web(services, settings.http(), tokens, this::notReady, loops);
+            : new WebServer(services, settings.http(), tokens, this::notReady, loops);
     reports = new ConnectionReports(authenticator, services.sessions(), this::notReady);
-    observations.gauge("redwire.connections.open", admission::connections);
-    observations.gauge("redwire.sessions.open", services.sessions().all()::size);
-    observations.gauge("redwire.unfinished.handshakes", admission::handshakes);
-    observations.gauge("redwire.grants", authenticator::grantCount);
-    observations.gauge("redwire.realm.up", () -> authenticator.isRealmReachable() ? 1 : 0);
-    observations.gauge("redwire.engines.up", () -> engines == null ? 0 : engines.readyCount());
+    telemetry.gauge("redwire.connections.open", admission::connections);
+    telemetry.gauge("redwire.sessions.open", services.sessions().all()::size);
+    telemetry.gauge("redwire.unfinished.handshakes", admission::handshakes);
+    telemetry.gauge("redwire.grants", authenticator::grantCount);
+    telemetry.gauge("redwire.realm.up", () -> authenticator.isRealmReachable() ? 1 : 0);
+    telemetry.gauge("redwire.engines.up", () -> engines == null ? 0 : engines.readyCount());
   }
 
   /** Probes the engines, then listens. */
@@ -111,7 +111,7 @@ public final class Gateway implements AutoCloseable {
     }
     if (settings.management() != null) {
       management =
-          new Management(this::notReady, services.observations()::scrape, services.clock());
+          new ManagementServer(this::notReady, services.telemetry()::scrape, services.clock());
       management.listen(settings.management());
     }
     listener = transport.listen(settings.listen(), this::accept);
@@ -120,13 +120,16 @@ public final class Gateway implements AutoCloseable {
     String scheme = settings.tls() == null ? "red" : "reds";
     Address listening = new Address(settings.listen().host(), port);
     reports.start(listening);
-    Curfew curfew =
-        new Curfew(
+    SessionTimeouts timeouts =
+        new SessionTimeouts(
             services.sessions().all(),
             () -> RealmCalls.connectionLimits(services.authenticator()),
             System::nanoTime);
     Periodic.every(
-        Curfew.EVERY, listener.eventLoop(), "The check of session time-outs", curfew::round);
+        SessionTimeouts.EVERY,
+        listener.eventLoop(),
+        "The check of session time-outs",
+        timeouts::round);
     LOG.info("Listening on {}://{}", scheme, listening);
     if (web != null) {
       LOG.info("Serving HTTP and WebSocket on {}://{}", scheme.replace("red", "http"), listening);
@@ -144,9 +147,9 @@ public final class Gateway implements AutoCloseable {
       listener.close().awaitUninterruptibly();
     }
     LOG.info("Draining {} connections for at most {} s.", connections.size(), limit.toSeconds());
-    connections.values().forEach(Guest::drain);
+    connections.values().forEach(ClientHandler::drain);
     await(limit, connections::isEmpty);
-    connections.values().forEach(Guest::shutDown);
+    connections.values().forEach(ClientHandler::shutDown);
     if (web != null) {
       web.shutDown();
     }
@@ -168,7 +171,7 @@ public final class Gateway implements AutoCloseable {
     if (settings.tls() != null) {
       settings.tls().close();
     }
-    services.observations().close();
+    services.telemetry().close();
   }
 
   private void accept(Channel channel) {
@@ -191,7 +194,7 @@ public final class Gateway implements AutoCloseable {
     if (web != null) {
       channel
           .pipeline()
-          .addLast(web.doorstep(connection, next -> connections.replace(channel, next)));
+          .addLast(web.detector(connection, next -> connections.replace(channel, next)));
     }
     channel.pipeline().addLast(connection);
     connection.open(behindProxy);

@@ -44,7 +44,7 @@ public final class HttpLink {
   /** A connection serves only the origin and the authorities that it was opened for. */
   private record Route(String origin, @Nullable SSLContext trust) {}
 
-  private record Kept(Route route, HttpConnection connection, long since) {}
+  private record Kept(Route route, OutboundConnection connection, long since) {}
 
   /**
    * A link with these rules.
@@ -79,8 +79,8 @@ public final class HttpLink {
     Route route = new Route(origin, trust == null ? null : trust.get());
     Deadline deadline = new Deadline(timeout);
     try {
-      HttpConnection old = take(route);
-      HttpConnection connection = old == null ? open(url, proxy, route, deadline) : old;
+      OutboundConnection old = take(route);
+      OutboundConnection connection = old == null ? open(url, proxy, route, deadline) : old;
       HttpAnswer answer =
           on(
               connection.tcp(),
@@ -97,7 +97,7 @@ public final class HttpLink {
     }
   }
 
-  private HttpConnection open(
+  private OutboundConnection open(
       URI url, ProxySettings.@Nullable Via proxy, Route route, Deadline deadline)
       throws IOException {
     Socket tcp =
@@ -107,7 +107,7 @@ public final class HttpLink {
             timeout.compareTo(MAX_CONNECT) < 0 ? timeout : MAX_CONNECT,
             // A channel's socket gives way to an interrupt, and can be looked at without a wait.
             () -> SocketChannel.open().socket());
-    return on(tcp, deadline, () -> new HttpConnection(tcp, url, proxy, route.trust()));
+    return on(tcp, deadline, () -> new OutboundConnection(tcp, url, proxy, route.trust()));
   }
 
   private <T> T on(Socket tcp, Deadline deadline, Deadline.Work<T> work) throws IOException {
@@ -119,7 +119,7 @@ public final class HttpLink {
     }
   }
 
-  private @Nullable HttpConnection take(Route route) {
+  private @Nullable OutboundConnection take(Route route) {
     synchronized (kept) {
       for (Iterator<Kept> all = kept.iterator(); all.hasNext(); ) {
         Kept next = all.next();
@@ -135,7 +135,7 @@ public final class HttpLink {
     }
   }
 
-  private void keep(Route route, HttpConnection connection) {
+  private void keep(Route route, OutboundConnection connection) {
     synchronized (kept) {
       if (!connection.tcp().isClosed()) {
         kept.addFirst(new Kept(route, connection, System.nanoTime()));

@@ -11,7 +11,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 
 /**
- * A real engine that learns of changes only by notices, footings and deadlines. It has no slow
+ * A real engine that learns of changes only by notices, cohorts and deadlines. It has no slow
  * round, so a change that goes unannounced stays unseen, and it runs a round only when a test asks.
  */
 public final class Following {
@@ -34,7 +34,7 @@ public final class Following {
    * The verdict of a full check, once this engine has come to the same, if it saw the grant hold
    * before. A grant may run out between the two, and then a second full check must say so too.
    */
-  public synchronized String agree(String grant, Supplier<String> fullCheck, boolean byPatrol) {
+  public synchronized String agree(String grant, Supplier<String> fullCheck, boolean byBackground) {
     String first = fullCheck.get();
     if (first.equals("holds") && states.putIfAbsent(grant, first) == null) {
       authenticator.grants().confirmed(grant).watch(cause -> states.put(grant, cause));
@@ -48,7 +48,7 @@ public final class Following {
         .pollDelay(Duration.ZERO)
         .untilAsserted(
             () -> {
-              String own = after(grant, byPatrol);
+              String own = after(grant, byBackground);
               assertThat(own)
                   .as("what an engine makes of the notices")
                   .isEqualTo(first.equals("holds") && !own.equals(first) ? fullCheck.get() : first);
@@ -59,12 +59,13 @@ public final class Following {
     return first;
   }
 
-  private String after(String grant, boolean byPatrol) throws RealmException {
+  private String after(String grant, boolean byBackground) throws RealmException {
     authenticator.monitor().follow(ROUND);
-    if (byPatrol) {
-      authenticator.monitor().patrol(ROUND);
+    if (byBackground) {
+      authenticator.monitor().background(ROUND);
     } else {
-      new Patrol(authenticator.grants(), () -> false, fault -> {}, System::nanoTime).catchUp(ROUND);
+      new BackgroundRecheck(authenticator.grants(), () -> false, fault -> {}, System::nanoTime)
+          .catchUp(ROUND);
     }
     return states.get(grant);
   }

@@ -32,7 +32,7 @@ final class ScriptedNotices {
   /** By group. The default is that it holds. */
   final Map<String, String> verdicts = new ConcurrentHashMap<>();
 
-  /** Each grant and footing that was asked about. */
+  /** Each grant and cohort that was asked about. */
   final List<String> asked = new CopyOnWriteArrayList<>();
 
   /** A check that names one of these fails as a whole. */

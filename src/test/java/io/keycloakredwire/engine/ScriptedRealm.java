@@ -87,13 +87,13 @@ public final class ScriptedRealm implements AutoCloseable {
   }
 
   /** One round of the checks that no notice asks for. */
-  void patrol() {
-    Unchecked.run(() -> authenticator.monitor().patrol(Duration.ofSeconds(1)));
+  void background() {
+    Unchecked.run(() -> authenticator.monitor().background(Duration.ofSeconds(1)));
   }
 
   /** The same without the slow round. */
-  void patrolForLostNotices() {
-    new Patrol(authenticator.grants(), () -> false, fault -> {}, now::get)
+  void backgroundForLostNotices() {
+    new BackgroundRecheck(authenticator.grants(), () -> false, fault -> {}, now::get)
         .catchUp(Duration.ofSeconds(1));
   }
 

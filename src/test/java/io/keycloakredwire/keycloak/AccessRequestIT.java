@@ -250,13 +250,13 @@ class AccessRequestIT {
     TestUser user = engineer("eager");
     String token = user.token();
     String url = realm.url() + "/redwire/me/access/requests";
-    Object wish = Map.of("role", "write", "seconds", 60, "reason", "again");
+    Object spec = Map.of("role", "write", "seconds", 60, "reason", "again");
     for (int i = 0; i < 20; i++) {
-      String id = Http.call("POST", url, token, wish).ok().get("id").asText();
+      String id = Http.call("POST", url, token, spec).ok().get("id").asText();
       assertThat(Http.call("DELETE", url + "/" + id, token, null).ok().get("state").asText())
           .isEqualTo("withdrawn");
     }
-    assertThat(Http.call("POST", url, token, wish).status()).isEqualTo(429);
+    assertThat(Http.call("POST", url, token, spec).status()).isEqualTo(429);
   }
 
   @Test

@@ -39,10 +39,10 @@ class LeaseIT {
   }
 
   private static Http.Answer give(TestUser user, Map<String, ?> fields) {
-    Map<String, Object> wish =
+    Map<String, Object> spec =
         new HashMap<>(Map.of("role", "write", "seconds", 600, "reason", "why"));
-    wish.putAll(fields);
-    return ApiKeyIT.call("POST", user, "/leases", wish);
+    spec.putAll(fields);
+    return ApiKeyIT.call("POST", user, "/leases", spec);
   }
 
   private static void revoke(TestUser user, JsonNode lease) {

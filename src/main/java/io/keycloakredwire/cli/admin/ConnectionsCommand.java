@@ -8,7 +8,7 @@ import io.keycloakredwire.cli.shared.AdminApi;
 import io.keycloakredwire.cli.shared.AdminLogin;
 import io.keycloakredwire.cli.shared.AdminOptions;
 import io.keycloakredwire.cli.shared.Output;
-import io.keycloakredwire.cli.shared.Table;
+import io.keycloakredwire.cli.shared.TextTable;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.OpenConnection;
@@ -69,7 +69,8 @@ public final class ConnectionsCommand {
           all.add(each);
         }
       }
-      output.result(all, all.isEmpty() ? "No connection is open." : Table.ofRecords(COLUMNS, all));
+      output.result(
+          all, all.isEmpty() ? "No connection is open." : TextTable.ofRecords(COLUMNS, all));
       return 0;
     }
 

@@ -5,9 +5,9 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.cli.shared.AdminApi;
 import io.keycloakredwire.cli.shared.AdminLogin;
 import io.keycloakredwire.cli.shared.AdminOptions;
+import io.keycloakredwire.cli.shared.LeaseOptions;
 import io.keycloakredwire.cli.shared.Output;
-import io.keycloakredwire.cli.shared.Table;
-import io.keycloakredwire.cli.shared.WishOptions;
+import io.keycloakredwire.cli.shared.TextTable;
 import io.keycloakredwire.client.WebClient;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.Text;
@@ -65,13 +65,13 @@ public final class LeaseCommand {
         description = "Who gets it. An id works too.")
     private String user;
 
-    @Mixin private WishOptions wish;
+    @Mixin private LeaseOptions spec;
     @Mixin private AdminOptions admin;
     @Mixin private Output output;
 
     @Override
     public Integer call() throws IOException {
-      ObjectNode body = wish.toJson(role, output);
+      ObjectNode body = spec.toJson(role, output);
       String name = named(user, output);
       AdminApi api = admin.signIn(output).needing(NEEDS);
       JsonNode lease = api.send("POST", pathOf(api.userId(name)), body).json();
@@ -82,7 +82,7 @@ public final class LeaseCommand {
                       .formatted(
                           name,
                           lease.path("role").asText(),
-                          Table.toSecond(lease.path("expires").asText())))
+                          TextTable.toSecond(lease.path("expires").asText())))
               + " The lease is "
               + Text.printable(lease.path("id").asText())
               + ".");
@@ -115,7 +115,7 @@ public final class LeaseCommand {
       List<String> columns =
           COLUMNS.stream().filter(column -> name == null || !column.equals("username")).toList();
       output.result(
-          leases, leases.isEmpty() ? "No lease is active." : Table.ofRecords(columns, leases));
+          leases, leases.isEmpty() ? "No lease is active." : TextTable.ofRecords(columns, leases));
       return 0;
     }
   }

@@ -2,7 +2,7 @@ package io.keycloakredwire.cli.admin;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
-import io.keycloakredwire.cli.shared.Table;
+import io.keycloakredwire.cli.shared.TextTable;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.TableRights;
 import io.keycloakredwire.protocol.Text;
@@ -63,7 +63,7 @@ record TableGrant(String role, String table, List<String> actions) {
             .toList();
     return rows.isEmpty()
         ? "The realm opens no such table."
-        : Table.of(List.of("group", "table", "actions"), rows);
+        : TextTable.of(List.of("group", "table", "actions"), rows);
   }
 
   boolean isForEveryone() {

@@ -9,7 +9,7 @@ import io.keycloakredwire.cli.shared.NetworkOptions;
 import io.keycloakredwire.cli.shared.Output;
 import io.keycloakredwire.cli.shared.Profile;
 import io.keycloakredwire.cli.shared.RealmOptions;
-import io.keycloakredwire.cli.shared.Typed;
+import io.keycloakredwire.cli.shared.TypedValues;
 import io.keycloakredwire.client.Endpoint;
 import io.keycloakredwire.io.Faults;
 import io.keycloakredwire.protocol.Identity;
@@ -74,7 +74,7 @@ public final class DoctorCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     Endpoint endpoint =
-        gateway == null ? null : Typed.read(output, "--gateway", gateway, Endpoint::parse);
+        gateway == null ? null : TypedValues.read(output, "--gateway", gateway, Endpoint::parse);
 
     if (table != null && (!person.isAsked() || Text.trimmed(table).isEmpty())) {
       throw output.usage("--table takes a table's name, and needs --user.");
@@ -159,7 +159,7 @@ public final class DoctorCommand implements Callable<Integer> {
   }
 
   private void addPromises(ObjectNode report) {
-    for (Promises.Promise promise : policies.promises()) {
+    for (PromiseReport.Promise promise : policies.promises()) {
       report
           .withArrayProperty("promises")
           .addObject()

@@ -3,14 +3,14 @@ package io.keycloakredwire.cli.operator;
 import io.keycloakredwire.cli.shared.Secrets;
 import io.keycloakredwire.engine.Authenticator;
 import io.keycloakredwire.gateway.Gateway;
-import io.keycloakredwire.gateway.door.Limits;
+import io.keycloakredwire.gateway.door.AdmissionLimits;
 import io.keycloakredwire.gateway.door.ServerTls;
 import io.keycloakredwire.gateway.door.TrustedProxies;
 import io.keycloakredwire.gateway.net.Address;
 import io.keycloakredwire.gateway.session.AuditLog;
-import io.keycloakredwire.gateway.upstream.Engines;
+import io.keycloakredwire.gateway.upstream.EngineRouter;
 import io.keycloakredwire.gateway.upstream.accounts.ShadowSecrets;
-import io.keycloakredwire.gateway.web.Origins;
+import io.keycloakredwire.gateway.web.AllowedOrigins;
 import io.keycloakredwire.protocol.BaseUrl;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Secret;
@@ -165,8 +165,8 @@ public final class GatewayCommand implements Callable<Integer> {
     CompletableFuture<Authenticator> authenticator = new CompletableFuture<>();
     ServerTls tls = tls();
     TrustedProxies trusted = trustedProxies();
-    Origins pages = origins();
-    Engines.Settings upstream =
+    AllowedOrigins pages = origins();
+    EngineRouter.Settings upstream =
         engines
             .settings(command, () -> authenticator.thenCompose(Authenticator::tableRights).join())
             .orElse(null);
@@ -175,7 +175,8 @@ public final class GatewayCommand implements Callable<Integer> {
             listen,
             tls,
             trusted,
-            new Limits(maxConnections, maxHandshakes, maxHandshakesPerAddress, maxFailures),
+            new AdmissionLimits(
+                maxConnections, maxHandshakes, maxHandshakesPerAddress, maxFailures),
             upstream,
             management,
             pages,
@@ -213,12 +214,12 @@ public final class GatewayCommand implements Callable<Integer> {
     return null;
   }
 
-  private @Nullable Origins origins() {
+  private @Nullable AllowedOrigins origins() {
     if (!http && origins != null) {
       throw new ParameterException(command.commandLine(), "--allow-origin needs --http.");
     }
     try {
-      return http ? new Origins(origins == null ? List.of() : origins) : null;
+      return http ? new AllowedOrigins(origins == null ? List.of() : origins) : null;
     } catch (MalformedException e) {
       throw new ParameterException(command.commandLine(), "--allow-origin: " + e.getMessage(), e);
     }

@@ -1,7 +1,7 @@
 package io.keycloakredwire.cli.operator;
 
 import io.keycloakredwire.cli.shared.Secrets;
-import io.keycloakredwire.gateway.upstream.Engines;
+import io.keycloakredwire.gateway.upstream.EngineRouter;
 import io.keycloakredwire.gateway.upstream.link.EngineAddress;
 import io.keycloakredwire.gateway.upstream.policies.ManagedPolicies;
 import io.keycloakredwire.protocol.MalformedException;
@@ -42,7 +42,7 @@ final class GatewayEngineOptions {
       converter = GatewayValues.RouteForm.class,
       description =
           "An engine for one tenant, or with * and {tenant} in its addresses for each. Repeatable.")
-  private @Nullable List<Route> routes;
+  private @Nullable List<RouteOption> routes;
 
   @Option(
       names = "--manage-policies",
@@ -76,9 +76,9 @@ final class GatewayEngineOptions {
   }
 
   /** Empty for a gateway without an engine. */
-  Optional<Engines.Settings> settings(CommandSpec command, Supplier<Optional<TableRights>> realm)
-      throws IOException {
-    Engines.Routes all = routes(command);
+  Optional<EngineRouter.Settings> settings(
+      CommandSpec command, Supplier<Optional<TableRights>> realm) throws IOException {
+    EngineRouter.Routes all = routes(command);
     if (all.fallback() == null && all.anyTenant() == null && all.byTenant().isEmpty()) {
       if (managePolicies) {
         throw new ParameterException(
@@ -86,12 +86,12 @@ final class GatewayEngineOptions {
       }
       return Optional.empty();
     }
-    Set<Engines.Allowance> allowed = EnumSet.noneOf(Engines.Allowance.class);
+    Set<EngineRouter.Allowance> allowed = EnumSet.noneOf(EngineRouter.Allowance.class);
     if (platformScope) {
-      allowed.add(Engines.Allowance.PLATFORM_SCOPE);
+      allowed.add(EngineRouter.Allowance.PLATFORM_SCOPE);
     }
     if (sharedAdmin) {
-      allowed.add(Engines.Allowance.SHARED_ADMIN);
+      allowed.add(EngineRouter.Allowance.SHARED_ADMIN);
     }
     ManagedPolicies managed =
         managePolicies
@@ -104,16 +104,16 @@ final class GatewayEngineOptions {
                 realm)
             : null;
     return Optional.of(
-        new Engines.Settings(
+        new EngineRouter.Settings(
             all, shadow.store(command), allowed, waivers.waived(), cacheSize, managed));
   }
 
-  private Engines.Routes routes(CommandSpec command) throws IOException {
+  private EngineRouter.Routes routes(CommandSpec command) throws IOException {
     Supplier<SSLContext> trust = shadow.common.trust();
     Map<String, EngineAddress> byTenant = new LinkedHashMap<>();
     Function<String, Optional<EngineAddress>> anyTenant = null;
     Set<String> named = new HashSet<>();
-    for (Route route : routes == null ? List.<Route>of() : routes) {
+    for (RouteOption route : routes == null ? List.<RouteOption>of() : routes) {
       if (!named.add(route.tenant())) {
         throw new ParameterException(
             command.commandLine(), "--route names " + route.tenant() + " twice.");
@@ -126,7 +126,7 @@ final class GatewayEngineOptions {
       }
     }
     ShadowOptions.Ports ports = shadow.engine(command).orElse(null);
-    return new Engines.Routes(
+    return new EngineRouter.Routes(
         byTenant,
         anyTenant,
         ports == null
@@ -135,7 +135,7 @@ final class GatewayEngineOptions {
   }
 
   private static Optional<EngineAddress> onFirstUse(
-      CommandSpec command, Route route, String tenant, @Nullable Supplier<SSLContext> trust) {
+      CommandSpec command, RouteOption route, String tenant, @Nullable Supplier<SSLContext> trust) {
     try {
       return Optional.of(address(command, route, tenant, trust));
     } catch (IOException | ParameterException e) {
@@ -145,7 +145,7 @@ final class GatewayEngineOptions {
   }
 
   private static EngineAddress address(
-      CommandSpec command, Route route, String tenant, @Nullable Supplier<SSLContext> trust)
+      CommandSpec command, RouteOption route, String tenant, @Nullable Supplier<SSLContext> trust)
       throws IOException {
     String own = TOKEN + "_" + tenant.toUpperCase(Locale.ROOT).replace('-', '_');
     // That ending belongs to the file of another token.

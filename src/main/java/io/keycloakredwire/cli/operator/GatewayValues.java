@@ -101,10 +101,10 @@ final class GatewayValues {
     }
   }
 
-  static final class RouteForm extends Converter<Route> {
+  static final class RouteForm extends Converter<RouteOption> {
     @Override
-    Route parse(String value) throws MalformedException {
-      return Route.parse(value);
+    RouteOption parse(String value) throws MalformedException {
+      return RouteOption.parse(value);
     }
   }
 }

@@ -1,10 +1,10 @@
 package io.keycloakredwire.cli.operator;
 
-import static io.keycloakredwire.cli.operator.Installation.CLIENT_SECRET;
-import static io.keycloakredwire.cli.operator.Installation.ENVIRONMENT;
-import static io.keycloakredwire.cli.operator.Installation.OWN_SECRETS;
-import static io.keycloakredwire.cli.operator.Installation.START_ENGINE;
-import static io.keycloakredwire.cli.operator.Installation.quoted;
+import static io.keycloakredwire.cli.operator.InstallationFiles.CLIENT_SECRET;
+import static io.keycloakredwire.cli.operator.InstallationFiles.ENVIRONMENT;
+import static io.keycloakredwire.cli.operator.InstallationFiles.OWN_SECRETS;
+import static io.keycloakredwire.cli.operator.InstallationFiles.START_ENGINE;
+import static io.keycloakredwire.cli.operator.InstallationFiles.quoted;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.nio.file.LinkOption.NOFOLLOW_LINKS;
 import static java.util.Objects.requireNonNullElse;
@@ -112,7 +112,7 @@ public final class InitCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    Installation plan = plan();
+    InstallationFiles plan = plan();
     requireEarlierSecrets();
     Map<String, String> files = new LinkedHashMap<>();
     SecureRandom random = new SecureRandom();
@@ -141,9 +141,9 @@ public final class InitCommand implements Callable<Integer> {
     return 0;
   }
 
-  private Installation plan() {
-    Installation plan =
-        new Installation(
+  private InstallationFiles plan() {
+    InstallationFiles plan =
+        new InstallationFiles(
             absolute(folder),
             realmUrl,
             listen,
@@ -152,7 +152,7 @@ public final class InitCommand implements Callable<Integer> {
             absolute(requireNonNullElse(state, folder.resolve("state"))),
             absolute(requireNonNullElse(data, folder.resolve("data"))));
     if (!Stream.of(plan.folder(), plan.state(), plan.data(), realmUrl)
-        .allMatch(Installation::isQuotable)) {
+        .allMatch(InstallationFiles::isQuotable)) {
       throw output.usage(
           "The folders' paths and --realm-url cannot hold an apostrophe or a control character.");
     }
@@ -179,7 +179,7 @@ public final class InitCommand implements Callable<Integer> {
     }
   }
 
-  private void addAdvice(Installation plan, StringJoiner text) {
+  private void addAdvice(InstallationFiles plan, StringJoiner text) {
     text.add("Back up the secrets: the engine's accounts depend on them.");
     if (!Files.exists(folder.resolve(CLIENT_SECRET))) {
       text.add(

@@ -116,8 +116,8 @@ final class PolicyChecks {
   }
 
   /** Empty until the engine has been looked at. */
-  List<Promises.Promise> promises() {
-    return survey == null ? List.of() : Promises.of(survey.facts(), waivers.waived());
+  List<PromiseReport.Promise> promises() {
+    return survey == null ? List.of() : PromiseReport.of(survey.facts(), waivers.waived());
   }
 
   private boolean isAttached(String policy) throws IOException {

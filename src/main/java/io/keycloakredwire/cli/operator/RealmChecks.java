@@ -8,7 +8,7 @@ import io.keycloakredwire.cli.shared.Output;
 import io.keycloakredwire.cli.shared.Profile;
 import io.keycloakredwire.cli.shared.Secrets;
 import io.keycloakredwire.cli.shared.ServiceProof;
-import io.keycloakredwire.cli.shared.Verdict;
+import io.keycloakredwire.cli.shared.TokenVerdict;
 import io.keycloakredwire.client.LoginOptions;
 import io.keycloakredwire.client.Realm;
 import io.keycloakredwire.client.RefusedException;
@@ -151,11 +151,11 @@ final class RealmChecks {
       return Finding.skipped(
           "REDWIRE_TOKEN is an API key, which has no claims. Unset it, and run `redwire login`.");
     }
-    Verdict verdict = Verdict.ask(realm, token);
-    if (verdict instanceof Verdict.Refused refused) {
+    TokenVerdict verdict = TokenVerdict.ask(realm, token);
+    if (verdict instanceof TokenVerdict.Refused refused) {
       throw new IOException(refused.explanation());
     }
-    Identity identity = ((Verdict.Accepted) verdict).identity();
+    Identity identity = ((TokenVerdict.Accepted) verdict).identity();
     user = new User(token, identity);
     return Finding.ok(
         "Good for "

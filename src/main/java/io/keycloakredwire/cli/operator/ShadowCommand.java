@@ -11,7 +11,7 @@ import io.keycloakredwire.cli.shared.Output;
 import io.keycloakredwire.cli.shared.Secrets;
 import io.keycloakredwire.client.WebClient;
 import io.keycloakredwire.gateway.upstream.accounts.AccountName;
-import io.keycloakredwire.gateway.upstream.admin.Handover;
+import io.keycloakredwire.gateway.upstream.admin.AccountTransfer;
 import io.keycloakredwire.gateway.upstream.link.EngineAddress;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Identity;
@@ -53,7 +53,7 @@ public final class ShadowCommand {
     @Mixin Output output;
 
     /** Does the work, and returns what became of each account. */
-    abstract Map<String, String> run(Handover handover) throws IOException;
+    abstract Map<String, String> run(AccountTransfer handover) throws IOException;
 
     @Override
     public Integer call() throws IOException {
@@ -68,7 +68,7 @@ public final class ShadowCommand {
       EngineAddress engine =
           new EngineAddress(
               ports.wire(), ports.http(), () -> new Secret(""), shadow.common.trust());
-      try (Handover handover = new Handover(engine, shadow.store(command))) {
+      try (AccountTransfer handover = new AccountTransfer(engine, shadow.store(command))) {
         Map<String, String> results = run(handover);
         PrintWriter out = command.commandLine().getOut();
         if (output.isJson()) {
@@ -82,7 +82,7 @@ public final class ShadowCommand {
       return 0;
     }
 
-    Secret adminToken(Handover handover) throws IOException {
+    Secret adminToken(AccountTransfer handover) throws IOException {
       Secret password =
           Secrets.findPassword("REDWIRE_ENGINE_PASSWORD")
               .orElseThrow(
@@ -129,7 +129,7 @@ public final class ShadowCommand {
     private @Nullable String fromSubject;
 
     @Override
-    Map<String, String> run(Handover handover) throws IOException {
+    Map<String, String> run(AccountTransfer handover) throws IOException {
       if (tenant != null && !Identity.isValidTenant(tenant)) {
         throw new ParameterException(command.commandLine(), Cause.INVALID_TENANT.description());
       }
@@ -169,7 +169,7 @@ public final class ShadowCommand {
     @Mixin private AdminOptions keycloak;
 
     @Override
-    Map<String, String> run(Handover handover) throws IOException {
+    Map<String, String> run(AccountTransfer handover) throws IOException {
       AdminApi realm = keycloak.signIn(output);
       Secret admin =
           dryRun || Secrets.findPassword("REDWIRE_ENGINE_PASSWORD").isEmpty()
@@ -219,7 +219,7 @@ public final class ShadowCommand {
       footer = "%nThe old secret goes in REDWIRE_PREVIOUS_SHADOW_SECRETS.")
   static final class Rekey extends Base {
     @Override
-    Map<String, String> run(Handover handover) throws IOException {
+    Map<String, String> run(AccountTransfer handover) throws IOException {
       Map<String, String> results = new LinkedHashMap<>();
       handover
           .rekey(adminToken(handover))

@@ -37,7 +37,7 @@ public final class AdminLogin {
 
   /** Reads the value of {@code --server}. */
   public static String server(String server, Output output) {
-    String base = Typed.read(output, "--server", server, BaseUrl::parse).toString();
+    String base = TypedValues.read(output, "--server", server, BaseUrl::parse).toString();
     if (base.matches(".*/realms/[^/]+")) {
       throw output.usage(
           "Invalid --server: leave out /realms/NAME, and name the realm with --realm.");
@@ -60,7 +60,9 @@ public final class AdminLogin {
     } else {
       form.put("grant_type", "password");
       form.put("username", adminUser);
-      form.put("password", Prompt.password(output, "REDWIRE_ADMIN_PASSWORD", adminUser).reveal());
+      form.put(
+          "password",
+          PasswordPrompt.password(output, "REDWIRE_ADMIN_PASSWORD", adminUser).reveal());
     }
     String home = base + "/realms/" + WebClient.segment(adminRealm);
     WebClient.Answer answer = web.postForm(home + "/protocol/openid-connect/token", form);

@@ -53,7 +53,7 @@ public final class RealmOptions {
     Optional<LoginSettings> stored = profile.settingsIfAny();
     String id = clientId == null ? "" : Text.trimmed(clientId);
     if (realmUrl != null) {
-      String url = Typed.read(output, "--realm-url", realmUrl, BaseUrl::realm).toString();
+      String url = TypedValues.read(output, "--realm-url", realmUrl, BaseUrl::realm).toString();
       Path caFile =
           network.caFile != null
               ? network.caFile

@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 import io.keycloakredwire.client.Pem;
 import io.keycloakredwire.client.TextFile;
 import io.keycloakredwire.io.Folders;
-import io.keycloakredwire.io.Watched;
+import io.keycloakredwire.io.WatchedFiles;
 import io.keycloakredwire.protocol.FrameHeader;
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.protocol.Text;
@@ -72,13 +72,13 @@ public final class Secrets {
    * A context that trusts the authorities in the file. It is the same object until that changes.
    */
   public static Supplier<SSLContext> watchTrust(Path caFile) throws IOException {
-    return new Watched<>(List.of(caFile), () -> Pem.trusting(caFile));
+    return new WatchedFiles<>(List.of(caFile), () -> Pem.trusting(caFile));
   }
 
   /** As {@link #watchPassword}, for a password that need not be there. */
   public static Supplier<Optional<Secret>> watchOptionalPassword(String variable)
       throws IOException {
-    return new Watched<>(file(variable).stream().toList(), () -> findPassword(variable));
+    return new WatchedFiles<>(file(variable).stream().toList(), () -> findPassword(variable));
   }
 
   private static Supplier<Secret> watch(
@@ -86,7 +86,7 @@ public final class Secrets {
       throws IOException {
     String missing =
         file(variable).map(file -> file + " is empty. ").orElse("") + missing(variable, what);
-    return new Watched<>(
+    return new WatchedFiles<>(
         file(variable).stream().toList(),
         () ->
             find(variable, tidy)

@@ -2,10 +2,10 @@ package io.keycloakredwire.cli.user;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.cli.shared.LeaseOptions;
 import io.keycloakredwire.cli.shared.Output;
 import io.keycloakredwire.cli.shared.Profile;
-import io.keycloakredwire.cli.shared.Table;
-import io.keycloakredwire.cli.shared.WishOptions;
+import io.keycloakredwire.cli.shared.TextTable;
 import io.keycloakredwire.client.LoginRequiredException;
 import io.keycloakredwire.client.WebClient;
 import io.keycloakredwire.protocol.Json;
@@ -53,7 +53,7 @@ public final class AccessCommand {
         .collect(Collectors.joining());
   }
 
-  private static String wish(JsonNode request) {
+  private static String spec(JsonNode request) {
     return text(request, "role")
         + " for "
         + Times.write(Duration.ofSeconds(request.path("seconds").asLong()));
@@ -73,7 +73,7 @@ public final class AccessCommand {
     @Parameters(paramLabel = "ROLE", description = "One that `redwire access list` offers.")
     private String role;
 
-    @Mixin private WishOptions wish;
+    @Mixin private LeaseOptions spec;
 
     @Option(
         names = "--wait",
@@ -85,7 +85,7 @@ public final class AccessCommand {
 
     @Override
     public Integer call() throws IOException, InterruptedException {
-      ObjectNode body = wish.toJson(role, output);
+      ObjectNode body = spec.toJson(role, output);
       OwnAccess own = new OwnAccess(profile);
       JsonNode request = own.call("POST", "/requests", body);
       String asked = "The request " + text(request, "id") + " is waiting for approval.";
@@ -96,7 +96,7 @@ public final class AccessCommand {
       String state = text(request, "state");
       if (state.equals("approved")) {
         own.renewIfNotForDatabase();
-        output.result(request, "You have " + wish(request) + ". New connections get it.");
+        output.result(request, "You have " + spec(request) + ". New connections get it.");
         return 0;
       }
       output.result(
@@ -179,7 +179,7 @@ public final class AccessCommand {
       }
       return rows.isEmpty()
           ? ""
-          : title + ":\n" + Table.ofRecords(List.of(columns), shown) + "\n\n";
+          : title + ":\n" + TextTable.ofRecords(List.of(columns), shown) + "\n\n";
     }
   }
 
@@ -260,7 +260,7 @@ public final class AccessCommand {
       output.note(
           text(request, "username")
               + " asks for "
-              + wish(request)
+              + spec(request)
               + ": "
               + text(request, "reason"));
       return request;

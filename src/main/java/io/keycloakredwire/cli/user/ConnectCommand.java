@@ -5,17 +5,17 @@ import static java.util.Objects.requireNonNullElse;
 import io.keycloakredwire.cli.shared.LoginSettings;
 import io.keycloakredwire.cli.shared.NetworkOptions;
 import io.keycloakredwire.cli.shared.Output;
+import io.keycloakredwire.cli.shared.PasswordPrompt;
 import io.keycloakredwire.cli.shared.Profile;
-import io.keycloakredwire.cli.shared.Prompt;
 import io.keycloakredwire.cli.shared.RealmOptions;
 import io.keycloakredwire.cli.shared.Secrets;
 import io.keycloakredwire.cli.shared.ServiceProof;
-import io.keycloakredwire.cli.shared.Typed;
-import io.keycloakredwire.cli.user.sql.Format;
-import io.keycloakredwire.cli.user.sql.Printer;
-import io.keycloakredwire.cli.user.sql.Script;
-import io.keycloakredwire.cli.user.sql.Session;
+import io.keycloakredwire.cli.shared.TypedValues;
+import io.keycloakredwire.cli.user.sql.OutputFormat;
+import io.keycloakredwire.cli.user.sql.ResultPrinter;
 import io.keycloakredwire.cli.user.sql.SqlPrompt;
+import io.keycloakredwire.cli.user.sql.SqlScript;
+import io.keycloakredwire.cli.user.sql.SqlSession;
 import io.keycloakredwire.protocol.Secret;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -64,7 +64,7 @@ public final class ConnectCommand implements Callable<Integer> {
       names = "--format",
       paramLabel = "NAME",
       description = "table (the default), csv, json or jsonl.")
-  private @Nullable Format format;
+  private @Nullable OutputFormat format;
 
   @Option(
       names = "--realm-url",
@@ -83,9 +83,9 @@ public final class ConnectCommand implements Callable<Integer> {
     output.atMostOne("--json", "--format");
     boolean reports = output.isJson() && !output.isTyped("--format");
     ConnectionString target = target();
-    boolean interactive = sql == null && file == null && Prompt.hasTypist();
-    try (Script script = interactive ? Script.of("") : script()) {
-      Session.Opener opener =
+    boolean interactive = sql == null && file == null && PasswordPrompt.hasTypist();
+    try (SqlScript script = interactive ? SqlScript.of("") : script()) {
+      SqlSession.Opener opener =
           signIn.opener(
               target,
               profile,
@@ -93,10 +93,11 @@ public final class ConnectCommand implements Callable<Integer> {
               output,
               (variable, user) ->
                   Secrets.findPassword(variable).isEmpty() && script.beginsStandardInput()
-                      ? Prompt.passwordAtTerminal(output, variable, user)
-                      : Prompt.password(output, variable, user));
-      Printer printer = new Printer(output, requireNonNullElse(format, Format.TABLE), reports);
-      try (Session session = new Session(opener, printer)) {
+                      ? PasswordPrompt.passwordAtTerminal(output, variable, user)
+                      : PasswordPrompt.password(output, variable, user));
+      ResultPrinter printer =
+          new ResultPrinter(output, requireNonNullElse(format, OutputFormat.TABLE), reports);
+      try (SqlSession session = new SqlSession(opener, printer)) {
         if (interactive && !reports) {
           SqlPrompt.run(session, profile, output);
         } else {
@@ -107,11 +108,11 @@ public final class ConnectCommand implements Callable<Integer> {
     return 0;
   }
 
-  private Script script() throws IOException {
+  private SqlScript script() throws IOException {
     if (sql != null && !output.isTyped("--file")) {
-      return Script.of(sql);
+      return SqlScript.of(sql);
     } else if (file != null && !file.toString().equals("-")) {
-      return Script.in(file);
+      return SqlScript.in(file);
     }
     boolean holdsSecret =
         Stream.of(
@@ -121,12 +122,12 @@ public final class ConnectCommand implements Callable<Integer> {
                 ServiceProof.SECRET,
                 URL)
             .anyMatch(Secrets::isOnStandardInput);
-    return holdsSecret ? Script.of("") : Script.onStandardInput();
+    return holdsSecret ? SqlScript.of("") : SqlScript.onStandardInput();
   }
 
   private ConnectionString target() throws IOException {
     if (url != null) {
-      ConnectionString typed = Typed.read(output, "URL", url, ConnectionString::parse);
+      ConnectionString typed = TypedValues.read(output, "URL", url, ConnectionString::parse);
       if (typed.holdsSecret()) {
         output.note(
             "Warning: others on this machine can see a password or key in an argument. Put this URL into REDWIRE_URL.");
@@ -135,7 +136,7 @@ public final class ConnectCommand implements Callable<Integer> {
     }
     Optional<Secret> set = Secrets.find(URL);
     if (set.isPresent()) {
-      return Typed.read(output, URL, set.get().reveal(), ConnectionString::parse);
+      return TypedValues.read(output, URL, set.get().reveal(), ConnectionString::parse);
     }
     if (realmUrl == null && !profile.store().exists()) {
       throw output.usage(

@@ -52,7 +52,7 @@ final class CredentialsLogin {
     OAuthClient client = target.client();
     Tokens tokens =
         person.run(client, LoginOptions.DEFAULT.withScope(SCOPE).afresh(), output, got -> {});
-    output.note("Signed in as " + Claims.of(tokens.accessToken()).username() + ".");
+    output.note("Signed in as " + UnverifiedClaims.of(tokens.accessToken()).username() + ".");
     try {
       return work.run(target.realm(), tokens.accessToken());
     } finally {

@@ -3,7 +3,7 @@ package io.keycloakredwire.cli.user;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.cli.shared.Output;
-import io.keycloakredwire.cli.shared.Table;
+import io.keycloakredwire.cli.shared.TextTable;
 import io.keycloakredwire.client.WebClient;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.Role;
@@ -110,7 +110,7 @@ public final class KeyCommand {
       if (keys.findValue("networks") != null) {
         columns = Stream.concat(columns.stream(), Stream.of("networks")).toList();
       }
-      output.result(keys, keys.isEmpty() ? "You have no API keys." : Table.of(columns, keys));
+      output.result(keys, keys.isEmpty() ? "You have no API keys." : TextTable.of(columns, keys));
       return 0;
     }
   }

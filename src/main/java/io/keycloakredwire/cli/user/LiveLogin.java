@@ -90,7 +90,7 @@ final class LiveLogin {
     if (known != null && known.token().equals(token)) {
       throw new LoginRequiredException(known.why());
     }
-    Claims claims = Claims.of(token);
+    UnverifiedClaims claims = UnverifiedClaims.of(token);
     keep(
         firstUser,
         claims.text("iss") + " " + requireNonNullElse(claims.text("sub"), claims.username()),

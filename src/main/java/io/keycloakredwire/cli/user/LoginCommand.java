@@ -6,7 +6,7 @@ import io.keycloakredwire.cli.shared.Output;
 import io.keycloakredwire.cli.shared.Profile;
 import io.keycloakredwire.cli.shared.RealmOptions;
 import io.keycloakredwire.cli.shared.ServiceProof;
-import io.keycloakredwire.cli.shared.Verdict;
+import io.keycloakredwire.cli.shared.TokenVerdict;
 import io.keycloakredwire.client.LoginOptions;
 import io.keycloakredwire.client.PrivateFile;
 import io.keycloakredwire.client.ProfileStore;
@@ -105,7 +105,7 @@ public final class LoginCommand implements Callable<Integer> {
               output,
               got -> keep(target, got));
     }
-    report(target, Claims.of(tokens.accessToken()));
+    report(target, UnverifiedClaims.of(tokens.accessToken()));
     return 0;
   }
 
@@ -113,7 +113,7 @@ public final class LoginCommand implements Callable<Integer> {
     String wanted = target.settings().tenant();
     if (wanted != null
         && !wanted.equals(
-            Claims.of(tokens.accessToken()).text(target.configuration().tenantClaim()))) {
+            UnverifiedClaims.of(tokens.accessToken()).text(target.configuration().tenantClaim()))) {
       throw new IOException(
           "The realm gives you no access to the tenant " + wanted + ". Nothing was stored.");
     }
@@ -146,7 +146,7 @@ public final class LoginCommand implements Callable<Integer> {
     }
   }
 
-  private void report(RealmOptions.Target target, Claims claims) {
+  private void report(RealmOptions.Target target, UnverifiedClaims claims) {
     String role = claims.isForDatabase() ? claims.text(target.configuration().roleClaim()) : null;
     String given =
         claims.isForDatabase() ? claims.text(target.configuration().tenantClaim()) : null;
@@ -165,7 +165,7 @@ public final class LoginCommand implements Callable<Integer> {
     } else if (role == null) {
       output.note(
           "Warning: this login is not good for the database. "
-              + new Verdict.Refused(Cause.TOKEN_AUDIENCE.wireName()).explanation()
+              + new TokenVerdict.Refused(Cause.TOKEN_AUDIENCE.wireName()).explanation()
               + "\n`redwire access list` shows the roles that you may ask for.");
     }
   }

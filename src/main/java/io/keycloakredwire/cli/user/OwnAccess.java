@@ -54,7 +54,7 @@ final class OwnAccess {
     Closeable lock = store.lock();
     try (lock) {
       Tokens old = store.load();
-      if (!Claims.of(old.accessToken()).isForDatabase()) {
+      if (!UnverifiedClaims.of(old.accessToken()).isForDatabase()) {
         store.save(profile.settings().renew(old));
       }
     }

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import io.keycloakredwire.cli.shared.Output;
-import io.keycloakredwire.cli.shared.Prompt;
+import io.keycloakredwire.cli.shared.PasswordPrompt;
 import io.keycloakredwire.cli.shared.Secrets;
 import io.keycloakredwire.client.BrowserLogin;
 import io.keycloakredwire.client.DeviceLogin;
@@ -175,7 +175,8 @@ final class PersonLogin {
   private Tokens withPassword(OAuthClient client, LoginOptions options, Output output)
       throws IOException {
     String name = Text.trimmed(requireNonNull(username));
-    return client.password(name, Prompt.password(output, "REDWIRE_PASSWORD", name), options);
+    return client.password(
+        name, PasswordPrompt.password(output, "REDWIRE_PASSWORD", name), options);
   }
 
   @SuppressWarnings("SystemConsoleNull") // At worst a log gets colour codes.

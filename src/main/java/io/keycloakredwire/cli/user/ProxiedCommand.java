@@ -1,6 +1,6 @@
 package io.keycloakredwire.cli.user;
 
-import io.keycloakredwire.cli.shared.Prompt;
+import io.keycloakredwire.cli.shared.PasswordPrompt;
 import io.keycloakredwire.protocol.Text;
 import java.io.IOException;
 import java.util.List;
@@ -27,7 +27,7 @@ final class ProxiedCommand {
     Signals.register("TERM", stop);
     Signals.register("HUP", stop);
     // A terminal sends Ctrl-C to the command too, which may be a prompt that goes on.
-    Signals.register("INT", Prompt.hasTerminal() ? () -> {} : stop);
+    Signals.register("INT", PasswordPrompt.hasTerminal() ? () -> {} : stop);
     try {
       started.complete(builder.start());
     } catch (IOException e) {

@@ -9,7 +9,7 @@ import io.keycloakredwire.cli.shared.Output;
 import io.keycloakredwire.cli.shared.Profile;
 import io.keycloakredwire.cli.shared.RealmOptions;
 import io.keycloakredwire.cli.shared.ServiceProof;
-import io.keycloakredwire.cli.shared.Typed;
+import io.keycloakredwire.cli.shared.TypedValues;
 import io.keycloakredwire.client.Connection;
 import io.keycloakredwire.client.Connector;
 import io.keycloakredwire.client.Credential;
@@ -144,7 +144,8 @@ public final class ProxyCommand implements Callable<Integer> {
     } else if (urls.isEmpty()) {
       return null;
     }
-    ConnectionString gateway = Typed.read(output, "URL", urls.get(0), ConnectionString::parse);
+    ConnectionString gateway =
+        TypedValues.read(output, "URL", urls.get(0), ConnectionString::parse);
     if (gateway.endpoint().user() != null || gateway.holdsSecret()) {
       throw output.usage(
           "The proxy signs in with a login, so leave user, password and key out of the URL.");
@@ -155,7 +156,7 @@ public final class ProxyCommand implements Callable<Integer> {
   private InetSocketAddress address(boolean forCommand) throws IOException {
     String typed = listen != null ? Text.trimmed(listen) : forCommand ? "0" : "5050";
     Address address =
-        Typed.read(
+        TypedValues.read(
             output,
             "--listen",
             typed.replaceFirst("^:?(?=[0-9]+$)", LOOPBACK + ":"),

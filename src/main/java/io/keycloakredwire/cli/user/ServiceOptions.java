@@ -86,7 +86,7 @@ final class ServiceOptions {
   static SignedIn signIn(RealmOptions.Target target, RealmOptions realm) throws IOException {
     LoginSettings settings = target.settings();
     Tokens tokens = target.client().clientCredentials(settings.options());
-    String client = Claims.of(tokens.accessToken()).text("azp");
+    String client = UnverifiedClaims.of(tokens.accessToken()).text("azp");
     if (client == null || requireNonNull(settings.service()).assertionFile() == null) {
       return new SignedIn(target, tokens);
     }

@@ -8,7 +8,7 @@ import io.keycloakredwire.cli.shared.NetworkOptions;
 import io.keycloakredwire.cli.shared.Output;
 import io.keycloakredwire.cli.shared.Profile;
 import io.keycloakredwire.cli.shared.Secrets;
-import io.keycloakredwire.cli.user.sql.Session;
+import io.keycloakredwire.cli.user.sql.SqlSession;
 import io.keycloakredwire.client.Connector;
 import io.keycloakredwire.client.Credential;
 import io.keycloakredwire.client.Endpoint;
@@ -68,7 +68,7 @@ final class SignInOptions {
   }
 
   /** What opens the first connection and each later one. A password is asked for once, here. */
-  Session.Opener opener(
+  SqlSession.Opener opener(
       ConnectionString target,
       Profile profile,
       NetworkOptions network,

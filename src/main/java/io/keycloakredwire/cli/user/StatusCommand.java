@@ -5,8 +5,8 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.cli.shared.LoginSettings;
 import io.keycloakredwire.cli.shared.Output;
 import io.keycloakredwire.cli.shared.Profile;
-import io.keycloakredwire.cli.shared.Table;
-import io.keycloakredwire.cli.shared.Verdict;
+import io.keycloakredwire.cli.shared.TextTable;
+import io.keycloakredwire.cli.shared.TokenVerdict;
 import io.keycloakredwire.client.ProfileStore;
 import io.keycloakredwire.client.Tokens;
 import io.keycloakredwire.protocol.Identity;
@@ -37,18 +37,18 @@ public final class StatusCommand implements Callable<Integer> {
     JsonNode details = Json.object();
     String problem = null;
     try {
-      Verdict verdict = Verdict.ask(settings.realm(), profile.token());
-      if (verdict instanceof Verdict.Accepted accepted) {
+      TokenVerdict verdict = TokenVerdict.ask(settings.realm(), profile.token());
+      if (verdict instanceof TokenVerdict.Accepted accepted) {
         identity = accepted.identity();
         details = accepted.answer();
-      } else if (verdict instanceof Verdict.Refused refused) {
+      } else if (verdict instanceof TokenVerdict.Refused refused) {
         problem = refused.explanation();
       }
     } catch (IOException e) {
       problem = profile.explain(e);
     }
     Tokens tokens = store.load();
-    Claims claims = Claims.of(tokens.accessToken());
+    UnverifiedClaims claims = UnverifiedClaims.of(tokens.accessToken());
     ObjectNode json =
         Json.object().put("profile", profile.name()).put("realm_url", settings.realmUrl());
     json.put("username", identity == null ? claims.username() : identity.username());
@@ -64,7 +64,7 @@ public final class StatusCommand implements Callable<Integer> {
     json.put(
         "login_expires",
         Optional.ofNullable(tokens.refreshToken())
-            .flatMap(token -> Claims.of(token).expiry())
+            .flatMap(token -> UnverifiedClaims.of(token).expiry())
             .map(Instant::toString)
             .orElse(null));
     json.put("stored_in", store.isInKeychain() ? "keychain" : store.file().toString());
@@ -89,7 +89,7 @@ public final class StatusCommand implements Callable<Integer> {
           text,
           "Lease",
           lease.path("role"),
-          " until " + Text.printable(Table.toSecond(lease.path("expires").asText())));
+          " until " + Text.printable(TextTable.toSecond(lease.path("expires").asText())));
     }
     for (JsonNode role : json.path("withheld")) {
       line(

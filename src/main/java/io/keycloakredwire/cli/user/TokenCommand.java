@@ -21,7 +21,7 @@ public final class TokenCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     Secret token = profile.token();
-    String expiry = Claims.of(token).expiry().map(Instant::toString).orElse(null);
+    String expiry = UnverifiedClaims.of(token).expiry().map(Instant::toString).orElse(null);
     output.result(
         Json.object().put("access_token", token.reveal()).put("expires", expiry), token.reveal());
     return 0;

@@ -6,10 +6,10 @@ import io.keycloakredwire.engine.Authenticator;
 import io.keycloakredwire.engine.Grant;
 import io.keycloakredwire.engine.Handshake;
 import io.keycloakredwire.engine.Outcome;
-import io.keycloakredwire.gateway.net.Frames;
-import io.keycloakredwire.gateway.net.Transport;
+import io.keycloakredwire.gateway.net.EventLoops;
+import io.keycloakredwire.gateway.net.FrameBuffers;
 import io.keycloakredwire.gateway.session.EndReason;
-import io.keycloakredwire.gateway.session.Sessions;
+import io.keycloakredwire.gateway.session.SessionRegistry;
 import io.keycloakredwire.gateway.upstream.link.EngineException;
 import io.keycloakredwire.protocol.AuthFail;
 import io.keycloakredwire.protocol.Cause;
@@ -40,7 +40,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** One client, from its first byte through each {@link Stage}. All of it runs on one event loop. */
-public final class ClientConnection extends ChannelInboundHandlerAdapter implements Guest {
+public final class ClientConnection extends ChannelInboundHandlerAdapter implements ClientHandler {
   private static final Logger LOG = LoggerFactory.getLogger(ClientConnection.class);
   private static final Duration MAX_HANDSHAKE = Duration.ofSeconds(10);
 
@@ -48,12 +48,12 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   private static final Duration MAX_AUTH_OK_DELAY = Duration.ofSeconds(6);
 
   private static final Duration MAX_ENGINE_QUEUE = Duration.ofSeconds(60);
-  private final Services services;
+  private final GatewayServices services;
   private final Channel channel;
   private final Executor loop;
-  private final Admission.Ticket ticket;
+  private final AdmissionControl.Ticket ticket;
   private final long started = System.nanoTime();
-  private final UUID id = Sessions.newId();
+  private final UUID id = SessionRegistry.newId();
   private final HandshakeInput input = new HandshakeInput();
   private Stage stage = new Stage.Greeting();
   private InetAddress peer;
@@ -61,10 +61,10 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   private long correlationId;
   private GatewayCause turnedAwayFor = GatewayCause.TOO_MANY_CONNECTIONS;
 
-  public ClientConnection(Services services, Channel channel) {
+  public ClientConnection(GatewayServices services, Channel channel) {
     this.services = services;
     this.channel = channel;
-    loop = Transport.onLoop(channel);
+    loop = EventLoops.onLoop(channel);
     peer = ((InetSocketAddress) channel.remoteAddress()).getAddress();
     deadline = channel.newSucceededFuture();
     // Never inline: the callback comes from within another connection's admission.
@@ -162,7 +162,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
     // Netty closes the channel before it passes the exception on. This comes first.
     if (event instanceof SslHandshakeCompletionEvent tls && tls.cause() instanceof SSLException) {
       end(GatewayCause.TLS_FAILED.wireName());
-    } else if (Frames.endsInput(event)) {
+    } else if (FrameBuffers.endsInput(event)) {
       input.end();
       // One that has sent frames ahead may have closed only its own side, and wait for the answers.
       if (input.isEmpty()) {
@@ -237,11 +237,11 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
               && (attempt.tried() || !refused.cause().equals(Cause.MALFORMED.wireName()));
       stage = new Stage.Listening(new Stage.Attempt(attempt.handshake(), tried));
       end(refused.cause());
-      Frames.closeWith(channel, refused.reply());
+      FrameBuffers.closeWith(channel, refused.reply());
     } else if (outcome instanceof Outcome.Accepted accepted) {
       join(attempt, accepted);
     } else {
-      channel.writeAndFlush(Frames.buffer(outcome.reply()), channel.voidPromise());
+      channel.writeAndFlush(FrameBuffers.buffer(outcome.reply()), channel.voidPromise());
       ticket.idle(true);
       channel.config().setAutoRead(true);
       advance();
@@ -273,19 +273,19 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   private void queue() {
     if (stage instanceof Stage.Joining joining) {
       stage = new Stage.Queued(joining.attempt(), joining.accepted(), joining.watch());
-      channel.writeAndFlush(Frames.buffer(joining.accepted().reply()), channel.voidPromise());
+      channel.writeAndFlush(FrameBuffers.buffer(joining.accepted().reply()), channel.voidPromise());
       setDeadline(
           MAX_ENGINE_QUEUE.toNanos(), () -> refuse(EngineException.Kind.ENGINE_UNAVAILABLE));
     }
   }
 
-  private void serve(Stage.Admitted admitted, Sessions.Backing serving) {
+  private void serve(Stage.Admitted admitted, SessionRegistry.Backing serving) {
     Outcome.Accepted accepted = admitted.accepted();
     audit(null);
     if (admitted instanceof Stage.Joining) {
-      channel.write(Frames.buffer(accepted.reply()), channel.voidPromise());
+      channel.write(FrameBuffers.buffer(accepted.reply()), channel.voidPromise());
     }
-    Visit visit = Visit.of(id, started, peer, stage);
+    LoginAttempt visit = LoginAttempt.of(id, started, peer, stage);
     ChannelHandlerContext context = channel.pipeline().context(this);
     // Before the session, which may close the channel at once.
     stage = new Stage.Over();
@@ -337,9 +337,9 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
     } else if (before instanceof Stage.Queued) {
       // Closing with unread input would reset the connection, and lose the frame.
       channel.config().setAutoRead(true);
-      Frames.closeWith(channel, Frame.of(FrameKind.ERROR, 0, reason));
+      FrameBuffers.closeWith(channel, Frame.of(FrameKind.ERROR, 0, reason));
     } else {
-      Frames.closeWith(
+      FrameBuffers.closeWith(
           channel, Frame.of(FrameKind.AUTH_FAIL, correlationId, new AuthFail(reason).payload()));
     }
   }
@@ -377,7 +377,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   private void audit(@Nullable String cause) {
     Outcome.Accepted accepted =
         stage instanceof Stage.Admitted admitted ? admitted.accepted() : null;
-    Visit.of(id, started, peer, stage).audit(services, accepted, cause);
+    LoginAttempt.of(id, started, peer, stage).audit(services, accepted, cause);
   }
 
   private void setDeadline(long nanos, Runnable late) {

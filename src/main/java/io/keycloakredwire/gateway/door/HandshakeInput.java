@@ -1,6 +1,6 @@
 package io.keycloakredwire.gateway.door;
 
-import io.keycloakredwire.gateway.net.Frames;
+import io.keycloakredwire.gateway.net.FrameBuffers;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameHeader;
 import io.keycloakredwire.protocol.MalformedException;
@@ -65,7 +65,7 @@ final class HandshakeInput {
       bytes.skipBytes(PREAMBLE_BYTES);
       pastPreamble = true;
     }
-    Optional<Frame> frame = pastPreamble ? Frames.take(bytes, maxFrame) : Optional.empty();
+    Optional<Frame> frame = pastPreamble ? FrameBuffers.take(bytes, maxFrame) : Optional.empty();
     if (frame.isPresent()) {
       maxFrame = FrameHeader.MAX_AUTH_RESPONSE;
     }

@@ -1,7 +1,7 @@
 package io.keycloakredwire.gateway.door;
 
 import io.keycloakredwire.io.Periodic;
-import io.keycloakredwire.io.Watched;
+import io.keycloakredwire.io.WatchedFiles;
 import io.keycloakredwire.protocol.Secret;
 import io.netty.channel.Channel;
 import io.netty.handler.ssl.ApplicationProtocolConfig;
@@ -50,8 +50,9 @@ public final class ServerTls implements AutoCloseable {
       List<Path> files, Supplier<Optional<Secret>> keyPassword, Loader loader, boolean servesHttp)
       throws IOException {
     protocols = servesHttp ? List.of("redwire/1", "http/1.1") : List.of("redwire/1");
-    Watched<SslContext> watched =
-        new Watched<>(files, keyPassword, () -> build(loader.load(keyPassword.get().orElse(null))));
+    WatchedFiles<SslContext> watched =
+        new WatchedFiles<>(
+            files, keyPassword, () -> build(loader.load(keyPassword.get().orElse(null))));
     context = watched.get();
     // On a thread of its own, so that no event loop waits for a disk.
     Periodic.every(POLL, watcher, "The look at the TLS files", () -> context = watched.get());

@@ -44,7 +44,7 @@ public record FrameRules(
 
   /** Why the frame may not pass, as far as its header shows. */
   Optional<String> refusal(FrameHeader header) {
-    Request request = Request.of(header);
+    RequestKind request = RequestKind.of(header);
     Scope now = scope.get();
     for (HeaderRule rule : HEADER_RULES) {
       String refusal = rule.refusal(request, header, now);
@@ -56,7 +56,7 @@ public record FrameRules(
   }
 
   Ruling check(Frame frame) throws MalformedException {
-    return PayloadRules.check(Request.of(frame.header()), frame.payload(), scope.get());
+    return PayloadRules.check(RequestKind.of(frame.header()), frame.payload(), scope.get());
   }
 
   /** The refusal for the first condition that does not hold. The future never fails. */

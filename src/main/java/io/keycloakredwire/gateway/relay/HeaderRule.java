@@ -14,8 +14,8 @@ import org.jspecify.annotations.Nullable;
 enum HeaderRule {
   IDENTITY_STAYS {
     @Override
-    @Nullable String refusal(Request request, FrameHeader header, Scope scope) {
-      return request == Request.HANDSHAKE
+    @Nullable String refusal(RequestKind request, FrameHeader header, Scope scope) {
+      return request == RequestKind.HANDSHAKE
           ? "the handshake is over; open a new connection to change identity"
           : null;
     }
@@ -23,7 +23,7 @@ enum HeaderRule {
 
   READERS_ONLY_READ {
     @Override
-    @Nullable String refusal(Request request, FrameHeader header, Scope scope) {
+    @Nullable String refusal(RequestKind request, FrameHeader header, Scope scope) {
       return scope.role() == Role.READ && request.writes()
           ? DENIED + "the role read may not send frame " + shown(header)
           : null;
@@ -33,8 +33,8 @@ enum HeaderRule {
   /** A later engine may give such a frame a meaning, which nobody would check. */
   KINDS_ARE_KNOWN {
     @Override
-    @Nullable String refusal(Request request, FrameHeader header, Scope scope) {
-      return request == Request.UNKNOWN && !scope.waives(Waiver.SYNTAX)
+    @Nullable String refusal(RequestKind request, FrameHeader header, Scope scope) {
+      return request == RequestKind.UNKNOWN && !scope.waives(Waiver.SYNTAX)
           ? DENIED
               + "the gateway does not know frame "
               + shown(header)
@@ -47,7 +47,7 @@ enum HeaderRule {
   /** The engine answers a simple prepared SELECT by a direct scan, past tenants and policies. */
   NO_PREPARED_STATEMENTS {
     @Override
-    @Nullable String refusal(Request request, FrameHeader header, Scope scope) {
+    @Nullable String refusal(RequestKind request, FrameHeader header, Scope scope) {
       return PREPARED.contains(request) && !scope.waives(Waiver.PREPARED_FRAMES)
           ? DENIED
               + "a prepared statement would skip the engine's checks. Send a query with parameters, or ask the operator for --allow-prepared-frames, which is "
@@ -58,7 +58,7 @@ enum HeaderRule {
 
   NO_BULK_PAST_POLICIES {
     @Override
-    @Nullable String refusal(Request request, FrameHeader header, Scope scope) {
+    @Nullable String refusal(RequestKind request, FrameHeader header, Scope scope) {
       return BULK.contains(request)
               && scope.facts().hasPolicies()
               && !scope.waives(Waiver.BULK_FRAMES)
@@ -70,9 +70,9 @@ enum HeaderRule {
   /** A fault that appears while connections are open stops them too, until it is mended. */
   ENGINE_IS_SOUND {
     @Override
-    @Nullable String refusal(Request request, FrameHeader header, Scope scope) {
-      return request == Request.PING
-              || request == Request.BYE
+    @Nullable String refusal(RequestKind request, FrameHeader header, Scope scope) {
+      return request == RequestKind.PING
+              || request == RequestKind.BYE
               || scope.facts().faultsBeyond(scope.waived()).isEmpty()
           ? null
           : DENIED + EngineException.Kind.ENGINE_UNGUARDED.reason();
@@ -81,18 +81,18 @@ enum HeaderRule {
 
   static final String DENIED = "permission denied: ";
 
-  private static final Set<Request> PREPARED =
-      EnumSet.of(Request.PREPARE, Request.EXECUTE_PREPARED);
-  private static final Set<Request> BULK =
+  private static final Set<RequestKind> PREPARED =
+      EnumSet.of(RequestKind.PREPARE, RequestKind.EXECUTE_PREPARED);
+  private static final Set<RequestKind> BULK =
       EnumSet.of(
-          Request.BULK_BINARY,
-          Request.BULK_PREVALIDATED,
-          Request.BULK_START,
-          Request.BULK_ROWS,
-          Request.BULK_COMMIT);
+          RequestKind.BULK_BINARY,
+          RequestKind.BULK_PREVALIDATED,
+          RequestKind.BULK_START,
+          RequestKind.BULK_ROWS,
+          RequestKind.BULK_COMMIT);
 
   /** What to tell the client, or null if this rule lets the frame pass. */
-  abstract @Nullable String refusal(Request request, FrameHeader header, Scope scope);
+  abstract @Nullable String refusal(RequestKind request, FrameHeader header, Scope scope);
 
   private static String shown(FrameHeader header) {
     return String.format("0x%02X", header.kind());

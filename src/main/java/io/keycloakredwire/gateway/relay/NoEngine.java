@@ -1,7 +1,7 @@
 package io.keycloakredwire.gateway.relay;
 
+import io.keycloakredwire.gateway.net.FrameBuffers;
 import io.keycloakredwire.gateway.net.FrameStream;
-import io.keycloakredwire.gateway.net.Frames;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameHeader;
 import io.keycloakredwire.protocol.FrameKind;
@@ -10,20 +10,20 @@ import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 
 /** Serves a gateway that has no engine: Ping and Bye work, and all else gets an Error. */
-public final class NoEngine extends FrameStream implements Conduit {
+public final class NoEngine extends FrameStream implements SessionBackend {
   private final Channel client;
-  private final Traffic traffic;
-  private final Leg leg;
+  private final TrafficCounter traffic;
+  private final RelayDirection direction;
 
-  public NoEngine(Channel client, Traffic traffic) {
+  public NoEngine(Channel client, TrafficCounter traffic) {
     this.client = client;
     this.traffic = traffic;
-    this.leg = new Leg(this, client, client, this);
+    this.direction = new RelayDirection(this, client, client, this);
   }
 
   @Override
   public void start() {
-    leg.start(() -> {});
+    direction.start(() -> {});
   }
 
   @Override
@@ -36,11 +36,11 @@ public final class NoEngine extends FrameStream implements Conduit {
   protected Action decide(FrameHeader header) {
     traffic.request(header);
     switch (header.kind()) {
-      case FrameKind.PING -> emit(Frames.buffer(header.reply(FrameKind.PONG, "")));
+      case FrameKind.PING -> emit(FrameBuffers.buffer(header.reply(FrameKind.PONG, "")));
       case FrameKind.BYE -> close(header.reply(FrameKind.BYE, ""));
       default -> {
         String text = "this gateway has no engine; start it with --engine and --engine-http";
-        emit(Frames.buffer(header.reply(FrameKind.ERROR, text)));
+        emit(FrameBuffers.buffer(header.reply(FrameKind.ERROR, text)));
       }
     }
     return Action.DROP;
@@ -53,11 +53,11 @@ public final class NoEngine extends FrameStream implements Conduit {
 
   @Override
   public void finished() {
-    Frames.closeWithin(client, Unpooled.EMPTY_BUFFER, Relay.LINGER);
+    FrameBuffers.closeWithin(client, Unpooled.EMPTY_BUFFER, Relay.LINGER);
   }
 
   private void close(Frame last) {
-    leg.stop();
-    Frames.closeWith(client, last);
+    direction.stop();
+    FrameBuffers.closeWith(client, last);
   }
 }

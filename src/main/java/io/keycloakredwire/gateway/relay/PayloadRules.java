@@ -14,27 +14,30 @@ import java.util.Map;
 
 /** Finds in a frame what the engine will run, and puts that to the guard. */
 final class PayloadRules {
-  private static final Map<Request, Rule> RULES =
+  private static final Map<RequestKind, Rule> RULES =
       new EnumMap<>(
           Map.ofEntries(
-              rule(Request.QUERY, PayloadRules::bareSql),
-              rule(Request.QUERY_BINARY, PayloadRules::bareSql),
-              rule(Request.QUERY_WITH_PARAMS, (payload, scope) -> countedSql(payload, 0, scope)),
-              rule(Request.PREPARE, (payload, scope) -> countedSql(payload, Integer.BYTES, scope)),
-              rule(Request.OPEN_STREAM, PayloadRules::openStream),
-              rule(Request.STREAM_CHUNK, PayloadRules::chunk),
-              rule(Request.INSERT, PayloadRules::insert),
+              rule(RequestKind.QUERY, PayloadRules::bareSql),
+              rule(RequestKind.QUERY_BINARY, PayloadRules::bareSql),
               rule(
-                  Request.GET,
+                  RequestKind.QUERY_WITH_PARAMS, (payload, scope) -> countedSql(payload, 0, scope)),
+              rule(
+                  RequestKind.PREPARE,
+                  (payload, scope) -> countedSql(payload, Integer.BYTES, scope)),
+              rule(RequestKind.OPEN_STREAM, PayloadRules::openStream),
+              rule(RequestKind.STREAM_CHUNK, PayloadRules::chunk),
+              rule(RequestKind.INSERT, PayloadRules::insert),
+              rule(
+                  RequestKind.GET,
                   (payload, scope) -> DataGuard.byRowId(collection(payload), false, scope)),
               rule(
-                  Request.DELETE,
+                  RequestKind.DELETE,
                   (payload, scope) -> DataGuard.byRowId(collection(payload), true, scope)),
-              rule(Request.BULK_BINARY, PayloadRules::bulk),
-              rule(Request.BULK_PREVALIDATED, PayloadRules::bulk),
-              rule(Request.BULK_START, PayloadRules::bulk),
+              rule(RequestKind.BULK_BINARY, PayloadRules::bulk),
+              rule(RequestKind.BULK_PREVALIDATED, PayloadRules::bulk),
+              rule(RequestKind.BULK_START, PayloadRules::bulk),
               rule(
-                  Request.QUEUE_WAIT,
+                  RequestKind.QUEUE_WAIT,
                   (payload, scope) ->
                       DataGuard.queueWait(JsonRequest.read(payload).text("queue"), scope))));
 
@@ -44,16 +47,16 @@ final class PayloadRules {
 
   private PayloadRules() {}
 
-  static boolean reads(Request request) {
+  static boolean reads(RequestKind request) {
     return RULES.containsKey(request);
   }
 
-  static Ruling check(Request request, byte[] payload, Scope scope) throws MalformedException {
+  static Ruling check(RequestKind request, byte[] payload, Scope scope) throws MalformedException {
     Rule rule = RULES.get(request);
     return rule == null ? Ruling.Pass.AT_ONCE : rule.check(payload, scope);
   }
 
-  private static Map.Entry<Request, Rule> rule(Request request, Rule rule) {
+  private static Map.Entry<RequestKind, Rule> rule(RequestKind request, Rule rule) {
     return Map.entry(request, rule);
   }
 

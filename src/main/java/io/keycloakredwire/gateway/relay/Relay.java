@@ -1,6 +1,6 @@
 package io.keycloakredwire.gateway.relay;
 
-import io.keycloakredwire.gateway.net.Frames;
+import io.keycloakredwire.gateway.net.FrameBuffers;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameKind;
 import io.netty.buffer.Unpooled;
@@ -12,21 +12,21 @@ import org.jspecify.annotations.Nullable;
 /**
  * Joins a client to its engine connection, and ends the two together. Both are on one event loop.
  */
-public final class Relay implements Conduit {
+public final class Relay implements SessionBackend {
   /** How long one side may take to read what the other sent before it closed. */
   static final Duration LINGER = Duration.ofSeconds(10);
 
-  /** Why a conduit ends a connection by itself. */
+  /** Why a backend ends a connection by itself. */
   static final String BROKE_PROTOCOL = "protocol_error";
 
   private final Channel client;
   private final Channel engine;
-  private final Traffic traffic;
-  private final @Nullable Unanswered unanswered;
-  private final Answers answers;
-  private final Requests requests;
-  private final Leg fromClient;
-  private final Leg fromEngine;
+  private final TrafficCounter traffic;
+  private final @Nullable PendingRequests pending;
+  private final AnswerStream answers;
+  private final RequestStream requests;
+  private final RelayDirection fromClient;
+  private final RelayDirection fromEngine;
   private boolean ended;
 
   /**
@@ -37,22 +37,22 @@ public final class Relay implements Conduit {
    */
   public record Terms(
       FrameRules rules,
-      InspectionBudget budget,
+      MemoryBudget budget,
       String user,
-      Traffic traffic,
+      TrafficCounter traffic,
       Predicate<Runnable> mayServe) {}
 
   public Relay(Channel client, Channel engine, Terms terms) {
     this.client = client;
     this.engine = engine;
     traffic = terms.traffic();
-    Witness witness = traffic.ofStatements();
-    unanswered = witness == null ? null : new Unanswered(witness, this::trailHasRoom);
-    answers = new Answers(client, engine, traffic, unanswered);
-    requests = new Requests(this, engine, answers, terms, unanswered);
-    fromClient = new Leg(requests, client, engine, this);
+    AuditListener auditor = traffic.ofStatements();
+    pending = auditor == null ? null : new PendingRequests(auditor, this::trailHasRoom);
+    answers = new AnswerStream(client, engine, traffic, pending);
+    requests = new RequestStream(this, engine, answers, terms, pending);
+    fromClient = new RelayDirection(requests, client, engine, this);
     fromClient.holdTo(terms.mayServe());
-    fromEngine = new Leg(answers, engine, client, this);
+    fromEngine = new RelayDirection(answers, engine, client, this);
   }
 
   @Override
@@ -73,7 +73,7 @@ public final class Relay implements Conduit {
     stop();
     engine.close();
     if (answers.isBetweenFrames()) {
-      Frames.closeWith(client, Frame.of(FrameKind.ERROR, 0, reason));
+      FrameBuffers.closeWith(client, Frame.of(FrameKind.ERROR, 0, reason));
     } else {
       client.close();
     }
@@ -94,7 +94,7 @@ public final class Relay implements Conduit {
   void finish() {
     stop();
     engine.close();
-    Frames.closeWithin(client, Unpooled.EMPTY_BUFFER, LINGER);
+    FrameBuffers.closeWithin(client, Unpooled.EMPTY_BUFFER, LINGER);
   }
 
   /** Never inline: it comes from another thread, or from the middle of an answer. */
@@ -115,7 +115,8 @@ public final class Relay implements Conduit {
       stop();
       Frame error = Frame.of(FrameKind.ERROR, 0, "the database engine closed the connection");
       boolean tell = !answers.saidBye() && answers.isBetweenFrames();
-      Frames.closeWithin(client, tell ? Frames.buffer(error) : Unpooled.EMPTY_BUFFER, LINGER);
+      FrameBuffers.closeWithin(
+          client, tell ? FrameBuffers.buffer(error) : Unpooled.EMPTY_BUFFER, LINGER);
     }
   }
 
@@ -124,8 +125,8 @@ public final class Relay implements Conduit {
     fromClient.stop();
     fromEngine.stop();
     requests.release();
-    if (unanswered != null) {
-      unanswered.abandon();
+    if (pending != null) {
+      pending.abandon();
     }
   }
 }

@@ -21,7 +21,7 @@ import java.util.stream.Collectors;
  * their types and meets every policy. Where one statement cannot hold them, several run in a
  * transaction.
  */
-final class InsertCall implements Call {
+final class InsertCall implements RouteCall {
   /** The engine takes 8,192 tokens in a statement, and each value costs two or more. */
   private static final int MAX_VALUES = 1000;
 
@@ -33,11 +33,11 @@ final class InsertCall implements Call {
   private final Function<List<JsonNode>, JsonNode> describe;
 
   private InsertCall(
-      Table table,
+      RowTable table,
       List<JsonNode> rows,
       String returning,
       Function<List<JsonNode>, JsonNode> describe)
-      throws Failure {
+      throws HttpFailure {
     this.describe = describe;
     for (int from = 0; from < rows.size(); ) {
       List<String> columns = columns(rows.get(from));
@@ -57,7 +57,7 @@ final class InsertCall implements Call {
   }
 
   /** The engine's form has the row under {@code fields}. Its JavaScript client sends it bare. */
-  static InsertCall ofOne(Table table, JsonNode body) throws Failure {
+  static InsertCall ofOne(RowTable table, JsonNode body) throws HttpFailure {
     JsonNode row = body.path("fields").isObject() ? fields(body) : body;
     Set<String> own = Set.copyOf(columns(row));
     return new InsertCall(
@@ -67,8 +67,8 @@ final class InsertCall implements Call {
         records -> {
           ObjectNode json = Json.object().put("ok", true);
           JsonNode record = records.get(0);
-          json.set("rid", Table.rid(record));
-          json.set("id", Table.rid(record));
+          json.set("rid", RowTable.rid(record));
+          json.set("id", RowTable.rid(record));
           return json.set("entity", table.entity(record, own::contains));
         });
   }
@@ -76,14 +76,14 @@ final class InsertCall implements Call {
   /**
    * The engine's form has {@code items}. The client sends bare {@code rows}, and needs their ids.
    */
-  static InsertCall ofMany(Table table, JsonNode body) throws Failure {
+  static InsertCall ofMany(RowTable table, JsonNode body) throws HttpFailure {
     boolean bare = !body.has("items") && body.has("rows");
     String key = bare ? "rows" : "items";
     if (!body.path(key).isArray()) {
-      throw new Failure(400, "JSON body must contain an array field named '" + key + "'");
+      throw new HttpFailure(400, "JSON body must contain an array field named '" + key + "'");
     }
     if (body.get(key).isEmpty()) {
-      throw new Failure(400, "field '" + key + "' cannot be empty");
+      throw new HttpFailure(400, "field '" + key + "' cannot be empty");
     }
     refuseAllBut(key, body);
     List<JsonNode> rows = new ArrayList<>();
@@ -98,7 +98,7 @@ final class InsertCall implements Call {
           ObjectNode json = Json.object().put("ok", true).put("count", records.size());
           if (bare) {
             ArrayNode rids = json.put("affected", records.size()).putArray("rids");
-            records.forEach(record -> rids.add(Table.rid(record)));
+            records.forEach(record -> rids.add(RowTable.rid(record)));
           }
           return json;
         });
@@ -110,13 +110,13 @@ final class InsertCall implements Call {
   }
 
   @Override
-  public void frame(Frame answer, Port port) throws Failure {
+  public void frame(Frame answer, Port port) throws HttpFailure {
     try {
-      JsonNode result = Bodies.result(answer);
+      JsonNode result = JsonBodies.result(answer);
       if (result.path("affected_rows").asLong() > 0) {
         result.path("result").path("records").forEach(record -> records.add(record.path("values")));
       }
-    } catch (Failure e) {
+    } catch (HttpFailure e) {
       if (!unsent.isEmpty() || !records.isEmpty()) {
         // The engine rolls a transaction back when its connection closes.
         port.retireSession();
@@ -126,22 +126,22 @@ final class InsertCall implements Call {
     if (!unsent.isEmpty()) {
       port.send(unsent.remove());
     } else if (records.isEmpty()) {
-      throw new Failure(403, "the engine stored no row; a row policy may forbid it");
+      throw new HttpFailure(403, "the engine stored no row; a row policy may forbid it");
     } else {
       port.answer(describe.apply(records));
     }
   }
 
-  private static JsonNode fields(JsonNode item) throws Failure {
+  private static JsonNode fields(JsonNode item) throws HttpFailure {
     refuseAllBut("fields", item);
     return item.path("fields");
   }
 
   /** RedWire has no place for metadata and links, and dropping them would lose data unseen. */
-  private static void refuseAllBut(String key, JsonNode item) throws Failure {
+  private static void refuseAllBut(String key, JsonNode item) throws HttpFailure {
     for (Map.Entry<String, JsonNode> other : item.properties()) {
       if (!other.getKey().equals(key) && !other.getValue().isNull()) {
-        throw new Failure(
+        throw new HttpFailure(
             400,
             "this route takes only '%s', and not '%s' beside it; use INSERT at /query"
                 .formatted(key, Text.printable(other.getKey())));
@@ -149,9 +149,9 @@ final class InsertCall implements Call {
     }
   }
 
-  private static List<String> columns(JsonNode row) throws Failure {
+  private static List<String> columns(JsonNode row) throws HttpFailure {
     if (!row.isObject() || row.isEmpty()) {
-      throw new Failure(400, "each row must be a JSON object with at least one field");
+      throw new HttpFailure(400, "each row must be a JSON object with at least one field");
     }
     return row.propertyStream().map(Map.Entry::getKey).toList();
   }
@@ -161,13 +161,14 @@ final class InsertCall implements Call {
   }
 
   private static Frame insert(
-      Table table, List<String> columns, List<JsonNode> rows, String returning) throws Failure {
+      RowTable table, List<String> columns, List<JsonNode> rows, String returning)
+      throws HttpFailure {
     String places = "(" + String.join(", ", Collections.nCopies(columns.size(), "?")) + ")";
     String sql =
         "INSERT INTO %s (%s) VALUES %s RETURNING %s"
             .formatted(
                 table.quoted(),
-                columns.stream().map(Table::quoted).collect(Collectors.joining(", ")),
+                columns.stream().map(RowTable::quoted).collect(Collectors.joining(", ")),
                 String.join(", ", Collections.nCopies(rows.size(), places)),
                 returning);
     QueryFrame frame = new QueryFrame(sql, rows.size() * columns.size());

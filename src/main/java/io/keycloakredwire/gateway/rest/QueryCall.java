@@ -7,15 +7,15 @@ import io.netty.buffer.ByteBuf;
 import java.util.Set;
 
 /** {@code POST /query}. A Result frame's payload is the answer's body, byte for byte. */
-final class QueryCall implements Call {
+final class QueryCall implements RouteCall {
   /** Accepting one would tell a client that it can still roll back the writes that follow. */
   private static final Set<String> FOR_LATER_REQUESTS = Set.of("BEGIN", "START", "CHECKOUT");
 
-  private final Query query;
+  private final QueryBody query;
 
-  QueryCall(Query query) throws Failure {
+  QueryCall(QueryBody query) throws HttpFailure {
     if (FOR_LATER_REQUESTS.contains(query.firstWord())) {
-      throw new Failure(
+      throw new HttpFailure(
           400,
           "no transaction or branch outlasts an HTTP request; use RedWire, over TCP or WebSocket");
     }
@@ -48,7 +48,7 @@ final class QueryCall implements Call {
   }
 
   @Override
-  public void frame(Frame answer, Port port) throws Failure {
-    throw Failure.of(answer);
+  public void frame(Frame answer, Port port) throws HttpFailure {
+    throw HttpFailure.of(answer);
   }
 }

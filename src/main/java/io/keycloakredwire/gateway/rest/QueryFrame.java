@@ -49,16 +49,16 @@ final class QueryFrame {
   // On the heap and not pooled, so that a failure leaves nothing to release.
   private final ByteBuf out = Unpooled.buffer();
 
-  QueryFrame(String sql, int parameters) throws Failure {
+  QueryFrame(String sql, int parameters) throws HttpFailure {
     if (parameters > MAX_PARAMETERS) {
-      throw Failure.ofParameter("a statement may have at most 65,536 parameters");
+      throw HttpFailure.ofParameter("a statement may have at most 65,536 parameters");
     }
     counted(utf8(sql));
     out.writeIntLE(parameters);
   }
 
   /** A parameter of a query, where an array of numbers is a vector. */
-  void parameter(JsonNode value) throws Failure {
+  void parameter(JsonNode value) throws HttpFailure {
     if (value.isArray() && value.valueStream().allMatch(JsonNode::isNumber)) {
       out.writeByte(VECTOR).writeIntLE(value.size());
       value.forEach(coordinate -> out.writeFloatLE(coordinate.floatValue()));
@@ -68,7 +68,7 @@ final class QueryFrame {
   }
 
   /** A field of a row, where arrays and objects stay JSON. */
-  void field(JsonNode value) throws Failure {
+  void field(JsonNode value) throws HttpFailure {
     if (value.isNull()) {
       out.writeByte(NULL);
     } else if (value.isBoolean()) {
@@ -82,16 +82,17 @@ final class QueryFrame {
   }
 
   /** It follows the parameters. */
-  void commitPolicy(String policy) throws Failure {
+  void commitPolicy(String policy) throws HttpFailure {
     out.writeCharSequence("RQP1", UTF_8);
     counted(utf8(policy));
   }
 
   Frame frame() {
-    return Frame.of(FrameKind.QUERY_WITH_PARAMS, 0, Call.CORRELATION_ID, ByteBufUtil.getBytes(out));
+    return Frame.of(
+        FrameKind.QUERY_WITH_PARAMS, 0, RouteCall.CORRELATION_ID, ByteBufUtil.getBytes(out));
   }
 
-  private void number(JsonNode value) throws Failure {
+  private void number(JsonNode value) throws HttpFailure {
     if (isLong(value)) {
       out.writeByte(INTEGER).writeLongLE(value.longValue());
     } else if (!value.isIntegralNumber()
@@ -104,7 +105,7 @@ final class QueryFrame {
   }
 
   /** Writes an object of one key that stands for a type, and tells whether it was one. */
-  private boolean envelope(JsonNode object) throws Failure {
+  private boolean envelope(JsonNode object) throws HttpFailure {
     String key = object.fieldNames().next();
     JsonNode value = object.get(key);
     String text = value.isTextual() ? value.textValue() : "";
@@ -167,17 +168,17 @@ final class QueryFrame {
     }
   }
 
-  private static Failure inexact() {
-    return Failure.ofParameter(
+  private static HttpFailure inexact() {
+    return HttpFailure.ofParameter(
         "RedWire carries signed integers of 64 bits and numbers of 17 digits. Send any other as text, or write it into the statement");
   }
 
   /** JSON can spell half of a surrogate pair, which Java would turn into a question mark. */
-  private static byte[] utf8(String text) throws Failure {
+  private static byte[] utf8(String text) throws HttpFailure {
     for (int at = 0; at < text.length(); at++) {
       if (Character.isSurrogate(text.charAt(at))
           && !Character.isSupplementaryCodePoint(text.codePointAt(at++))) {
-        throw new Failure(400, "invalid JSON body: a text has half of a surrogate pair");
+        throw new HttpFailure(400, "invalid JSON body: a text has half of a surrogate pair");
       }
     }
     return text.getBytes(UTF_8);

@@ -22,7 +22,7 @@ public final class Routes {
 
   /** Makes the call for a request, once its user is known and its body is in. */
   public interface Route {
-    Call call(Identity user, byte[] body) throws Failure;
+    RouteCall call(Identity user, byte[] body) throws HttpFailure;
   }
 
   private Routes() {}
@@ -41,13 +41,13 @@ public final class Routes {
     };
   }
 
-  public static Route find(String method, String path) throws Failure {
+  public static Route find(String method, String path) throws HttpFailure {
     if (methods(path).contains(method)) {
       if (path.startsWith("/query")) {
         return (user, body) -> {
-          Query query = Query.parse(body);
-          Call call = path.equals("/query") ? new QueryCall(query) : new StreamCall(query);
-          return query.mayLock() ? new Unlocking(call) : call;
+          QueryBody query = QueryBody.parse(body);
+          RouteCall call = path.equals("/query") ? new QueryCall(query) : new StreamCall(query);
+          return query.mayLock() ? new LockReleasingCall(call) : call;
         };
       }
       if (path.equals("/auth/whoami")) {
@@ -58,14 +58,14 @@ public final class Routes {
         String name = rows.group(1);
         String id = rows.group(3);
         if (id != null) {
-          return (user, body) -> new RowCall(new Table(name), id, method.equals("DELETE"));
+          return (user, body) -> new RowCall(new RowTable(name), id, method.equals("DELETE"));
         }
         return rows.group(2).equals("rows")
-            ? (user, body) -> InsertCall.ofOne(new Table(name), Bodies.object(body))
-            : (user, body) -> InsertCall.ofMany(new Table(name), Bodies.object(body));
+            ? (user, body) -> InsertCall.ofOne(new RowTable(name), JsonBodies.object(body))
+            : (user, body) -> InsertCall.ofMany(new RowTable(name), JsonBodies.object(body));
       }
     }
-    throw new Failure(
+    throw new HttpFailure(
         404,
         "route not found: "
             + Text.printable(method + " " + path)
@@ -84,15 +84,15 @@ public final class Routes {
   }
 
   /** An answer that needs no frame. */
-  private record Known(JsonNode body) implements Call {
+  private record Known(JsonNode body) implements RouteCall {
     @Override
     public void start(Port port) {
       port.answer(body);
     }
 
     @Override
-    public void frame(Frame answer, Port port) throws Failure {
-      throw Failure.of(answer);
+    public void frame(Frame answer, Port port) throws HttpFailure {
+      throw HttpFailure.of(answer);
     }
   }
 }

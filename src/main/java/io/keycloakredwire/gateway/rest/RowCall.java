@@ -6,12 +6,12 @@ import io.keycloakredwire.protocol.Json;
 import java.math.BigInteger;
 
 /** {@code GET} and {@code DELETE} of one row, which its rid names. */
-final class RowCall implements Call {
-  private final Table table;
+final class RowCall implements RouteCall {
+  private final RowTable table;
   private final BigInteger rid;
   private final boolean deletes;
 
-  RowCall(Table table, String rid, boolean deletes) {
+  RowCall(RowTable table, String rid, boolean deletes) {
     this.table = table;
     this.rid = new BigInteger(rid);
     this.deletes = deletes;
@@ -25,11 +25,11 @@ final class RowCall implements Call {
   }
 
   @Override
-  public void frame(Frame answer, Port port) throws Failure {
-    JsonNode result = Bodies.result(answer);
+  public void frame(Frame answer, Port port) throws HttpFailure {
+    JsonNode result = JsonBodies.result(answer);
     JsonNode record = result.path("result").path("records").path(0).path("values");
     if (deletes ? result.path("affected_rows").asLong() == 0 : record.isMissingNode()) {
-      throw new Failure(404, "entity not found: " + rid);
+      throw new HttpFailure(404, "entity not found: " + rid);
     }
     port.answer(
         deletes

@@ -33,11 +33,11 @@ final class RowLines {
   private int depth;
   private long rows;
 
-  void nextFrame() throws Failure {
+  void nextFrame() throws HttpFailure {
     try {
       parser = JSON.createNonBlockingByteArrayParser();
     } catch (IOException e) {
-      throw Failure.unreadable();
+      throw HttpFailure.unreadable();
     }
   }
 
@@ -46,7 +46,7 @@ final class RowLines {
   }
 
   /** The text that these bytes of the frame add. It may end inside a line. */
-  byte[] feed(byte[] bytes) throws Failure {
+  byte[] feed(byte[] bytes) throws HttpFailure {
     JsonParser json = requireNonNull(parser);
     try {
       ((ByteArrayFeeder) json.getNonBlockingInputFeeder()).feedInput(bytes, 0, bytes.length);
@@ -62,7 +62,7 @@ final class RowLines {
         line.flush();
       }
     } catch (IOException e) {
-      throw Failure.unreadable();
+      throw HttpFailure.unreadable();
     }
     byte[] text = out.toByteArray();
     out.reset();

@@ -17,22 +17,22 @@ import io.netty.buffer.Unpooled;
  * <p>Only a Result frame describes the columns, so that is asked for first. A result that does not
  * fit into one is asked for again as a RedWire stream, and then lacks the first line.
  */
-final class StreamCall implements Call {
+final class StreamCall implements RouteCall {
   private static final int STREAM_END = 0x25;
   private static final int OPEN_STREAM = 0x29;
   private static final int OPEN_ACK = 0x2A;
   private static final int STREAM_CHUNK = 0x2B;
   private static final int STREAM_ERROR = 0x2C;
 
-  private final Query query;
+  private final QueryBody query;
   private final RowLines lines = new RowLines();
   private boolean begun;
   private boolean inOneFrame;
 
-  StreamCall(Query query) throws Failure {
+  StreamCall(QueryBody query) throws HttpFailure {
     String first = query.firstWord();
     if (!first.equals("SELECT") && !first.equals("FROM")) {
-      throw new Failure(
+      throw new HttpFailure(
           400,
           "stream_unsupported_statement",
           "/query/stream takes only a SELECT. Send any other statement to POST /query");
@@ -46,7 +46,7 @@ final class StreamCall implements Call {
   }
 
   @Override
-  public boolean streams(FrameHeader header, Port port) throws Failure {
+  public boolean streams(FrameHeader header, Port port) throws HttpFailure {
     inOneFrame = header.kind() == FrameKind.RESULT;
     if (!inOneFrame && header.kind() != STREAM_CHUNK) {
       return false;
@@ -57,7 +57,7 @@ final class StreamCall implements Call {
   }
 
   @Override
-  public void piece(ByteBuf bytes, boolean last, Port port) throws Failure {
+  public void piece(ByteBuf bytes, boolean last, Port port) throws HttpFailure {
     port.write(Unpooled.wrappedBuffer(lines.feed(ByteBufUtil.getBytes(bytes))));
     if (last && inOneFrame) {
       end(port);
@@ -65,17 +65,18 @@ final class StreamCall implements Call {
   }
 
   @Override
-  public void frame(Frame answer, Port port) throws Failure {
+  public void frame(Frame answer, Port port) throws HttpFailure {
     switch (answer.kind()) {
       case OPEN_ACK -> {}
       case STREAM_END -> {
         begin(port);
         end(port);
       }
-      case STREAM_ERROR -> throw Failure.ofText(Bodies.payload(answer).path("message").asText());
+      case STREAM_ERROR ->
+          throw HttpFailure.ofText(JsonBodies.payload(answer).path("message").asText());
       default -> {
-        if (!Failure.isOversized(answer) || query.hasParameters() || query.mayLock()) {
-          throw Failure.of(answer);
+        if (!HttpFailure.isOversized(answer) || query.hasParameters() || query.mayLock()) {
+          throw HttpFailure.of(answer);
         }
         // The engine frees a stream's id only some time after the stream's last frame.
         port.retireSession();

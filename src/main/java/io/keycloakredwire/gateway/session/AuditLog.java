@@ -111,7 +111,7 @@ public final class AuditLog implements AutoCloseable {
     add(
         json -> {
           json.writeStringField("time", line.time().toString());
-          Actor.of(line).write(json);
+          AuditSubject.of(line).write(json);
           json.writeStringField("outcome", line.outcome());
           json.writeStringField("cause", line.cause());
         });

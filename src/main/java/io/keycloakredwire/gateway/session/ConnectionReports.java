@@ -44,7 +44,7 @@ public final class ConnectionReports implements AutoCloseable {
   private static final int PATIENCE = 10;
 
   private final Authenticator realm;
-  private final Sessions sessions;
+  private final SessionRegistry sessions;
   private final Supplier<Optional<String>> notReady;
   private final String id = UUID.randomUUID().toString();
   private final Instant started = Instant.now().truncatedTo(ChronoUnit.SECONDS);
@@ -55,11 +55,11 @@ public final class ConnectionReports implements AutoCloseable {
   // Only that thread uses these.
   private String name = "";
   private Map<String, Session> open = Map.of();
-  private long unanswered;
+  private long pending;
 
   /** The supplier says why the gateway is not ready, if it is not. */
   public ConnectionReports(
-      Authenticator realm, Sessions sessions, Supplier<Optional<String>> notReady) {
+      Authenticator realm, SessionRegistry sessions, Supplier<Optional<String>> notReady) {
     this.realm = realm;
     this.sessions = sessions;
     this.notReady = notReady;
@@ -88,20 +88,20 @@ public final class ConnectionReports implements AutoCloseable {
   }
 
   private void round() {
-    if (unanswered > PATIENCE && unanswered % 3 != 0) {
-      unanswered++;
+    if (pending > PATIENCE && pending % 3 != 0) {
+      pending++;
       return;
     }
     try {
       open = new HashMap<>();
       sessions.all().forEach(session -> open.put(session.details().id().toString(), session));
-      if (unanswered > 0) {
+      if (pending > 0) {
         list.probe();
       }
       list.update(open, session -> describe(session.details()));
-      unanswered = 0;
+      pending = 0;
     } catch (IOException | RuntimeException e) {
-      if (++unanswered == PATIENCE) {
+      if (++pending == PATIENCE) {
         LOG.info(
             "Admins cannot see or end this gateway's connections until the realm takes its"
                 + " reports. An older keycloak-redwire.jar never does. {}",
@@ -132,7 +132,7 @@ public final class ConnectionReports implements AutoCloseable {
 
   private void signOff() {
     try {
-      if (unanswered == 0 && !name.isEmpty()) {
+      if (pending == 0 && !name.isEmpty()) {
         RealmCalls.post(realm, ROUTE + "/stopped", status().toJson());
       }
     } catch (IOException e) {

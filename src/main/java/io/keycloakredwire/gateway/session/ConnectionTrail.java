@@ -1,20 +1,20 @@
 package io.keycloakredwire.gateway.session;
 
 import com.fasterxml.jackson.core.JsonGenerator;
-import io.keycloakredwire.gateway.relay.Summary;
-import io.keycloakredwire.gateway.relay.Traffic;
-import io.keycloakredwire.gateway.relay.Witness;
+import io.keycloakredwire.gateway.relay.AuditListener;
+import io.keycloakredwire.gateway.relay.RequestSummary;
+import io.keycloakredwire.gateway.relay.TrafficCounter;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.time.Instant;
 
 /** The audit lines of one open connection. */
-final class ConnectionTrail implements Witness {
+final class ConnectionTrail implements AuditListener {
   private final AuditLog log;
-  private final Actor actor;
+  private final AuditSubject actor;
   private final long opened = System.nanoTime();
 
-  ConnectionTrail(AuditLog log, Actor actor) {
+  ConnectionTrail(AuditLog log, AuditSubject actor) {
     this.log = log;
     this.actor = actor;
   }
@@ -47,7 +47,7 @@ final class ConnectionTrail implements Witness {
   }
 
   @Override
-  public void finished(Summary request, Result result, long nanos) {
+  public void finished(RequestSummary request, Result result, long nanos) {
     log.add(
         line(
             "statement",
@@ -64,7 +64,7 @@ final class ConnectionTrail implements Witness {
             }));
   }
 
-  void ended(String cause, Traffic.Counts counts) {
+  void ended(String cause, TrafficCounter.Counts counts) {
     long nanos = System.nanoTime() - opened;
     log.add(
         line(
@@ -88,7 +88,8 @@ final class ConnectionTrail implements Witness {
     return new Event(log.settings().clock().instant(), event, actor, weight, fields);
   }
 
-  private record Event(Instant time, String event, Actor actor, int weight, AuditEntry fields)
+  private record Event(
+      Instant time, String event, AuditSubject actor, int weight, AuditEntry fields)
       implements AuditEntry {
     @Override
     public void write(JsonGenerator json) throws IOException {

@@ -1,8 +1,8 @@
 package io.keycloakredwire.gateway.session;
 
 import io.keycloakredwire.engine.Grant;
-import io.keycloakredwire.gateway.relay.Conduit;
-import io.keycloakredwire.gateway.relay.Traffic;
+import io.keycloakredwire.gateway.relay.SessionBackend;
+import io.keycloakredwire.gateway.relay.TrafficCounter;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Identity;
 import java.net.InetAddress;
@@ -14,10 +14,10 @@ import org.jspecify.annotations.Nullable;
 /** One open connection, from AuthOk until it closes. */
 public final class Session {
   private final Details details;
-  private final Traffic traffic;
-  private final Conduit conduit;
+  private final TrafficCounter traffic;
+  private final SessionBackend backend;
   private final Executor loop;
-  private final Observations observations;
+  private final Telemetry telemetry;
   private final long openedAt = System.nanoTime();
   private boolean ended;
 
@@ -37,12 +37,16 @@ public final class Session {
       @Nullable String clientName) {}
 
   Session(
-      Details details, Traffic traffic, Conduit conduit, Executor loop, Observations observations) {
+      Details details,
+      TrafficCounter traffic,
+      SessionBackend backend,
+      Executor loop,
+      Telemetry telemetry) {
     this.details = details;
     this.traffic = traffic;
-    this.conduit = conduit;
+    this.backend = backend;
     this.loop = loop;
-    this.observations = observations;
+    this.telemetry = telemetry;
   }
 
   public Details details() {
@@ -60,14 +64,14 @@ public final class Session {
 
   /** Lets the client begin nothing more, and ends it once all that it has begun is answered. */
   void endAfterStatement(String cause, String reason) {
-    loop.execute(() -> conduit.whenAnswered(true, () -> end(cause, reason)));
+    loop.execute(() -> backend.whenAnswered(true, () -> end(cause, reason)));
   }
 
   /** Ends it unless a statement is running, or its count of work has moved on. */
   void endIfIdle(long work, String cause, String reason) {
     loop.execute(
         () ->
-            conduit.whenAnswered(
+            backend.whenAnswered(
                 false,
                 () -> {
                   if (traffic.work() == work) {
@@ -76,7 +80,7 @@ public final class Session {
                 }));
   }
 
-  public Traffic.Counts counts() {
+  public TrafficCounter.Counts counts() {
     return traffic.counts();
   }
 
@@ -90,11 +94,11 @@ public final class Session {
     loop.execute(
         () -> {
           if (!ended) {
-            observations.ended(cause);
+            telemetry.ended(cause);
           }
           ended = true;
           traffic.ending(cause);
-          conduit.end(reason);
+          backend.end(reason);
         });
   }
 }

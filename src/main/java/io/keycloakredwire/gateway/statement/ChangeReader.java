@@ -5,7 +5,7 @@ import java.util.List;
 
 /** Follows the grammar of INSERT, UPDATE and DELETE for {@link QueryReader}. */
 final class ChangeReader {
-  private final Cursor in;
+  private final TokenCursor in;
   private final ExpressionReader expressions;
   private final Clauses clauses;
   private final List<Query.Value> values = new ArrayList<>();
@@ -17,7 +17,7 @@ final class ChangeReader {
     void read() throws Refusal;
   }
 
-  ChangeReader(Cursor in, ExpressionReader expressions, Clauses clauses) {
+  ChangeReader(TokenCursor in, ExpressionReader expressions, Clauses clauses) {
     this.in = in;
     this.expressions = expressions;
     this.clauses = clauses;

@@ -17,18 +17,19 @@ final class CommandRules {
   private CommandRules() {}
 
   /** Refuses the statement, or returns what the engine must still confirm. */
-  static List<Ruling.Condition> check(Kind kind, Statement statement, Scope scope) throws Refusal {
+  static List<Ruling.Condition> check(StatementKind kind, Statement statement, Scope scope)
+      throws Refusal {
     Set<String> mentions = statement.mentions();
     if (scope.isConfined()) {
       checkReach(kind, statement, mentions, scope);
     }
     if ((kind.least() != Role.READ || scope.isConfined())
-        && mentions.stream().anyMatch(Catalog::isSystem)) {
+        && mentions.stream().anyMatch(ReservedNames::isSystem)) {
       refuseSystemTable(scope);
     }
     switch (kind.words()) {
       case "SET CONFIG" -> {
-        if (!Collections.disjoint(mentions, Catalog.FACT_SETTINGS)) {
+        if (!Collections.disjoint(mentions, ReservedNames.FACT_SETTINGS)) {
           scope.refuse(
               Waiver.CONFIG,
               "this setting says which tables hide rows. Change that with ALTER TABLE.");
@@ -38,7 +39,7 @@ final class CommandRules {
           scope.refuse(
               Waiver.ACCOUNTS,
               "an engine account would outlive your access. Manage people in Keycloak.");
-      case "CREATE SKETCH", "CREATE FILTER" -> Sizes.checkAllocation(statement, scope);
+      case "CREATE SKETCH", "CREATE FILTER" -> SizeLimits.checkAllocation(statement, scope);
       case "CREATE VIEW", "CREATE OR", "CREATE MATERIALIZED" -> {
         return checkView(statement, scope);
       }
@@ -52,22 +53,24 @@ final class CommandRules {
         Waiver.CATALOG, "this names one of the engine's own tables. Use a collection of your own.");
   }
 
-  private static void checkReach(Kind kind, Statement statement, Set<String> mentions, Scope scope)
-      throws Refusal {
-    Kind.Reach reach = kind.reach();
-    if (scope.facts().hasPolicies() && (reach == Kind.Reach.NAMED || reach == Kind.Reach.ALL)) {
+  private static void checkReach(
+      StatementKind kind, Statement statement, Set<String> mentions, Scope scope) throws Refusal {
+    StatementKind.Reach reach = kind.reach();
+    if (scope.facts().hasPolicies()
+        && (reach == StatementKind.Reach.NAMED || reach == StatementKind.Reach.ALL)) {
       scope.refuse(
           kind.waiver(),
           kind.words()
               + " would skip the engine's policies. Use SELECT, INSERT, UPDATE or DELETE.");
     }
-    if (scope.hidesRows() && (reach == Kind.Reach.ALL_BY_POLICY || reach == Kind.Reach.ALL)) {
+    if (scope.hidesRows()
+        && (reach == StatementKind.Reach.ALL_BY_POLICY || reach == StatementKind.Reach.ALL)) {
       scope.refuse(
           kind.waiver(),
           kind.words()
               + " could reach rows that tenants or row policies hide. Use SELECT, INSERT, UPDATE or DELETE.");
     }
-    if (reach == Kind.Reach.ALL) {
+    if (reach == StatementKind.Reach.ALL) {
       return;
     }
     // A vector can be taken from a subquery or another collection, which no policy covers.
@@ -77,13 +80,14 @@ final class CommandRules {
           Waiver.SYNTAX,
           "the engine checks no subquery inside " + kind.words() + ". Run it by itself.");
     }
-    if (scope.hidesRows() && (reach == Kind.Reach.NAMED || reach == Kind.Reach.NAMED_BY_POLICY)) {
+    if (scope.hidesRows()
+        && (reach == StatementKind.Reach.NAMED || reach == StatementKind.Reach.NAMED_BY_POLICY)) {
       checkTenancy(kind, statement, mentions, scope);
     }
   }
 
   private static void checkTenancy(
-      Kind kind, Statement statement, Set<String> mentions, Scope scope) throws Refusal {
+      StatementKind kind, Statement statement, Set<String> mentions, Scope scope) throws Refusal {
     EngineFacts facts = scope.facts();
     for (Set<String> tables : List.of(facts.tenantColumns().keySet(), facts.rowPolicyTables())) {
       for (String table : tables) {
@@ -124,7 +128,8 @@ final class CommandRules {
       return List.of();
     }
     int view = statement.indexOf("VIEW");
-    Cursor head = new Cursor(statement.from(view + (statement.get(view + 1).is("IF") ? 4 : 1)));
+    TokenCursor head =
+        new TokenCursor(statement.from(view + (statement.get(view + 1).is("IF") ? 4 : 1)));
     String name = head.path();
     int as = statement.indexOf("AS");
     int end =

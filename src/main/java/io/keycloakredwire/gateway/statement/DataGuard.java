@@ -63,7 +63,7 @@ public final class DataGuard {
   public static Ruling unchecked(String what, String collection, Scope scope) {
     return judge(
         () -> {
-          if (Catalog.isSystem(collection)) {
+          if (ReservedNames.isSystem(collection)) {
             CommandRules.refuseSystemTable(scope);
           }
           if (skipsRules(collection, scope)) {
@@ -154,7 +154,7 @@ public final class DataGuard {
   private static List<Ruling.Condition> query(
       String table, Set<String> filtered, Query.@Nullable Change change, Scope scope)
       throws Refusal {
-    if (change != null && Catalog.isSystem(table)) {
+    if (change != null && ReservedNames.isSystem(table)) {
       CommandRules.refuseSystemTable(scope);
     }
     return scope.isConfined()

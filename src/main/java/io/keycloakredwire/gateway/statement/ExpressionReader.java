@@ -65,7 +65,7 @@ final class ExpressionReader {
     "DAYS"
   };
 
-  private final Cursor in;
+  private final TokenCursor in;
   private final Findings findings;
 
   /** Whoever reads the query around the expression. */
@@ -77,7 +77,7 @@ final class ExpressionReader {
     void subquery() throws Refusal;
   }
 
-  ExpressionReader(Cursor in, Findings findings) {
+  ExpressionReader(TokenCursor in, Findings findings) {
     this.in = in;
     this.findings = findings;
   }

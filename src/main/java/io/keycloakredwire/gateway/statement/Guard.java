@@ -11,7 +11,7 @@ import java.util.Set;
  * in the order that the engine does, and passes only what it recognises.
  */
 public final class Guard {
-  public static final int MAX_BYTES = Sizes.MAX_BYTES;
+  public static final int MAX_BYTES = SizeLimits.MAX_BYTES;
   public static final Ruling TOO_LONG =
       new Ruling.Refused("a statement may have at most 1 MiB. Pass large values as parameters.");
 
@@ -84,12 +84,12 @@ public final class Guard {
           Waiver.ROW_IDS,
           "the engine fetches a row by _entity_id past every check. Filter by a column of your own.");
     }
-    Dialects.check(sql, scope);
-    if (Dialects.isGraphText(sql)) {
+    GraphDialects.check(sql, scope);
+    if (GraphDialects.isGraphText(sql)) {
       return;
     }
     Statement statement = new Statement(Tokenizer.read(sql));
-    Sizes.check(statement, scope);
+    SizeLimits.check(statement, scope);
     // Its plan cache ends a string there, so one statement could run with another's plan.
     if ((scope.isConfined() || scope.role() == Role.READ)
         && !statement.get(0).is("INSERT")
@@ -108,7 +108,7 @@ public final class Guard {
 
   private void statement(Statement statement) throws Refusal {
     Token first = statement.get(0);
-    Optional<Kind> kind = Kind.of(statement);
+    Optional<StatementKind> kind = StatementKind.of(statement);
     if (kind.isPresent()) {
       known(kind.get(), statement);
     } else if (first.is("EXPLAIN")) {
@@ -133,7 +133,7 @@ public final class Guard {
 
   /** The engine cuts a prefix off, and picks a parser for the rest anew. */
   private void prefixed(Statement inner) throws Refusal {
-    Dialects.check(sql.substring(Math.min(inner.get(0).start(), sql.length())), scope);
+    GraphDialects.check(sql.substring(Math.min(inner.get(0).start(), sql.length())), scope);
     wrapped(inner);
   }
 
@@ -172,7 +172,7 @@ public final class Guard {
     }
   }
 
-  private void known(Kind kind, Statement statement) throws Refusal {
+  private void known(StatementKind kind, Statement statement) throws Refusal {
     if (kind.least() != Role.READ) {
       scope.requireWriter(kind.words());
     }
@@ -185,7 +185,7 @@ public final class Guard {
     } else {
       calls(kind, statement);
     }
-    if (kind.reach() == Kind.Reach.TABLES) {
+    if (kind.reach() == StatementKind.Reach.TABLES) {
       tables(kind, statement);
     } else {
       conditions.addAll(CommandRules.check(kind, statement, scope));
@@ -206,9 +206,9 @@ public final class Guard {
     wrapped(clause.main());
   }
 
-  private void tables(Kind kind, Statement statement) throws Refusal {
+  private void tables(StatementKind kind, Statement statement) throws Refusal {
     Token target = statement.get(kind.words().equals("UPDATE") ? 1 : 2);
-    if (kind.least() != Role.READ && Catalog.isSystem(target.text())) {
+    if (kind.least() != Role.READ && ReservedNames.isSystem(target.text())) {
       CommandRules.refuseSystemTable(scope);
     }
     if (scope.isConfined()) {
@@ -225,7 +225,7 @@ public final class Guard {
     }
   }
 
-  private void calls(Kind kind, Statement statement) throws Refusal {
+  private void calls(StatementKind kind, Statement statement) throws Refusal {
     for (int i = 0; i < statement.size(); i++) {
       Token token = statement.get(i);
       if (token.is("$") && statement.get(i + 1).isName() && scope.isConfined()) {
@@ -246,12 +246,12 @@ public final class Guard {
     }
   }
 
-  private void call(Kind kind, Token name) throws Refusal {
+  private void call(StatementKind kind, Token name) throws Refusal {
     Functions.Effect effect = Functions.effect(name);
     if (effect == Functions.Effect.WRITES) {
       scope.requireWriter(name.shown());
       // Stored in a view, a default or a rule, it would later write in a reader's name.
-      if (kind.reach() != Kind.Reach.TABLES) {
+      if (kind.reach() != StatementKind.Reach.TABLES) {
         scope.refuse(Waiver.FUNCTIONS, name.shown() + " writes, so call it only from SELECT.");
       }
     }
@@ -269,7 +269,7 @@ public final class Guard {
     }
     if (effect == Functions.Effect.UNKNOWN
         && scope.role() == Role.READ
-        && kind.reach() == Kind.Reach.TABLES) {
+        && kind.reach() == StatementKind.Reach.TABLES) {
       throw new Refusal(
           "the gateway does not know that the function "
               + name.shown()
@@ -284,7 +284,7 @@ public final class Guard {
         Guard body = new Guard(literal.text(), scope);
         body.wrappers = wrappers;
         Statement rest = new Statement(Tokenizer.read(literal.text()));
-        Sizes.check(rest, scope);
+        SizeLimits.check(rest, scope);
         while (rest.size() > 0) {
           int end = rest.has(";") ? rest.indexOf(";") : rest.size();
           body.wrapped(rest.between(0, end));

@@ -27,7 +27,7 @@ final class PastedText {
               Waiver.SYNTAX,
               "the engine misreads this DELETE. Start it with DELETE FROM and the table, with plain spaces between.");
         }
-        Dialects.check("select *" + sql.substring(at), scope);
+        GraphDialects.check("select *" + sql.substring(at), scope);
         return;
       }
     }

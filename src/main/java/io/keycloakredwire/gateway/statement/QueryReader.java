@@ -16,7 +16,7 @@ final class QueryReader implements ExpressionReader.Findings {
   private static final Set<String> OTHER_SOURCES =
       Set.of("GRAPH", "PATH", "VECTOR", "HYBRID", "QUEUE");
 
-  private final Cursor in;
+  private final TokenCursor in;
   private final ExpressionReader expressions;
   private final Set<String> sources = new LinkedHashSet<>();
   private final Set<String> filtered = new HashSet<>();
@@ -24,7 +24,7 @@ final class QueryReader implements ExpressionReader.Findings {
   private boolean namesColumn;
 
   private QueryReader(Statement statement) {
-    in = new Cursor(statement);
+    in = new TokenCursor(statement);
     expressions = new ExpressionReader(in, this);
   }
 

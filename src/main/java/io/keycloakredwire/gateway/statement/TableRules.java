@@ -78,7 +78,7 @@ final class TableRules {
 
   static void checkSources(Query query, Scope scope) throws Refusal {
     for (String source : query.sources()) {
-      if (Catalog.seesPastRules(source)) {
+      if (ReservedNames.seesPastRules(source)) {
         scope.refuse(
             Waiver.CATALOG,
             "reading '"

@@ -4,17 +4,17 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
 import io.keycloakredwire.engine.Grant;
-import io.keycloakredwire.gateway.net.Transport;
+import io.keycloakredwire.gateway.net.EventLoops;
 import io.keycloakredwire.gateway.statement.EngineFacts;
 import io.keycloakredwire.gateway.upstream.health.EngineCatalog;
+import io.keycloakredwire.gateway.upstream.health.EngineEpoch;
 import io.keycloakredwire.gateway.upstream.health.EngineHealth;
 import io.keycloakredwire.gateway.upstream.health.EngineProbe;
-import io.keycloakredwire.gateway.upstream.health.Life;
+import io.keycloakredwire.gateway.upstream.link.BlockingCalls;
 import io.keycloakredwire.gateway.upstream.link.EngineAddress;
 import io.keycloakredwire.gateway.upstream.link.EngineException;
 import io.keycloakredwire.gateway.upstream.link.EngineLink;
 import io.keycloakredwire.gateway.upstream.link.WireLogin;
-import io.keycloakredwire.gateway.upstream.link.Workers;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Role;
 import io.netty.channel.Channel;
@@ -28,18 +28,18 @@ import java.util.concurrent.CompletableFuture;
 public final class Engine implements AutoCloseable {
   private final EngineLink link;
   private final EngineHealth health;
-  private final Workers workers;
+  private final BlockingCalls workers;
   private final EngineAccounts accounts;
   private final EngineCatalog catalog;
 
-  Engine(Transport transport, EngineAddress address, Engines.Settings settings, Clock clock) {
+  Engine(EventLoops transport, EngineAddress address, EngineRouter.Settings settings, Clock clock) {
     link = new EngineLink(transport, address);
     health =
         new EngineHealth(
             link,
             new EngineProbe(link, settings.store(), settings.managed(), settings.waived()),
             settings.waived());
-    workers = new Workers(health::report);
+    workers = new BlockingCalls(health::report);
     accounts = new EngineAccounts(link, health, workers, settings, clock);
     catalog = new EngineCatalog(link, health, workers);
     health.watch(accounts::regroup);
@@ -58,7 +58,7 @@ public final class Engine implements AutoCloseable {
   }
 
   boolean isReady() {
-    return health.life() != null && health.isSound();
+    return health.epoch() != null && health.isSound();
   }
 
   boolean hasConnections() {
@@ -67,7 +67,7 @@ public final class Engine implements AutoCloseable {
 
   /** Where its RedWire port was last reached, which tells two names for one engine. */
   Optional<InetSocketAddress> reachedAt() {
-    return Optional.ofNullable(health.life()).map(Life::wire);
+    return Optional.ofNullable(health.epoch()).map(EngineEpoch::wire);
   }
 
   public EngineFacts facts() {
@@ -79,14 +79,14 @@ public final class Engine implements AutoCloseable {
   }
 
   /** Completes once it is known to be up. It fails with an EngineException. */
-  CompletableFuture<Life> awaitLife() {
-    Life known = health.life();
+  CompletableFuture<EngineEpoch> awaitEpoch() {
+    EngineEpoch known = health.epoch();
     long asked = System.nanoTime();
     return known != null ? completedFuture(known) : workers.later(() -> health.verified(asked));
   }
 
   /** Opens a connection on the loop, past its handshake. It fails with an EngineException. */
-  CompletableFuture<Engines.Upstream> connect(Identity identity, Grant grant, EventLoop loop) {
+  CompletableFuture<EngineRouter.Upstream> connect(Identity identity, Grant grant, EventLoop loop) {
     return attempt(identity, grant, loop)
         .exceptionallyCompose(
             fault ->
@@ -101,20 +101,20 @@ public final class Engine implements AutoCloseable {
     workers.close();
   }
 
-  private CompletableFuture<Engines.Upstream> attempt(
+  private CompletableFuture<EngineRouter.Upstream> attempt(
       Identity identity, Grant grant, EventLoop loop) {
     return accounts
         .prepare(identity, grant)
         .thenCompose(
             ready ->
-                link.connect(loop, ready.life().wire(), ready.pass().secret())
+                link.connect(loop, ready.epoch().wire(), ready.pass().secret())
                     .exceptionallyCompose(fault -> forget(ready, EngineException.of(fault)))
                     .thenCompose(opened -> confirm(ready, opened))
                     .thenApply(
                         channel -> {
                           CompletableFuture<EngineException.Kind> unfit = new CompletableFuture<>();
                           accounts.opened(channel, identity, grant, ready, unfit::complete);
-                          return new Engines.Upstream(this, channel, unfit);
+                          return new EngineRouter.Upstream(this, channel, unfit);
                         }));
   }
 
@@ -126,7 +126,7 @@ public final class Engine implements AutoCloseable {
     }
     return workers.later(
         () -> {
-          EngineHealth.end(ready.life());
+          EngineHealth.end(ready.epoch());
           ready.account().refused(ready.pass());
           throw failure;
         });
@@ -148,8 +148,8 @@ public final class Engine implements AutoCloseable {
     // A reader's key outlives a restart and row policies do not, so this must be the process that
     // was probed.
     return ready
-        .life()
-        .line()
+        .epoch()
+        .connection()
         .ping()
         .handle((pong, fault) -> fault == null)
         .thenCompose(
@@ -158,7 +158,7 @@ public final class Engine implements AutoCloseable {
                 return completedFuture(channel);
               }
               channel.close();
-              EngineHealth.end(ready.life());
+              EngineHealth.end(ready.epoch());
               return failedFuture(new EngineException(EngineException.Kind.CREDENTIAL_REFUSED));
             });
   }

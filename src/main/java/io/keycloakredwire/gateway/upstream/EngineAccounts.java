@@ -8,11 +8,11 @@ import io.keycloakredwire.engine.Grant;
 import io.keycloakredwire.gateway.upstream.accounts.AccountName;
 import io.keycloakredwire.gateway.upstream.accounts.AccountRoutes;
 import io.keycloakredwire.gateway.upstream.accounts.ShadowAccount;
+import io.keycloakredwire.gateway.upstream.health.EngineEpoch;
 import io.keycloakredwire.gateway.upstream.health.EngineHealth;
-import io.keycloakredwire.gateway.upstream.health.Life;
+import io.keycloakredwire.gateway.upstream.link.BlockingCalls;
 import io.keycloakredwire.gateway.upstream.link.EngineException;
 import io.keycloakredwire.gateway.upstream.link.EngineLink;
-import io.keycloakredwire.gateway.upstream.link.Workers;
 import io.keycloakredwire.protocol.Identity;
 import io.netty.channel.Channel;
 import java.time.Clock;
@@ -28,13 +28,14 @@ import java.util.function.Consumer;
 /** One engine's shadow accounts, and the groups of those that have a connection open. */
 final class EngineAccounts {
   private final EngineHealth health;
-  private final Workers workers;
+  private final BlockingCalls workers;
   private final LoadingCache<AccountName, ShadowAccount> accounts;
   private final Map<Channel, Holder> open = new ConcurrentHashMap<>();
   private final AtomicBoolean regrouping = new AtomicBoolean();
 
-  /** An account that is ready for an identity, in one life of the engine. */
-  record Ready(Life life, ShadowAccount account, ShadowAccount.Pass pass, Set<String> policies) {}
+  /** An account that is ready for an identity, in one epoch of the engine. */
+  record Ready(
+      EngineEpoch epoch, ShadowAccount account, ShadowAccount.Pass pass, Set<String> policies) {}
 
   /** Who has a connection, and for which of the engine's policies their groups were set. */
   private record Holder(
@@ -47,8 +48,8 @@ final class EngineAccounts {
   EngineAccounts(
       EngineLink link,
       EngineHealth health,
-      Workers workers,
-      Engines.Settings settings,
+      BlockingCalls workers,
+      EngineRouter.Settings settings,
       Clock clock) {
     this.health = health;
     this.workers = workers;
@@ -62,7 +63,7 @@ final class EngineAccounts {
 
   /** It is complete at once where nothing has to be asked of the engine. */
   CompletableFuture<Ready> prepare(Identity identity, Grant grant) {
-    Life known = health.life();
+    EngineEpoch known = health.epoch();
     if (known != null && health.isSound()) {
       Set<String> policies = known.policies();
       ShadowAccount account = accounts.get(AccountName.of(identity, grant.groupSet(), policies));
@@ -91,8 +92,8 @@ final class EngineAccounts {
   }
 
   /** Gives open connections the groups of policies that have come since they were opened. */
-  void regroup(Life life) {
-    Set<String> policies = life.policies();
+  void regroup(EngineEpoch epoch) {
+    Set<String> policies = epoch.policies();
     List<Channel> behind =
         open.entrySet().stream()
             .filter(entry -> !entry.getValue().policies().equals(policies))
@@ -142,7 +143,7 @@ final class EngineAccounts {
     ShadowAccount account = accounts.get(AccountName.of(identity, grant.groupSet(), policies));
     // Within the account's lock, so that whoever waited for it sees an outage at once.
     synchronized (account) {
-      Life now = health.verified(asked);
+      EngineEpoch now = health.verified(asked);
       if (!health.isSound()) {
         throw new EngineException(EngineException.Kind.ENGINE_UNGUARDED);
       }

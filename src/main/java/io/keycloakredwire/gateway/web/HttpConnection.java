@@ -1,10 +1,10 @@
 package io.keycloakredwire.gateway.web;
 
+import io.keycloakredwire.gateway.door.ClientHandler;
 import io.keycloakredwire.gateway.door.GatewayCause;
-import io.keycloakredwire.gateway.door.Guest;
-import io.keycloakredwire.gateway.net.Alarm;
-import io.keycloakredwire.gateway.net.Frames;
-import io.keycloakredwire.gateway.rest.Failure;
+import io.keycloakredwire.gateway.net.FrameBuffers;
+import io.keycloakredwire.gateway.net.MovableDeadline;
+import io.keycloakredwire.gateway.rest.HttpFailure;
 import io.keycloakredwire.io.Faults;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
@@ -29,7 +29,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** One HTTP client. It takes the requests in turn, and holds the client to the limits of time. */
-final class HttpConnection extends ChannelInboundHandlerAdapter implements Guest {
+final class HttpConnection extends ChannelInboundHandlerAdapter implements ClientHandler {
   private static final Logger LOG = LoggerFactory.getLogger(HttpConnection.class);
 
   private static final int MAX_WAITING_REQUESTS = 128;
@@ -56,13 +56,13 @@ final class HttpConnection extends ChannelInboundHandlerAdapter implements Guest
     }
   }
 
-  private final Web web;
+  private final WebServer web;
   private final Channel channel;
-  private final Caller caller;
-  private final Consumer<Guest> handOver;
+  private final HttpAuthenticator caller;
+  private final Consumer<ClientHandler> handOver;
   private final Deque<HttpObject> unread = new ArrayDeque<>(4);
-  private final Alarm alarm;
-  private @Nullable Exchange current;
+  private final MovableDeadline alarm;
+  private @Nullable HttpExchange current;
   private @Nullable Wait wait;
   private int waitingRequests;
   private boolean startsWithHead;
@@ -75,12 +75,13 @@ final class HttpConnection extends ChannelInboundHandlerAdapter implements Guest
   private boolean over;
 
   /** The last argument is told who serves the socket after this, if anyone does. */
-  HttpConnection(Web web, Channel channel, InetAddress peer, Consumer<Guest> handOver) {
+  HttpConnection(
+      WebServer web, Channel channel, InetAddress peer, Consumer<ClientHandler> handOver) {
     this.web = web;
     this.channel = channel;
     this.handOver = handOver;
-    caller = new Caller(web, channel, peer);
-    alarm = new Alarm(channel.eventLoop(), this::late);
+    caller = new HttpAuthenticator(web, channel, peer);
+    alarm = new MovableDeadline(channel.eventLoop(), this::late);
   }
 
   /** Starts to serve the channel. */
@@ -94,7 +95,7 @@ final class HttpConnection extends ChannelInboundHandlerAdapter implements Guest
     try {
       caller.arrive();
       pace();
-    } catch (Failure refused) {
+    } catch (HttpFailure refused) {
       turnAway(refused);
     }
   }
@@ -103,7 +104,7 @@ final class HttpConnection extends ChannelInboundHandlerAdapter implements Guest
     return channel;
   }
 
-  Caller caller() {
+  HttpAuthenticator caller() {
     return caller;
   }
 
@@ -126,7 +127,7 @@ final class HttpConnection extends ChannelInboundHandlerAdapter implements Guest
             () -> {
               draining = true;
               if (current != null) {
-                current.fail(new Failure(503, GatewayCause.SHUTTING_DOWN.reason()));
+                current.fail(new HttpFailure(503, GatewayCause.SHUTTING_DOWN.reason()));
               }
               channel.close();
             });
@@ -163,7 +164,7 @@ final class HttpConnection extends ChannelInboundHandlerAdapter implements Guest
 
   @Override
   public void userEventTriggered(ChannelHandlerContext context, Object event) {
-    if (Frames.endsInput(event)) {
+    if (FrameBuffers.endsInput(event)) {
       inputEnded = true;
       advance();
     }
@@ -230,10 +231,10 @@ final class HttpConnection extends ChannelInboundHandlerAdapter implements Guest
   }
 
   /** Leaves the socket to RedWire over WebSocket. */
-  void upgrade(HttpRequest request) throws Failure {
+  void upgrade(HttpRequest request) throws HttpFailure {
     WebSocketBytes socket = new WebSocketBytes(web, channel, request);
     if (!goesOn(true) || !unread.isEmpty()) {
-      throw new Failure(400, "a WebSocket request has no body, and nothing follows it");
+      throw new HttpFailure(400, "a WebSocket request has no body, and nothing follows it");
     }
     current = null;
     leave();
@@ -248,7 +249,7 @@ final class HttpConnection extends ChannelInboundHandlerAdapter implements Guest
       waitingRequests--;
       bodyIsIn = request instanceof LastHttpContent;
       ReferenceCountUtil.release(request);
-      current = new Exchange(web, this, request);
+      current = new HttpExchange(web, this, request);
       current.start();
       return true;
     }
@@ -310,18 +311,18 @@ final class HttpConnection extends ChannelInboundHandlerAdapter implements Guest
 
   private void late() {
     if (wait == Wait.BODY && current != null) {
-      current.fail(new Failure(408, "the body took longer than 30 s to arrive"));
+      current.fail(new HttpFailure(408, "the body took longer than 30 s to arrive"));
     } else if (wait == Wait.FIRST_REQUEST) {
-      turnAway(new Failure(408, "the request's headers took longer than 10 s to arrive"));
+      turnAway(new HttpFailure(408, "the request's headers took longer than 10 s to arrive"));
     } else {
       channel.close();
     }
   }
 
-  private void turnAway(Failure why) {
+  private void turnAway(HttpFailure why) {
     lastAnswer = true;
     bodyIsIn = false;
-    answered(channel.writeAndFlush(Response.refusal(why, startsWithHead)));
+    answered(channel.writeAndFlush(ResponseWriter.refusal(why, startsWithHead)));
   }
 
   private void leave() {

@@ -1,6 +1,6 @@
 package io.keycloakredwire.gateway.web;
 
-import io.keycloakredwire.gateway.rest.Failure;
+import io.keycloakredwire.gateway.rest.HttpFailure;
 import io.netty.buffer.Unpooled;
 import io.netty.handler.codec.http.DefaultFullHttpResponse;
 import io.netty.handler.codec.http.FullHttpResponse;
@@ -31,43 +31,44 @@ public final class HttpRules {
   private HttpRules() {}
 
   /** Checks the request's head, and returns its path. That is "*" for the server as a whole. */
-  public static String path(HttpRequest request, boolean overTls) throws Failure {
+  public static String path(HttpRequest request, boolean overTls) throws HttpFailure {
     try {
       checkFraming(request);
       List<String> hosts = request.headers().getAll(HttpHeaderNames.HOST);
       if (hosts.isEmpty() ? isHttp11(request) : hosts.size() > 1 || !isHost(hosts.get(0))) {
-        throw new Failure(
+        throw new HttpFailure(
             400, "a request must have one header Host, with a host and perhaps a port");
       }
-    } catch (Failure failure) {
+    } catch (HttpFailure failure) {
       // Where the next request begins is in doubt.
       request.headers().set(HttpHeaderNames.CONNECTION, HttpHeaderValues.CLOSE);
       throw failure;
     }
     if (!METHODS.contains(request.method().name())) {
-      throw new Failure(501, "this gateway does not know the request's method");
+      throw new HttpFailure(501, "this gateway does not know the request's method");
     }
     if (!allAre("100-continue", list(request, HttpHeaderNames.EXPECT))) {
-      throw new Failure(417, "the header Expect may hold only 100-continue");
+      throw new HttpFailure(417, "the header Expect may hold only 100-continue");
     }
     if (request.uri().equals("*") && request.method().equals(HttpMethod.OPTIONS)) {
       return "*";
     }
     Matcher target = TARGET.matcher(request.uri());
     if (!target.matches() || (target.group(2) != null && !isHost(target.group(2)))) {
-      throw new Failure(400, "the request's target must be a path, or an HTTP URL without a user");
+      throw new HttpFailure(
+          400, "the request's target must be a path, or an HTTP URL without a user");
     }
     if (!overTls && "https".equalsIgnoreCase(target.group(1))) {
-      throw new Failure(421, "a request for an https URL must come over TLS");
+      throw new HttpFailure(421, "a request for an https URL must come over TLS");
     }
     return target.group(3);
   }
 
   /** Refuses a method that is neither OPTIONS nor one of the path's. */
-  public static void checkMethod(HttpRequest request, List<String> methods) throws Failure {
+  public static void checkMethod(HttpRequest request, List<String> methods) throws HttpFailure {
     if (!request.method().equals(HttpMethod.OPTIONS)
         && !methods.contains(request.method().name())) {
-      throw new Failure(405, "this path takes only " + allow(methods))
+      throw new HttpFailure(405, "this path takes only " + allow(methods))
           .with("allow", allow(methods));
     }
   }
@@ -85,14 +86,14 @@ public final class HttpRules {
    * @param exists whether the target has a representation, as that of a POST has not
    * @return whether the answer is 304
    */
-  public static boolean checkPreconditions(HttpRequest request, boolean exists) throws Failure {
+  public static boolean checkPreconditions(HttpRequest request, boolean exists) throws HttpFailure {
     String match = request.headers().get(HttpHeaderNames.IF_MATCH);
     if (match != null && !(exists && match.equals("*"))) {
-      throw new Failure(412, "If-Match does not hold; this gateway gives no entity tags");
+      throw new HttpFailure(412, "If-Match does not hold; this gateway gives no entity tags");
     }
     boolean unchanged = exists && "*".equals(request.headers().get(HttpHeaderNames.IF_NONE_MATCH));
     if (unchanged && !isRead(request)) {
-      throw new Failure(412, "If-None-Match does not hold");
+      throw new HttpFailure(412, "If-None-Match does not hold");
     }
     return unchanged;
   }
@@ -146,18 +147,18 @@ public final class HttpRules {
   }
 
   /** RFC 9112, section 6. Netty refuses a bad Content-Length, and one beside Transfer-Encoding. */
-  private static void checkFraming(HttpRequest request) throws Failure {
+  private static void checkFraming(HttpRequest request) throws HttpFailure {
     Throwable fault = request.decoderResult().cause();
-    if (fault instanceof Failure failure) {
+    if (fault instanceof HttpFailure failure) {
       throw failure;
     } else if (fault instanceof TooLongHttpHeaderException) {
-      throw new Failure(431, "the headers may have at most 32 KiB, beside Authorization");
+      throw new HttpFailure(431, "the headers may have at most 32 KiB, beside Authorization");
     } else if (fault instanceof TooLongHttpLineException) {
-      throw new Failure(414, "the request line may have at most 4 KiB");
+      throw new HttpFailure(414, "the request line may have at most 4 KiB");
     } else if (fault != null) {
-      throw new Failure(400, "the request is not valid HTTP/1.1");
+      throw new HttpFailure(400, "the request is not valid HTTP/1.1");
     } else if (request.protocolVersion().majorVersion() != 1) {
-      throw new Failure(505, "this gateway speaks HTTP/1.1");
+      throw new HttpFailure(505, "this gateway speaks HTTP/1.1");
     }
     if (request.headers().contains(HttpHeaderNames.TRANSFER_ENCODING)) {
       List<String> codings = list(request, HttpHeaderNames.TRANSFER_ENCODING);
@@ -166,7 +167,7 @@ public final class HttpRules {
               && !codings.isEmpty()
               && codings.get(codings.size() - 1).equalsIgnoreCase("chunked");
       if (!endsInChunks || codings.size() > 1) {
-        throw new Failure(
+        throw new HttpFailure(
             endsInChunks ? 501 : 400, "send the body as it is, or in the chunks of HTTP/1.1");
       }
     }

@@ -3,7 +3,7 @@ package io.keycloakredwire.gateway.web;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import io.keycloakredwire.gateway.door.GatewayCause;
-import io.keycloakredwire.gateway.rest.Failure;
+import io.keycloakredwire.gateway.rest.HttpFailure;
 import io.keycloakredwire.protocol.FrameHeader;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelHandlerContext;
@@ -83,28 +83,28 @@ public final class RequestDecoder extends HttpRequestDecoder {
     String start = line.toString(0, Math.min(size, CREDENTIAL.length()), ISO_8859_1);
     try {
       if (start.startsWith(" ") || start.startsWith("\t")) {
-        throw new Failure(400, "a header must be on one line, with no space before it");
+        throw new HttpFailure(400, "a header must be on one line, with no space before it");
       }
       if (!start.equalsIgnoreCase(CREDENTIAL)
           || request.headers().contains(HttpHeaderNames.AUTHORIZATION)) {
         return false;
       }
       if (size > FrameHeader.MAX_AUTH_RESPONSE) {
-        throw new Failure(431, "the header Authorization may have at most 256 KiB");
+        throw new HttpFailure(431, "the header Authorization may have at most 256 KiB");
       }
       if (!hasRoom.test(size)) {
-        throw Caller.failure(GatewayCause.TOO_MANY_HANDSHAKES);
+        throw HttpAuthenticator.failure(GatewayCause.TOO_MANY_HANDSHAKES);
       }
       if (whole) {
         String text = line.readCharSequence(size, ISO_8859_1).toString();
         if (!text.endsWith("\r\n")) {
-          throw new Failure(400, "each line must end with CR and LF");
+          throw new HttpFailure(400, "each line must end with CR and LF");
         }
         request
             .headers()
             .add(HttpHeaderNames.AUTHORIZATION, text.substring(CREDENTIAL.length()).strip());
       }
-    } catch (Failure | IllegalArgumentException fault) {
+    } catch (HttpFailure | IllegalArgumentException fault) {
       refused = true;
       line.skipBytes(line.readableBytes());
       request.setDecoderResult(DecoderResult.failure(fault));

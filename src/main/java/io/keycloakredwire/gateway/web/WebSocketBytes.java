@@ -3,7 +3,7 @@ package io.keycloakredwire.gateway.web;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.keycloakredwire.gateway.door.ClientConnection;
-import io.keycloakredwire.gateway.rest.Failure;
+import io.keycloakredwire.gateway.rest.HttpFailure;
 import io.keycloakredwire.protocol.Identity;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
@@ -56,20 +56,20 @@ final class WebSocketBytes extends ChannelDuplexHandler {
           "T++(?:\\s*+;\\s*+T++(?:\\s*+=\\s*+(?:T++|\"(?:\\\\?T)++\"))?+)*+"
               .replace("T", TOKEN_CHAR));
 
-  private final Web web;
+  private final WebServer web;
   private final Channel channel;
   private final HttpRequest request;
-  private byte @Nullable [] unansweredPing;
+  private byte @Nullable [] pendingPing;
   private boolean saidClose;
 
   /** Refuses a request that is not for this protocol, by RFC 6455, section 4.2. */
-  WebSocketBytes(Web web, Channel channel, HttpRequest request) throws Failure {
+  WebSocketBytes(WebServer web, Channel channel, HttpRequest request) throws HttpFailure {
     HttpHeaders headers = request.headers();
     if (!request.method().equals(HttpMethod.GET)
         || !headers.containsValue(HttpHeaderNames.UPGRADE, HttpHeaderValues.WEBSOCKET, true)
         || !headers.containsValue(HttpHeaderNames.CONNECTION, HttpHeaderValues.UPGRADE, true)
         || !headers.getAll(HttpHeaderNames.SEC_WEBSOCKET_VERSION).equals(List.of("13"))) {
-      throw new Failure(426, "/redwire takes only a WebSocket, of version 13")
+      throw new HttpFailure(426, "/redwire takes only a WebSocket, of version 13")
           .with("upgrade", "websocket")
           .with("connection", "upgrade")
           .with("sec-websocket-version", "13");
@@ -81,12 +81,12 @@ final class WebSocketBytes extends ChannelDuplexHandler {
         || !protocols.stream().allMatch(PROTOCOL.asMatchPredicate())
         || !HttpRules.list(request, HttpHeaderNames.SEC_WEBSOCKET_EXTENSIONS).stream()
             .allMatch(EXTENSION.asMatchPredicate())) {
-      throw new Failure(
+      throw new HttpFailure(
           400, "a WebSocket needs HTTP/1.1, one key of 16 bytes, and valid Sec-WebSocket headers");
     }
     if (headers.contains(HttpHeaderNames.SEC_WEBSOCKET_PROTOCOL)
         && !protocols.contains(SUBPROTOCOL)) {
-      throw new Failure(400, "the WebSocket's subprotocol must be " + SUBPROTOCOL);
+      throw new HttpFailure(400, "the WebSocket's subprotocol must be " + SUBPROTOCOL);
     }
     this.web = web;
     this.channel = channel;
@@ -130,7 +130,7 @@ final class WebSocketBytes extends ChannelDuplexHandler {
       return;
     }
     if (message instanceof PingWebSocketFrame ping) {
-      unansweredPing = ByteBufUtil.getBytes(ping.content());
+      pendingPing = ByteBufUtil.getBytes(ping.content());
       pong(context);
     } else if (message instanceof TextWebSocketFrame) {
       sayClose(context, WebSocketCloseStatus.INVALID_MESSAGE_TYPE);
@@ -172,9 +172,9 @@ final class WebSocketBytes extends ChannelDuplexHandler {
 
   /** A peer that does not read gets one Pong when it does, for its last Ping. So none pile up. */
   private void pong(ChannelHandlerContext context) {
-    byte[] ping = unansweredPing;
+    byte[] ping = pendingPing;
     if (ping != null && channel.isWritable() && !saidClose) {
-      unansweredPing = null;
+      pendingPing = null;
       context.writeAndFlush(
           new PongWebSocketFrame(Unpooled.wrappedBuffer(ping)), context.voidPromise());
     }

@@ -1,7 +1,7 @@
 package io.keycloakredwire.gateway.web;
 
-import io.keycloakredwire.gateway.net.Alarm;
-import io.keycloakredwire.gateway.relay.InspectionBudget;
+import io.keycloakredwire.gateway.net.MovableDeadline;
+import io.keycloakredwire.gateway.relay.MemoryBudget;
 import io.keycloakredwire.protocol.FrameHeader;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
@@ -33,17 +33,17 @@ final class WebSocketDecoder extends WebSocket13FrameDecoder {
   private static final Duration MAX_ARRIVAL = Duration.ofSeconds(30);
 
   private final Channel channel;
-  private final InspectionBudget budget;
+  private final MemoryBudget budget;
   private final Supplier<Optional<String>> user;
   private final IntPredicate handshake;
-  private final Alarm alarm;
-  private InspectionBudget.@Nullable Room share;
+  private final MovableDeadline alarm;
+  private MemoryBudget.@Nullable Room share;
   private boolean timing;
 
   /** The supplier names the connection's user. Until there is one, the predicate finds memory. */
   WebSocketDecoder(
       Channel channel,
-      InspectionBudget budget,
+      MemoryBudget budget,
       Supplier<Optional<String>> user,
       IntPredicate handshake) {
     super(CONFIG);
@@ -51,7 +51,7 @@ final class WebSocketDecoder extends WebSocket13FrameDecoder {
     this.budget = budget;
     this.user = user;
     this.handshake = handshake;
-    alarm = new Alarm(channel.eventLoop(), this::late);
+    alarm = new MovableDeadline(channel.eventLoop(), this::late);
   }
 
   @Override

@@ -15,7 +15,7 @@ public sealed interface Access {
     withheld().forEach(role -> json.withArrayProperty("withheld").add(role.toJson()));
     if (this instanceof Granted granted) {
       granted
-          .provisos()
+          .dependencies()
           .leases()
           .forEach(lease -> json.withArrayProperty("leases").add(lease.toJson()));
     }
@@ -23,10 +23,11 @@ public sealed interface Access {
   }
 
   /** The user may connect, as this identity. */
-  record Granted(Identity identity, Provisos provisos, List<Conditions.Withheld> withheld)
+  record Granted(
+      Identity identity, AccessDependencies dependencies, List<Conditions.Withheld> withheld)
       implements Access {
     public Granted(Identity identity) {
-      this(identity, Provisos.NONE, List.of());
+      this(identity, AccessDependencies.NONE, List.of());
     }
   }
 

@@ -47,11 +47,11 @@ public final class AccessRule {
 
   /** Decides on a new connection that rests on no token. */
   public Access decide(UserModel user, @Nullable String wantedTenant) {
-    return decide(user, wantedTenant, Terms.NONE);
+    return decide(user, wantedTenant, LoginTerms.NONE);
   }
 
   /** Decides on a new connection or token. */
-  public Access decide(UserModel user, @Nullable String wantedTenant, Terms terms) {
+  public Access decide(UserModel user, @Nullable String wantedTenant, LoginTerms terms) {
     return lockout.isLocked(user)
         ? new Access.Refused(Cause.USER_LOCKED)
         : decideDespiteLockout(user, wantedTenant, terms);
@@ -61,7 +61,8 @@ public final class AccessRule {
    * Decides on a connection that is open already. A lockout does not count here, or anyone could
    * end someone's connections by guessing at their password.
    */
-  public Access decideDespiteLockout(UserModel user, @Nullable String wantedTenant, Terms terms) {
+  public Access decideDespiteLockout(
+      UserModel user, @Nullable String wantedTenant, LoginTerms terms) {
     if (!isOn()) {
       return new Access.Refused(Cause.REDWIRE_DISABLED);
     }
@@ -75,14 +76,15 @@ public final class AccessRule {
   }
 
   /** Decides on the open connections of all enabled users with these holdings. It names no user. */
-  public Access decideForAll(Holdings holdings, @Nullable String wantedTenant, Terms terms) {
+  public Access decideForAll(
+      UserHoldings holdings, @Nullable String wantedTenant, LoginTerms terms) {
     return isOn()
         ? decide("", "", holdings, wantedTenant, terms)
         : new Access.Refused(Cause.REDWIRE_DISABLED);
   }
 
-  public Holdings holdingsOf(UserModel user) {
-    return new Holdings(
+  public UserHoldings holdingsOf(UserModel user) {
+    return new UserHoldings(
         user.getServiceAccountClientLink(),
         user.getRoleMappingsStream().toList(),
         leasesOf(user),
@@ -134,7 +136,11 @@ public final class AccessRule {
   }
 
   private Access decide(
-      String id, String name, Holdings holdings, @Nullable String wantedTenant, Terms terms) {
+      String id,
+      String name,
+      UserHoldings holdings,
+      @Nullable String wantedTenant,
+      LoginTerms terms) {
     if (!isLive(holdings.serviceClient())) {
       return new Access.Refused(Cause.CLIENT_DISABLED);
     }
@@ -149,14 +155,14 @@ public final class AccessRule {
         holdings.organizations().isEmpty()
             ? holdings.groups()
             : Stream.concat(holdings.groups().stream(), tenants.groupsIn(where, holdings)).toList();
-    Entitlement entitled = new Entitlement(realm, roles, holdings, groups, where, terms);
+    EffectiveRoles entitled = new EffectiveRoles(realm, roles, holdings, groups, where, terms);
     if (!entitled.hasRole()) {
       return new Access.Refused(Cause.NO_ROLE);
     }
     if (problem != null) {
       return new Access.Refused(problem);
     }
-    Entitlement.Share share = entitled.share();
+    EffectiveRoles.Share share = entitled.share();
     if (share.role() == null) {
       return new Access.Refused(entitled.obstacle(), entitled.withheld());
     }
@@ -164,7 +170,7 @@ public final class AccessRule {
     return inTenant(
         new Access.Granted(
             new Identity(id, name, share.role(), tenant, List.copyOf(share.groups())),
-            entitled.provisos(share),
+            entitled.dependencies(share),
             entitled.withheld()));
   }
 
@@ -209,7 +215,7 @@ public final class AccessRule {
     return roles.named(name);
   }
 
-  /** Where the {@link Terms} of a token get their scope. */
+  /** Where the {@link LoginTerms} of a token get their scope. */
   public ScopeMappings scopes() {
     return scopes;
   }

@@ -49,7 +49,7 @@ public record Lease(
    * All that the user has on record, ended ones too, without those that this realm did not write.
    */
   public static List<Lease> of(RealmModel realm, UserModel user) {
-    List<CredentialModel> stored = Person.credentials(user, TYPE).toList();
+    List<CredentialModel> stored = DirectoryIdentity.credentials(user, TYPE).toList();
     RealmKey key = stored.isEmpty() ? null : RealmKey.of(realm).orElse(null);
     return key == null
         ? List.of()

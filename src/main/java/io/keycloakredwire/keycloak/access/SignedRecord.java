@@ -46,7 +46,7 @@ public final class SignedRecord {
             + " ("
             + id.substring(id.length() - 8)
             + ")");
-    credential.setCredentialData(Person.bind(user, data));
+    credential.setCredentialData(DirectoryIdentity.bind(user, data));
     credential.setSecretData(
         Json.object().put("tag", tag(key, user, credential).reveal()).toString());
     return credential;

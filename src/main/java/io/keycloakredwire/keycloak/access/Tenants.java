@@ -1,7 +1,7 @@
 package io.keycloakredwire.keycloak.access;
 
 import io.keycloakredwire.keycloak.internals.UserBatch;
-import io.keycloakredwire.keycloak.server.Release;
+import io.keycloakredwire.keycloak.server.KeycloakRelease;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.keycloak.settings.TenantSource;
@@ -23,7 +23,7 @@ import org.keycloak.organization.OrganizationProvider;
 /** Finds the tenants that the realm's tenant source gives a user. */
 final class Tenants {
   private static final boolean ORGANIZATIONS_HAVE_GROUPS =
-      Release.has(OrganizationProvider.class, "getOrganizationGroupsByMember");
+      KeycloakRelease.has(OrganizationProvider.class, "getOrganizationGroupsByMember");
 
   private final KeycloakSession session;
   private final RealmSettings settings;
@@ -44,7 +44,7 @@ final class Tenants {
     return editable;
   }
 
-  Set<String> of(Holdings held) {
+  Set<String> of(UserHoldings held) {
     Stream<String> tenants =
         switch (settings.tenantSource()) {
           case NONE -> Stream.empty();
@@ -64,7 +64,7 @@ final class Tenants {
   }
 
   /** The user's groups in the organizations that are these tenants. Other tenants have none. */
-  Stream<GroupModel> groupsIn(Set<String> tenants, Holdings held) {
+  Stream<GroupModel> groupsIn(Set<String> tenants, UserHoldings held) {
     return enabled(held)
         .filter(member -> tenants.contains(member.organization().getAlias()))
         .flatMap(member -> member.groups().stream());
@@ -78,12 +78,13 @@ final class Tenants {
         : List.of();
   }
 
-  List<Holdings.Membership> membershipsOf(UserModel user) {
+  List<UserHoldings.Membership> membershipsOf(UserModel user) {
     if (settings.tenantSource() != TenantSource.ORGANIZATION) {
       return List.of();
     }
     return organizationsOf(user).stream()
-        .map(organization -> new Holdings.Membership(organization, groupsOf(user, organization)))
+        .map(
+            organization -> new UserHoldings.Membership(organization, groupsOf(user, organization)))
         .toList();
   }
 
@@ -96,7 +97,7 @@ final class Tenants {
         : List.of();
   }
 
-  private static Stream<Holdings.Membership> enabled(Holdings held) {
+  private static Stream<UserHoldings.Membership> enabled(UserHoldings held) {
     return held.organizations().stream().filter(member -> member.organization().isEnabled());
   }
 

@@ -1,11 +1,11 @@
 package io.keycloakredwire.keycloak.admin;
 
 import io.keycloakredwire.keycloak.access.RealmContext;
-import io.keycloakredwire.keycloak.http.Requests;
+import io.keycloakredwire.keycloak.http.RequestChecks;
 import io.keycloakredwire.keycloak.internals.StoredLogin;
-import io.keycloakredwire.keycloak.server.WhereServed;
+import io.keycloakredwire.keycloak.server.OnSupportedRelease;
 import io.keycloakredwire.keycloak.settings.Names;
-import io.keycloakredwire.keycloak.token.Login;
+import io.keycloakredwire.keycloak.token.TokenSession;
 import org.keycloak.Config;
 import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.KeycloakSessionFactory;
@@ -19,7 +19,7 @@ import org.keycloak.services.resources.admin.fgap.AdminPermissionEvaluator;
 
 /** Mounts the admin resource. */
 public final class AdminResourceFactory
-    implements AdminRealmResourceProviderFactory, AdminRealmResourceProvider, WhereServed {
+    implements AdminRealmResourceProviderFactory, AdminRealmResourceProvider, OnSupportedRelease {
   @Override
   public String getId() {
     return Names.REDWIRE;
@@ -51,9 +51,9 @@ public final class AdminResourceFactory
         admin.getRealm(),
         () -> {
           StoredLogin login =
-              Login.of(token)
+              TokenSession.of(token)
                   .stored(context.session(), admin.getClient())
-                  .orElseThrow(Requests::noValidToken);
+                  .orElseThrow(RequestChecks::noValidToken);
           // A lightweight token leaves its roles to its login.
           if (token.getRealmAccess() == null && token.getResourceAccess().isEmpty()) {
             login.addRolesTo(token, context.session());

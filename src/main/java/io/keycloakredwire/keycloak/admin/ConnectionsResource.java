@@ -3,7 +3,7 @@ package io.keycloakredwire.keycloak.admin;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import io.keycloakredwire.keycloak.connections.AdminConnections;
 import io.keycloakredwire.keycloak.http.JsonHttp;
-import io.keycloakredwire.keycloak.http.Requests;
+import io.keycloakredwire.keycloak.http.RequestChecks;
 import io.keycloakredwire.protocol.Json;
 import jakarta.ws.rs.DELETE;
 import jakarta.ws.rs.ForbiddenException;
@@ -34,8 +34,8 @@ public final class ConnectionsResource {
       @QueryParam("user") @Nullable String user,
       @QueryParam("first") @Nullable String first,
       @QueryParam("max") @Nullable String max) {
-    int skip = Requests.number("first", first, 0, 0, 999_999_999);
-    int size = Requests.number("max", max, DEFAULT_PAGE, 0, MAX_PAGE);
+    int skip = RequestChecks.number("first", first, 0, 0, 999_999_999);
+    int size = RequestChecks.number("max", max, DEFAULT_PAGE, 0, MAX_PAGE);
     ArrayNode page = Json.array(List.of());
     connections
         .list(each -> user == null || each.subject().equals(user))

@@ -1,7 +1,7 @@
 package io.keycloakredwire.keycloak.admin;
 
 import io.keycloakredwire.keycloak.credential.AfterCommit;
-import io.keycloakredwire.keycloak.server.WhereServed;
+import io.keycloakredwire.keycloak.server.OnSupportedRelease;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.protocol.MalformedException;
@@ -19,7 +19,7 @@ import org.keycloak.storage.UserStorageProviderFactory;
 
 /** Offers "Add RedWire provider" under User federation, which enables a realm. */
 public final class SettingsCardFactory
-    implements UserStorageProviderFactory<UserStorageProvider>, WhereServed {
+    implements UserStorageProviderFactory<UserStorageProvider>, OnSupportedRelease {
   @Override
   public String getId() {
     return SettingsTab.PROVIDER;

@@ -1,6 +1,6 @@
 package io.keycloakredwire.keycloak.admin;
 
-import io.keycloakredwire.keycloak.server.WhereServed;
+import io.keycloakredwire.keycloak.server.OnSupportedRelease;
 import io.keycloakredwire.keycloak.settings.Names;
 import java.util.List;
 import java.util.Map;
@@ -16,7 +16,7 @@ import org.keycloak.services.ui.extend.UiTabProviderFactory;
 
 /** Puts the RedWire tab among the realm's settings, where {@code declarative-ui} is on. */
 public final class SettingsTabFactory
-    implements UiTabProvider, UiTabProviderFactory<ComponentModel>, WhereServed {
+    implements UiTabProvider, UiTabProviderFactory<ComponentModel>, OnSupportedRelease {
   @Override
   public String getId() {
     return SettingsTab.PROVIDER;

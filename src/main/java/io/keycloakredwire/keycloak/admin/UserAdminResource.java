@@ -57,7 +57,7 @@ public final class UserAdminResource {
     Situation situation =
         Situation.at(peer)
             .with(Levels.of(Levels.named(acr, AcrUtils.getAcrLoaMap(context.realm()))));
-    return JsonHttp.ok(Explanation.of(context, user, tenant, situation));
+    return JsonHttp.ok(AccessExplanation.of(context, user, tenant, situation));
   }
 
   @Path("leases")

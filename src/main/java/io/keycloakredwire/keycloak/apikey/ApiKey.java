@@ -6,8 +6,8 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import io.keycloakredwire.keycloak.access.DirectoryIdentity;
 import io.keycloakredwire.keycloak.access.Networks;
-import io.keycloakredwire.keycloak.access.Person;
 import io.keycloakredwire.keycloak.credential.LastUse;
 import io.keycloakredwire.keycloak.server.CredentialTypes;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
@@ -99,7 +99,7 @@ public record ApiKey(
     credential.setUserLabel(
         "Database API key: " + name + " (" + id.substring(id.length() - 8) + ")");
     credential.setCredentialData(
-        Person.bind(
+        DirectoryIdentity.bind(
             user,
             withNetworks(Json.object())
                 .put("version", networks == null ? VERSION : WITH_NETWORKS)

@@ -4,11 +4,11 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import io.keycloakredwire.keycloak.access.Access;
+import io.keycloakredwire.keycloak.access.DirectoryIdentity;
+import io.keycloakredwire.keycloak.access.LoginTerms;
 import io.keycloakredwire.keycloak.access.Networks;
-import io.keycloakredwire.keycloak.access.Person;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.access.Situation;
-import io.keycloakredwire.keycloak.access.Terms;
 import io.keycloakredwire.keycloak.credential.CredentialIds;
 import io.keycloakredwire.keycloak.credential.CredentialLock;
 import io.keycloakredwire.keycloak.settings.Setting;
@@ -71,7 +71,7 @@ public final class ApiKeys {
     Access access =
         context
             .rule()
-            .decideDespiteLockout(user, request.tenant(), Terms.NONE.in(Situation.ANYWHERE));
+            .decideDespiteLockout(user, request.tenant(), LoginTerms.NONE.in(Situation.ANYWHERE));
     if (access instanceof Access.Refused refused) {
       return new KeyOutcome.Refused(400, refused.cause().wireName(), refused.cause().description());
     }
@@ -134,7 +134,7 @@ public final class ApiKeys {
   }
 
   public static Stream<ApiKey> of(UserModel user) {
-    return Person.credentials(user, ApiKey.TYPE)
+    return DirectoryIdentity.credentials(user, ApiKey.TYPE)
         .flatMap(credential -> ApiKey.read(credential).stream());
   }
 

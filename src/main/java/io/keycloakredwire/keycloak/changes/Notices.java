@@ -5,8 +5,8 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.internals.ClusterMessages;
-import io.keycloakredwire.keycloak.internals.Database;
 import io.keycloakredwire.keycloak.internals.EntityWatch;
+import io.keycloakredwire.keycloak.internals.HibernateAccess;
 import io.keycloakredwire.keycloak.settings.RealmKey;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.protocol.Changes;
@@ -36,7 +36,7 @@ public final class Notices {
   private static final Logger LOG = Logger.getLogger(Notices.class);
   private static final String TOPIC = "redwire-changes";
   private static final long TICK_MILLIS = 100;
-  private static final Announcer ANNOUNCER = new Announcer(System::nanoTime);
+  private static final NoticeSender NOTICES = new NoticeSender(System::nanoTime);
   private static final AtomicLong UNCACHED = new AtomicLong();
   private static final ScheduledExecutorService SENDER =
       Executors.newSingleThreadScheduledExecutor(
@@ -58,7 +58,7 @@ public final class Notices {
       return Optional.empty();
     }
     ChangeLog.News news =
-        ANNOUNCER.poll(
+        NOTICES.poll(
             cursor,
             ClusterMessages.realmCacheRevision(context.session())
                 .orElseGet(UNCACHED::incrementAndGet));
@@ -84,7 +84,7 @@ public final class Notices {
     session.setAttribute(TOPIC, new Touched(new HashSet<>()));
     work.run();
     // Keycloak 26.4 commits a job only after its session has ceased to be the thread's.
-    Database.flush(session);
+    HibernateAccess.flush(session);
   }
 
   static void start(KeycloakSessionFactory factory) {
@@ -96,7 +96,7 @@ public final class Notices {
             ClusterMessages.listen(session, TOPIC, Notices::hear);
           });
       sessions = factory;
-      SENDER.execute(() -> send(new Bulletin("", 0, false, List.of())));
+      SENDER.execute(() -> send(new NoticeBatch("", 0, false, List.of())));
     } catch (RuntimeException | LinkageError e) {
       LOG.warnf(
           "RedWire cannot watch for changes here, so gateways will check every grant each time: %s",
@@ -109,7 +109,7 @@ public final class Notices {
   }
 
   static boolean areWanted() {
-    return ANNOUNCER.isAwake();
+    return NOTICES.isAwake();
   }
 
   /** Announces the id once the session has committed, and Keycloak has emptied its caches of it. */
@@ -118,7 +118,7 @@ public final class Notices {
       return;
     }
     if (session == null || session.isClosed()) {
-      ANNOUNCER.announceUncommitted(hash(id));
+      NOTICES.announceUncommitted(hash(id));
       return;
     }
     Touched touched = session.getAttribute(TOPIC, Touched.class);
@@ -143,12 +143,12 @@ public final class Notices {
   private record Touched(Set<Long> keys) implements Provider {
     @Override
     public void close() {
-      ANNOUNCER.announce(keys);
+      NOTICES.announce(keys);
     }
   }
 
   private static void hear(String text) {
-    Bulletin.parse(text).ifPresent(ANNOUNCER::hear);
+    NoticeBatch.parse(text).ifPresent(NOTICES::hear);
     tickWhileAwake();
   }
 
@@ -170,25 +170,25 @@ public final class Notices {
   }
 
   private static void tickWhileAwake() {
-    if (ANNOUNCER.isAwake() && TICKING.compareAndSet(false, true)) {
+    if (NOTICES.isAwake() && TICKING.compareAndSet(false, true)) {
       SENDER.schedule(Notices::tick, TICK_MILLIS, MILLISECONDS);
     }
   }
 
   private static void tick() {
     try {
-      ANNOUNCER.take().ifPresent(Notices::send);
+      NOTICES.take().ifPresent(Notices::send);
     } finally {
       TICKING.set(false);
       tickWhileAwake();
     }
   }
 
-  private static void send(Bulletin bulletin) {
+  private static void send(NoticeBatch batch) {
     KeycloakSessionFactory factory = sessions;
     try {
       if (factory != null) {
-        ClusterMessages.send(factory, TOPIC, bulletin.text());
+        ClusterMessages.send(factory, TOPIC, batch.text());
       }
     } catch (RuntimeException e) {
       LOG.debugf("Notices were not sent, so gateways will check every grant: %s", e.getClass());

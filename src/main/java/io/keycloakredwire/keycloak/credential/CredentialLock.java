@@ -2,8 +2,8 @@ package io.keycloakredwire.keycloak.credential;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.keycloakredwire.keycloak.access.Marks;
-import io.keycloakredwire.keycloak.access.Poll;
+import io.keycloakredwire.keycloak.access.ClusterLocks;
+import io.keycloakredwire.keycloak.access.PollingWait;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.http.JsonHttp;
 import io.keycloakredwire.protocol.Sha256;
@@ -17,14 +17,14 @@ import org.keycloak.models.UserModel;
 
 /**
  * Makes changes to one user's database credentials take turns, across the cluster. Without it,
- * racing requests could pass the limit on keys, or a note of last use could restore an old
- * password.
+ * racing requests could pass the limit on keys.
  */
 public final class CredentialLock extends AbstractKeycloakTransaction {
   /** A node that dies with the lock blocks the user's changes no longer than this. */
   private static final long HOLD_SECONDS = 30;
 
-  private static final Poll WAIT = new Poll(Duration.ofMillis(20), Duration.ofSeconds(10));
+  private static final PollingWait WAIT =
+      new PollingWait(Duration.ofMillis(20), Duration.ofSeconds(10));
 
   private final KeycloakSessionFactory sessions;
   private final String key;
@@ -39,26 +39,12 @@ public final class CredentialLock extends AbstractKeycloakTransaction {
    * transaction ends; if it cannot be had, this throws a 503.
    */
   public static <T> T change(RealmContext context, UserModel user, Supplier<T> change) {
-    if (!WAIT.until(() -> take(context.session(), user))) {
+    KeycloakSession session = context.session();
+    if (!WAIT.until(() -> take(session, user))) {
       throw JsonHttp.error(
           503, "busy", "Another change to this user's credentials is under way. Try again.");
     }
-    return holding(context.session(), user, change);
-  }
 
-  /** The same without waiting. Tells whether the lock was free. */
-  static boolean changeIfFree(KeycloakSession session, UserModel user, Runnable change) {
-    return take(session, user)
-        && holding(
-            session,
-            user,
-            () -> {
-              change.run();
-              return true;
-            });
-  }
-
-  private static <T> T holding(KeycloakSession session, UserModel user, Supplier<T> change) {
     // Keycloak refuses to write a service account's credentials, though it reads, exports and
     // imports them. No other transaction sees the link missing.
     String link = user.getServiceAccountClientLink();
@@ -81,7 +67,7 @@ public final class CredentialLock extends AbstractKeycloakTransaction {
 
   private static boolean take(KeycloakSession session, UserModel user) {
     String key = "redwire.credentials." + Sha256.text(Sha256.digest(user.getId().getBytes(UTF_8)));
-    if (!Marks.claim(session, key, HOLD_SECONDS)) {
+    if (!ClusterLocks.claim(session, key, HOLD_SECONDS)) {
       return false;
     }
     session
@@ -92,7 +78,7 @@ public final class CredentialLock extends AbstractKeycloakTransaction {
 
   @Override
   protected void commitImpl() {
-    Marks.release(sessions, key);
+    ClusterLocks.release(sessions, key);
   }
 
   @Override

@@ -2,9 +2,10 @@ package io.keycloakredwire.keycloak.credential;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
-import io.keycloakredwire.keycloak.access.Person;
+import io.keycloakredwire.keycloak.access.DirectoryIdentity;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.changes.Notices;
+import io.keycloakredwire.keycloak.internals.CredentialRows;
 import io.keycloakredwire.protocol.Json;
 import java.time.DateTimeException;
 import java.time.Duration;
@@ -54,8 +55,7 @@ public final class LastUse {
             // matter.
             KeycloakModelUtils.runJobInTransaction(
                 sessions,
-                own ->
-                    Notices.unannounced(own, () -> write(own, realmId, userId, name, used, now)));
+                own -> Notices.unannounced(own, () -> write(own, realmId, userId, used, now)));
           } catch (RuntimeException e) {
             // Only the class: a database's message can quote the row, and so the verifier.
             LOG.infof(
@@ -76,30 +76,28 @@ public final class LastUse {
       KeycloakSession session,
       String realmId,
       String userId,
-      String name,
       Predicate<CredentialModel> used,
       Instant now) {
     RealmModel realm = session.realms().getRealm(realmId);
     session.getContext().setRealm(realm);
     UserModel user = session.users().getUserById(realm, userId);
-    if (user == null
-        || !CredentialLock.changeIfFree(
-            session,
-            user,
-            () ->
-                Person.credentials(user)
-                    .filter(used)
-                    .findAny()
-                    .ifPresent(
-                        credential -> {
-                          credential.setCredentialData(
-                              Person.bind(
+    if (user != null) {
+      DirectoryIdentity.credentials(user)
+          .filter(used)
+          .findAny()
+          .ifPresent(
+              seen ->
+                  CredentialRows.editData(
+                      session,
+                      user,
+                      seen.getId(),
+                      stored ->
+                          used.test(stored)
+                              ? DirectoryIdentity.bind(
                                   user,
-                                  Json.parseOrEmpty(credential.getCredentialData())
-                                      .put(FIELD, now.toString())));
-                          user.credentialManager().updateStoredCredential(credential);
-                        }))) {
-      NOTED.invalidate(name);
+                                  Json.parseOrEmpty(stored.getCredentialData())
+                                      .put(FIELD, now.toString()))
+                              : stored.getCredentialData()));
     }
   }
 }

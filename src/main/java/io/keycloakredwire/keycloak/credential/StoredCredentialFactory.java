@@ -2,7 +2,7 @@ package io.keycloakredwire.keycloak.credential;
 
 import io.keycloakredwire.keycloak.access.Lease;
 import io.keycloakredwire.keycloak.server.CredentialTypes;
-import io.keycloakredwire.keycloak.server.WhereServed;
+import io.keycloakredwire.keycloak.server.OnSupportedRelease;
 import org.keycloak.credential.CredentialModel;
 import org.keycloak.credential.CredentialProvider;
 import org.keycloak.credential.CredentialProviderFactory;
@@ -10,7 +10,7 @@ import org.keycloak.models.KeycloakSession;
 
 /** Registers one credential type. An import drops a credential whose type has no provider. */
 public abstract class StoredCredentialFactory
-    implements CredentialProviderFactory<CredentialProvider<CredentialModel>>, WhereServed {
+    implements CredentialProviderFactory<CredentialProvider<CredentialModel>>, OnSupportedRelease {
   private final String type;
 
   protected StoredCredentialFactory(String type) {

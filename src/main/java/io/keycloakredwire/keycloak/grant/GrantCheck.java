@@ -6,7 +6,7 @@ import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.internals.StoredLogin;
 import io.keycloakredwire.keycloak.internals.StoredLogins;
 import io.keycloakredwire.keycloak.internals.UserBatch;
-import io.keycloakredwire.keycloak.login.Basis;
+import io.keycloakredwire.keycloak.login.GrantBasis;
 import io.keycloakredwire.keycloak.login.TokenBasis;
 import io.keycloakredwire.keycloak.settings.RealmKey;
 import io.keycloakredwire.keycloak.settings.Setting;
@@ -44,7 +44,10 @@ final class GrantCheck {
 
   /** The user is null for an anonymous client. */
   record Holds(
-      SealedGrant grant, @Nullable UserModel user, Access.Granted access, Basis.Holds credential)
+      SealedGrant grant,
+      @Nullable UserModel user,
+      Access.Granted access,
+      GrantBasis.Holds credential)
       implements Verdict {}
 
   GrantCheck(RealmContext context, RealmKey key) {
@@ -125,26 +128,26 @@ final class GrantCheck {
     if (!context.settings().methods().contains(grant.method())) {
       return new Ended(Cause.METHOD_DISABLED);
     }
-    if (grant.basis() instanceof Basis.Anonymous) {
-      return decide(grant, null, Basis.Holds.until(null));
+    if (grant.basis() instanceof GrantBasis.Anonymous) {
+      return decide(grant, null, GrantBasis.Holds.until(null));
     }
     UserModel user = users.apply(grant.subject());
     if (user == null) {
       return new Ended(Cause.USER_NOT_FOUND);
     }
-    Basis.State credential = grant.basis().check(context, user);
-    if (credential instanceof Basis.Ended ended) {
+    GrantBasis.State credential = grant.basis().check(context, user);
+    if (credential instanceof GrantBasis.Ended ended) {
       // What happened to the user is the better cause. But without a token's terms, another
       // identity says nothing.
-      return decide(grant, user, Basis.Holds.until(null)) instanceof Ended own
+      return decide(grant, user, GrantBasis.Holds.until(null)) instanceof Ended own
               && !(own.cause == Cause.IDENTITY_CHANGED && grant.basis() instanceof TokenBasis)
           ? own
           : new Ended(ended.cause());
     }
-    return decide(grant, user, (Basis.Holds) credential);
+    return decide(grant, user, (GrantBasis.Holds) credential);
   }
 
-  private Verdict decide(SealedGrant grant, @Nullable UserModel user, Basis.Holds credential) {
+  private Verdict decide(SealedGrant grant, @Nullable UserModel user, GrantBasis.Holds credential) {
     Access access =
         user == null
             ? context.rule().decideAnonymous()
@@ -161,12 +164,12 @@ final class GrantCheck {
   }
 
   private boolean isForALease(SealedGrant grant, UserModel user, Cause cause) {
-    return !grant.rider().leases().isEmpty()
+    return !grant.dependencies().leases().isEmpty()
         && LESS_ACCESS.contains(cause)
         && !Lease.of(context.realm(), user).stream()
             .filter(Lease::isActive)
             .map(Lease::id)
             .toList()
-            .containsAll(grant.rider().leases());
+            .containsAll(grant.dependencies().leases());
   }
 }

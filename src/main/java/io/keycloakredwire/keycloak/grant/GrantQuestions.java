@@ -31,14 +31,14 @@ public final class GrantQuestions {
 
   private final RealmContext context;
   private final RealmKey key;
-  private final Facts facts;
-  private final Footings footings;
+  private final RealmFacts facts;
+  private final CohortCheck cohorts;
 
   public GrantQuestions(RealmContext context, RealmKey key) {
     this.context = context;
     this.key = key;
-    facts = new Facts(context, key);
-    footings = new Footings(context, facts);
+    facts = new RealmFacts(context, key);
+    cohorts = new CohortCheck(context, facts);
   }
 
   public ObjectNode answer(JsonNode request) throws MalformedException {
@@ -67,7 +67,7 @@ public final class GrantQuestions {
     if (request.has("footings")) {
       answer.set(
           "verdicts",
-          Json.array(limited(Footing.listIn(request)).stream().map(footings::judge).toList()));
+          Json.array(limited(Footing.listIn(request)).stream().map(cohorts::judge).toList()));
     }
     return answer;
   }
@@ -83,12 +83,12 @@ public final class GrantQuestions {
 
   private void add(Watches watches, GrantCheck.Holds holds, int index) {
     UserModel user = holds.user();
-    Situation situation = holds.grant().rider().situation();
+    Situation situation = holds.grant().dependencies().situation();
     List<String> ids = new ArrayList<>(List.of(holds.grant().subject()));
     if (holds.grant().basis() instanceof TokenBasis token) {
       ids.addAll(List.of(token.login().tokenId(), token.login().sessionId()));
     }
-    // Even a lease that adds nothing now is part of the footing.
+    // Even a lease that adds nothing now is part of the cohort.
     List<Lease> leases = user == null ? List.of() : context.rule().leasesOf(user);
     Long next =
         Stream.concat(
@@ -97,7 +97,7 @@ public final class GrantQuestions {
                 leases.stream().filter(Lease::isActive).map(lease -> lease.ends().toEpochMilli()))
             .min(Comparator.naturalOrder())
             .orElse(null);
-    Footing footing = footings.of(holds);
+    Footing footing = cohorts.of(holds);
     if (footing.facts().size() > MAX_FACTS) {
       footing = new Footing("", List.of());
       next = 0L;
@@ -112,7 +112,7 @@ public final class GrantQuestions {
                 footing,
                 next == null ? null : Long.valueOf(Math.max(0, next - Time.currentTimeMillis())),
                 user != null && user.isFederated(),
-                holds.access().provisos().in(situation).bounds(user)));
+                holds.access().dependencies().in(situation).bounds(user)));
   }
 
   private static <T> List<T> limited(List<T> items) {

@@ -4,14 +4,14 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import io.keycloakredwire.keycloak.access.Access;
+import io.keycloakredwire.keycloak.access.AccessDependencies;
 import io.keycloakredwire.keycloak.access.Lease;
 import io.keycloakredwire.keycloak.access.Levels;
-import io.keycloakredwire.keycloak.access.Provisos;
+import io.keycloakredwire.keycloak.access.LoginTerms;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.access.Situation;
-import io.keycloakredwire.keycloak.access.Terms;
-import io.keycloakredwire.keycloak.login.Basis;
-import io.keycloakredwire.keycloak.login.Proof;
+import io.keycloakredwire.keycloak.login.CredentialProof;
+import io.keycloakredwire.keycloak.login.GrantBasis;
 import io.keycloakredwire.keycloak.login.TokenBasis;
 import io.keycloakredwire.keycloak.settings.RealmKey;
 import io.keycloakredwire.protocol.AuthMethod;
@@ -44,14 +44,15 @@ public record SealedGrant(
     Role cap,
     String identity,
     int notBefore,
-    Basis basis,
-    Rider rider) {
+    GrantBasis basis,
+    Dependencies dependencies) {
   private static final String PURPOSE = "grant-1";
 
   /**
-   * Format 2 begins with a rider. A grant that needs none keeps format 1, which older nodes read.
+   * Format 2 begins with its dependencies. A grant that needs none keeps format 1, which older
+   * nodes read.
    */
-  private static final String WITH_RIDER = "grant-2";
+  private static final String WITH_DEPENDENCIES = "grant-2";
 
   /**
    * Format 3 has the fields of format 2, with values that a node of an earlier release cannot read.
@@ -61,32 +62,32 @@ public record SealedGrant(
   private static final int FIXED_FIELDS = 6;
 
   /**
-   * What a grant keeps of its {@link Provisos}.
+   * What a grant keeps of its {@link AccessDependencies}.
    *
    * @param conditions its set of groups, and the roles that have conditions. A login that would now
    *     meet a new one must not go on without that role.
    * @param leases their ids
    */
-  public record Rider(
+  public record Dependencies(
       Situation situation, String conditions, @Nullable String era, List<String> leases) {
-    static final Rider NONE = from(Provisos.NONE);
+    static final Dependencies NONE = from(AccessDependencies.NONE);
 
-    static Rider of(Provisos provisos) {
-      return provisos.equals(Provisos.NONE) ? NONE : from(provisos);
+    static Dependencies of(AccessDependencies dependencies) {
+      return dependencies.equals(AccessDependencies.NONE) ? NONE : from(dependencies);
     }
 
-    private static Rider from(Provisos provisos) {
-      return new Rider(
-          provisos.situation(),
-          provisos.groupSet() + Fields.join(new ArrayList<>(provisos.conditional())),
-          Objects.toString(provisos.era(), null),
-          provisos.leases().stream().map(Lease::id).toList());
+    private static Dependencies from(AccessDependencies dependencies) {
+      return new Dependencies(
+          dependencies.situation(),
+          dependencies.groupSet() + Fields.join(new ArrayList<>(dependencies.conditional())),
+          Objects.toString(dependencies.era(), null),
+          dependencies.leases().stream().map(Lease::id).toList());
     }
 
-    static Rider parse(String text) throws MalformedException {
+    static Dependencies parse(String text) throws MalformedException {
       List<@Nullable String> fields = Fields.split(text);
       Situation.Reach reach = WireName.find(Situation.Reach.values(), fields.get(0)).orElseThrow();
-      return new Rider(
+      return new Dependencies(
           new Situation(reach, fields.get(1), Levels.parse(requireNonNull(fields.get(2)))),
           requireNonNull(fields.get(3)),
           fields.get(4),
@@ -112,8 +113,8 @@ public record SealedGrant(
       RealmContext context,
       AuthMethod method,
       Identity identity,
-      Provisos provisos,
-      Proof.@Nullable Valid proof) {
+      AccessDependencies dependencies,
+      CredentialProof.@Nullable Valid proof) {
     return new SealedGrant(
         method,
         identity.subject(),
@@ -121,31 +122,32 @@ public record SealedGrant(
         proof == null ? Role.READ : proof.cap(),
         digest(identity),
         context.notBefore(proof == null ? null : proof.user()),
-        proof == null ? new Basis.Anonymous() : proof.basis(),
-        Rider.of(provisos));
+        proof == null ? new GrantBasis.Anonymous() : proof.basis(),
+        Dependencies.of(dependencies));
   }
 
   static Optional<SealedGrant> open(RealmKey key, String sealed) {
     return key.open(PURPOSE, sealed)
-        .map(fields -> from(fields, Rider.NONE))
+        .map(fields -> from(fields, Dependencies.NONE))
         .or(
             () ->
-                key.open(WITH_RIDER, sealed)
+                key.open(WITH_DEPENDENCIES, sealed)
                     .or(() -> key.open(WITH_LEVEL_ENDS_OR_ACTOR, sealed))
                     .flatMap(SealedGrant::from));
   }
 
-  /** Reads what {@link #withRider} gave. */
+  /** Reads what {@link #withDependencies} gave. */
   static Optional<SealedGrant> from(List<@Nullable String> fields) {
     try {
       return Optional.of(
-          from(fields.subList(1, fields.size()), Rider.parse(requireNonNull(fields.get(0)))));
+          from(
+              fields.subList(1, fields.size()), Dependencies.parse(requireNonNull(fields.get(0)))));
     } catch (MalformedException e) {
       return Optional.empty();
     }
   }
 
-  private static SealedGrant from(List<@Nullable String> fields, Rider rider) {
+  private static SealedGrant from(List<@Nullable String> fields, Dependencies dependencies) {
     return new SealedGrant(
         AuthMethod.of(fields.get(0)).orElseThrow(),
         requireNonNull(fields.get(1)),
@@ -153,13 +155,13 @@ public record SealedGrant(
         Role.of(fields.get(3)).orElseThrow(),
         requireNonNull(fields.get(4)),
         Integer.parseInt(requireNonNull(fields.get(5))),
-        Basis.parse(List.copyOf(fields.subList(FIXED_FIELDS, fields.size()))),
-        rider);
+        GrantBasis.parse(List.copyOf(fields.subList(FIXED_FIELDS, fields.size()))),
+        dependencies);
   }
 
   /** The terms of its login, under which the access rule must be asked again. */
-  Terms terms(Terms ofCredential) {
-    return ofCredential.in(rider.situation).cappedAt(cap);
+  LoginTerms terms(LoginTerms ofCredential) {
+    return ofCredential.in(dependencies.situation).cappedAt(cap);
   }
 
   /** Why what the access rule says now ends it, if it does. */
@@ -168,10 +170,10 @@ public record SealedGrant(
       return Optional.of(refused.cause());
     }
     Access.Granted now = (Access.Granted) access;
-    Rider due = Rider.of(now.provisos());
+    Dependencies due = Dependencies.of(now.dependencies());
     if (!digest(now.identity()).equals(identity)
-        || !due.conditions.equals(rider.conditions)
-        || !Objects.equals(due.era, rider.era)) {
+        || !due.conditions.equals(dependencies.conditions)
+        || !Objects.equals(due.era, dependencies.era)) {
       return Optional.of(Cause.IDENTITY_CHANGED);
     }
     return notBeforeNow > notBefore ? Optional.of(Cause.NOT_BEFORE) : Optional.empty();
@@ -185,18 +187,18 @@ public record SealedGrant(
   }
 
   public String seal(RealmKey key) {
-    if (rider.situation.levels().haveEnds()
+    if (dependencies.situation.levels().haveEnds()
         || (basis instanceof TokenBasis token && token.login().actor() != null)) {
-      return key.seal(WITH_LEVEL_ENDS_OR_ACTOR, withRider());
+      return key.seal(WITH_LEVEL_ENDS_OR_ACTOR, withDependencies());
     }
-    return rider.equals(Rider.NONE)
+    return dependencies.equals(Dependencies.NONE)
         ? key.seal(PURPOSE, fields())
-        : key.seal(WITH_RIDER, withRider());
+        : key.seal(WITH_DEPENDENCIES, withDependencies());
   }
 
-  List<@Nullable String> withRider() {
+  List<@Nullable String> withDependencies() {
     List<@Nullable String> fields = fields();
-    fields.add(0, rider.text());
+    fields.add(0, dependencies.text());
     return fields;
   }
 

@@ -3,11 +3,11 @@ package io.keycloakredwire.keycloak.handshake;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.keycloak.access.Access;
+import io.keycloakredwire.keycloak.access.LoginTerms;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.access.Situation;
-import io.keycloakredwire.keycloak.access.Terms;
 import io.keycloakredwire.keycloak.http.JsonHttp;
-import io.keycloakredwire.keycloak.http.Requests;
+import io.keycloakredwire.keycloak.http.RequestChecks;
 import io.keycloakredwire.keycloak.scram.ScramName;
 import io.keycloakredwire.keycloak.scram.UserVerifier;
 import io.keycloakredwire.protocol.AuthMethod;
@@ -40,9 +40,9 @@ public final class ExportResource {
   private static final int BATCH = 200;
 
   private final RealmContext context;
-  private final Caller caller;
+  private final GatewayCaller caller;
 
-  ExportResource(RealmContext context, Caller caller) {
+  ExportResource(RealmContext context, GatewayCaller caller) {
     this.context = context;
     this.caller = caller;
   }
@@ -77,9 +77,9 @@ public final class ExportResource {
       @QueryParam("first") @Nullable String first,
       @QueryParam("max") @Nullable String max,
       @QueryParam("from") @Nullable String from) {
-    int skip = Requests.number("first", first, 0, 0, 999_999_999);
-    int size = Requests.number("max", max, DEFAULT_PAGE, 1, MAX_PAGE);
-    int start = Requests.number("from", from, 0, 0, 999_999_999);
+    int skip = RequestChecks.number("first", first, 0, 0, 999_999_999);
+    int size = RequestChecks.number("max", max, DEFAULT_PAGE, 1, MAX_PAGE);
+    int start = RequestChecks.number("from", from, 0, 0, 999_999_999);
     ArrayNode page = Json.array(List.of());
     for (int at = start; at < start + MAX_USERS_PER_CALL; at += BATCH) {
       List<UserModel> users = users(at);
@@ -121,7 +121,7 @@ public final class ExportResource {
 
   private Optional<ObjectNode> entry(UserModel user, @Nullable String tenant) {
     if (!context.settings().methods().contains(AuthMethod.SCRAM)
-        || !(context.rule().decide(user, tenant, Terms.NONE.in(Situation.STANDING))
+        || !(context.rule().decide(user, tenant, LoginTerms.NONE.in(Situation.STANDING))
             instanceof Access.Granted granted)) {
       return Optional.empty();
     }

@@ -14,13 +14,13 @@ import io.keycloakredwire.protocol.StepRequest;
  */
 final class HandshakeCaller {
   private final RealmContext context;
-  private final Caller.Verified token;
+  private final GatewayCaller.Verified token;
   private boolean checked;
 
   /** Throws a 401 or 403 unless the engine may at least ask for a challenge. */
   HandshakeCaller(RealmContext context) {
     this.context = context;
-    token = Caller.verified(context);
+    token = GatewayCaller.verified(context);
     if (!token.mayHandshake().get()) {
       check();
     }
@@ -41,7 +41,7 @@ final class HandshakeCaller {
 
   private void check() {
     try {
-      Caller.require(context, token, Names.HANDSHAKE_ROLE);
+      GatewayCaller.require(context, token, Names.HANDSHAKE_ROLE);
       checked = true;
     } finally {
       token.mayHandshake().set(checked);

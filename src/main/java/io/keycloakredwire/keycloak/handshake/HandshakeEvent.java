@@ -2,7 +2,7 @@ package io.keycloakredwire.keycloak.handshake;
 
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.internals.WithoutWorkflows;
-import io.keycloakredwire.keycloak.login.Basis;
+import io.keycloakredwire.keycloak.login.GrantBasis;
 import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Cause;
@@ -51,12 +51,12 @@ final class HandshakeEvent {
     this.byAccountPassword = byAccountPassword;
   }
 
-  void accepted(Identity identity, Basis basis, List<String> leases) {
+  void accepted(Identity identity, GrantBasis basis, List<String> leases) {
     name = identity.username();
     RealmMeters.of(context.realm()).handshake(method, null);
     builder(byAccountPassword ? context.session() : WithoutWorkflows.of(context.session()))
         .detail(Details.CREDENTIAL_TYPE, basis.kind())
-        .detail(Details.CREDENTIAL_ID, basis instanceof Basis.Key key ? key.id() : null)
+        .detail(Details.CREDENTIAL_ID, basis instanceof GrantBasis.Key key ? key.id() : null)
         .detail("role", identity.role().wireName())
         .detail("tenant", identity.tenant())
         .detail("lease", leases.isEmpty() ? null : String.join(" ", leases))

@@ -4,17 +4,17 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import io.keycloakredwire.keycloak.access.Access;
-import io.keycloakredwire.keycloak.access.Marks;
-import io.keycloakredwire.keycloak.access.Provisos;
+import io.keycloakredwire.keycloak.access.AccessDependencies;
+import io.keycloakredwire.keycloak.access.ClusterLocks;
+import io.keycloakredwire.keycloak.access.LoginTerms;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.access.Situation;
-import io.keycloakredwire.keycloak.access.Terms;
 import io.keycloakredwire.keycloak.credential.LastUse;
 import io.keycloakredwire.keycloak.grant.SealedGrant;
-import io.keycloakredwire.keycloak.login.Basis;
 import io.keycloakredwire.keycloak.login.CertificateLogin;
+import io.keycloakredwire.keycloak.login.CredentialProof;
+import io.keycloakredwire.keycloak.login.GrantBasis;
 import io.keycloakredwire.keycloak.login.KeyLogin;
-import io.keycloakredwire.keycloak.login.Proof;
 import io.keycloakredwire.keycloak.login.ScramLogin;
 import io.keycloakredwire.keycloak.login.TokenBasis;
 import io.keycloakredwire.keycloak.login.TokenLogin;
@@ -131,7 +131,7 @@ final class HandshakeStep {
   /** The mark outlives the state by as long again, in case the nodes' clocks differ. */
   private boolean useUp(HandshakeState state) {
     long seconds = 2 * HandshakeState.LIFE.toSeconds();
-    return Marks.claim(context.session(), "redwire.state." + state.id(), seconds);
+    return ClusterLocks.claim(context.session(), "redwire.state." + state.id(), seconds);
   }
 
   private StepReply challenge(HandshakeState state) throws MalformedException {
@@ -166,21 +166,23 @@ final class HandshakeStep {
     return reply;
   }
 
-  private Proof token(AuthMethod method) throws MalformedException {
+  private CredentialProof token(AuthMethod method) throws MalformedException {
     Secret token = method.token(request.payload());
     return method == AuthMethod.BEARER && token.isApiKey()
         ? KeyLogin.check(context, token, situation)
         : TokenLogin.check(context, token, situation);
   }
 
-  private StepReply judge(AuthMethod method, Proof proof, @Nullable String serverSignature) {
-    if (proof instanceof Proof.Invalid invalid) {
+  private StepReply judge(
+      AuthMethod method, CredentialProof proof, @Nullable String serverSignature) {
+    if (proof instanceof CredentialProof.Invalid invalid) {
       event.user(invalid.user(), invalid.impersonator());
       return deny(invalid.cause());
     }
-    Proof.Valid valid = (Proof.Valid) proof;
+    CredentialProof.Valid valid = (CredentialProof.Valid) proof;
     event.user(valid.user(), valid.terms().impersonator());
-    Terms terms = valid.basis() instanceof TokenBasis ? valid.terms() : valid.terms().in(situation);
+    LoginTerms terms =
+        valid.basis() instanceof TokenBasis ? valid.terms() : valid.terms().in(situation);
     return accept(
         method,
         context.rule().decide(valid.user(), valid.tenant(), terms.cappedAt(valid.cap())),
@@ -189,7 +191,10 @@ final class HandshakeStep {
   }
 
   private StepReply accept(
-      AuthMethod method, Access access, Proof.@Nullable Valid proof, @Nullable String signature) {
+      AuthMethod method,
+      Access access,
+      CredentialProof.@Nullable Valid proof,
+      @Nullable String signature) {
     if (access instanceof Access.Refused refused) {
       return deny(refused.cause());
     }
@@ -197,17 +202,17 @@ final class HandshakeStep {
       return deny(Cause.REFUSED_BY_ENGINE);
     }
     Identity identity = ((Access.Granted) access).identity();
-    Provisos provisos = ((Access.Granted) access).provisos();
+    AccessDependencies dependencies = ((Access.Granted) access).dependencies();
     if (proof != null
-        && proof.basis() instanceof Basis.Key
+        && proof.basis() instanceof GrantBasis.Key
         && proof.terms().situation().peer() != null) {
-      provisos = provisos.in(proof.terms().situation());
+      dependencies = dependencies.in(proof.terms().situation());
     }
-    SealedGrant grant = SealedGrant.of(context, method, identity, provisos, proof);
-    event.accepted(identity, grant.basis(), grant.rider().leases());
-    if (grant.basis() instanceof Basis.Key used) {
+    SealedGrant grant = SealedGrant.of(context, method, identity, dependencies, proof);
+    event.accepted(identity, grant.basis(), grant.dependencies().leases());
+    if (grant.basis() instanceof GrantBasis.Key used) {
       LastUse.note(context, identity.subject(), used.id(), each -> each.getId().equals(used.id()));
-    } else if (grant.basis() instanceof Basis.DatabasePassword used) {
+    } else if (grant.basis() instanceof GrantBasis.DatabasePassword used) {
       LastUse.note(
           context,
           identity.subject(),
@@ -224,7 +229,7 @@ final class HandshakeStep {
         proof == null ? null : proof.terms().impersonator(),
         proof == null ? null : proof.credential(),
         null,
-        provisos.bounds(proof == null ? null : proof.user()));
+        dependencies.bounds(proof == null ? null : proof.user()));
   }
 
   private StepReply deny(Cause cause) {

@@ -6,7 +6,7 @@ import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.connections.ReportResource;
 import io.keycloakredwire.keycloak.grant.GrantQuestions;
 import io.keycloakredwire.keycloak.http.JsonHttp;
-import io.keycloakredwire.keycloak.http.Requests;
+import io.keycloakredwire.keycloak.http.RequestChecks;
 import io.keycloakredwire.keycloak.review.AdminPage;
 import io.keycloakredwire.keycloak.selfservice.AccessPage;
 import io.keycloakredwire.keycloak.selfservice.MeResource;
@@ -102,7 +102,7 @@ public final class RedWireResource {
   @Path("grants/check")
   public Response checkGrants(InputStream body) {
     long started = System.nanoTime();
-    Caller.require(context, Names.HANDSHAKE_ROLE);
+    GatewayCaller.require(context, Names.HANDSHAKE_ROLE);
     try {
       JsonNode request = JsonHttp.read(body, MAX_CHECK_BYTES);
       ObjectNode answer = new GrantQuestions(context, key()).answer(request);
@@ -117,7 +117,7 @@ public final class RedWireResource {
   @POST
   @Path("tables")
   public Response tables() {
-    Caller.require(context, Names.HANDSHAKE_ROLE);
+    GatewayCaller.require(context, Names.HANDSHAKE_ROLE);
     ClientModel client = context.realm().getClientByClientId(Names.REDWIRE);
     Map<String, Map<String, List<String>>> attributes =
         client
@@ -128,12 +128,13 @@ public final class RedWireResource {
 
   @Path("connections")
   public ReportResource connections() {
-    return new ReportResource(context, Caller.require(context, Names.HANDSHAKE_ROLE).clientId());
+    return new ReportResource(
+        context, GatewayCaller.require(context, Names.HANDSHAKE_ROLE).clientId());
   }
 
   @Path("admin")
   public AdminPage adminPage() {
-    Requests.requireHttps(context.session());
+    RequestChecks.requireHttps(context.session());
     return new AdminPage(context, key());
   }
 
@@ -144,13 +145,13 @@ public final class RedWireResource {
 
   @Path("access")
   public AccessPage page() {
-    Requests.requireHttps(context.session());
+    RequestChecks.requireHttps(context.session());
     return new AccessPage(context, key());
   }
 
   @Path("verifiers")
   public ExportResource verifiers() {
-    return new ExportResource(context, Caller.require(context, Names.EXPORT_ROLE));
+    return new ExportResource(context, GatewayCaller.require(context, Names.EXPORT_ROLE));
   }
 
   private RealmKey key() {

@@ -1,8 +1,8 @@
 package io.keycloakredwire.keycloak.handshake;
 
 import io.keycloakredwire.keycloak.access.RealmContext;
-import io.keycloakredwire.keycloak.http.Requests;
-import io.keycloakredwire.keycloak.server.Release;
+import io.keycloakredwire.keycloak.http.RequestChecks;
+import io.keycloakredwire.keycloak.server.KeycloakRelease;
 import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.keycloak.settings.Provisioning;
 import org.jspecify.annotations.Nullable;
@@ -33,8 +33,8 @@ public final class RedWireResourceFactory implements RealmResourceProviderFactor
 
   @Override
   public void postInit(KeycloakSessionFactory factory) {
-    Release.reportIfUnserved();
-    if (Release.isServed()) {
+    KeycloakRelease.reportIfUnserved();
+    if (KeycloakRelease.isServed()) {
       factory.register(Provisioning::onEvent);
     }
   }
@@ -46,13 +46,13 @@ public final class RedWireResourceFactory implements RealmResourceProviderFactor
     /** Without a resource Keycloak answers 404, exactly as it does without this JAR. */
     @Override
     public @Nullable Object getResource() {
-      if (!Release.isServed()) {
+      if (!KeycloakRelease.isServed()) {
         return null;
       }
       RealmModel realm = session.getContext().getRealm();
       RealmContext context = RealmContext.of(session, realm);
       boolean on = realm.isEnabled() && context.settings().enabled();
-      Requests.tellState(session, on);
+      RequestChecks.tellState(session, on);
       return on ? new RedWireResource(context) : null;
     }
 

@@ -36,7 +36,7 @@ record BrokerRedirect(Authenticator stock) implements Authenticator {
     if (user != null && hasOnlyOurCredentials(user)) {
       UserModel bare = withoutCredentials(user);
       step.accept(
-          View.of(
+          MethodOverride.of(
               AuthenticationFlowContext.class,
               context,
               "getUser",
@@ -52,12 +52,12 @@ record BrokerRedirect(Authenticator stock) implements Authenticator {
 
   private static UserModel withoutCredentials(UserModel user) {
     SubjectCredentialManager none =
-        View.of(
+        MethodOverride.of(
             SubjectCredentialManager.class,
             user.credentialManager(),
             "getStoredCredentialsStream",
             real -> Stream.empty());
-    return View.of(UserModel.class, user, "credentialManager", real -> none);
+    return MethodOverride.of(UserModel.class, user, "credentialManager", real -> none);
   }
 
   @Override

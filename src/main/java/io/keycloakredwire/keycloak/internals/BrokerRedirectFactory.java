@@ -1,7 +1,7 @@
 package io.keycloakredwire.keycloak.internals;
 
-import io.keycloakredwire.keycloak.server.Release;
-import io.keycloakredwire.keycloak.server.WhereServed;
+import io.keycloakredwire.keycloak.server.KeycloakRelease;
+import io.keycloakredwire.keycloak.server.OnSupportedRelease;
 import java.util.List;
 import java.util.Set;
 import org.keycloak.Config;
@@ -17,10 +17,10 @@ import org.keycloak.provider.ProviderConfigProperty;
  * that one's factory, since a release without organizations could then not load the JAR.
  */
 public final class BrokerRedirectFactory extends IdentityProviderAuthenticatorFactory
-    implements WhereServed {
+    implements OnSupportedRelease {
   private static boolean isNeeded() {
-    return Release.isServed()
-        && !Release.has(SubjectCredentialManager.class, "getFirstFactorCredentialsStream");
+    return KeycloakRelease.isServed()
+        && !KeycloakRelease.has(SubjectCredentialManager.class, "getFirstFactorCredentialsStream");
   }
 
   private static OrganizationAuthenticatorFactory stock() {

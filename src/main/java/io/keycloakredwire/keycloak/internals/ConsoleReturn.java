@@ -1,6 +1,6 @@
 package io.keycloakredwire.keycloak.internals;
 
-import io.keycloakredwire.keycloak.server.Release;
+import io.keycloakredwire.keycloak.server.KeycloakRelease;
 import io.keycloakredwire.protocol.Secret;
 import io.vertx.core.http.HttpServerRequest;
 import jakarta.ws.rs.container.ContainerRequestContext;
@@ -54,7 +54,9 @@ public class ConsoleReturn implements ContainerRequestFilter {
 
   @Override
   public void filter(ContainerRequestContext request) {
-    if (!request.getUriInfo().getPath().contains(STEP) || http == null || !Release.isServed()) {
+    if (!request.getUriInfo().getPath().contains(STEP)
+        || http == null
+        || !KeycloakRelease.isServed()) {
       return;
     }
     URI uri = request.getUriInfo().getRequestUri();

@@ -2,7 +2,7 @@ package io.keycloakredwire.keycloak.internals;
 
 import static java.util.Objects.requireNonNullElse;
 
-import io.keycloakredwire.keycloak.server.Release;
+import io.keycloakredwire.keycloak.server.KeycloakRelease;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
 import io.vertx.core.http.HttpServerRequest;
@@ -53,7 +53,7 @@ public class ConsoleRouting implements ContainerRequestFilter {
     String path = request.getUriInfo().getPath();
     if ((!path.contains("/components") && !path.contains("/credentials/redwire-"))
         || http == null
-        || !Release.isServed()) {
+        || !KeycloakRelease.isServed()) {
       return;
     }
     URI uri = request.getUriInfo().getRequestUri();

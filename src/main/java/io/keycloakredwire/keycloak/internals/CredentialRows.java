@@ -1,9 +1,14 @@
 package io.keycloakredwire.keycloak.internals;
 
+import static java.util.Objects.requireNonNull;
+
+import jakarta.persistence.EntityManager;
+import jakarta.persistence.LockModeType;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
 import org.hibernate.event.spi.EventType;
 import org.hibernate.event.spi.PostDeleteEvent;
 import org.hibernate.event.spi.PostDeleteEventListener;
@@ -14,7 +19,9 @@ import org.jspecify.annotations.Nullable;
 import org.keycloak.credential.CredentialModel;
 import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.ModelValidationException;
+import org.keycloak.models.UserModel;
 import org.keycloak.models.jpa.entities.CredentialEntity;
+import org.keycloak.storage.UserStorageUtil;
 import org.keycloak.storage.jpa.entity.FederatedUserCredentialEntity;
 import org.keycloak.utils.KeycloakSessionUtil;
 
@@ -36,14 +43,40 @@ public final class CredentialRows implements PostDeleteEventListener, PreUpdateE
     CredentialRows rows = new CredentialRows(types);
     // A release that lacks one of the classes fails here, and not in someone's transaction.
     rows.watched(rows);
-    Database.listeners(session).appendListeners(EventType.POST_DELETE, rows);
-    Database.listeners(session).appendListeners(EventType.PRE_UPDATE, rows);
+    HibernateAccess.listeners(session).appendListeners(EventType.POST_DELETE, rows);
+    HibernateAccess.listeners(session).appendListeners(EventType.PRE_UPDATE, rows);
   }
 
   /** The last of those credentials that this request has deleted. */
   public static Optional<CredentialModel> deleted(KeycloakSession session) {
-    Database.flush(session);
+    HibernateAccess.flush(session);
     return Optional.ofNullable(session.getAttribute(DELETED, CredentialModel.class));
+  }
+
+  /**
+   * Changes a credential's data under the lock of its row alone. Keycloak's own update writes back
+   * the secret that its caller once read, and so could restore an old password.
+   */
+  public static void editData(
+      KeycloakSession session, UserModel user, String id, Function<CredentialModel, String> edit) {
+    EntityManager database = HibernateAccess.of(session);
+    // Or the lock would leave the row as it was read before.
+    database.clear();
+    CredentialEntity own =
+        database.find(CredentialEntity.class, id, LockModeType.PESSIMISTIC_WRITE);
+    FederatedUserCredentialEntity federated =
+        own != null
+            ? null
+            : database.find(
+                FederatedUserCredentialEntity.class, id, LockModeType.PESSIMISTIC_WRITE);
+    model(own != null ? own : federated)
+        .map(edit)
+        .ifPresent(
+            own != null
+                ? own::setCredentialData
+                : data -> requireNonNull(federated).setCredentialData(data));
+    Optional.ofNullable(UserStorageUtil.userCache(session))
+        .ifPresent(cache -> cache.evict(session.getContext().getRealm(), user));
   }
 
   @Override
@@ -78,19 +111,20 @@ public final class CredentialRows implements PostDeleteEventListener, PreUpdateE
   }
 
   private Optional<CredentialModel> watched(Object entity) {
+    return model(entity).filter(credential -> types.contains(String.valueOf(credential.getType())));
+  }
+
+  private static Optional<CredentialModel> model(@Nullable Object entity) {
     if (entity instanceof CredentialEntity row) {
-      return watched(row.getId(), row.getType(), row.getCredentialData(), row.getSecretData());
+      return model(row.getId(), row.getType(), row.getCredentialData(), row.getSecretData());
     }
     return entity instanceof FederatedUserCredentialEntity row
-        ? watched(row.getId(), row.getType(), row.getCredentialData(), row.getSecretData())
+        ? model(row.getId(), row.getType(), row.getCredentialData(), row.getSecretData())
         : Optional.empty();
   }
 
-  private Optional<CredentialModel> watched(
-      String id, @Nullable String type, String data, String secret) {
-    if (type == null || !types.contains(type)) {
-      return Optional.empty();
-    }
+  private static Optional<CredentialModel> model(
+      String id, String type, String data, String secret) {
     CredentialModel credential = new CredentialModel();
     credential.setId(id);
     credential.setType(type);

@@ -40,7 +40,7 @@ public final class CredentialSearch {
     return QUERIES.stream()
         .flatMap(
             query ->
-                Database.of(session)
+                HibernateAccess.of(session)
                     .createQuery(query, Object[].class)
                     .setParameter("realm", realm.getId())
                     .setParameter("type", type)

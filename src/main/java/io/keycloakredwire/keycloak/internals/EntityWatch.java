@@ -76,7 +76,7 @@ public final class EntityWatch
   }
 
   public static void install(KeycloakSession session, Listener listener) {
-    EventListenerRegistry registry = Database.listeners(session);
+    EventListenerRegistry registry = HibernateAccess.listeners(session);
     EntityWatch watch = new EntityWatch(listener);
     // A release that lacks one of the classes fails here, and not in someone's transaction.
     ownerOf(watch);

@@ -71,7 +71,7 @@ public final class StoredLogins {
   /** Reads many at once, so that {@link #find} needs no query for them. It does so from 26.7. */
   public static void prefetch(KeycloakSession session, Collection<String> ids) {
     if (ids.size() > 1 && ALL_HAVE_ROWS) {
-      EntityManager database = Database.of(session);
+      EntityManager database = HibernateAccess.of(session);
       for (String entity :
           List.of("PersistentUserSessionEntity", "PersistentClientSessionEntity")) {
         database
@@ -94,7 +94,7 @@ public final class StoredLogins {
             new Class<?>[] {UserSessionProvider.class},
             (view, method, arguments) -> read(session, realm, (String) arguments[1], false));
     return OAuth2CodeParser.parseCode(
-        View.of(KeycloakSession.class, session, "sessions", real -> fromRows),
+        MethodOverride.of(KeycloakSession.class, session, "sessions", real -> fromRows),
         code,
         realm,
         new EventBuilder(realm, session));

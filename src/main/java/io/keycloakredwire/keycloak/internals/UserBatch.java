@@ -75,7 +75,7 @@ public final class UserBatch {
 
   private Map<String, List<Object[]>> read(String text, String... arguments) {
     TypedQuery<Object[]> query =
-        Database.of(session)
+        HibernateAccess.of(session)
             .createQuery(text, Object[].class)
             .setFlushMode(FlushModeType.COMMIT)
             .setParameter("ids", ids);

@@ -19,7 +19,7 @@ public final class WithoutWorkflows {
     Object workflows = session.getProvider(EventListenerProvider.class, LISTENER);
     return workflows == null
         ? session
-        : View.of(
+        : MethodOverride.of(
             KeycloakSession.class,
             session,
             "getProvider",

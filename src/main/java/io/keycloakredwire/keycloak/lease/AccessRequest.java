@@ -26,7 +26,7 @@ import org.keycloak.models.UserModel;
  */
 public record AccessRequest(
     String id,
-    Wish wish,
+    LeaseSpec spec,
     Instant created,
     State state,
     @Nullable String by,
@@ -56,8 +56,8 @@ public record AccessRequest(
       if (data.path("version").intValue() != VERSION || state == null || role == null) {
         return Optional.empty();
       }
-      Wish wish =
-          new Wish(
+      LeaseSpec spec =
+          new LeaseSpec(
               role,
               Json.optionalText(data, "tenant"),
               Duration.ofSeconds(data.path("seconds").intValue()),
@@ -65,7 +65,7 @@ public record AccessRequest(
       return Optional.of(
           new AccessRequest(
               credential.getId(),
-              wish,
+              spec,
               Instant.parse(Json.text(data, "created")),
               state,
               Json.optionalText(data, "by"),
@@ -89,13 +89,13 @@ public record AccessRequest(
   }
 
   AccessRequest settled(State outcome, String actor, @Nullable String leaseId) {
-    return new AccessRequest(id, wish, created, outcome, actor, leaseId);
+    return new AccessRequest(id, spec, created, outcome, actor, leaseId);
   }
 
   public ObjectNode toJson() {
     return Json.object()
         .put("id", id)
-        .<ObjectNode>setAll(wish.toJson())
+        .<ObjectNode>setAll(spec.toJson())
         .put("state", state.wireName())
         .put("created", created.toString())
         .put("expires", expires().toString())

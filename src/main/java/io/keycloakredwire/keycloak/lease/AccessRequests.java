@@ -2,8 +2,8 @@ package io.keycloakredwire.keycloak.lease;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.keycloakredwire.keycloak.access.DirectoryIdentity;
 import io.keycloakredwire.keycloak.access.Lease;
-import io.keycloakredwire.keycloak.access.Person;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.credential.CredentialIds;
@@ -45,13 +45,15 @@ public record AccessRequests(RealmContext context, UserModel user) {
   }
 
   /** The roles that the user may ask for. */
-  public List<Offer> offers(Situation situation) {
-    return Offer.all(context).stream().filter(offer -> offer.isOpenTo(user, situation)).toList();
+  public List<RoleOffer> offers(Situation situation) {
+    return RoleOffer.all(context).stream()
+        .filter(offer -> offer.isOpenTo(user, situation))
+        .toList();
   }
 
   /** The actor is the user. A break-glass request comes back approved, and is not stored. */
-  public AccessRequest ask(Wish wish, Actor self) {
-    Offer offer = offerFor(wish);
+  public AccessRequest ask(LeaseSpec spec, LeaseActor self) {
+    RoleOffer offer = offerFor(spec);
     if (!offer.isOpenTo(user, self.situation())) {
       throw unmet(self);
     }
@@ -59,7 +61,7 @@ public record AccessRequests(RealmContext context, UserModel user) {
     AccessRequest request =
         new AccessRequest(
             ids.apply(UUID.randomUUID()),
-            wish,
+            spec,
             Leases.now(),
             AccessRequest.State.PENDING,
             null,
@@ -73,22 +75,22 @@ public record AccessRequests(RealmContext context, UserModel user) {
                 context,
                 user,
                 "access-requested",
-                wish,
+                spec,
                 Map.of("request", request.id(), "break_glass", "true"));
             return approve(
                 request, ids, self, Map.of("request", request.id(), "break_glass", "true"));
           }
-          makeRoom(wish);
+          makeRoom(spec);
           user.credentialManager()
               .createStoredCredential(
                   request.toCredential(context.realm(), Leases.key(context), user));
-          self.record(context, user, "access-requested", wish, Map.of("request", request.id()));
-          ApproverMail.send(context, offer, user, wish);
+          self.record(context, user, "access-requested", spec, Map.of("request", request.id()));
+          ApproverMail.send(context, offer, user, spec);
           return request;
         });
   }
 
-  public AccessRequest withdraw(String id, Actor self) {
+  public AccessRequest withdraw(String id, LeaseActor self) {
     return settle(id, request -> end(request, AccessRequest.State.WITHDRAWN, self));
   }
 
@@ -96,44 +98,44 @@ public record AccessRequests(RealmContext context, UserModel user) {
    * The caller has checked that the approver's login is fresh and their own. Everything else is
    * checked as it stands now, not as it stood when the user asked.
    */
-  public AccessRequest decide(String id, boolean approved, Actor approver) {
+  public AccessRequest decide(String id, boolean approved, LeaseActor approver) {
     Optional<AccessRequest> known =
         list().stream().filter(request -> request.id().equals(id)).findAny();
     if (known.isPresent() && approver.user().getId().equals(user.getId())) {
       throw new LeaseException(403, "own_request", "Nobody decides on their own request.");
     }
     // Whoever may not decide learns nothing of it.
-    Wish wish =
+    LeaseSpec spec =
         known
-            .map(AccessRequest::wish)
+            .map(AccessRequest::spec)
             .filter(each -> isDecidedBy(each, approver.user(), Situation.AT_BEST))
             .orElseThrow(AccessRequests::notFound);
-    if (!isDecidedBy(wish, approver.user(), approver.situation())) {
+    if (!isDecidedBy(spec, approver.user(), approver.situation())) {
       throw unmet(approver);
     }
     if (!approved) {
       return settle(id, request -> end(request, AccessRequest.State.DENIED, approver));
     }
     // The conditions of their roles were met when they asked.
-    offerFor(wish);
+    offerFor(spec);
     Function<UUID, String> ids = CredentialIds.of(user);
     return settle(
         id,
         request -> {
           AccessRequest settled = approve(request, ids, approver, Map.of("request", id));
-          approver.record(context, user, "access-approved", wish, Map.of("request", id));
+          approver.record(context, user, "access-approved", spec, Map.of("request", id));
           return settled;
         });
   }
 
-  private boolean isDecidedBy(Wish wish, UserModel approver, Situation situation) {
-    return Optional.ofNullable(context.rule().role(wish.role()))
-        .flatMap(role -> Offer.of(context, role))
+  private boolean isDecidedBy(LeaseSpec spec, UserModel approver, Situation situation) {
+    return Optional.ofNullable(context.rule().role(spec.role()))
+        .flatMap(role -> RoleOffer.of(context, role))
         .filter(offer -> offer.isDecidedBy(approver, situation))
         .isPresent();
   }
 
-  private LeaseException unmet(Actor actor) {
+  private LeaseException unmet(LeaseActor actor) {
     return new LeaseException(
         403,
         Cause.CONDITION_UNMET.wireName(),
@@ -144,10 +146,10 @@ public record AccessRequests(RealmContext context, UserModel user) {
                     "", "This sign-in does not get the role that allows this.", "")));
   }
 
-  private Offer offerFor(Wish wish) {
-    Offer offer =
+  private RoleOffer offerFor(LeaseSpec spec) {
+    RoleOffer offer =
         offers(Situation.AT_BEST).stream()
-            .filter(each -> each.role().equals(wish.role()) && user.isEnabled())
+            .filter(each -> each.role().equals(spec.role()) && user.isEnabled())
             .findAny()
             .orElseThrow(
                 () ->
@@ -155,15 +157,15 @@ public record AccessRequests(RealmContext context, UserModel user) {
                         403,
                         "not_offered",
                         "The role '"
-                            + Text.printable(wish.role())
+                            + Text.printable(spec.role())
                             + "' is not one that "
                             + Text.printable(user.getUsername())
                             + " may ask for."));
-    if (wish.time().compareTo(offer.longest()) > 0) {
+    if (spec.time().compareTo(offer.longest()) > 0) {
       throw new LeaseException(
           400, "too_long", "This role is given for at most " + Times.write(offer.longest()) + ".");
     }
-    wish.requireTenantOf(context, user);
+    spec.requireTenantOf(context, user);
     return offer;
   }
 
@@ -171,18 +173,21 @@ public record AccessRequests(RealmContext context, UserModel user) {
    * With the lease's id fixed by the request's, the database too lets only one approval through.
    */
   private AccessRequest approve(
-      AccessRequest request, Function<UUID, String> ids, Actor by, Map<String, String> details) {
+      AccessRequest request,
+      Function<UUID, String> ids,
+      LeaseActor by,
+      Map<String, String> details) {
     String id = ids.apply(UUID.nameUUIDFromBytes((Lease.TYPE + request.id()).getBytes(UTF_8)));
-    new Leases(context, user).store(id, request.wish(), by, details);
+    new Leases(context, user).store(id, request.spec(), by, details);
     return request.settled(AccessRequest.State.APPROVED, by.nameIn(context.realm()), id);
   }
 
-  private AccessRequest end(AccessRequest request, AccessRequest.State state, Actor by) {
+  private AccessRequest end(AccessRequest request, AccessRequest.State state, LeaseActor by) {
     by.record(
         context,
         user,
         "access-" + state.wireName(),
-        request.wish(),
+        request.spec(),
         Map.of("request", request.id()));
     return request.settled(state, by.nameIn(context.realm()), null);
   }
@@ -211,17 +216,17 @@ public record AccessRequests(RealmContext context, UserModel user) {
         });
   }
 
-  private void makeRoom(Wish wish) {
+  private void makeRoom(LeaseSpec spec) {
     List<AccessRequest> current = list();
-    List<Wish> pending =
+    List<LeaseSpec> pending =
         current.stream()
             .filter(each -> each.state() == AccessRequest.State.PENDING)
-            .map(AccessRequest::wish)
+            .map(AccessRequest::spec)
             .toList();
     if (pending.stream()
         .anyMatch(
             each ->
-                each.role().equals(wish.role()) && Objects.equals(each.tenant(), wish.tenant()))) {
+                each.role().equals(spec.role()) && Objects.equals(each.tenant(), spec.tenant()))) {
       throw new LeaseException(
           409, "already_asked", "A request for this role is pending. Withdraw it to ask anew.");
     }
@@ -243,7 +248,7 @@ public record AccessRequests(RealmContext context, UserModel user) {
   }
 
   private Stream<CredentialModel> stored() {
-    return Person.credentials(user, AccessRequest.TYPE);
+    return DirectoryIdentity.credentials(user, AccessRequest.TYPE);
   }
 
   static LeaseException notFound() {

@@ -11,7 +11,7 @@ import java.util.stream.Collectors;
 import org.keycloak.models.UserModel;
 
 /** The requests that wait for one approver. */
-public record Approvals(RealmContext context, Actor approver) {
+public record Approvals(RealmContext context, LeaseActor approver) {
   /** A request, and whose it is. */
   public record Waiting(UserModel user, AccessRequest request) {
     ObjectNode toJson() {
@@ -20,16 +20,16 @@ public record Approvals(RealmContext context, Actor approver) {
   }
 
   public boolean isApprover() {
-    return Offer.all(context).stream()
+    return RoleOffer.all(context).stream()
         .anyMatch(offer -> offer.isDecidedBy(approver.user(), approver.situation()));
   }
 
   /** Oldest first, and never their own. */
   public List<Waiting> list() {
     Set<String> roles =
-        Offer.all(context).stream()
+        RoleOffer.all(context).stream()
             .filter(offer -> offer.isDecidedBy(approver.user(), approver.situation()))
-            .map(Offer::role)
+            .map(RoleOffer::role)
             .collect(Collectors.toSet());
     if (roles.isEmpty()) {
       return List.of();
@@ -48,7 +48,7 @@ public record Approvals(RealmContext context, Actor approver) {
         .filter(
             each ->
                 each.request.state() == AccessRequest.State.PENDING
-                    && roles.contains(each.request.wish().role()))
+                    && roles.contains(each.request.spec().role()))
         .sorted(Comparator.comparing(each -> each.request.created()))
         .toList();
   }

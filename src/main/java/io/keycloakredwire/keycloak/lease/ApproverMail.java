@@ -30,29 +30,29 @@ final class ApproverMail {
 
   private ApproverMail() {}
 
-  static void send(RealmContext context, Offer offer, UserModel user, Wish wish) {
+  static void send(RealmContext context, RoleOffer offer, UserModel user, LeaseSpec spec) {
     RealmModel realm = context.realm();
     Map<String, String> server = new HashMap<>(realm.getSmtpConfig());
     if (requireNonNullElse(server.get("host"), "").isEmpty()) {
       return;
     }
     List<String> addresses =
-        People.of(context, offer.approvers()).some(context, MAX_RECIPIENTS).stream()
+        NamedPeople.of(context, offer.approvers()).some(context, MAX_RECIPIENTS).stream()
             .filter(approver -> approver.isEnabled() && !approver.getId().equals(user.getId()))
             .flatMap(approver -> Stream.ofNullable(approver.getEmail()))
             .distinct()
             .toList();
-    String asks = Text.printable(user.getUsername()) + " asks for the database role " + wish.role();
+    String asks = Text.printable(user.getUsername()) + " asks for the database role " + spec.role();
     String text =
         asks
-            + (wish.tenant() == null ? "" : " in the tenant " + wish.tenant())
+            + (spec.tenant() == null ? "" : " in the tenant " + spec.tenant())
             + " for "
-            + Times.write(wish.time())
+            + Times.write(spec.time())
             + ".\n\nApprove or deny the request within a day, on this page:\n"
             + context.issuer()
             + "/redwire/access"
             + "\n\nThey wrote this reason:\n> "
-            + wish.reason()
+            + spec.reason()
             + "\n";
     KeycloakSessionFactory sessions = context.session().getKeycloakSessionFactory();
     Executor threads =

@@ -20,7 +20,7 @@ public record HeldLease(UserModel user, Lease lease) {
             context.session(),
             context.realm(),
             Lease.TYPE,
-            Wish.LONGEST,
+            LeaseSpec.LONGEST,
             data -> data.path("expires").asText().compareTo(second) >= 0)
         .filter(permissions.users()::canView)
         .flatMap(

@@ -66,8 +66,8 @@ public final class LeaseDeletionListener extends GlobalListenerFactory {
       UserModel user = session.users().getUserById(context.realm(), userId);
       AuthDetails by = event.getAuthDetails();
       RealmModel home = session.realms().getRealm(by.getRealmId());
-      Actor admin =
-          new Actor(
+      LeaseActor admin =
+          new LeaseActor(
               session.users().getUserById(home, by.getUserId()),
               home,
               home.getClientById(by.getClientId()).getClientId(),

@@ -53,7 +53,7 @@ public final class LeaseResource {
   @POST
   public Response create(InputStream body) {
     permissions.users().requireMapRoles(user);
-    return LeaseException.answering(() -> JsonHttp.ok(grant(Wish.read(body)).toJson()));
+    return LeaseException.answering(() -> JsonHttp.ok(grant(LeaseSpec.read(body)).toJson()));
   }
 
   @DELETE
@@ -67,13 +67,13 @@ public final class LeaseResource {
   }
 
   /** It takes the rights that mapping the role to the user would. */
-  public Lease grant(Wish wish) {
+  public Lease grant(LeaseSpec spec) {
     permissions.users().requireMapRoles(user);
     if (!context.settings().enabled()) {
       throw new LeaseException(404, "redwire_disabled", "RedWire is not enabled in this realm.");
     }
-    permissions.roles().requireMapRole(wish.roleIn(context));
-    Lease lease = new Leases(context, user).grant(wish, admin());
+    permissions.roles().requireMapRole(spec.roleIn(context));
+    Lease lease = new Leases(context, user).grant(spec, admin());
     event(OperationType.CREATE, lease);
     return lease;
   }
@@ -97,9 +97,9 @@ public final class LeaseResource {
                         404, "not_found", "The user has no active lease with this id.")));
   }
 
-  private Actor admin() {
+  private LeaseActor admin() {
     AdminAuth admin = permissions.adminAuth();
-    return new Actor(
+    return new LeaseActor(
         admin.getUser(), admin.getRealm(), admin.getClient().getClientId(), Situation.UNKNOWN);
   }
 

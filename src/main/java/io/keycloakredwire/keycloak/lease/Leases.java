@@ -30,15 +30,15 @@ public record Leases(RealmContext context, UserModel user) {
     return Lease.of(context.realm(), user).stream().filter(Lease::isActive).toList();
   }
 
-  public Lease grant(Wish wish, Actor by) {
-    wish.roleIn(context);
-    wish.requireTenantOf(context, user);
+  public Lease grant(LeaseSpec spec, LeaseActor by) {
+    spec.roleIn(context);
+    spec.requireTenantOf(context, user);
     String id = CredentialIds.of(user).apply(UUID.randomUUID());
-    return CredentialLock.change(context, user, () -> store(id, wish, by, Map.of()));
+    return CredentialLock.change(context, user, () -> store(id, spec, by, Map.of()));
   }
 
   /** Empty if the user has no active lease with this id. */
-  public Optional<Lease> revoke(String id, Actor by) {
+  public Optional<Lease> revoke(String id, LeaseActor by) {
     return CredentialLock.change(
         context,
         user,
@@ -56,9 +56,9 @@ public record Leases(RealmContext context, UserModel user) {
         });
   }
 
-  void recordEnd(Lease lease, Actor by) {
-    Wish given =
-        new Wish(
+  void recordEnd(Lease lease, LeaseActor by) {
+    LeaseSpec given =
+        new LeaseSpec(
             lease.role(),
             lease.tenant(),
             Duration.between(lease.starts(), lease.ends()),
@@ -67,7 +67,7 @@ public record Leases(RealmContext context, UserModel user) {
   }
 
   /** Under the user's lock. The ids are for the event. */
-  Lease store(String id, Wish wish, Actor by, Map<String, String> ids) {
+  Lease store(String id, LeaseSpec spec, LeaseActor by, Map<String, String> ids) {
     List<Lease> all = Lease.of(context.realm(), user);
     List<Lease> ended = all.stream().filter(lease -> !lease.isActive()).toList();
     if (all.size() - ended.size() >= MAX_ACTIVE) {
@@ -92,27 +92,27 @@ public record Leases(RealmContext context, UserModel user) {
             .filter(
                 lease ->
                     lease.isActive()
-                        && lease.role().equals(wish.role())
-                        && Objects.equals(lease.tenant(), wish.tenant()))
+                        && lease.role().equals(spec.role())
+                        && Objects.equals(lease.tenant(), spec.tenant()))
             .map(Lease::since)
             .findFirst()
             .orElse(now);
     Lease lease =
         new Lease(
             id,
-            wish.role(),
-            wish.tenant(),
+            spec.role(),
+            spec.tenant(),
             since,
             now,
-            now.plus(wish.time()),
-            wish.reason(),
+            now.plus(spec.time()),
+            spec.reason(),
             by.nameIn(context.realm()));
     user.credentialManager()
         .createStoredCredential(lease.toCredential(context.realm(), key(context), user));
     markInUse();
     Map<String, String> details = new HashMap<>(ids);
     details.put("lease", id);
-    by.record(context, user, "lease-granted", wish, details);
+    by.record(context, user, "lease-granted", spec, details);
     return lease;
   }
 

@@ -18,11 +18,12 @@ import org.keycloak.models.UserModel;
 /** The routes under {@code /realms/{realm}/redwire/me/access}. */
 public final class RequestResource {
   private final RealmContext context;
-  private final Supplier<Actor> signedIn;
-  private final Supplier<Actor> fresh;
+  private final Supplier<LeaseActor> signedIn;
+  private final Supplier<LeaseActor> fresh;
 
   /** Each supplier checks the caller's token, and throws the 401 or 403 that they should see. */
-  public RequestResource(RealmContext context, Supplier<Actor> signedIn, Supplier<Actor> fresh) {
+  public RequestResource(
+      RealmContext context, Supplier<LeaseActor> signedIn, Supplier<LeaseActor> fresh) {
     this.context = context;
     this.signedIn = signedIn;
     this.fresh = fresh;
@@ -31,14 +32,14 @@ public final class RequestResource {
   /** What the caller may ask for, has asked for, has by lease, and could decide on. */
   @GET
   public Response overview() {
-    Actor self = signedIn.get();
+    LeaseActor self = signedIn.get();
     UserModel user = self.user();
     return LeaseException.answering(
         () -> {
           AccessRequests requests = new AccessRequests(context, user);
           ObjectNode json = Json.object();
           json.putArray("offers")
-              .addAll(requests.offers(self.situation()).stream().map(Offer::toJson).toList());
+              .addAll(requests.offers(self.situation()).stream().map(RoleOffer::toJson).toList());
           json.putArray("requests")
               .addAll(requests.list().stream().map(AccessRequest::toJson).toList());
           json.putArray("leases")
@@ -47,7 +48,7 @@ public final class RequestResource {
               .addAll(
                   new Approvals(context, self)
                       .list().stream().map(Approvals.Waiting::toJson).toList());
-          Offer.withheldFrom(context, self)
+          RoleOffer.withheldFrom(context, self)
               .forEach(role -> json.withArrayProperty("withheld").add(role.toJson()));
           return JsonHttp.ok(json);
         });
@@ -56,8 +57,8 @@ public final class RequestResource {
   @POST
   @Path("requests")
   public Response ask(InputStream body) {
-    Actor self = signedIn.get();
-    return answer(() -> new AccessRequests(context, self.user()).ask(Wish.read(body), self));
+    LeaseActor self = signedIn.get();
+    return answer(() -> new AccessRequests(context, self.user()).ask(LeaseSpec.read(body), self));
   }
 
   @GET
@@ -76,7 +77,7 @@ public final class RequestResource {
   @DELETE
   @Path("requests/{id}")
   public Response withdraw(@PathParam("id") String id) {
-    Actor self = signedIn.get();
+    LeaseActor self = signedIn.get();
     return answer(() -> new AccessRequests(context, self.user()).withdraw(id, self));
   }
 
@@ -84,7 +85,7 @@ public final class RequestResource {
   @DELETE
   @Path("leases/{id}")
   public Response giveBack(@PathParam("id") String id) {
-    Actor self = signedIn.get();
+    LeaseActor self = signedIn.get();
     if (new Leases(context, self.user()).revoke(id, self).isEmpty()) {
       throw JsonHttp.error(404, "not_found", "You have no active lease with this id.");
     }
@@ -97,7 +98,7 @@ public final class RequestResource {
       @PathParam("user") String user,
       @PathParam("id") String id,
       @PathParam("decision") String decision) {
-    Actor approver = fresh.get();
+    LeaseActor approver = fresh.get();
     return answer(
         () -> new Approvals(context, approver).decide(user, id, decision.equals("approve")));
   }

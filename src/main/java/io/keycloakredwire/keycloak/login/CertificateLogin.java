@@ -37,7 +37,7 @@ public final class CertificateLogin {
 
   private CertificateLogin() {}
 
-  public static Proof check(RealmContext context, @Nullable String base64)
+  public static CredentialProof check(RealmContext context, @Nullable String base64)
       throws MalformedException {
     if (base64 == null) {
       throw new MalformedException("mtls needs a client certificate");
@@ -55,22 +55,25 @@ public final class CertificateLogin {
     long expires = certificate.getNotAfter().toInstant().toEpochMilli();
     long now = Time.currentTimeMillis();
     if (now > expires || now < certificate.getNotBefore().toInstant().toEpochMilli()) {
-      return new Proof.Invalid(Cause.CERTIFICATE_EXPIRED);
+      return new CredentialProof.Invalid(Cause.CERTIFICATE_EXPIRED);
     }
     if (isEditable(context)) {
-      return new Proof.Invalid(Cause.EDITABLE_ATTRIBUTE);
+      return new CredentialProof.Invalid(Cause.EDITABLE_ATTRIBUTE);
     }
-    Map<String, Proof> byUser = new HashMap<>();
+    Map<String, CredentialProof> byUser = new HashMap<>();
     for (String name : names.size() > MAX_NAMES ? List.<String>of() : names) {
-      Basis basis = new Basis.Certificate(mapping(context), name, expires);
+      GrantBasis basis = new GrantBasis.Certificate(mapping(context), name, expires);
       candidates(context, name)
           .filter(user -> isNamed(context, user, name))
           .limit(2)
-          .forEach(u -> byUser.putIfAbsent(u.getId(), new Proof.Valid(u, null, Role.ADMIN, basis)));
+          .forEach(
+              u ->
+                  byUser.putIfAbsent(
+                      u.getId(), new CredentialProof.Valid(u, null, Role.ADMIN, basis)));
     }
     return byUser.size() == 1
         ? byUser.values().iterator().next()
-        : new Proof.Invalid(Cause.CERTIFICATE_UNMAPPED);
+        : new CredentialProof.Invalid(Cause.CERTIFICATE_UNMAPPED);
   }
 
   /** How certificates lead to users. Empty if none can. */

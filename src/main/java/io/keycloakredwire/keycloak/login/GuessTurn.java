@@ -2,8 +2,8 @@ package io.keycloakredwire.keycloak.login;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.keycloakredwire.keycloak.access.Marks;
-import io.keycloakredwire.keycloak.access.Poll;
+import io.keycloakredwire.keycloak.access.ClusterLocks;
+import io.keycloakredwire.keycloak.access.PollingWait;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.credential.AfterCommit;
 import io.keycloakredwire.keycloak.internals.Lockout;
@@ -26,7 +26,8 @@ final class GuessTurn {
   /** A node that dies with the turn blocks the name no longer than this. */
   private static final long HOLD_SECONDS = 5;
 
-  private static final Poll WAIT = new Poll(Duration.ofMillis(3), Duration.ofMillis(1500));
+  private static final PollingWait WAIT =
+      new PollingWait(Duration.ofMillis(3), Duration.ofMillis(1500));
 
   private final KeycloakSession session;
   private final String realmId;
@@ -44,7 +45,7 @@ final class GuessTurn {
 
   /** Waits for the turn, and tells whether it came. */
   boolean take() {
-    return WAIT.until(() -> Marks.claim(session, key, HOLD_SECONDS));
+    return WAIT.until(() -> ClusterLocks.claim(session, key, HOLD_SECONDS));
   }
 
   void release() {
@@ -74,6 +75,6 @@ final class GuessTurn {
   }
 
   private void remove() {
-    Marks.release(session.getKeycloakSessionFactory(), key);
+    ClusterLocks.release(session.getKeycloakSessionFactory(), key);
   }
 }

@@ -1,8 +1,8 @@
 package io.keycloakredwire.keycloak.login;
 
+import io.keycloakredwire.keycloak.access.LoginTerms;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.access.Situation;
-import io.keycloakredwire.keycloak.access.Terms;
 import io.keycloakredwire.keycloak.apikey.ApiKey;
 import io.keycloakredwire.keycloak.apikey.ApiKeys;
 import io.keycloakredwire.protocol.Cause;
@@ -14,27 +14,27 @@ public final class KeyLogin {
   private KeyLogin() {}
 
   /** The terms of a key that is limited to networks name the peer, which its grant is bound to. */
-  public static Proof check(RealmContext context, Secret presented, Situation situation) {
+  public static CredentialProof check(RealmContext context, Secret presented, Situation situation) {
     UserModel user = ApiKeys.namedBy(context, presented).orElse(null);
     if (user == null) {
-      return new Proof.Invalid(Cause.KEY_INVALID);
+      return new CredentialProof.Invalid(Cause.KEY_INVALID);
     }
     Secret hash = new Secret(presented.fingerprint());
     ApiKey key = ApiKeys.of(user).filter(each -> each.hash().equals(hash)).findAny().orElse(null);
     if (key == null || key.isExpired()) {
-      return new Proof.Invalid(key == null ? Cause.KEY_INVALID : Cause.KEY_EXPIRED, user);
+      return new CredentialProof.Invalid(key == null ? Cause.KEY_INVALID : Cause.KEY_EXPIRED, user);
     }
     if (key.networks() != null && !key.networks().contain(situation.peer())) {
-      return new Proof.Invalid(
+      return new CredentialProof.Invalid(
           situation.reach() == Situation.Reach.STANDING ? Cause.GATEWAY_TOO_OLD : Cause.KEY_NETWORK,
           user);
     }
-    Terms terms = key.networks() == null ? Terms.NONE : Terms.NONE.in(situation);
-    return new Proof.Valid(
+    LoginTerms terms = key.networks() == null ? LoginTerms.NONE : LoginTerms.NONE.in(situation);
+    return new CredentialProof.Valid(
         user,
         key.tenantUnder(context.settings()),
         key.role(),
-        new Basis.Key(key.id()),
+        new GrantBasis.Key(key.id()),
         terms,
         key.name());
   }

@@ -3,9 +3,9 @@ package io.keycloakredwire.keycloak.login;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import io.keycloakredwire.keycloak.access.ClusterLocks;
+import io.keycloakredwire.keycloak.access.DirectoryIdentity;
 import io.keycloakredwire.keycloak.access.Levels;
-import io.keycloakredwire.keycloak.access.Marks;
-import io.keycloakredwire.keycloak.access.Person;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.http.ThemedPage;
 import io.keycloakredwire.keycloak.internals.StoredLogin;
@@ -177,7 +177,7 @@ public record PageSignIn(RealmContext context, RealmKey key, ThemedPage page, St
         || user == null
         || !user.getId().equals(ticket.userId)
         || !user.isEnabled()
-        || !Person.owns(user, login.session())) {
+        || !DirectoryIdentity.owns(user, login.session())) {
       return Optional.empty();
     }
     int notBefore =
@@ -202,7 +202,7 @@ public record PageSignIn(RealmContext context, RealmKey key, ThemedPage page, St
         || Time.currentTime() - Long.parseLong(requireNonNull(fields.get(1))) >= FORM_SECONDS) {
       return FormToken.FORGED;
     }
-    return Marks.claim(context.session(), "redwire.form." + fields.get(0), FORM_SECONDS)
+    return ClusterLocks.claim(context.session(), "redwire.form." + fields.get(0), FORM_SECONDS)
         ? FormToken.VALID
         : FormToken.USED;
   }

@@ -70,7 +70,7 @@ public final class ScramLogin {
   }
 
   /** The proof, and for a valid one the server's signature. */
-  public record Result(Proof proof, @Nullable String serverSignature) {}
+  public record Result(CredentialProof proof, @Nullable String serverSignature) {}
 
   public ScramExchange challenge(ClientFirst first) {
     return ScramExchange.begin(first, verifier, RANDOM);
@@ -121,11 +121,11 @@ public final class ScramLogin {
     if (found.obstacle() != null) {
       return refuse(found.obstacle());
     }
-    Basis basis =
+    GrantBasis basis =
         isForAccountPassword()
-            ? new Basis.AccountPassword(stored.binding())
-            : new Basis.DatabasePassword(stored.binding());
-    return new Result(new Proof.Valid(user, tenant, Role.ADMIN, basis), signature);
+            ? new GrantBasis.AccountPassword(stored.binding())
+            : new GrantBasis.DatabasePassword(stored.binding());
+    return new Result(new CredentialProof.Valid(user, tenant, Role.ADMIN, basis), signature);
   }
 
   /** Call this once the access rule has had its say. */
@@ -187,6 +187,6 @@ public final class ScramLogin {
   }
 
   private Result refuse(Cause cause) {
-    return new Result(new Proof.Invalid(cause, user), null);
+    return new Result(new CredentialProof.Invalid(cause, user), null);
   }
 }

@@ -1,13 +1,13 @@
 package io.keycloakredwire.keycloak.login;
 
 import com.nimbusds.oauth2.sdk.id.State;
+import io.keycloakredwire.keycloak.access.LoginTerms;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.access.RoleScope;
-import io.keycloakredwire.keycloak.access.Terms;
-import io.keycloakredwire.keycloak.token.Login;
 import io.keycloakredwire.keycloak.token.LoginSpan;
 import io.keycloakredwire.keycloak.token.SignedTokens;
 import io.keycloakredwire.keycloak.token.TokenScope;
+import io.keycloakredwire.keycloak.token.TokenSession;
 import io.keycloakredwire.protocol.Cause;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -26,15 +26,15 @@ import org.keycloak.models.UserModel;
  * @param scopeOrigin as {@link RoleScope#origin} has it. Empty if the token had no role scope.
  */
 public record TokenBasis(
-    Login login, int clientNotBefore, @Nullable SigningKey key, List<String> scopeOrigin)
-    implements Basis {
+    TokenSession login, int clientNotBefore, @Nullable SigningKey key, List<String> scopeOrigin)
+    implements GrantBasis {
   /** A key of the realm. */
   public record SigningKey(String id, String algorithm) {}
 
   static TokenBasis parse(@Nullable String actor, List<String> fields) {
     Deque<String> rest = new ArrayDeque<>(fields);
     return new TokenBasis(
-        new Login(
+        new TokenSession(
             rest.pop(),
             rest.pop(),
             rest.pop(),
@@ -73,25 +73,25 @@ public record TokenBasis(
 
   @Override
   public State check(RealmContext context, UserModel user) {
-    Login.State state = login.check(context, user);
-    if (state instanceof Login.Ended ended) {
+    TokenSession.State state = login.check(context, user);
+    if (state instanceof TokenSession.Ended ended) {
       return new Ended(ended.cause());
     }
-    Login.Live live = (Login.Live) state;
+    TokenSession.Live live = (TokenSession.Live) state;
     return endedForAll(context)
         .<State>map(Ended::new)
         .orElseGet(
             () ->
                 new Holds(
-                    new Terms(scope(context), live.impersonator()),
+                    new LoginTerms(scope(context), live.impersonator()),
                     LoginSpan.due(context, login, live),
                     live.stored()));
   }
 
   @Override
-  public Basis shared() {
+  public GrantBasis shared() {
     return new TokenBasis(
-        new Login("", login.clientId(), "", 0, 0, null), clientNotBefore, key, scopeOrigin);
+        new TokenSession("", login.clientId(), "", 0, 0, null), clientNotBefore, key, scopeOrigin);
   }
 
   @Override

@@ -1,6 +1,6 @@
 /**
  * One class for each kind of credential that checks it at a login, and one {@link
- * io.keycloakredwire.keycloak.login.Basis} that says when it ends.
+ * io.keycloakredwire.keycloak.login.GrantBasis} that says when it ends.
  */
 @NullMarked
 package io.keycloakredwire.keycloak.login;

@@ -28,7 +28,7 @@ import org.keycloak.services.resources.admin.AdminAuth;
 
 /** The admin's page, at {@code /realms/{realm}/redwire/admin}. */
 public final class AdminPage {
-  private static final List<Tab> TABS =
+  private static final List<AdminTab> TABS =
       List.of(new ConnectionsTab(), new GatewaysTab(), new ReviewTab(), new LeasesTab());
 
   /** The query parameters that say what the page shows. Its links and forms carry them on. */
@@ -43,14 +43,14 @@ public final class AdminPage {
   private final RealmContext context;
   private final ThemedPage page;
   private final PageSignIn signIn;
-  private final AdminLogin login;
+  private final AdminPageLogin login;
   private final Map<String, Object> model = new HashMap<>();
 
   public AdminPage(RealmContext context, RealmKey key) {
     this.context = context;
     this.page = new ThemedPage(context.session(), URI.create(context.issuer() + "/redwire/admin"));
     this.signIn = new PageSignIn(context, key, page, "REDWIRE_ADMIN");
-    this.login = new AdminLogin(context, signIn);
+    this.login = new AdminPageLogin(context, signIn);
   }
 
   @GET
@@ -139,9 +139,9 @@ public final class AdminPage {
   }
 
   private Response show(int status, AdminVisit visit) {
-    List<Tab> open = TABS.stream().filter(tab -> tab.isOpenTo(visit)).toList();
+    List<AdminTab> open = TABS.stream().filter(tab -> tab.isOpenTo(visit)).toList();
     String wanted = visit.query("tab");
-    Tab tab =
+    AdminTab tab =
         open.stream()
             .filter(each -> wanted.isEmpty() || each.name().equals(wanted))
             .findFirst()
@@ -169,7 +169,8 @@ public final class AdminPage {
 
   private Response render(int status, AdminVisit visit) {
     AdminAuth admin = visit.permissions().adminAuth();
-    model.put("tabs", TABS.stream().filter(tab -> tab.isOpenTo(visit)).map(Tab::name).toList());
+    model.put(
+        "tabs", TABS.stream().filter(tab -> tab.isOpenTo(visit)).map(AdminTab::name).toList());
     model.put("admin", admin.getUser().getUsername());
     model.put("token", signIn.newFormToken());
     model.put("place", place(visit));

@@ -14,7 +14,7 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /** Who is connected now, newest first. */
-final class ConnectionsTab implements Tab {
+final class ConnectionsTab implements AdminTab {
   private static final int PAGE = 50;
 
   /** How many characters of an id the page shows, and a search for one needs. */

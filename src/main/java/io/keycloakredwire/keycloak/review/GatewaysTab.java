@@ -13,7 +13,7 @@ import java.util.Optional;
 import org.keycloak.services.resources.admin.fgap.AdminPermissionEvaluator;
 
 /** The gateways that report to the realm, with their versions and health. */
-public final class GatewaysTab implements Tab {
+public final class GatewaysTab implements AdminTab {
   GatewaysTab() {}
 
   public static boolean isOpenTo(AdminPermissionEvaluator permissions) {

@@ -39,7 +39,8 @@ record HeldCredential(Kind kind, @Nullable ApiKey key, @Nullable Instant lastUse
 
   /** What is stored for the database always counts; the rest only where it would get them in. */
   static List<HeldCredential> of(RealmContext context, UserModel user, Access access) {
-    Predicate<AuthMethod> works = method -> Obstacles.of(context, user, access, method).isEmpty();
+    Predicate<AuthMethod> works =
+        method -> MethodObstacles.of(context, user, access, method).isEmpty();
     List<HeldCredential> held = new ArrayList<>();
     Optional<CredentialModel> password = DatabasePasswords.find(user);
     if (password.isPresent()) {

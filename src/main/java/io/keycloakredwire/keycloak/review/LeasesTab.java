@@ -4,7 +4,7 @@ import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.http.ThemedPage;
 import io.keycloakredwire.keycloak.lease.HeldLease;
 import io.keycloakredwire.keycloak.lease.LeaseResource;
-import io.keycloakredwire.keycloak.lease.Wish;
+import io.keycloakredwire.keycloak.lease.LeaseSpec;
 import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.protocol.Text;
 import jakarta.ws.rs.ForbiddenException;
@@ -20,7 +20,7 @@ import org.keycloak.models.RoleModel;
 import org.keycloak.models.UserModel;
 
 /** Who has a role by lease now, and the form that gives one. */
-final class LeasesTab implements Tab {
+final class LeasesTab implements AdminTab {
   static final List<String> FIELDS = List.of("username", "role", "tenant", "time", "reason");
 
   private static final int PAGE = 50;
@@ -42,7 +42,7 @@ final class LeasesTab implements Tab {
             .toList();
     Map<String, Object> model = Paging.of(all, visit.first(), PAGE, held -> row(visit, held));
     model.put("roles", rolesToGive(visit));
-    model.put("maxReason", Wish.MAX_REASON);
+    model.put("maxReason", LeaseSpec.MAX_REASON);
     return Optional.of(model);
   }
 
@@ -61,7 +61,7 @@ final class LeasesTab implements Tab {
     LeaseResource leases = new LeaseResource(context, visit.permissions(), visit.events(), user);
     try {
       if (give) {
-        leases.grant(Wish.ofForm(field));
+        leases.grant(LeaseSpec.ofForm(field));
       } else {
         leases.revoke(field.apply("id"));
       }
@@ -82,7 +82,7 @@ final class LeasesTab implements Tab {
   private static List<String> rolesToGive(AdminVisit visit) {
     return Stream.ofNullable(visit.context().realm().getClientByClientId(Names.REDWIRE))
         .flatMap(ClientModel::getRolesStream)
-        .filter(role -> Wish.isLeasable(role) && visit.permissions().roles().canMapRole(role))
+        .filter(role -> LeaseSpec.isLeasable(role) && visit.permissions().roles().canMapRole(role))
         .map(RoleModel::getName)
         .sorted(
             Comparator.comparing((String role) -> !role.equals("read")).thenComparing(role -> role))

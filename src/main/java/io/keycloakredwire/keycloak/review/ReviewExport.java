@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import io.keycloakredwire.keycloak.access.RealmContext;
-import io.keycloakredwire.keycloak.internals.Database;
+import io.keycloakredwire.keycloak.internals.HibernateAccess;
 import io.keycloakredwire.protocol.TableRights;
 import jakarta.ws.rs.core.Response;
 import jakarta.ws.rs.core.StreamingOutput;
@@ -97,14 +97,14 @@ public final class ReviewExport implements StreamingOutput {
     return KeycloakModelUtils.runJobInTransactionWithResult(
         request.getKeycloakSessionFactory(),
         session -> {
-          Review review = review(session);
+          AccessReview review = review(session);
           Set<String> ids = new HashSet<>();
           StringBuilder text = new StringBuilder();
           if (first == 0) {
             review.anonymous(filter).ifPresent(row -> text.append(line(row)));
           }
           List<UserModel> users = review.users(filter, first, BATCH + OVERLAP);
-          Database.stopFlushing(session);
+          HibernateAccess.stopFlushing(session);
           for (UserModel user : users) {
             if (ids.add(user.getId()) && !previous.contains(user.getId())) {
               review.rows(user, filter.onlyWithAccess()).forEach(row -> text.append(line(row)));
@@ -114,7 +114,7 @@ public final class ReviewExport implements StreamingOutput {
         });
   }
 
-  private Review review(KeycloakSession session) {
+  private AccessReview review(KeycloakSession session) {
     RealmModel home = session.realms().getRealm(adminRealmId);
     session.getContext().setRealm(home);
     session.getContext().setBearerToken(token);
@@ -125,7 +125,7 @@ public final class ReviewExport implements StreamingOutput {
     session.getContext().setRealm(realm);
     AdminPermissionEvaluator permissions = AdminPermissions.evaluator(session, realm, admin);
     permissions.users().requireQuery();
-    return new Review(RealmContext.of(session, realm), permissions);
+    return new AccessReview(RealmContext.of(session, realm), permissions);
   }
 
   private static String line(ReviewRow row) {
@@ -146,10 +146,10 @@ public final class ReviewExport implements StreamingOutput {
     cells.add(
         String.join(
             ", ",
-            row.provisos().leases().stream()
+            row.dependencies().leases().stream()
                 .map(lease -> lease.role() + " until " + lease.ends())
                 .toList()));
-    cells.add(String.join(", ", row.provisos().conditional()));
+    cells.add(String.join(", ", row.dependencies().conditional()));
     return Csv.line(cells);
   }
 }

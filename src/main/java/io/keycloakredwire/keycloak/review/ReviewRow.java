@@ -2,7 +2,7 @@ package io.keycloakredwire.keycloak.review;
 
 import static java.util.Objects.requireNonNullElse;
 
-import io.keycloakredwire.keycloak.access.Provisos;
+import io.keycloakredwire.keycloak.access.AccessDependencies;
 import io.keycloakredwire.keycloak.http.ThemedPage;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Identity;
@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param userId "" for anonymous clients
  * @param identity who they are to the database, even if a lockout keeps them out for now
- * @param provisos what of it they have only by lease or on a condition
+ * @param dependencies what of it they have only by lease or on a condition
  * @param obstacle why they cannot connect, or null if they can
  * @param tables by action
  * @param open how many connections they have now
@@ -30,7 +30,7 @@ record ReviewRow(
     String username,
     @Nullable String tenant,
     @Nullable Identity identity,
-    Provisos provisos,
+    AccessDependencies dependencies,
     @Nullable Cause obstacle,
     Map<String, SortedSet<String>> tables,
     List<HeldCredential> credentials,
@@ -54,8 +54,8 @@ record ReviewRow(
     model.put("groups", groups());
     model.put(
         "leases",
-        provisos.leases().stream().map(lease -> lease.toModel(ThemedPage::time)).toList());
-    model.put("conditional", provisos.conditional());
+        dependencies.leases().stream().map(lease -> lease.toModel(ThemedPage::time)).toList());
+    model.put("conditional", dependencies.conditional());
     model.put("tables", actionsByTable());
     model.put("credentials", credentials.stream().map(HeldCredential::toModel).toList());
     model.put("lastUsed", ThemedPage.time(lastUsed));

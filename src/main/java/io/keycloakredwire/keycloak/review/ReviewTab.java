@@ -8,7 +8,7 @@ import java.util.Optional;
 import org.keycloak.models.UserModel;
 
 /** The access review: a page of users, or with {@code user} all about one of them. */
-final class ReviewTab implements Tab {
+final class ReviewTab implements AdminTab {
   private static final int PAGE = 25;
 
   /** How many users one page looks at in search of those that it shows. */
@@ -25,13 +25,13 @@ final class ReviewTab implements Tab {
 
   @Override
   public Optional<Map<String, Object>> model(AdminVisit visit) {
-    Review review = new Review(visit.context(), visit.permissions());
+    AccessReview review = new AccessReview(visit.context(), visit.permissions());
     return visit.query("user").isEmpty()
         ? Optional.of(page(review, filter(visit), visit.first()))
         : new UserReport(visit, review).of(visit.query("user"));
   }
 
-  private static Map<String, Object> page(Review review, ReviewFilter filter, int first) {
+  private static Map<String, Object> page(AccessReview review, ReviewFilter filter, int first) {
     List<Map<String, Object>> rows = new ArrayList<>();
     Map<String, Object> model = new HashMap<>(Map.of("rows", rows, "first", first));
     if (first == 0) {

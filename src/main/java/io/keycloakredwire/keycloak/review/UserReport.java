@@ -3,9 +3,9 @@ package io.keycloakredwire.keycloak.review;
 import static java.util.Objects.requireNonNullElse;
 
 import io.keycloakredwire.keycloak.access.Conditions;
+import io.keycloakredwire.keycloak.access.LoginTerms;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.access.Situation;
-import io.keycloakredwire.keycloak.access.Terms;
 import io.keycloakredwire.keycloak.http.ThemedPage;
 import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.protocol.AuthMethod;
@@ -25,7 +25,7 @@ import org.keycloak.events.EventType;
 import org.keycloak.models.UserModel;
 
 /** Whether one user can connect, by which methods, and why not. */
-record UserReport(AdminVisit visit, Review review) {
+record UserReport(AdminVisit visit, AccessReview review) {
   private static final int MAX_REFUSALS = 5;
 
   /** How many of the user's failed logins are searched for those at the database. */
@@ -66,12 +66,12 @@ record UserReport(AdminVisit visit, Review review) {
     RealmContext context = visit.context();
 
     List<Map<String, Object>> methods = new ArrayList<>();
-    for (AuthMethod method : Obstacles.METHODS) {
+    for (AuthMethod method : MethodObstacles.METHODS) {
       Map<String, Object> entry = new HashMap<>(Map.of("name", method.wireName()));
       // Only a token has a level of authentication.
       boolean token = method == AuthMethod.OAUTH_JWT || method == AuthMethod.BEARER;
-      Terms terms = token ? Review.AT_BEST : Terms.NONE.in(Situation.ANYWHERE);
-      Obstacles.of(context, user, context.rule().decide(user, tenant, terms), method)
+      LoginTerms terms = token ? AccessReview.AT_BEST : LoginTerms.NONE.in(Situation.ANYWHERE);
+      MethodObstacles.of(context, user, context.rule().decide(user, tenant, terms), method)
           .ifPresent(
               cause ->
                   entry.putAll(Map.of("cause", cause.wireName(), "reason", cause.description())));

@@ -1,6 +1,6 @@
 package io.keycloakredwire.keycloak.scram;
 
-import io.keycloakredwire.keycloak.access.Person;
+import io.keycloakredwire.keycloak.access.DirectoryIdentity;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.credential.CredentialIds;
 import io.keycloakredwire.keycloak.credential.CredentialLock;
@@ -51,7 +51,7 @@ public final class DatabasePasswords {
   }
 
   public static Optional<CredentialModel> find(UserModel user) {
-    return Person.credentials(user, StoredVerifier.DATABASE).findFirst();
+    return DirectoryIdentity.credentials(user, StoredVerifier.DATABASE).findFirst();
   }
 
   /** Tells whether the user had one. */

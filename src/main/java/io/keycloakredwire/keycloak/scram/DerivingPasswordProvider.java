@@ -1,6 +1,6 @@
 package io.keycloakredwire.keycloak.scram;
 
-import io.keycloakredwire.keycloak.access.Person;
+import io.keycloakredwire.keycloak.access.DirectoryIdentity;
 import io.keycloakredwire.keycloak.credential.AfterCommit;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
 import io.keycloakredwire.keycloak.settings.Setting;
@@ -134,7 +134,7 @@ final class DerivingPasswordProvider extends PasswordCredentialProvider {
   }
 
   private static boolean isCurrent(RealmSettings settings, UserModel user, CredentialModel of) {
-    return Person.credentials(user, StoredVerifier.ACCOUNT)
+    return DirectoryIdentity.credentials(user, StoredVerifier.ACCOUNT)
         .flatMap(credential -> StoredVerifier.read(credential).stream())
         .anyMatch(
             stored ->

@@ -1,6 +1,6 @@
 package io.keycloakredwire.keycloak.scram;
 
-import io.keycloakredwire.keycloak.server.Release;
+import io.keycloakredwire.keycloak.server.KeycloakRelease;
 import org.keycloak.credential.PasswordCredentialProvider;
 import org.keycloak.credential.PasswordCredentialProviderFactory;
 import org.keycloak.models.KeycloakSession;
@@ -15,6 +15,6 @@ public final class DerivingPasswordProviderFactory extends PasswordCredentialPro
   /** Keycloak picks by order before it asks what is supported, so only this leaves its own. */
   @Override
   public int order() {
-    return super.order() + (Release.isServed() ? 1 : -1);
+    return super.order() + (KeycloakRelease.isServed() ? 1 : -1);
   }
 }

@@ -6,7 +6,7 @@ import static java.util.Objects.requireNonNullElse;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
-import io.keycloakredwire.keycloak.access.Person;
+import io.keycloakredwire.keycloak.access.DirectoryIdentity;
 import io.keycloakredwire.keycloak.server.CredentialTypes;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
@@ -80,7 +80,7 @@ public record StoredVerifier(String type, String binding, Verifier verifier) {
     credential.setUserLabel(
         type.equals(ACCOUNT) ? "Database login with the account password" : "Database password");
     credential.setCredentialData(
-        Person.bind(
+        DirectoryIdentity.bind(
             user,
             Json.object()
                 .put("version", VERSION)
@@ -102,7 +102,7 @@ public record StoredVerifier(String type, String binding, Verifier verifier) {
   /** Removes the user's credentials of a type, and tells whether there was one. */
   static boolean remove(UserModel user, String type) {
     SubjectCredentialManager credentials = user.credentialManager();
-    List<CredentialModel> found = Person.credentials(user, type).toList();
+    List<CredentialModel> found = DirectoryIdentity.credentials(user, type).toList();
     found.forEach(credential -> credentials.removeStoredCredentialById(credential.getId()));
     return !found.isEmpty();
   }

@@ -1,6 +1,6 @@
 package io.keycloakredwire.keycloak.scram;
 
-import io.keycloakredwire.keycloak.access.Person;
+import io.keycloakredwire.keycloak.access.DirectoryIdentity;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.server.CredentialTypes;
 import io.keycloakredwire.keycloak.settings.Setting;
@@ -27,7 +27,7 @@ public record UserVerifier(@Nullable StoredVerifier stored, @Nullable Cause obst
     CredentialModel account = null;
     CredentialModel password = null;
     boolean secondFactor = false;
-    for (CredentialModel each : Person.credentials(user).toList()) {
+    for (CredentialModel each : DirectoryIdentity.credentials(user).toList()) {
       String type = String.valueOf(each.getType());
       switch (type) {
         case StoredVerifier.DATABASE -> database = each;
@@ -71,7 +71,7 @@ public record UserVerifier(@Nullable StoredVerifier stored, @Nullable Cause obst
 
   /** When the account password expires, in milliseconds since 1970, if it ever does. */
   public static @Nullable Long expiry(RealmModel realm, UserModel user) {
-    return Person.credentials(user, PasswordCredentialModel.TYPE)
+    return DirectoryIdentity.credentials(user, PasswordCredentialModel.TYPE)
         .findFirst()
         .map(password -> expiry(realm, password))
         .orElse(null);

@@ -8,7 +8,7 @@ import io.keycloakredwire.keycloak.apikey.KeyOutcome;
 import io.keycloakredwire.keycloak.apikey.KeyRequest;
 import io.keycloakredwire.keycloak.connections.ConnectionBoard;
 import io.keycloakredwire.keycloak.connections.LiveConnection;
-import io.keycloakredwire.keycloak.lease.Actor;
+import io.keycloakredwire.keycloak.lease.LeaseActor;
 import io.keycloakredwire.keycloak.lease.LeaseException;
 import io.keycloakredwire.keycloak.settings.RealmKey;
 import io.keycloakredwire.protocol.Cause;
@@ -116,7 +116,7 @@ public final class AccessPage {
     return 200;
   }
 
-  private int actOnLeases(Actor self, MultivaluedMap<String, String> form) {
+  private int actOnLeases(LeaseActor self, MultivaluedMap<String, String> form) {
     try {
       Optional<String> done =
           new LeaseSection(context, self).act(field(form, "action"), name -> field(form, name));

@@ -1,13 +1,13 @@
 package io.keycloakredwire.keycloak.selfservice;
 
+import io.keycloakredwire.keycloak.access.LoginTerms;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.access.RoleScope;
-import io.keycloakredwire.keycloak.access.Terms;
 import io.keycloakredwire.keycloak.http.JsonHttp;
 import io.keycloakredwire.keycloak.internals.StoredLogin;
-import io.keycloakredwire.keycloak.lease.Actor;
+import io.keycloakredwire.keycloak.lease.LeaseActor;
 import io.keycloakredwire.keycloak.settings.Names;
-import io.keycloakredwire.keycloak.token.Bearer;
+import io.keycloakredwire.keycloak.token.BearerToken;
 import io.keycloakredwire.keycloak.token.TokenScope;
 import io.keycloakredwire.protocol.Identity;
 import java.util.Set;
@@ -40,9 +40,9 @@ final class CredentialsToken {
   }
 
   /** The token's user, who has just signed in as themselves. */
-  static Actor requireActor(RealmContext context) {
-    Bearer live = check(context);
-    return new Actor(
+  static LeaseActor requireActor(RealmContext context) {
+    BearerToken live = check(context);
+    return new LeaseActor(
         live.user(),
         context.realm(),
         live.token().getIssuedFor(),
@@ -51,11 +51,11 @@ final class CredentialsToken {
 
   /** The same for making a credential, which no client's role scope would limit afterwards. */
   static OwnCredentials requireToCreate(RealmContext context) {
-    Bearer live = check(context);
+    BearerToken live = check(context);
     OwnCredentials own = own(context, live);
     RoleScope scope = TokenScope.of(context, live.token());
     if (scope != null
-        && !OwnCredentials.identities(own.access(new Terms(scope, null)))
+        && !OwnCredentials.identities(own.access(new LoginTerms(scope, null)))
             .equals(OwnCredentials.identities(own.access()))) {
       throw JsonHttp.error(
           403,
@@ -65,13 +65,13 @@ final class CredentialsToken {
     return own;
   }
 
-  private static OwnCredentials own(RealmContext context, Bearer live) {
+  private static OwnCredentials own(RealmContext context, BearerToken live) {
     return new OwnCredentials(
         context, live.user(), live.token().getIssuedFor(), live.token().getSessionId());
   }
 
-  private static Bearer check(RealmContext context) {
-    Bearer live = Bearer.require(context);
+  private static BearerToken check(RealmContext context) {
+    BearerToken live = BearerToken.require(context);
     AccessToken token = live.token();
     if (!TokenUtil.hasScope(token.getScope(), Names.CREDENTIALS_SCOPE)
         || token.getOtherClaims().containsKey(Identity.USERNAME_CLAIM)) {

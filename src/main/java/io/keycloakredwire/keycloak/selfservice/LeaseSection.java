@@ -9,11 +9,11 @@ import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.http.ThemedPage;
 import io.keycloakredwire.keycloak.lease.AccessRequest;
 import io.keycloakredwire.keycloak.lease.AccessRequests;
-import io.keycloakredwire.keycloak.lease.Actor;
 import io.keycloakredwire.keycloak.lease.Approvals;
+import io.keycloakredwire.keycloak.lease.LeaseActor;
+import io.keycloakredwire.keycloak.lease.LeaseSpec;
 import io.keycloakredwire.keycloak.lease.Leases;
-import io.keycloakredwire.keycloak.lease.Offer;
-import io.keycloakredwire.keycloak.lease.Wish;
+import io.keycloakredwire.keycloak.lease.RoleOffer;
 import io.keycloakredwire.protocol.Times;
 import java.util.List;
 import java.util.Map;
@@ -23,7 +23,7 @@ import java.util.function.UnaryOperator;
 import org.keycloak.models.UserModel;
 
 /** The part of the page "Database access" where people ask for leases and decide on requests. */
-record LeaseSection(RealmContext context, Actor self) {
+record LeaseSection(RealmContext context, LeaseActor self) {
   static final List<String> FIELDS = List.of("role", "tenant", "time", "reason");
 
   /**
@@ -37,7 +37,7 @@ record LeaseSection(RealmContext context, Actor self) {
     AccessRequests requests = new AccessRequests(context, user);
     String id = field.apply("id");
     return switch (action) {
-      case "ask" -> told(requests.ask(Wish.ofForm(field), self));
+      case "ask" -> told(requests.ask(LeaseSpec.ofForm(field), self));
       case "withdraw" -> told(requests.withdraw(id, self));
       case "approve", "deny" ->
           told(
@@ -54,7 +54,7 @@ record LeaseSection(RealmContext context, Actor self) {
   /** What the template {@code redwire-access-leases.ftl} finds as {@code redwire.temporary}. */
   Map<String, Object> model() {
     UserModel user = self.user();
-    List<Conditions.Withheld> withheld = Offer.withheldFrom(context, self);
+    List<Conditions.Withheld> withheld = RoleOffer.withheldFrom(context, self);
     AccessRequests requests = new AccessRequests(context, user);
     Approvals approvals = new Approvals(context, self);
     Set<String> tenants = context.rule().tenantsOf(user);
@@ -64,7 +64,7 @@ record LeaseSection(RealmContext context, Actor self) {
         "tenants",
         tenants.size() > 1 ? List.copyOf(tenants) : List.of(),
         "maxReason",
-        Wish.MAX_REASON,
+        LeaseSpec.MAX_REASON,
         "requests",
         requests.list().stream().map(each -> request(each, user)).toList(),
         "leases",
@@ -91,7 +91,7 @@ record LeaseSection(RealmContext context, Actor self) {
     return Optional.of("request-" + request.state().wireName());
   }
 
-  private static Map<String, Object> offer(Offer offer) {
+  private static Map<String, Object> offer(RoleOffer offer) {
     return Map.of(
         "role",
         offer.role(),
@@ -102,15 +102,15 @@ record LeaseSection(RealmContext context, Actor self) {
   }
 
   private static Map<String, Object> request(AccessRequest request, UserModel asker) {
-    Wish wish = request.wish();
+    LeaseSpec spec = request.spec();
     return Map.of(
         "id", request.id(),
         "user", asker.getId(),
         "username", asker.getUsername(),
-        "role", wish.role(),
-        "tenant", requireNonNullElse(wish.tenant(), ""),
-        "time", Times.write(wish.time()),
-        "reason", wish.reason(),
+        "role", spec.role(),
+        "tenant", requireNonNullElse(spec.tenant(), ""),
+        "time", Times.write(spec.time()),
+        "reason", spec.reason(),
         "created", ThemedPage.time(request.created()),
         "state", request.state().wireName(),
         "by", requireNonNullElse(request.by(), ""));

@@ -5,13 +5,13 @@ import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.apikey.KeyRequest;
 import io.keycloakredwire.keycloak.http.JsonHttp;
-import io.keycloakredwire.keycloak.http.Requests;
-import io.keycloakredwire.keycloak.lease.Actor;
+import io.keycloakredwire.keycloak.http.RequestChecks;
+import io.keycloakredwire.keycloak.lease.LeaseActor;
 import io.keycloakredwire.keycloak.lease.RequestResource;
-import io.keycloakredwire.keycloak.login.Proof;
+import io.keycloakredwire.keycloak.login.CredentialProof;
 import io.keycloakredwire.keycloak.login.TokenLogin;
 import io.keycloakredwire.keycloak.settings.Names;
-import io.keycloakredwire.keycloak.token.Bearer;
+import io.keycloakredwire.keycloak.token.BearerToken;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Json;
@@ -41,16 +41,17 @@ public final class MeResource {
   /** Who a database token would connect as now, from the address that Keycloak sees. */
   @GET
   public Response identity() {
-    Secret token = Requests.bearer(context.session());
+    Secret token = RequestChecks.bearer(context.session());
     Set<AuthMethod> methods = context.settings().methods();
     if (!methods.contains(AuthMethod.BEARER) && !methods.contains(AuthMethod.OAUTH_JWT)) {
       throw refusal(401, Cause.METHOD_DISABLED);
     }
-    Proof proof = TokenLogin.check(context, token, Situation.ofRequest(context.session()));
-    if (proof instanceof Proof.Invalid invalid) {
+    CredentialProof proof =
+        TokenLogin.check(context, token, Situation.ofRequest(context.session()));
+    if (proof instanceof CredentialProof.Invalid invalid) {
       throw refusal(401, invalid.cause());
     }
-    Proof.Valid valid = (Proof.Valid) proof;
+    CredentialProof.Valid valid = (CredentialProof.Valid) proof;
     Access access = context.rule().decide(valid.user(), valid.tenant(), valid.terms());
     if (access instanceof Access.Refused refused) {
       String reasons =
@@ -74,8 +75,8 @@ public final class MeResource {
   /**
    * A user without access has no database claims, so the scope is what shows the token's purpose.
    */
-  private Actor requester() {
-    Bearer live = Bearer.require(context);
+  private LeaseActor requester() {
+    BearerToken live = BearerToken.require(context);
     AccessToken token = live.token();
     if (!TokenUtil.hasScope(token.getScope(), Names.REDWIRE)
         && !TokenUtil.hasScope(token.getScope(), Names.CREDENTIALS_SCOPE)) {
@@ -85,7 +86,7 @@ public final class MeResource {
     if (live.login().impersonator() != null) {
       throw JsonHttp.error(403, "impersonated", "An impersonated session cannot ask for access.");
     }
-    return new Actor(
+    return new LeaseActor(
         live.user(), context.realm(), token.getIssuedFor(), live.situation(context.session()));
   }
 

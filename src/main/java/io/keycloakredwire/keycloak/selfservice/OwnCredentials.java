@@ -2,9 +2,9 @@ package io.keycloakredwire.keycloak.selfservice;
 
 import io.keycloakredwire.keycloak.access.Access;
 import io.keycloakredwire.keycloak.access.AccessRule;
+import io.keycloakredwire.keycloak.access.LoginTerms;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.access.Situation;
-import io.keycloakredwire.keycloak.access.Terms;
 import io.keycloakredwire.keycloak.apikey.ApiKey;
 import io.keycloakredwire.keycloak.apikey.ApiKeys;
 import io.keycloakredwire.keycloak.apikey.KeyOutcome;
@@ -34,12 +34,12 @@ record OwnCredentials(
 
   /** The rule's decision for each tenant that the user could name, or its only one. */
   List<Access> access() {
-    return access(Terms.NONE);
+    return access(LoginTerms.NONE);
   }
 
-  List<Access> access(Terms given) {
+  List<Access> access(LoginTerms given) {
     AccessRule rule = context.rule();
-    Terms terms = given.in(Situation.ANYWHERE);
+    LoginTerms terms = given.in(Situation.ANYWHERE);
     Set<String> tenants = rule.tenantsOf(user);
     return tenants.size() < 2
         ? List.of(rule.decideDespiteLockout(user, null, terms))

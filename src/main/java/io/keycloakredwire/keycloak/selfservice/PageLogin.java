@@ -4,7 +4,7 @@ import io.keycloakredwire.keycloak.access.Levels;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.http.ThemedPage;
-import io.keycloakredwire.keycloak.lease.Actor;
+import io.keycloakredwire.keycloak.lease.LeaseActor;
 import io.keycloakredwire.keycloak.login.PageSignIn;
 import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.keycloak.settings.PageClient;
@@ -37,7 +37,7 @@ final class PageLogin {
   }
 
   /** One sign-in to the page. */
-  record Visit(Actor self, OwnCredentials credentials) {}
+  record Visit(LeaseActor self, OwnCredentials credentials) {}
 
   PageSignIn signIn() {
     return signIn;
@@ -86,7 +86,7 @@ final class PageLogin {
         .map(
             visit ->
                 new Visit(
-                    new Actor(
+                    new LeaseActor(
                         visit.user(),
                         context.realm(),
                         Names.PAGE_CLIENT,

@@ -10,7 +10,8 @@ import org.keycloak.models.utils.PostMigrationEvent;
 /**
  * Registers a listener that hears the events of every realm, whatever listeners the realm names.
  */
-public abstract class GlobalListenerFactory implements EventListenerProviderFactory, WhereServed {
+public abstract class GlobalListenerFactory
+    implements EventListenerProviderFactory, OnSupportedRelease {
   private final String id;
 
   /** Hears admin events, and others if it wants to. */

@@ -58,7 +58,8 @@ public final class RealmSettings {
       values.put(setting, value.isEmpty() ? setting.fallback() : value);
     }
     values.replace(Setting.TENANT_NAME, "", realmName);
-    Values.items(text(Setting.METHODS)).forEach(m -> AuthMethod.of(m).ifPresent(methods::add));
+    SettingValues.items(text(Setting.METHODS))
+        .forEach(m -> AuthMethod.of(m).ifPresent(methods::add));
     if (text(Setting.CLAIM_ROLE).equals(text(Setting.CLAIM_TENANT))) {
       found = "'claim.role' and 'claim.tenant' must differ.";
     }

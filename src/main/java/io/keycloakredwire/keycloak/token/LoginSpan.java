@@ -16,7 +16,8 @@ public final class LoginSpan {
   private LoginSpan() {}
 
   /** When to look at it again, in milliseconds since 1970. Null if time cannot end it. */
-  public static @Nullable Long due(RealmContext context, Login login, Login.Live live) {
+  public static @Nullable Long due(
+      RealmContext context, TokenSession login, TokenSession.Live live) {
     StoredLogin stored = live.stored();
     if (stored == null) {
       boolean isService = live.client().getId().equals(live.user().getServiceAccountClientLink());

@@ -1,14 +1,14 @@
 package io.keycloakredwire.keycloak.token;
 
 import io.keycloakredwire.keycloak.access.Access;
+import io.keycloakredwire.keycloak.access.DirectoryIdentity;
 import io.keycloakredwire.keycloak.access.Lease;
-import io.keycloakredwire.keycloak.access.Person;
+import io.keycloakredwire.keycloak.access.LoginTerms;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.access.RoleScope;
 import io.keycloakredwire.keycloak.access.Situation;
-import io.keycloakredwire.keycloak.access.Terms;
 import io.keycloakredwire.keycloak.internals.StoredLogins;
-import io.keycloakredwire.keycloak.server.WhereServed;
+import io.keycloakredwire.keycloak.server.OnSupportedRelease;
 import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
 import io.keycloakredwire.keycloak.settings.Setting;
@@ -50,7 +50,7 @@ public final class RedWireTokenMapper extends AbstractOIDCProtocolMapper
     implements OIDCAccessTokenMapper,
         OIDCAccessTokenResponseMapper,
         TokenIntrospectionTokenMapper,
-        WhereServed {
+        OnSupportedRelease {
 
   @Override
   public String getId() {
@@ -108,7 +108,7 @@ public final class RedWireTokenMapper extends AbstractOIDCProtocolMapper
             TokenLevels.CLAIM)
         .forEach(claims::remove);
     refuseIfRevived(session, clientSession);
-    Person.bind(login.getUser(), login);
+    DirectoryIdentity.bind(login.getUser(), login);
     TokenLevels.add(token, session, clientSession);
 
     OrganizationModel picked = session.getContext().getOrganization();
@@ -131,12 +131,12 @@ public final class RedWireTokenMapper extends AbstractOIDCProtocolMapper
     }
     // A claim would outlive a lease, and travel to any address.
     String admin = Impersonation.by(login);
-    Terms terms =
-        new Terms(scope, admin == null ? Impersonation.actorIn(token) : admin)
+    LoginTerms terms =
+        new LoginTerms(scope, admin == null ? Impersonation.actorIn(token) : admin)
             .in(Situation.STANDING);
     UserModel user = login.getUser();
     Access access =
-        scopes.contains(Names.CREDENTIALS_SCOPE) || !Person.owns(user, login)
+        scopes.contains(Names.CREDENTIALS_SCOPE) || !DirectoryIdentity.owns(user, login)
             ? null
             : context.rule().decide(user, tenant, terms);
     if (access instanceof Access.Granted

@@ -20,7 +20,8 @@ import org.keycloak.models.ModelException;
 import org.keycloak.representations.AccessToken;
 
 /**
- * Checks all that an access token says of itself. Whether its login lives is {@link Login}'s job.
+ * Checks all that an access token says of itself. Whether its login lives is {@link TokenSession}'s
+ * job.
  */
 public final class SignedTokens {
   /** Never an HMAC: Keycloak signs no access token for others that way, and a forger would. */

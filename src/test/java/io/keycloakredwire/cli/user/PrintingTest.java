@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.google.zxing.common.BitMatrix;
 import com.google.zxing.qrcode.decoder.Decoder;
-import io.keycloakredwire.cli.shared.Table;
+import io.keycloakredwire.cli.shared.TextTable;
 import io.keycloakredwire.testing.Http;
 import java.io.IOException;
 import java.util.List;
@@ -16,7 +16,7 @@ class PrintingTest {
   void tableAlignsWideCharactersAndDisarmsControlOnes() throws IOException {
     JsonNode rows =
         Http.JSON.readTree("[{\"a\":\"東京\",\"b\":null},{\"a\":\"x\",\"b\":\"\\u001b[2J\\n\"}]");
-    assertThat(Table.of(List.of("a", "b"), rows).lines())
+    assertThat(TextTable.of(List.of("a", "b"), rows).lines())
         .containsExactly("a     b", "----  -----------", "東京  NULL", "x     \\u001b[2J\\n");
   }
 

@@ -8,12 +8,12 @@ import static org.awaitility.Awaitility.await;
 import com.github.benmanes.caffeine.cache.Ticker;
 import io.keycloakredwire.engine.ScriptedRealm;
 import io.keycloakredwire.gateway.net.Address;
-import io.keycloakredwire.gateway.net.Transport;
-import io.keycloakredwire.gateway.relay.InspectionBudget;
+import io.keycloakredwire.gateway.net.EventLoops;
+import io.keycloakredwire.gateway.relay.MemoryBudget;
 import io.keycloakredwire.gateway.session.AuditLog;
-import io.keycloakredwire.gateway.session.Observations;
 import io.keycloakredwire.gateway.session.Session;
-import io.keycloakredwire.gateway.session.Sessions;
+import io.keycloakredwire.gateway.session.SessionRegistry;
+import io.keycloakredwire.gateway.session.Telemetry;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameKind;
@@ -39,27 +39,26 @@ import org.junit.jupiter.api.Test;
 class ClientConnectionTest {
   private final ScriptedRealm realm = new ScriptedRealm();
   private final ByteArrayOutputStream audit = new ByteArrayOutputStream();
-  private final Observations observations =
-      new Observations(new AuditLog.Settings(new PrintStream(audit)));
-  private final Admission admission =
-      new Admission(new Limits(10, 10, 10, 10), Ticker.systemTicker());
-  private final Sessions sessions = new Sessions(observations);
-  private final Services services =
-      new Services(
+  private final Telemetry telemetry = new Telemetry(new AuditLog.Settings(new PrintStream(audit)));
+  private final AdmissionControl admission =
+      new AdmissionControl(new AdmissionLimits(10, 10, 10, 10), Ticker.systemTicker());
+  private final SessionRegistry sessions = new SessionRegistry(telemetry);
+  private final GatewayServices services =
+      new GatewayServices(
           realm.authenticator(),
           null,
           admission,
-          InspectionBudget.ofHeap(),
+          MemoryBudget.ofHeap(),
           sessions,
-          observations,
+          telemetry,
           Clock.systemUTC());
-  private final Transport transport = new Transport(1);
+  private final EventLoops transport = new EventLoops(1);
 
   @AfterEach
   void stop() {
     realm.gate.complete(null);
     transport.close();
-    observations.close();
+    telemetry.close();
     realm.close();
   }
 

@@ -3,7 +3,7 @@ package io.keycloakredwire.gateway.relay;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.keycloakredwire.gateway.net.Frames;
+import io.keycloakredwire.gateway.net.FrameBuffers;
 import io.keycloakredwire.gateway.statement.EngineFacts;
 import io.keycloakredwire.gateway.statement.Scope;
 import io.keycloakredwire.gateway.statement.Waiver;
@@ -28,13 +28,13 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
 /** What the relay tells the audit trail, between two embedded channels. */
-class AuditedRelayTest implements Witness {
+class AuditedRelayTest implements AuditListener {
   private static final int MIB = 1024 * 1024;
 
   private final EmbeddedChannel client = new EmbeddedChannel();
   private final EmbeddedChannel engine = new EmbeddedChannel();
-  private final InspectionBudget budget = new InspectionBudget(32 * MIB);
-  private final Traffic traffic = new Traffic(() -> {}, this);
+  private final MemoryBudget budget = new MemoryBudget(32 * MIB);
+  private final TrafficCounter traffic = new TrafficCounter(() -> {}, this);
   private final List<String> heard = new ArrayList<>();
   private boolean literals;
   private boolean roomy = true;
@@ -56,7 +56,7 @@ class AuditedRelayTest implements Witness {
   }
 
   @Override
-  public void finished(Summary request, Result result, long nanos) {
+  public void finished(RequestSummary request, Result result, long nanos) {
     heard.add(
         result.wireName()
             + " "
@@ -91,7 +91,8 @@ class AuditedRelayTest implements Witness {
 
   /** The engine sends frames of these kinds, all with the correlation id 1. */
   private void answer(int... kinds) {
-    IntStream.of(kinds).forEach(kind -> engine.writeInbound(Frames.buffer(Frame.of(kind, 1, ""))));
+    IntStream.of(kinds)
+        .forEach(kind -> engine.writeInbound(FrameBuffers.buffer(Frame.of(kind, 1, ""))));
     engine.runPendingTasks();
   }
 
@@ -197,8 +198,7 @@ class AuditedRelayTest implements Witness {
   void longTextCountsAgainstItsUsersBudgetUntilTheAnswer() {
     literals = true;
     send(Frame.query(1, "SELECT '" + "x".repeat(10_000) + "'"));
-    InspectionBudget.Room all =
-        budget.room("ann", FrameHeader.MAX_FRAME, room -> heard.add("room"));
+    MemoryBudget.Room all = budget.room("ann", FrameHeader.MAX_FRAME, room -> heard.add("room"));
     assertThat(budget.take(all)).isFalse();
 
     answer(FrameKind.RESULT);
@@ -221,7 +221,9 @@ class AuditedRelayTest implements Witness {
       payload[random.nextInt(payload.length)] =
           (byte) random.nextInt(random.nextBoolean() ? 10 : 256);
       read +=
-          Summaries.of(Frame.of(random.nextInt(0x30), 0, 1, payload), true).text() == null ? 0 : 1;
+          RequestSummarizer.of(Frame.of(random.nextInt(0x30), 0, 1, payload), true).text() == null
+              ? 0
+              : 1;
     }
     assertThat(read).isGreaterThan(500);
   }

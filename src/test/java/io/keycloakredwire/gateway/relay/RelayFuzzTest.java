@@ -92,7 +92,7 @@ class RelayFuzzTest {
     EngineFacts policies = new EngineFacts(true, Set.of(), Map.of(), Set.of(), List.of());
     Scope writer = new Scope(Role.WRITE, "acme", policies, Set.of());
     Optional<Ruling> ruling =
-        Seeds.attempt((byte[] in) -> PayloadRules.check(Request.INSERT, in, writer), bytes);
+        Seeds.attempt((byte[] in) -> PayloadRules.check(RequestKind.INSERT, in, writer), bytes);
     if (Seeds.read((Optional<Ruling> any) -> any.filter(Ruling.Pass.class::isInstance), ruling)
             .orElse(null)
         instanceof Ruling.Pass pass) {

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.keycloakredwire.gateway.net.Frames;
+import io.keycloakredwire.gateway.net.FrameBuffers;
 import io.keycloakredwire.gateway.statement.EngineFacts;
 import io.keycloakredwire.gateway.statement.Scope;
 import io.keycloakredwire.gateway.statement.Waiver;
@@ -39,14 +39,14 @@ class RelayTest {
   private static final int MIB = 1024 * 1024;
   private static final String VIEW = "CREATE VIEW v AS SELECT * FROM t";
 
-  private final InspectionBudget budget = new InspectionBudget(32 * MIB);
+  private final MemoryBudget budget = new MemoryBudget(32 * MIB);
   private final Deque<CompletableFuture<Boolean>> questions = new ArrayDeque<>();
   private EngineFacts facts = EngineFacts.PLAIN;
 
   private final class Pair {
     private final EmbeddedChannel client = new EmbeddedChannel();
     private final EmbeddedChannel engine = new EmbeddedChannel();
-    private final Traffic traffic = new Traffic(() -> {});
+    private final TrafficCounter traffic = new TrafficCounter(() -> {});
 
     private final Relay relay;
 
@@ -84,7 +84,7 @@ class RelayTest {
       taken.forEach(
           frame ->
               engine.writeInbound(
-                  Frames.buffer(
+                  FrameBuffers.buffer(
                       frame
                           .header()
                           .reply(
@@ -310,7 +310,7 @@ class RelayTest {
       all.writeBytes(piece);
       piece.release();
     }
-    return Stream.generate(() -> Unchecked.get(() -> Frames.take(all, FrameHeader.MAX_FRAME)))
+    return Stream.generate(() -> Unchecked.get(() -> FrameBuffers.take(all, FrameHeader.MAX_FRAME)))
         .takeWhile(Optional::isPresent)
         .map(Optional::get)
         .toList();

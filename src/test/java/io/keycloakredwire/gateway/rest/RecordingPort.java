@@ -7,7 +7,7 @@ import java.util.ArrayList;
 import java.util.List;
 
 /** Keeps the frames that a call sends. It is for calls that get no answer. */
-final class RecordingPort implements Call.Port {
+final class RecordingPort implements RouteCall.Port {
   final List<Frame> sent = new ArrayList<>();
   boolean retired;
 

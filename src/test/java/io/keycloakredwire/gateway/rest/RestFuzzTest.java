@@ -23,7 +23,7 @@ public class RestFuzzTest {
   private static final Identity USER = new Identity("id", "ann", Role.WRITE, "acme", List.of());
 
   public interface Reader<I, T> {
-    T read(I input) throws Failure;
+    T read(I input) throws HttpFailure;
   }
 
   /** A parser of requests, which may blame only the client. */
@@ -31,7 +31,7 @@ public class RestFuzzTest {
     return input -> {
       try {
         return reader.read(input);
-      } catch (Failure e) {
+      } catch (HttpFailure e) {
         assertThat(e.status()).isBetween(400, 499);
         throw new MalformedException(e.getMessage());
       }
@@ -55,7 +55,7 @@ public class RestFuzzTest {
     if (parts.length < 3) {
       return;
     }
-    Reader<byte[], Call> route = body -> Routes.find(parts[0], parts[1]).call(USER, body);
+    Reader<byte[], RouteCall> route = body -> Routes.find(parts[0], parts[1]).call(USER, body);
     Seeds.attempt(refusing(route), parts[2].getBytes(ISO_8859_1))
         .ifPresent(
             call -> {
@@ -93,7 +93,7 @@ public class RestFuzzTest {
             lines.feed(Arrays.copyOfRange(bytes, at, Math.min(bytes.length, at + piece))));
       }
       return Optional.of(out.toString(UTF_8));
-    } catch (Failure e) {
+    } catch (HttpFailure e) {
       return Optional.empty();
     }
   }

@@ -31,7 +31,7 @@ class RoutesTest {
           true  | SAVEPOINT a
           """)
   void sessionIsKeptOnlyAfterAStatementThatIsKnownToLeaveNothing(boolean retired, String sql)
-      throws Failure {
+      throws HttpFailure {
     assertThat(start("/query", sql).retired).isEqualTo(retired);
   }
 
@@ -53,7 +53,7 @@ class RoutesTest {
           """)
   void refusesWhatItCouldNotPassOnWhole(String path, String body, String reason) {
     assertThatThrownBy(() -> start(path, body))
-        .isInstanceOfSatisfying(Failure.class, e -> assertThat(e.status()).isEqualTo(400))
+        .isInstanceOfSatisfying(HttpFailure.class, e -> assertThat(e.status()).isEqualTo(400))
         .hasMessageContaining(reason);
   }
 
@@ -63,18 +63,18 @@ class RoutesTest {
       assertThatThrownBy(() -> start("/query", "{\"params\":" + body))
           .hasMessageContaining("64 levels");
     }
-    assertThatThrownBy(() -> Bodies.object("{\"password\":hunter}".getBytes(UTF_8)))
+    assertThatThrownBy(() -> JsonBodies.object("{\"password\":hunter}".getBytes(UTF_8)))
         .hasMessageStartingWith("invalid JSON body: line 1")
         .hasMessageNotContaining("hunter");
   }
 
   @Test
-  void takesABodyAsWindowsSavesIt() throws Failure {
+  void takesABodyAsWindowsSavesIt() throws HttpFailure {
     assertThat(start("/query", "\uFEFF{\"query\":\"SELECT 1\"}\r\n").sent.get(0).payload())
         .isEqualTo(Frame.query(1, "SELECT 1").payload());
   }
 
-  private static RecordingPort start(String path, String body) throws Failure {
+  private static RecordingPort start(String path, String body) throws HttpFailure {
     RecordingPort port = new RecordingPort();
     Routes.find("POST", path).call(USER, body.getBytes(UTF_8)).start(port);
     return port;

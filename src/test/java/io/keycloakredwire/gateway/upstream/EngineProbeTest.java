@@ -2,7 +2,7 @@ package io.keycloakredwire.gateway.upstream;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.keycloakredwire.gateway.net.Transport;
+import io.keycloakredwire.gateway.net.EventLoops;
 import io.keycloakredwire.gateway.upstream.health.EngineProbe;
 import io.keycloakredwire.gateway.upstream.link.EngineAddress;
 import io.keycloakredwire.gateway.upstream.link.EngineLink;
@@ -15,7 +15,7 @@ class EngineProbeTest {
   @Test
   void engineOfAnotherReleaseGetsAWarning() throws Exception {
     try (CannedServer later = new CannedServer();
-        Transport transport = new Transport(1)) {
+        EventLoops transport = new EventLoops(1)) {
       later.answer = request -> new CannedServer.Reply(200, "{\"version\":\"1.28.0\"}");
       EnginePort port = EnginePort.http(later.url());
       EngineLink link =

@@ -5,14 +5,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.keycloakredwire.engine.Authenticator;
 import io.keycloakredwire.engine.Outcome;
 import io.keycloakredwire.engine.TokenCheck;
-import io.keycloakredwire.gateway.net.Transport;
+import io.keycloakredwire.gateway.net.EventLoops;
 import io.keycloakredwire.gateway.upstream.accounts.AccountName;
 import io.keycloakredwire.gateway.upstream.accounts.AccountRoutes;
 import io.keycloakredwire.gateway.upstream.accounts.AccountStore;
 import io.keycloakredwire.gateway.upstream.accounts.ShadowAccount;
 import io.keycloakredwire.gateway.upstream.accounts.ShadowSecrets;
+import io.keycloakredwire.gateway.upstream.health.EngineEpoch;
 import io.keycloakredwire.gateway.upstream.health.EngineHealth;
-import io.keycloakredwire.gateway.upstream.health.Life;
+import io.keycloakredwire.gateway.upstream.health.EngineProbe;
 import io.keycloakredwire.gateway.upstream.link.EngineAddress;
 import io.keycloakredwire.gateway.upstream.link.EngineLink;
 import io.keycloakredwire.gateway.upstream.link.EnginePort;
@@ -30,7 +31,6 @@ import java.time.Instant;
 import java.time.InstantSource;
 import java.time.ZoneOffset;
 import java.util.List;
-import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicReference;
 import org.junit.jupiter.api.Test;
@@ -45,7 +45,7 @@ class RenewalIT {
     String token = realm.addUser("alice", "write").token();
     try (RedDb reddb = new RedDb(RedDb.Kind.PRODUCTION).start();
         FaultyProxy http = new FaultyProxy(reddb.httpUrl());
-        Transport transport = new Transport(1);
+        EventLoops transport = new EventLoops(1);
         Authenticator local =
             Authenticator.builder(URI.create(realm.url()))
                 .tokenCheck(TokenCheck.LOCAL)
@@ -65,19 +65,18 @@ class RenewalIT {
       ShadowAccount account =
           new ShadowAccount(
               AccountName.of(alice.identity(), Set.of()), new AccountRoutes(link), store, clock);
-      Engines.Routes routes = new Engines.Routes(Map.of(), null, address);
+
       try (EngineHealth health =
-          new EngineHealth(
-              link, new Engines.Settings(routes, store, Set.of(), Set.of(), 10, null))) {
-        Life life = health.verified(System.nanoTime());
-        Secret first = account.prepare(life, alice.identity(), alice.grant()).secret();
+          new EngineHealth(link, new EngineProbe(link, store, null, Set.of()), Set.of())) {
+        EngineEpoch epoch = health.verified(System.nanoTime());
+        Secret first = account.prepare(epoch, alice.identity(), alice.grant()).secret();
         List<String> writes = http.engineWrites();
 
         ahead.set(Duration.ofMinutes(54));
-        assertThat(account.prepare(life, alice.identity(), alice.grant()).secret())
+        assertThat(account.prepare(epoch, alice.identity(), alice.grant()).secret())
             .isEqualTo(first);
         ahead.set(Duration.ofMinutes(56));
-        Secret renewed = account.prepare(life, alice.identity(), alice.grant()).secret();
+        Secret renewed = account.prepare(epoch, alice.identity(), alice.grant()).secret();
 
         assertThat(renewed).isNotEqualTo(first);
         assertThat(Wire.to(reddb.wirePort()).bearer(renewed.reveal()).who())

@@ -3,8 +3,8 @@ package io.keycloakredwire.gateway.web;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.keycloakredwire.gateway.door.Admission;
-import io.keycloakredwire.gateway.door.Limits;
+import io.keycloakredwire.gateway.door.AdmissionControl;
+import io.keycloakredwire.gateway.door.AdmissionLimits;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameHeader;
@@ -25,7 +25,7 @@ class HandshakeMemoryTest {
   private static final int ALL = (32 << 20) + (64 << 10);
   private static final String REQUEST = "GET /health HTTP/1.1\r\nHost: a\r\n";
 
-  private final WebFixture door = new WebFixture(new Limits(10, 10, 10, 10));
+  private final WebFixture door = new WebFixture(new AdmissionLimits(10, 10, 10, 10));
 
   @AfterEach
   void stop() {
@@ -103,7 +103,7 @@ class HandshakeMemoryTest {
   }
 
   private boolean takeAll() {
-    Admission.Ticket other = door.admission.ticket(() -> {});
+    AdmissionControl.Ticket other = door.admission.ticket(() -> {});
     other.open();
     other.idle(false);
     return other.hold(ALL);

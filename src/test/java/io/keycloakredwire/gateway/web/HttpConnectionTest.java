@@ -8,8 +8,8 @@ import static org.awaitility.Awaitility.await;
 
 import io.keycloakredwire.engine.LoginTokens;
 import io.keycloakredwire.engine.Outcome;
-import io.keycloakredwire.gateway.door.Limits;
-import io.keycloakredwire.gateway.relay.InspectionBudget;
+import io.keycloakredwire.gateway.door.AdmissionLimits;
+import io.keycloakredwire.gateway.relay.MemoryBudget;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.testing.RawHttp;
@@ -35,7 +35,7 @@ class HttpConnectionTest {
   private static final String ANN = "Authorization: Bearer rwk_ann";
   private static final String WHOAMI = "GET /auth/whoami";
 
-  private final WebFixture door = new WebFixture(new Limits(4, 2, 2, 3));
+  private final WebFixture door = new WebFixture(new AdmissionLimits(4, 2, 2, 3));
 
   @AfterEach
   void stop() {
@@ -265,7 +265,7 @@ class HttpConnectionTest {
 
   @Test
   void bodiesOfOneUserCannotFillTheMemoryOfAll() {
-    InspectionBudget.Room earlier = door.web.budget().room("id-rwk_ann");
+    MemoryBudget.Room earlier = door.web.budget().room("id-rwk_ann");
     for (long bytes = 1 << 20; earlier.resize(bytes); bytes += 1 << 20) {
       assertThat(bytes).isLessThanOrEqualTo(32 << 20);
     }

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.keycloakredwire.gateway.door.Limits;
+import io.keycloakredwire.gateway.door.AdmissionLimits;
 import io.keycloakredwire.testing.RawHttp;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.embedded.EmbeddedChannel;
@@ -17,7 +17,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 /** What RFC 9110, RFC 9112 and RFC 6455 ask of a server's answers. A ~ stands for CRLF. */
 class HttpRulesTest {
-  private static final WebFixture DOOR = new WebFixture(new Limits(500, 500, 500, 500));
+  private static final WebFixture DOOR = new WebFixture(new AdmissionLimits(500, 500, 500, 500));
   private static final String ANN = "Authorization: Bearer rwk_ann";
   private static final String DATE = "\r\ndate: \\w{3}, \\d\\d \\w{3} \\d{4} [\\d:]{8} gmt\r\n";
 
@@ -138,7 +138,7 @@ class HttpRulesTest {
 
   @Test
   void headThatIsTurnedAwayOrTooSlowGetsADateAndNoBody() {
-    try (WebFixture full = new WebFixture(new Limits(0, 0, 0, 1))) {
+    try (WebFixture full = new WebFixture(new AdmissionLimits(0, 0, 0, 1))) {
       for (EmbeddedChannel channel : List.of(full.embedded(), DOOR.embedded())) {
         channel.writeInbound(Unpooled.copiedBuffer("HEAD /health HTTP/1.1\r\n", ISO_8859_1));
         channel.advanceTimeBy(10, SECONDS);

@@ -5,16 +5,16 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import com.github.benmanes.caffeine.cache.Ticker;
 import io.keycloakredwire.engine.LoginTokens;
 import io.keycloakredwire.engine.ScriptedRealm;
-import io.keycloakredwire.gateway.door.Admission;
+import io.keycloakredwire.gateway.door.AdmissionControl;
+import io.keycloakredwire.gateway.door.AdmissionLimits;
 import io.keycloakredwire.gateway.door.ClientConnection;
-import io.keycloakredwire.gateway.door.Limits;
-import io.keycloakredwire.gateway.door.Services;
+import io.keycloakredwire.gateway.door.GatewayServices;
 import io.keycloakredwire.gateway.net.Address;
-import io.keycloakredwire.gateway.net.Transport;
-import io.keycloakredwire.gateway.relay.InspectionBudget;
+import io.keycloakredwire.gateway.net.EventLoops;
+import io.keycloakredwire.gateway.relay.MemoryBudget;
 import io.keycloakredwire.gateway.session.AuditLog;
-import io.keycloakredwire.gateway.session.Observations;
-import io.keycloakredwire.gateway.session.Sessions;
+import io.keycloakredwire.gateway.session.SessionRegistry;
+import io.keycloakredwire.gateway.session.Telemetry;
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.testing.RawHttp;
 import io.keycloakredwire.testing.Unchecked;
@@ -36,29 +36,28 @@ final class WebFixture implements AutoCloseable {
 
   final ScriptedRealm realm = new ScriptedRealm();
   final ByteArrayOutputStream audit = new ByteArrayOutputStream();
-  final Admission admission;
-  final Services services;
-  final Web web;
-  private final Observations observations =
-      new Observations(new AuditLog.Settings(new PrintStream(audit)));
-  private final Transport transport = new Transport(1);
+  final AdmissionControl admission;
+  final GatewayServices services;
+  final WebServer web;
+  private final Telemetry telemetry = new Telemetry(new AuditLog.Settings(new PrintStream(audit)));
+  private final EventLoops transport = new EventLoops(1);
   private int port;
 
-  WebFixture(Limits limits) {
-    admission = new Admission(limits, Ticker.systemTicker());
+  WebFixture(AdmissionLimits limits) {
+    admission = new AdmissionControl(limits, Ticker.systemTicker());
     Clock clock = Clock.systemUTC();
     services =
-        new Services(
+        new GatewayServices(
             realm.authenticator(),
             null,
             admission,
-            InspectionBudget.ofHeap(),
-            new Sessions(observations),
-            observations,
+            MemoryBudget.ofHeap(),
+            new SessionRegistry(telemetry),
+            telemetry,
             clock);
     LoginTokens tokens = LoginTokens.serve(realm.authenticator(), new Secret("shared"), clock);
-    Origins origins = Unchecked.get(() -> new Origins(List.of(PAGE)));
-    web = new Web(services, origins, tokens, Optional::empty, 1);
+    AllowedOrigins origins = Unchecked.get(() -> new AllowedOrigins(List.of(PAGE)));
+    web = new WebServer(services, origins, tokens, Optional::empty, 1);
   }
 
   /** The realm answers on a thread of its own, which an embedded channel cannot take. */
@@ -105,12 +104,12 @@ final class WebFixture implements AutoCloseable {
     realm.gate.complete(null);
     realm.close();
     transport.close();
-    observations.close();
+    telemetry.close();
   }
 
   private void admit(Channel channel) {
     ClientConnection connection = new ClientConnection(services, channel);
-    channel.pipeline().addLast(web.doorstep(connection, guest -> {}), connection);
+    channel.pipeline().addLast(web.detector(connection, guest -> {}), connection);
     connection.open(false);
   }
 }

@@ -5,7 +5,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
-import io.keycloakredwire.gateway.door.Limits;
+import io.keycloakredwire.gateway.door.AdmissionLimits;
 import io.keycloakredwire.gateway.rest.RestFuzzTest;
 import io.keycloakredwire.testing.Seeds;
 import io.netty.buffer.Unpooled;
@@ -19,7 +19,8 @@ import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 
 class WebFuzzTest {
-  private static final WebFixture DOOR = new WebFixture(new Limits(10, 10, 10, Integer.MAX_VALUE));
+  private static final WebFixture DOOR =
+      new WebFixture(new AdmissionLimits(10, 10, 10, Integer.MAX_VALUE));
 
   @AfterAll
   static void stop() {
@@ -75,10 +76,10 @@ class WebFuzzTest {
   @FuzzTest
   void credentials(byte[] bytes) {
     String text = new String(bytes, ISO_8859_1);
-    Seeds.attempt(RestFuzzTest.refusing(Credential::ofHeader), text)
+    Seeds.attempt(RestFuzzTest.refusing(HttpCredential::ofHeader), text)
         .ifPresent(credential -> assertThat(credential.material()).isNotEmpty());
-    Seeds.attempt(RestFuzzTest.refusing(Credential::ofLogin), bytes);
-    Seeds.attempt(Origins::new, List.of(text))
+    Seeds.attempt(RestFuzzTest.refusing(HttpCredential::ofLogin), bytes);
+    Seeds.attempt(AllowedOrigins::new, List.of(text))
         .ifPresent(origins -> assertThat(origins.include("null")).isFalse());
   }
 }

@@ -7,8 +7,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
-import io.keycloakredwire.gateway.door.Limits;
-import io.keycloakredwire.gateway.relay.InspectionBudget;
+import io.keycloakredwire.gateway.door.AdmissionLimits;
+import io.keycloakredwire.gateway.relay.MemoryBudget;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameKind;
@@ -35,7 +35,7 @@ class WebSocketTest {
       "GET /redwire HTTP/1.1\r\nHost: a\r\nUpgrade: websocket\r\nConnection: Upgrade\r\n"
           + "Sec-WebSocket-Key: dGhlIHNhbXBsZSBub25jZQ==\r\nSec-WebSocket-Version: 13\r\n\r\n";
 
-  private final WebFixture door = new WebFixture(new Limits(10, 10, 10, 10));
+  private final WebFixture door = new WebFixture(new AdmissionLimits(10, 10, 10, 10));
 
   @AfterEach
   void stop() {
@@ -93,7 +93,7 @@ class WebSocketTest {
 
   @Test
   void usersFrameHasItsShareOfTheMemoryAndThirtySeconds() {
-    InspectionBudget budget = new InspectionBudget(3 << 20);
+    MemoryBudget budget = new MemoryBudget(3 << 20);
     List<EmbeddedChannel> channels = List.of(new EmbeddedChannel(), new EmbeddedChannel());
     for (EmbeddedChannel channel : channels) {
       channel.freezeTime();

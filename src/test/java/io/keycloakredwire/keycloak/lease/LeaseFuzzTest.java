@@ -28,9 +28,9 @@ class LeaseFuzzTest {
   @FuzzTest
   void texts(byte[] bytes) {
     String text = new String(bytes, UTF_8);
-    Seeds.attempt(LeaseFuzzTest::wish, text)
-        .flatMap(wish -> wish)
-        .ifPresent(wish -> assertThat(wish(wish.toJson())).contains(wish));
+    Seeds.attempt(LeaseFuzzTest::spec, text)
+        .flatMap(spec -> spec)
+        .ifPresent(spec -> assertThat(spec(spec.toJson())).contains(spec));
     Seeds.attempt(ranges -> Networks.parse(List.of(ranges)), text)
         .ifPresent(
             networks ->
@@ -41,13 +41,13 @@ class LeaseFuzzTest {
         .ifPresent(time -> assertThat(Times.parse(Times.write(time))).contains(time));
   }
 
-  private static Optional<Wish> wish(String json) throws MalformedException {
-    return wish(Json.parse(json));
+  private static Optional<LeaseSpec> spec(String json) throws MalformedException {
+    return spec(Json.parse(json));
   }
 
-  private static Optional<Wish> wish(JsonNode json) {
+  private static Optional<LeaseSpec> spec(JsonNode json) {
     try {
-      return Optional.of(Wish.fromJson(json));
+      return Optional.of(LeaseSpec.fromJson(json));
     } catch (MalformedException | LeaseException e) {
       return Optional.empty();
     }

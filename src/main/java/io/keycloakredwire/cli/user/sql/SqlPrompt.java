@@ -35,7 +35,7 @@ public final class SqlPrompt {
 
   private SqlPrompt() {}
 
-  public static void run(Session session, Profile profile, Output output) throws IOException {
+  public static void run(SqlSession session, Profile profile, Output output) throws IOException {
     session.attend();
     JLINE_LOG.setLevel(Level.OFF);
     try (Terminal terminal =
@@ -58,7 +58,7 @@ public final class SqlPrompt {
   }
 
   /** Reads one input and runs it. False if the person leaves. */
-  private static boolean turn(LineReader reader, Session session)
+  private static boolean turn(LineReader reader, SqlSession session)
       throws IOException, MalformedException {
     try {
       String typed = reader.readLine(session.label().replace("%", "%%") + "> ");
@@ -102,9 +102,9 @@ public final class SqlPrompt {
 
   /** Whether Enter runs the text, or begins another line of it. */
   static boolean isComplete(String typed) {
-    Statements statements = new Statements(new StringReader(typed));
+    StatementSplitter statements = new StatementSplitter(new StringReader(typed));
     try {
-      Statements.Statement next = statements.next();
+      StatementSplitter.Statement next = statements.next();
       while (next != null && next.closed()) {
         next = statements.next();
       }
@@ -115,9 +115,12 @@ public final class SqlPrompt {
   }
 
   /** What follows an error in the same input does not run. */
-  private static boolean run(Session session, String typed) throws IOException, MalformedException {
-    Statements statements = new Statements(new StringReader(typed));
-    for (Statements.Statement next = statements.next(); next != null; next = statements.next()) {
+  private static boolean run(SqlSession session, String typed)
+      throws IOException, MalformedException {
+    StatementSplitter statements = new StatementSplitter(new StringReader(typed));
+    for (StatementSplitter.Statement next = statements.next();
+        next != null;
+        next = statements.next()) {
       if (!session.run(next)) {
         return false;
       }

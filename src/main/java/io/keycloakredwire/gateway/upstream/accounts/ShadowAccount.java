@@ -49,10 +49,10 @@ public final class ShadowAccount {
   /** A credential for the engine, and who the engine must take it for. */
   public record Pass(Secret secret, String account, Role role) {}
 
-  /** A sign-in, which proved in this life of the engine that the account is ours. */
-  private record Opened(Epoch life, @Nullable String person, Secret token, Instant renewAt) {
+  /** A sign-in, which proved in this epoch of the engine that the account is ours. */
+  private record Opened(Epoch epoch, @Nullable String person, Secret token, Instant renewAt) {
     boolean serves(Epoch now, Grant grant) {
-      return life.equals(now) && Objects.equals(person, RealmCalls.personOf(grant));
+      return epoch.equals(now) && Objects.equals(person, RealmCalls.personOf(grant));
     }
   }
 
@@ -61,7 +61,7 @@ public final class ShadowAccount {
    * the realm changed the user's groups, which ends these grants.
    */
   private record Synced(
-      @Nullable Epoch life, Set<String> policies, Set<String> wanted, List<Grant> grants) {
+      @Nullable Epoch epoch, Set<String> policies, Set<String> wanted, List<Grant> grants) {
     static final Synced NEVER = new Synced(null, Set.of(), Set.of(), List.of());
   }
 
@@ -75,9 +75,9 @@ public final class ShadowAccount {
   }
 
   /** The pass, if nothing has to be asked of the engine first. It does not block. */
-  public Optional<Pass> ready(Epoch life, Role role, Grant grant) {
+  public Optional<Pass> ready(Epoch epoch, Role role, Grant grant) {
     Opened now = opened;
-    if (now == null || !now.serves(life, grant) || !isSynced(life, grant)) {
+    if (now == null || !now.serves(epoch, grant) || !isSynced(epoch, grant)) {
       return Optional.empty();
     }
     Secret secret = role != name.role() ? readKey : isFresh(now) ? now.token() : null;
@@ -85,20 +85,20 @@ public final class ShadowAccount {
   }
 
   /** Does what is missing. The lock makes many first connections create one account and one key. */
-  public synchronized Pass prepare(Epoch life, Identity identity, Grant grant)
+  public synchronized Pass prepare(Epoch epoch, Identity identity, Grant grant)
       throws EngineException {
-    Optional<Pass> ready = ready(life, identity.role(), grant);
+    Optional<Pass> ready = ready(epoch, identity.role(), grant);
     if (ready.isPresent()) {
       return ready.get();
     }
-    Set<String> policies = life.policies();
+    Set<String> policies = epoch.policies();
     Set<String> wanted = PolicyNames.dueTo(identity, policies);
     Opened now = opened;
-    if (now == null || !now.serves(life, grant) || !isFresh(now)) {
-      now = signIn(life, RealmCalls.personOf(grant));
+    if (now == null || !now.serves(epoch, grant) || !isFresh(now)) {
+      now = signIn(epoch, RealmCalls.personOf(grant));
     }
-    if (!isSynced(life, grant)) {
-      sync(life, policies, wanted, grant);
+    if (!isSynced(epoch, grant)) {
+      sync(epoch, policies, wanted, grant);
     }
     Secret secret = identity.role() == name.role() ? now.token() : readKey(now.token());
     return new Pass(secret, name.name(), identity.role());
@@ -146,7 +146,7 @@ public final class ShadowAccount {
                         + ". For users whom a directory imported again, run 'redwire shadow relink'. To hand any other account over, run 'redwire shadow adopt'."));
   }
 
-  private Opened signIn(Epoch life, @Nullable String person) throws EngineException {
+  private Opened signIn(Epoch epoch, @Nullable String person) throws EngineException {
     Optional<AccountStore.Entry> stored = store.find(name);
     String owner = stored.map(AccountStore.Entry::person).orElse(null);
     if (person != null && owner != null && !person.equals(owner)) {
@@ -169,7 +169,7 @@ public final class ShadowAccount {
     }
     Duration left = Duration.between(clock.instant(), signIn.expires());
     Duration margin = left.compareTo(RENEW_BEFORE) > 0 ? RENEW_BEFORE : left.dividedBy(2);
-    Opened now = new Opened(life, person, signIn.token(), signIn.expires().minus(margin));
+    Opened now = new Opened(epoch, person, signIn.token(), signIn.expires().minus(margin));
     opened = now;
     return now;
   }
@@ -188,7 +188,7 @@ public final class ShadowAccount {
     return store.find(name).orElse(new AccountStore.Entry(name, null, null));
   }
 
-  private void sync(Epoch life, Set<String> policies, Set<String> wanted, Grant grant)
+  private void sync(Epoch epoch, Set<String> policies, Set<String> wanted, Grant grant)
       throws EngineException {
     String segment = name.pathSegment().orElse(null);
     if (segment != null && !policies.isEmpty()) {
@@ -211,12 +211,12 @@ public final class ShadowAccount {
     }
     Synced before = synced;
     Stream<Grant> still =
-        life.equals(before.life())
+        epoch.equals(before.epoch())
                 && policies.equals(before.policies())
                 && wanted.equals(before.wanted())
             ? before.grants().stream().limit(15)
             : Stream.empty();
-    synced = new Synced(life, policies, wanted, Stream.concat(Stream.of(grant), still).toList());
+    synced = new Synced(epoch, policies, wanted, Stream.concat(Stream.of(grant), still).toList());
   }
 
   /**
@@ -277,11 +277,11 @@ public final class ShadowAccount {
         && clock.instant().isBefore(futile.until());
   }
 
-  private boolean isSynced(Epoch life, Grant grant) {
+  private boolean isSynced(Epoch epoch, Grant grant) {
     Synced now = synced;
-    return life.policies().isEmpty()
-        || (life.equals(now.life())
-            && now.policies().equals(life.policies())
+    return epoch.policies().isEmpty()
+        || (epoch.equals(now.epoch())
+            && now.policies().equals(epoch.policies())
             && now.grants().contains(grant));
   }
 

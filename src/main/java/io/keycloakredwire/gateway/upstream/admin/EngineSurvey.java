@@ -1,11 +1,11 @@
 package io.keycloakredwire.gateway.upstream.admin;
 
-import io.keycloakredwire.gateway.net.Transport;
+import io.keycloakredwire.gateway.net.EventLoops;
 import io.keycloakredwire.gateway.statement.EngineFacts;
 import io.keycloakredwire.gateway.upstream.accounts.AccountName;
 import io.keycloakredwire.gateway.upstream.accounts.AccountRoutes;
-import io.keycloakredwire.gateway.upstream.health.EngineMemory;
 import io.keycloakredwire.gateway.upstream.health.EngineProbe;
+import io.keycloakredwire.gateway.upstream.health.EngineStateFile;
 import io.keycloakredwire.gateway.upstream.health.FactFinder;
 import io.keycloakredwire.gateway.upstream.link.EngineAddress;
 import io.keycloakredwire.gateway.upstream.link.EngineException;
@@ -25,7 +25,7 @@ public record EngineSurvey(EngineFacts facts, Optional<String> versionWarning, S
   /** Looks at the engine, and at the account of this user if there is one. */
   public static EngineSurvey of(EngineAddress address, Path stateDir, @Nullable Identity user)
       throws EngineException {
-    try (Transport transport = new Transport(1)) {
+    try (EventLoops transport = new EventLoops(1)) {
       EngineLink link = new EngineLink(transport, address);
       AccountRoutes routes = new AccountRoutes(link);
       routes.policies();
@@ -34,7 +34,7 @@ public record EngineSurvey(EngineFacts facts, Optional<String> versionWarning, S
                   link,
                   EngineProbe.visitor(link),
                   null,
-                  new EngineMemory(stateDir, address.http()),
+                  new EngineStateFile(stateDir, address.http()),
                   false)
               .find();
       Optional<String> account =

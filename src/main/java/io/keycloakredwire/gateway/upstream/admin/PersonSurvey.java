@@ -2,7 +2,7 @@ package io.keycloakredwire.gateway.upstream.admin;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.keycloakredwire.gateway.net.Transport;
+import io.keycloakredwire.gateway.net.EventLoops;
 import io.keycloakredwire.gateway.upstream.accounts.AccountName;
 import io.keycloakredwire.gateway.upstream.accounts.AccountRoutes;
 import io.keycloakredwire.gateway.upstream.accounts.OwnAccount;
@@ -25,7 +25,7 @@ import java.util.stream.Stream;
 
 /** What {@code doctor --user} asks an engine about someone as whom it cannot connect. */
 public final class PersonSurvey implements AutoCloseable {
-  private final Transport transport = new Transport(1);
+  private final EventLoops transport = new EventLoops(1);
   private final EngineLink link;
   private final AccountRoutes routes;
   private final OwnAccount visitor;

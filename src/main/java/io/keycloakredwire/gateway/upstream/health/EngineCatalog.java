@@ -4,9 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import io.keycloakredwire.gateway.upstream.accounts.OwnAccount;
+import io.keycloakredwire.gateway.upstream.link.BlockingCalls;
 import io.keycloakredwire.gateway.upstream.link.EngineException;
 import io.keycloakredwire.gateway.upstream.link.EngineLink;
-import io.keycloakredwire.gateway.upstream.link.Workers;
 import io.keycloakredwire.protocol.Sha256;
 import java.time.Duration;
 import java.util.HashMap;
@@ -27,12 +27,12 @@ public final class EngineCatalog {
 
   private final EngineLink link;
   private final EngineHealth health;
-  private final Workers workers;
+  private final BlockingCalls workers;
   private volatile Models known = new Models(Map.of(), System.nanoTime());
 
   private record Models(Map<String, String> byName, long askedAt) {}
 
-  public EngineCatalog(EngineLink link, EngineHealth health, Workers workers) {
+  public EngineCatalog(EngineLink link, EngineHealth health, BlockingCalls workers) {
     this.link = link;
     this.health = health;
     this.workers = workers;

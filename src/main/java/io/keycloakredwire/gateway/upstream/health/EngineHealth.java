@@ -29,7 +29,7 @@ public final class EngineHealth implements AutoCloseable {
   private final Set<Waiver> waived;
   private final ScheduledExecutorService watcher =
       Executors.newSingleThreadScheduledExecutor(new DefaultThreadFactory("redwire-watch", true));
-  private volatile @Nullable Life life;
+  private volatile @Nullable EngineEpoch epoch;
   private volatile EngineFacts facts = EngineFacts.PLAIN;
   private volatile @Nullable Down down;
   private volatile String logged = "";
@@ -44,14 +44,14 @@ public final class EngineHealth implements AutoCloseable {
   }
 
   /** Starts the rounds. After each in which the engine is up, it calls back. */
-  public void watch(Consumer<Life> afterRound) {
+  public void watch(Consumer<EngineEpoch> afterRound) {
     Periodic.every(WATCH_INTERVAL, watcher, "The check of an engine", () -> round(afterRound));
   }
 
   /** Null while it is not known to be up. It does not block. */
-  public @Nullable Life life() {
-    Life now = life;
-    return now != null && now.line().isOpen() ? now : null;
+  public @Nullable EngineEpoch epoch() {
+    EngineEpoch now = epoch;
+    return now != null && now.connection().isOpen() ? now : null;
   }
 
   /** As last seen. They stay while the engine is down, for the connections that are still open. */
@@ -64,21 +64,21 @@ public final class EngineHealth implements AutoCloseable {
     return facts.faultsBeyond(waived).isEmpty();
   }
 
-  /** The engine's present life, after a probe if it has none. */
-  public Life verified(long asked) throws EngineException {
+  /** The engine's present epoch, after a probe if it has none. */
+  public EngineEpoch verified(long asked) throws EngineException {
     // First without the lock, which a probe of a hung engine holds for seconds.
-    Life now = settled(asked);
+    EngineEpoch now = settled(asked);
     return now != null ? now : probe(asked);
   }
 
-  public void wentDown(Life during, EngineException fault) {
+  public void wentDown(EngineEpoch during, EngineException fault) {
     down = new Down(fault, System.nanoTime());
     end(during);
   }
 
   /** Makes the next client, or the next round, probe it again. */
-  public static void end(Life over) {
-    over.line().close();
+  public static void end(EngineEpoch over) {
+    over.connection().close();
   }
 
   /** Logs a fault once, not once for each client that meets it. */
@@ -93,12 +93,12 @@ public final class EngineHealth implements AutoCloseable {
   @Override
   public void close() {
     watcher.shutdownNow();
-    Optional.ofNullable(life).ifPresent(EngineHealth::end);
+    Optional.ofNullable(epoch).ifPresent(EngineHealth::end);
   }
 
   /** Null if it takes a probe to tell. It throws a failure that came after the question. */
-  private @Nullable Life settled(long asked) throws EngineException {
-    Life now = life();
+  private @Nullable EngineEpoch settled(long asked) throws EngineException {
+    EngineEpoch now = epoch();
     Down last = down;
     if (now == null && last != null && last.at() - asked > 0) {
       throw last.fault();
@@ -106,8 +106,8 @@ public final class EngineHealth implements AutoCloseable {
     return now;
   }
 
-  private synchronized Life probe(long asked) throws EngineException {
-    Life now = settled(asked);
+  private synchronized EngineEpoch probe(long asked) throws EngineException {
+    EngineEpoch now = settled(asked);
     if (now != null) {
       return now;
     }
@@ -120,7 +120,7 @@ public final class EngineHealth implements AutoCloseable {
         warn(PolicySql.advice());
       }
       logged = "";
-      life = now;
+      epoch = now;
       return now;
     } catch (EngineException e) {
       Optional.ofNullable(now).ifPresent(EngineHealth::end);
@@ -129,15 +129,15 @@ public final class EngineHealth implements AutoCloseable {
     }
   }
 
-  private void round(Consumer<Life> afterRound) {
-    Life now = life();
+  private void round(Consumer<EngineEpoch> afterRound) {
+    EngineEpoch now = epoch();
     try {
       if (now == null) {
         afterRound.accept(verified(System.nanoTime()));
       } else if (!link.address().wire().address().resolveAll().contains(now.wire())) {
         end(now);
       } else {
-        EngineException.await(now.line().ping());
+        EngineException.await(now.connection().ping());
         learn(now, now.refresh());
         afterRound.accept(now);
       }
@@ -151,8 +151,8 @@ public final class EngineHealth implements AutoCloseable {
   }
 
   /** A round that began before a restart must not overwrite what the next probe has found. */
-  private synchronized void learn(Life during, EngineFacts fresh) {
-    if (during.equals(life())) {
+  private synchronized void learn(EngineEpoch during, EngineFacts fresh) {
+    if (during.equals(epoch())) {
       learn(fresh);
     }
   }

@@ -10,7 +10,7 @@ import io.keycloakredwire.gateway.upstream.accounts.ShadowAccount;
 import io.keycloakredwire.gateway.upstream.accounts.ShadowSecrets;
 import io.keycloakredwire.gateway.upstream.link.EngineException;
 import io.keycloakredwire.gateway.upstream.link.EngineLink;
-import io.keycloakredwire.gateway.upstream.link.Lifeline;
+import io.keycloakredwire.gateway.upstream.link.ProbeConnection;
 import io.keycloakredwire.gateway.upstream.policies.ManagedPolicies;
 import io.keycloakredwire.gateway.upstream.policies.PolicyWriter;
 import io.keycloakredwire.protocol.Frame;
@@ -56,7 +56,7 @@ public final class EngineProbe {
   }
 
   /** Throws ENGINE_UNSAFE for an engine that fails, and ENGINE_UNAVAILABLE for one out of reach. */
-  public Life run() throws EngineException {
+  public EngineEpoch run() throws EngineException {
     for (Secret token : Arrays.asList(null, new Secret("rs_" + UUID.randomUUID()))) {
       Optional<Channel> stranger = enter(token);
       if (stranger.isPresent()) {
@@ -66,25 +66,25 @@ public final class EngineProbe {
     }
     routes.policies();
     OwnAccount probe = new OwnAccount(name(store.secrets().current()), this::signIn);
-    Lifeline line =
-        new Lifeline(
+    ProbeConnection connection =
+        new ProbeConnection(
             enter(probe.token())
                 .orElseThrow(
                     () ->
                         unsafe(
                             "refuses a token from its HTTP port. Are both ports one engine's?")));
     try {
-      checkIdentity(line, probe.name());
+      checkIdentity(connection, probe.name());
       PolicyWriter writer = managed == null ? null : new PolicyWriter(link, managed);
       FactFinder finder =
           new FactFinder(
               link,
               probe,
               writer == null ? null : writer.admin(),
-              new EngineMemory(store.stateDir(), link.address().http()));
-      return new Life(line, probe, finder, writer);
+              new EngineStateFile(store.stateDir(), link.address().http()));
+      return new EngineEpoch(connection, probe, finder, writer);
     } catch (EngineException e) {
-      line.close();
+      connection.close();
       throw e;
     }
   }
@@ -163,11 +163,12 @@ public final class EngineProbe {
     }
   }
 
-  private void checkIdentity(Lifeline line, AccountName account) throws EngineException {
+  private void checkIdentity(ProbeConnection connection, AccountName account)
+      throws EngineException {
     JsonNode seen;
     try {
       seen =
-          Json.parse(EngineException.await(line.call(Frame.query(3, WHO))).payload())
+          Json.parse(EngineException.await(connection.call(Frame.query(3, WHO))).payload())
               .at("/result/records/0/values");
     } catch (MalformedException error) {
       seen = Json.object();

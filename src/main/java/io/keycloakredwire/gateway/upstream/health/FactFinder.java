@@ -35,7 +35,7 @@ public final class FactFinder {
   private final EngineLink link;
   private final OwnAccount probe;
   private final @Nullable OwnAccount admin;
-  private final EngineMemory memory;
+  private final EngineStateFile memory;
   private final boolean remembers;
   private final long started;
   private boolean hasPolicies;
@@ -49,7 +49,7 @@ public final class FactFinder {
 
   /** For a gateway. With the admin's account it sees row policies more exactly. */
   public FactFinder(
-      EngineLink link, OwnAccount probe, @Nullable OwnAccount admin, EngineMemory memory)
+      EngineLink link, OwnAccount probe, @Nullable OwnAccount admin, EngineStateFile memory)
       throws EngineException {
     this(link, probe, admin, memory, true);
   }
@@ -59,7 +59,7 @@ public final class FactFinder {
       EngineLink link,
       OwnAccount probe,
       @Nullable OwnAccount admin,
-      EngineMemory memory,
+      EngineStateFile memory,
       boolean remembers)
       throws EngineException {
     this.link = link;

@@ -5,7 +5,7 @@ import static java.util.concurrent.TimeUnit.MILLISECONDS;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.keycloakredwire.gateway.net.Transport;
+import io.keycloakredwire.gateway.net.EventLoops;
 import io.keycloakredwire.io.ClientTls;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.Secret;
@@ -44,7 +44,7 @@ public final class EngineLink {
    */
   static final Duration TIMEOUT = Duration.ofSeconds(4);
 
-  private final Transport transport;
+  private final EventLoops transport;
   private final EngineAddress address;
   private volatile @Nullable InetAddress lastReached;
 
@@ -54,7 +54,7 @@ public final class EngineLink {
   /** With TLS it is ready only once the engine has proved its name, so no token leaves earlier. */
   private record Connecting(Channel channel, Future<?> ready) {}
 
-  public EngineLink(Transport transport, EngineAddress address) {
+  public EngineLink(EventLoops transport, EngineAddress address) {
     this.transport = transport;
     this.address = address;
   }

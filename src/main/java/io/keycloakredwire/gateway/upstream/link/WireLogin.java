@@ -2,7 +2,7 @@ package io.keycloakredwire.gateway.upstream.link;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
-import io.keycloakredwire.gateway.net.Frames;
+import io.keycloakredwire.gateway.net.FrameBuffers;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.AuthOk;
 import io.keycloakredwire.protocol.Frame;
@@ -76,7 +76,7 @@ public final class WireLogin extends ByteToMessageDecoder {
   protected void decode(ChannelHandlerContext context, ByteBuf in, List<Object> out)
       throws EngineException {
     try {
-      Frame frame = Frames.take(in, FrameHeader.MAX_HANDSHAKE_FRAME).orElse(null);
+      Frame frame = FrameBuffers.take(in, FrameHeader.MAX_HANDSHAKE_FRAME).orElse(null);
       if (frame == null || frame.kind() == FrameKind.HELLO_ACK || opened.isDone()) {
         return;
       }

@@ -28,7 +28,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Keeps one engine's managed policies in step with the realm, for one life of that engine. Each
+ * Keeps one engine's managed policies in step with the realm, for one epoch of that engine. Each
  * write grows a production engine's file, so it reads first and writes only what differs.
  */
 public final class PolicyWriter {

@@ -42,7 +42,8 @@ class ScriptFuzzTest {
 
   private static List<String> cut(byte[] bytes) throws MalformedException {
     try {
-      Statements statements = new Statements(TextFile.reader(new ByteArrayInputStream(bytes)));
+      StatementSplitter statements =
+          new StatementSplitter(TextFile.reader(new ByteArrayInputStream(bytes)));
       List<String> all = new ArrayList<>();
       for (var next = statements.next(); next != null; next = statements.next()) {
         all.add(next.text());

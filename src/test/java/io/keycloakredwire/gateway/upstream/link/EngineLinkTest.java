@@ -8,8 +8,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.keycloakredwire.client.Pem;
 import io.keycloakredwire.client.Tls;
 import io.keycloakredwire.gateway.net.Address;
-import io.keycloakredwire.gateway.net.Transport;
-import io.keycloakredwire.gateway.upstream.Engines;
+import io.keycloakredwire.gateway.net.EventLoops;
+import io.keycloakredwire.gateway.upstream.EngineRouter;
 import io.keycloakredwire.gateway.upstream.accounts.AccountStore;
 import io.keycloakredwire.gateway.upstream.accounts.ShadowSecrets;
 import io.keycloakredwire.protocol.AuthOk;
@@ -48,7 +48,7 @@ class EngineLinkTest {
   private static SSLContext serving;
   private static SSLContext trusting;
 
-  private final Transport transport = new Transport(1);
+  private final EventLoops transport = new EventLoops(1);
   private final EventLoop loop = transport.next();
   private final List<Boolean> readsOnLoop = new CopyOnWriteArrayList<>();
   private final ServerSocket engine =
@@ -117,11 +117,13 @@ class EngineLinkTest {
 
   @Test
   void loopNeverLooksForTheTokenOfANewTenant() throws Exception {
-    Engines.Routes routes = new Engines.Routes(Map.of(), tenant -> read(Optional.empty()), null);
+    EngineRouter.Routes routes =
+        new EngineRouter.Routes(Map.of(), tenant -> read(Optional.empty()), null);
     AccountStore store =
         new AccountStore(Child.folder("state"), new ShadowSecrets(new Secret("s"), List.of()));
-    Engines.Settings settings = new Engines.Settings(routes, store, Set.of(), Set.of(), 10, null);
-    try (Engines engines = new Engines(transport, settings, Clock.systemUTC())) {
+    EngineRouter.Settings settings =
+        new EngineRouter.Settings(routes, store, Set.of(), Set.of(), 10, null);
+    try (EngineRouter engines = new EngineRouter(transport, settings, Clock.systemUTC())) {
       assertThatThrownBy(() -> loop.submit(() -> engines.connect(ANN, null, loop)).get().join())
           .hasMessageContaining("no engine for your tenant");
     }

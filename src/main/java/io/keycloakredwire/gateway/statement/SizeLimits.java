@@ -1,0 +1,137 @@
+package io.keycloakredwire.gateway.statement;
+
+import java.util.HashMap;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+
+/** The sizes beyond which the engine overflows its stack or runs out of memory, and aborts. */
+final class SizeLimits {
+  /** The engine's own limit. */
+  static final int MAX_BYTES = 1024 * 1024;
+
+  static final int MAX_NESTING = 64;
+  private static final int MAX_OPERATORS = 512;
+  private static final int MAX_JOINS = 16;
+  private static final int MAX_QUERIES = 256;
+  private static final double MAX_CELLS = 16_000_000;
+  private static final double MAX_RING = 100;
+  private static final double MAX_DIMENSIONS = 65_536;
+
+  private static final Set<String> WORD_OPERATORS = Set.of("AND", "OR", "IS", "IN", "BETWEEN");
+  private static final Set<String> SIGNS = Set.of("+", "-", "*", "/", "%", "||");
+
+  private SizeLimits() {}
+
+  /** Nesting is never waived, since the guard's own reading depends on it. */
+  static void check(Statement statement, Scope scope) throws Refusal {
+    int depth = 0;
+    int operators = 0;
+    int joins = 0;
+    for (int i = 0; i < statement.size(); i++) {
+      String key = statement.get(i).key();
+      switch (key) {
+        case "(", "[", "{" -> depth++;
+        case ")", "]", "}" -> depth = Math.max(0, depth - 1);
+        case "JOIN" -> joins++;
+        default ->
+            operators +=
+                WORD_OPERATORS.contains(key)
+                        || (SIGNS.contains(key) && endsValue(statement.get(i - 1)))
+                    ? 1
+                    : 0;
+      }
+      if (depth > MAX_NESTING) {
+        throw tooDeep();
+      }
+      if (statement.get(i).isName() && statement.get(i + 1).is("(")) {
+        checkCall(statement.from(i), scope);
+      }
+      if (key.equals("DIM")
+          && statement.get(i + 1).type() == Token.Type.NUMBER
+          && value(statement.get(i + 1)) > MAX_DIMENSIONS) {
+        scope.refuse(Waiver.LIMITS, "a vector may have at most 65,536 dimensions.");
+      }
+    }
+    if (operators > MAX_OPERATORS || joins > MAX_JOINS) {
+      scope.refuse(
+          Waiver.LIMITS,
+          "a statement may have at most 512 operators and 16 JOINs. Split it, or use IN with a list.");
+    }
+    if (statement.has("WITH")) {
+      checkExpansion(statement, scope);
+    }
+  }
+
+  static Refusal tooDeep() {
+    return new Refusal("a statement may nest at most " + MAX_NESTING + " deep. Simplify it.");
+  }
+
+  /** The engine allocates a sketch or a filter whole when it is created. */
+  static void checkAllocation(Statement create, Scope scope) throws Refusal {
+    double cells = 1;
+    for (Token token : create.list()) {
+      cells *= token.type() == Token.Type.NUMBER ? Math.max(1, value(token)) : 1;
+    }
+    boolean usesDefaults =
+        create.get(1).is("SKETCH") && !(create.has("WIDTH") && create.has("DEPTH"));
+    if (cells * (!usesDefaults ? 1 : create.has("WIDTH") ? 5 : 1000) > MAX_CELLS) {
+      scope.refuse(
+          Waiver.LIMITS, "a sketch or filter may have at most 16,000,000 cells. Make it smaller.");
+    }
+  }
+
+  /** A ring's size grows with the square of its last argument. */
+  private static void checkCall(Statement call, Scope scope) throws Refusal {
+    if (call.get(0).text().toUpperCase(Locale.ROOT).startsWith("H3_RING")) {
+      int end = call.closing(1);
+      Token radius = call.get(end - 1);
+      if (!call.get(end - 2).is(",")
+          || radius.type() != Token.Type.NUMBER
+          || value(radius) > MAX_RING) {
+        scope.refuse(Waiver.LIMITS, "H3_RING takes a number up to 100 as its radius.");
+      }
+    }
+  }
+
+  /**
+   * The engine copies a CTE into each place that names it, so a chain of them can double each time.
+   */
+  private static void checkExpansion(Statement statement, Scope scope) throws Refusal {
+    Map<String, Long> sizes = new HashMap<>();
+    int at = statement.indexOf("WITH");
+    long total = 0;
+    for (Cte cte : Cte.list(statement.from(at)).definitions()) {
+      long size = 1 + copies(cte.body(), sizes);
+      sizes.merge(cte.name(), Math.min(size, MAX_QUERIES + 1), Math::max);
+      total += size;
+    }
+    if (total + copies(Cte.list(statement.from(at)).main(), sizes) > MAX_QUERIES) {
+      scope.refuse(
+          Waiver.LIMITS, "its CTEs expand to more than 256 queries. Name each less often.");
+    }
+  }
+
+  private static long copies(Statement query, Map<String, Long> sizes) {
+    long copies = 0;
+    for (int i = 1; i < query.size(); i++) {
+      if (query.get(i - 1).is("FROM") || query.get(i - 1).is("JOIN")) {
+        copies += sizes.getOrDefault(query.get(i).text(), 0L);
+      }
+    }
+    return copies;
+  }
+
+  /** Whether a sign after this token joins two values. Otherwise it belongs to a number. */
+  private static boolean endsValue(Token token) {
+    return !token.is(",") && !token.is("(") && !token.is("[") && !token.is(":");
+  }
+
+  private static double value(Token number) {
+    try {
+      return Double.parseDouble(number.text());
+    } catch (NumberFormatException e) {
+      return Double.MAX_VALUE;
+    }
+  }
+}
