@@ -1,4 +1,4 @@
-"""The RedWire handshake for any engine: pass each payload to the realm, and its answer back.
+"""The RedWire handshake for any server: pass each payload to the realm, and its answer back.
 
 REDWIRE_REALM_URL=... REDWIRE_CLIENT_SECRET=... python3 relay.py PORT
 """
@@ -18,7 +18,7 @@ def post(path, body, headers):
         return json.load(answer)
 
 
-def engine_token():  # A real engine keeps it until it expires.
+def server_token():  # A real server keeps it until it expires.
     form = dict(grant_type="client_credentials", client_id="redwire-gateway", client_secret=SECRET)
     return post("/protocol/openid-connect/token", urllib.parse.urlencode(form), {})["access_token"]
 
@@ -29,7 +29,7 @@ class Handshake(socketserver.StreamRequestHandler):
     def handle(self):
         if self.rfile.read(2) not in (b"\xfe\x00", b"\xfe\x01"):
             return
-        headers = {"Authorization": "Bearer " + engine_token(), "Content-Type": "application/json"}
+        headers = {"Authorization": "Bearer " + server_token(), "Content-Type": "application/json"}
         answer = {"state": None}
         while "state" in answer:
             length, kind, flags, stream, correlation = HEADER.unpack(self.rfile.read(HEADER.size))
@@ -42,7 +42,7 @@ class Handshake(socketserver.StreamRequestHandler):
             kind, payload = TO_CLIENT[answer["frame"]], answer["payload"].encode()
             self.wfile.write(
                 HEADER.pack(HEADER.size + len(payload), kind, 0, stream, correlation) + payload)
-        # An engine now serves queries as the identity, while /grants/check upholds answer["grant"].
+        # A server now serves queries as the identity, while /grants/check upholds answer["grant"].
         print(json.dumps(answer.get("identity") or {"refused": answer["cause"]}), flush=True)
 
 

@@ -1,4 +1,4 @@
-/** What the client library and the engine library share. Each of them brings it. */
+/** What the client library and the server library share. Each of them brings it. */
 @SuppressWarnings("module") // The two libraries are compiled after this module.
 module io.keycloakredwire.core {
   requires transitive com.fasterxml.jackson.databind;

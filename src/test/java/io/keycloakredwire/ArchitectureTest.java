@@ -5,7 +5,9 @@ import static com.tngtech.archunit.core.domain.properties.HasName.Predicates.nam
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static org.assertj.core.api.Assertions.assertThat;
 
+import com.tngtech.archunit.core.domain.JavaClass;
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import java.util.Arrays;
@@ -35,6 +37,18 @@ class ArchitectureTest {
     }
     layers = layers.whereLayer("gateway").mayOnlyAccessLayers("engine", "io", "protocol");
     layers.whereLayer("keycloak").mayNotBeAccessedByAnyLayer().check(MAIN);
+  }
+
+  /** A nested type is named with its owner, so only top-level ones count. */
+  @Test
+  void noTwoClassesShareASimpleName() {
+    assertThat(
+            MAIN.stream()
+                .filter(JavaClass::isTopLevelClass)
+                .map(JavaClass::getSimpleName)
+                .filter(name -> !name.equals("package-info")))
+        .isNotEmpty()
+        .doesNotHaveDuplicates();
   }
 
   @Test

@@ -9,9 +9,11 @@ import io.keycloakredwire.cli.admin.LeaseCommand;
 import io.keycloakredwire.cli.admin.SetupCommand;
 import io.keycloakredwire.cli.operator.DoctorCommand;
 import io.keycloakredwire.cli.operator.GatewayCommand;
+import io.keycloakredwire.cli.operator.GatewayValues;
 import io.keycloakredwire.cli.operator.InitCommand;
 import io.keycloakredwire.cli.operator.ShadowCommand;
 import io.keycloakredwire.cli.shared.Profile;
+import io.keycloakredwire.cli.shared.UsageException;
 import io.keycloakredwire.cli.user.AccessCommand;
 import io.keycloakredwire.cli.user.ConnectCommand;
 import io.keycloakredwire.cli.user.KeyCommand;
@@ -22,7 +24,7 @@ import io.keycloakredwire.cli.user.ProxyCommand;
 import io.keycloakredwire.cli.user.StatusCommand;
 import io.keycloakredwire.cli.user.TokenCommand;
 import io.keycloakredwire.io.Faults;
-import io.keycloakredwire.io.Folders;
+import io.keycloakredwire.io.UserFolders;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Path;
@@ -30,6 +32,7 @@ import java.util.List;
 import java.util.Map;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.OptionSpec;
 import picocli.CommandLine.ParameterException;
 
 /**
@@ -49,7 +52,7 @@ import picocli.CommandLine.ParameterException;
     abbreviateSynopsis = true,
     mixinStandardHelpOptions = true,
     scope = CommandLine.ScopeType.INHERIT,
-    versionProvider = Version.class)
+    versionProvider = JarVersion.class)
 public final class Main {
   private Main() {}
 
@@ -112,9 +115,9 @@ public final class Main {
   static CommandLine configure(
       CommandLine command, Map<String, String> environment, String... args) {
     EnvironmentDefaults defaults = new EnvironmentDefaults(environment, args);
-    return command
+    return GatewayValues.register(command)
         .setDefaultValueProvider(defaults)
-        .registerConverter(Path.class, Folders.ofUser()::expand)
+        .registerConverter(Path.class, UserFolders.ofUser()::expand)
         .setParameterExceptionHandler((e, all) -> reportUsage(e, defaults))
         .setCaseInsensitiveEnumValuesAllowed(true)
         .setExpandAtFiles(false)
@@ -123,32 +126,29 @@ public final class Main {
 
   private static int reportUsage(ParameterException e, EnvironmentDefaults defaults) {
     CommandLine command = e.getCommandLine();
+    PrintWriter err = command.getErr();
     // picocli quotes an argument that it cannot place, which may be a URL with a secret.
     String message =
         String.valueOf(e.getMessage())
             .replaceAll("(://[^:@\\s]*:)\\S*(?=@)|(token=)[^\\s']*", "$1$2****");
-    command.getErr().println("redwire: " + message);
-    for (CommandLine.Model.OptionSpec option : command.getCommandSpec().options()) {
+    err.println("redwire: " + message);
+    for (OptionSpec option : command.getCommandSpec().options()) {
       if (List.of(message.split("[^\\w-]+", -1)).contains(option.longestName())) {
-        defaults
-            .source(option)
-            .ifPresent(
-                variable ->
-                    command
-                        .getErr()
-                        .println(option.longestName() + " is set by " + variable + "."));
+        String name = option.longestName();
+        defaults.source(option).ifPresent(from -> err.println(name + " is set by " + from + "."));
       }
     }
-    CommandLine.UnmatchedArgumentException.printSuggestions(e, command.getErr());
-    command.getErr().println("See '" + command.getCommandSpec().qualifiedName() + " --help'.");
+    CommandLine.UnmatchedArgumentException.printSuggestions(e, err);
+    err.println("See '" + command.getCommandSpec().qualifiedName() + " --help'.");
     return 2;
   }
 
   private static int report(Exception e, CommandLine command, EnvironmentDefaults defaults) {
-    if (e.getCause() instanceof ParameterException usage) {
-      return reportUsage(usage, defaults);
+    Throwable usage = e instanceof UsageException ? e : e.getCause();
+    if (usage instanceof UsageException) {
+      return reportUsage(new ParameterException(command, usage.getMessage()), defaults);
     }
-    CommandLine.Model.OptionSpec profile = command.getCommandSpec().findOption("--profile");
+    OptionSpec profile = command.getCommandSpec().findOption("--profile");
     String text =
         e instanceof IOException failure
             ? Profile.explain(failure, profile == null ? Profile.DEFAULT : profile.getValue())

@@ -9,8 +9,8 @@ import com.sun.net.httpserver.HttpHandler;
 import com.sun.net.httpserver.HttpServer;
 import com.sun.net.httpserver.HttpsConfigurator;
 import com.sun.net.httpserver.HttpsServer;
+import io.keycloakredwire.io.Faults;
 import java.io.IOException;
-import java.io.InterruptedIOException;
 import java.net.Inet6Address;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
@@ -125,8 +125,7 @@ public final class BrowserLogin {
               + " s. If it is on another machine, use --device.",
           e);
     } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw new InterruptedIOException("The login was cancelled.");
+      throw Faults.interrupted("The login was cancelled.");
     } catch (ExecutionException e) {
       throw e.getCause() instanceof IOException failure
           ? failure
@@ -155,13 +154,8 @@ public final class BrowserLogin {
       return server;
     } catch (IOException e) {
       throw new IOException(
-          "Cannot listen on port "
-              + number
-              + " of "
-              + address.getHostString()
-              + " ("
-              + e.getMessage()
-              + "). Choose another with --port.",
+          "Cannot listen on port %s of %s (%s). Choose another with --port."
+              .formatted(number, address.getHostString(), e.getMessage()),
           e);
     }
   }
@@ -213,10 +207,9 @@ public final class BrowserLogin {
 
     private void fail(HttpExchange exchange, int status, String message) {
       StringBuilder html = new StringBuilder();
-      message
-          .chars()
-          .forEach(
-              c -> html.append("<>&\"'".indexOf(c) < 0 ? Character.toString(c) : "&#" + c + ";"));
+      for (int c : message.chars().toArray()) {
+        html.append("<>&\"'".indexOf(c) < 0 ? Character.toString(c) : "&#" + c + ";");
+      }
       send(exchange, status, page.failure(html.toString()));
     }
 

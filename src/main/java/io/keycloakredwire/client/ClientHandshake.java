@@ -23,7 +23,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** The client's side of the handshake. */
-final class ClientHandshake {
+record ClientHandshake(FrameSocket frames, Endpoint endpoint) {
   /** Fewer would let a false server crack the proof cheaply; more would let it burn our time. */
   private static final int MIN_ITERATIONS = 4096;
 
@@ -31,14 +31,6 @@ final class ClientHandshake {
   private static final Duration STEP_TIMEOUT = Duration.ofSeconds(15);
   private static final Pattern ITERATIONS =
       Pattern.compile("r=[^,]*,s=[^,]*,i=([0-9]{1,18})(,.*)?");
-
-  private final FrameSocket frames;
-  private final Endpoint endpoint;
-
-  ClientHandshake(FrameSocket frames, Endpoint endpoint) {
-    this.frames = frames;
-    this.endpoint = endpoint;
-  }
 
   Connection run(Credential credential, Duration queryTimeout) throws IOException {
     try {

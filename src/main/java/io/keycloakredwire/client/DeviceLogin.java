@@ -12,6 +12,7 @@ import com.nimbusds.oauth2.sdk.device.DeviceCodeGrant;
 import com.nimbusds.oauth2.sdk.pkce.CodeChallenge;
 import com.nimbusds.oauth2.sdk.pkce.CodeChallengeMethod;
 import com.nimbusds.oauth2.sdk.pkce.CodeVerifier;
+import io.keycloakredwire.io.Faults;
 import io.keycloakredwire.protocol.Text;
 import java.io.IOException;
 import java.io.InterruptedIOException;
@@ -122,8 +123,7 @@ public final class DeviceLogin {
     try {
       sleeper.sleep(Duration.ofSeconds(seconds));
     } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw new InterruptedIOException("The login was cancelled.");
+      throw Faults.interrupted("The login was cancelled.");
     }
   }
 }

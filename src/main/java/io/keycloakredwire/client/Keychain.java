@@ -3,10 +3,10 @@ package io.keycloakredwire.client;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import io.keycloakredwire.io.Faults;
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.protocol.Text;
 import java.io.IOException;
-import java.io.InterruptedIOException;
 import java.io.OutputStream;
 import java.util.Base64;
 import org.jspecify.annotations.Nullable;
@@ -92,8 +92,7 @@ final class Keychain {
       }
       throw new IOException("The keychain cannot be used: " + Text.printable(error) + ".");
     } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw new InterruptedIOException("The wait for the keychain was interrupted.");
+      throw Faults.interrupted("The wait for the keychain was interrupted.");
     } finally {
       if (process.isAlive()) {
         process.destroyForcibly();

@@ -50,13 +50,8 @@ public final class LocalListener implements Closeable {
     } catch (IOException e) {
       server.close();
       throw new IOException(
-          "The proxy cannot listen on port "
-              + address.getPort()
-              + " of "
-              + host
-              + ": "
-              + e.getMessage()
-              + ". Choose another with --listen.",
+          "The proxy cannot listen on port %s of %s: %s. Choose another with --listen."
+              .formatted(address.getPort(), host, e.getMessage()),
           e);
     }
     Endpoint bound =

@@ -1,6 +1,7 @@
 package io.keycloakredwire.client;
 
 import io.keycloakredwire.io.Deadline;
+import io.keycloakredwire.io.Periodic;
 import io.keycloakredwire.protocol.Internal;
 import java.io.Closeable;
 import java.io.IOException;
@@ -29,7 +30,8 @@ public final class LocalProxy implements Closeable {
   private final Upstream upstream;
   private final Semaphore room;
   private final Set<SocketChannel> clients = ConcurrentHashMap.newKeySet();
-  private final ExecutorService threads = Executors.newCachedThreadPool(LocalProxy::daemon);
+  private final ExecutorService threads =
+      Executors.newCachedThreadPool(Periodic.daemons("redwire-proxy"));
 
   /** The proxy's other side. Its methods are called from many threads. */
   public interface Upstream {
@@ -94,11 +96,5 @@ public final class LocalProxy implements Closeable {
       threads.shutdownNow();
       clients.forEach(Deadline::abort);
     }
-  }
-
-  private static Thread daemon(Runnable work) {
-    Thread thread = new Thread(work, "redwire-proxy");
-    thread.setDaemon(true);
-    return thread;
   }
 }

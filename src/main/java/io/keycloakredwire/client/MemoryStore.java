@@ -25,7 +25,7 @@ final class MemoryStore implements TokenStore {
 
   @Override
   public Closeable lock() throws IOException {
-    Locks.acquire(lock);
+    LoginLocks.acquire(lock);
     return lock::unlock;
   }
 }

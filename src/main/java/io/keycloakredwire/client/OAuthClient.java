@@ -47,7 +47,7 @@ import org.jspecify.annotations.Nullable;
 
 /** One client of a realm, and every login that it can run. It is immutable and thread-safe. */
 public final class OAuthClient {
-  private static final Duration MAX_TOKEN_LIFE = Duration.ofDays(3650);
+  private static final Duration MAX_TOKEN_LIFETIME = Duration.ofDays(3650);
 
   private final Clock clock = Clock.systemUTC();
   private final Realm realm;
@@ -228,13 +228,13 @@ public final class OAuthClient {
   private static Tokens tokens(Reply reply, @Nullable Secret oldRefreshToken) throws IOException {
     ErrorObject error = reply.error();
     if (error != null) {
-      throw reply.proof() instanceof Assertion assertion
+      throw reply.proof() instanceof ClientAssertion assertion
           ? OAuthErrors.refusal(error, assertion)
           : OAuthErrors.refusal(error);
     }
     OIDCTokens given = ((OIDCTokenResponse) reply.response()).getOIDCTokens();
     long seconds =
-        Math.max(0, Math.min(given.getAccessToken().getLifetime(), MAX_TOKEN_LIFE.toSeconds()));
+        Math.max(0, Math.min(given.getAccessToken().getLifetime(), MAX_TOKEN_LIFETIME.toSeconds()));
     return Tokens.issued(
         secret(given.getAccessToken()),
         given.getRefreshToken() == null ? oldRefreshToken : secret(given.getRefreshToken()),

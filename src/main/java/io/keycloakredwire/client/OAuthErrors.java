@@ -24,17 +24,13 @@ final class OAuthErrors {
     return new RefusedException("The realm refused the login: " + describe(error) + "." + hint);
   }
 
-  static RefusedException refusal(ErrorObject error, Assertion assertion) {
+  static RefusedException refusal(ErrorObject error, ClientAssertion assertion) {
     if (!String.valueOf(error.getCode()).endsWith("_client")) {
       return refusal(error);
     }
     return new RefusedException(
-        "The realm refused the assertion: "
-            + describe(error)
-            + ". "
-            + assertion.describe()
-            + " The realm needs an identity provider for that issuer and a client with that federated subject,"
-            + " and the audience must be the realm's public URL.");
+        "The realm refused the assertion: %s. %s The realm needs an identity provider for that issuer and a client with that federated subject, and the audience must be the realm's public URL."
+            .formatted(describe(error), assertion.describe()));
   }
 
   static String describe(ErrorObject error) {

@@ -1,6 +1,6 @@
 package io.keycloakredwire.client;
 
-import io.keycloakredwire.io.Folders;
+import io.keycloakredwire.io.UserFolders;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Secret;
 import java.io.Closeable;
@@ -41,7 +41,7 @@ public final class ProfileStore implements TokenStore {
 
   /** {@code $XDG_CONFIG_HOME/redwire}, or else {@code ~/.config/redwire}. */
   public static Path defaultFolder() {
-    return Folders.ofUser().config();
+    return UserFolders.ofUser().config();
   }
 
   /** Up to 64 ASCII letters, digits, dots, dashes and underscores, the first a letter or digit. */
@@ -107,7 +107,7 @@ public final class ProfileStore implements TokenStore {
   @Override
   public Closeable lock() throws IOException {
     PrivateFile.createFolder(folder);
-    return Locks.acquire(folder.resolve(profile + ".lock"));
+    return LoginLocks.acquire(folder.resolve(profile + ".lock"));
   }
 
   /**

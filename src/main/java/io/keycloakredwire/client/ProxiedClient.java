@@ -105,7 +105,6 @@ final class ProxiedClient {
   }
 
   private void sendRequests(FrameSocket gateway) {
-
     try {
       OutputStream out = gateway.socket().getOutputStream();
       byte[] bytes = new byte[BUFFER_BYTES];

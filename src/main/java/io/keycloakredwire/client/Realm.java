@@ -52,22 +52,16 @@ public final class Realm {
       WebClient.Answer answer = web.get(typed + "/.well-known/openid-configuration");
       if (answer.status() == 404) {
         throw new IOException(
-            "There is no realm at "
-                + typed
-                + ", which answered "
-                + answer.problem()
-                + " Check the URL, and any proxy's routes; a realm's name is case-sensitive.");
+            "There is no realm at %s, which answered %s Check the URL, and any proxy's routes; a realm's name is case-sensitive."
+                .formatted(typed, answer.problem()));
       }
       OIDCProviderMetadata metadata = OIDCProviderMetadata.parse(answer.json().toString());
       URI issuer = BaseUrl.realm(metadata.getIssuer().getValue());
       boolean same = normalized(issuer).equals(normalized(typed));
       if (!same && !(inner && name(issuer).equals(name(typed)))) {
         throw new IOException(
-            "The realm at "
-                + typed
-                + " calls itself "
-                + Text.printable(issuer.toString())
-                + ". Use that URL, or correct Keycloak's --hostname.");
+            "The realm at %s calls itself %s. Use that URL, or correct Keycloak's --hostname."
+                .formatted(typed, Text.printable(issuer.toString())));
       }
       return new Realm(web, same ? issuer : typed, issuer, metadata);
     } catch (MalformedException | ParseException e) {
@@ -125,7 +119,7 @@ public final class Realm {
    * with {@link OAuthClient#clientCredentials} or {@link TokenSupplier#forService}.
    */
   public OAuthClient clientByAssertion(Path file) {
-    return new OAuthClient(this, "federated", () -> Assertion.read(file));
+    return new OAuthClient(this, "federated", () -> ClientAssertion.read(file));
   }
 
   OIDCProviderMetadata metadata() {

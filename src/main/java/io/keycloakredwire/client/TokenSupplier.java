@@ -65,7 +65,7 @@ public final class TokenSupplier {
       return known.accessToken();
     }
     if (known == null || !isValid(known)) {
-      Locks.acquire(renewing);
+      LoginLocks.acquire(renewing);
     } else if (!renewing.tryLock()) {
       return known.accessToken();
     }

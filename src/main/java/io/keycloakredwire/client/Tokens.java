@@ -18,12 +18,12 @@ public record Tokens(
 
   /** Renews 30 seconds early, or at half time for a token that lives under a minute. */
   static Tokens issued(
-      Secret accessToken, @Nullable Secret refreshToken, Instant at, Duration life) {
-    Instant end = at.plus(life);
+      Secret accessToken, @Nullable Secret refreshToken, Instant at, Duration lifetime) {
+    Instant end = at.plus(lifetime);
     return new Tokens(
         accessToken,
         refreshToken,
-        end.minusMillis(Math.min(MARGIN_MILLIS, life.toMillis() / 2)),
+        end.minusMillis(Math.min(MARGIN_MILLIS, lifetime.toMillis() / 2)),
         end);
   }
 

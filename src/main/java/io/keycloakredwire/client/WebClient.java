@@ -78,11 +78,7 @@ public final class WebClient {
     }
 
     private String field(String name) {
-      try {
-        return Text.printable(Json.parse(body).path(name).asText(""));
-      } catch (MalformedException e) {
-        return "";
-      }
+      return Text.printable(Json.parseOrEmpty(body).path(name).asText(""));
     }
 
     @Override
@@ -153,7 +149,7 @@ public final class WebClient {
   /** Fails for a URL that this client would not call, or send a person to. */
   void check(URI url) throws IOException {
     if (BaseUrl.host(url).isEmpty() || !String.valueOf(url.getScheme()).matches("https?")) {
-      throw new IOException("'" + Text.printable(url.toString()) + "' is not an HTTP URL.");
+      throw new IOException(Text.quoted(url.toString()) + " is not an HTTP URL.");
     }
     if (BaseUrl.isInClear(url) && !allowPlaintext) {
       throw new IOException(

@@ -30,7 +30,6 @@ import org.jspecify.annotations.Nullable;
  * whole server; it is thread-safe, and no call to it blocks. It may be built before Keycloak is up.
  */
 public final class Authenticator implements AutoCloseable {
-
   private final Duration timeout;
   private final LoginCalls calls;
   private final KnownPasswords passwords;
@@ -78,7 +77,7 @@ public final class Authenticator implements AutoCloseable {
     return new Handshake(this, peer, null);
   }
 
-  /** The same for a client whose certificate the engine's TLS layer has verified. */
+  /** The same for a client whose certificate the server's TLS layer has verified. */
   public Handshake begin(InetAddress peer, X509Certificate certificate) {
     return new Handshake(this, peer, certificate);
   }

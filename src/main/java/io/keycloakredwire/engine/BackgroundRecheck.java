@@ -11,31 +11,18 @@ import java.util.function.LongSupplier;
  * The checks that no notice asks for: all grants after a notice may have been lost, those whose
  * check failed, and a slow round for changes that announce nothing. It has a thread of its own.
  */
-final class BackgroundRecheck {
+record BackgroundRecheck(
+    GrantRegistry grants,
+    BooleanSupplier loginsWait,
+    Consumer<RealmException> failed,
+    LongSupplier nanos) {
   /**
    * Each of the two slow rounds goes on past its first batch for one part in so many of the time.
    */
   private static final int SHARE = 50;
 
-  private final GrantRegistry grants;
-  private final GrantCheckQueue checkQueue;
-  private final BooleanSupplier loginsWait;
-  private final Consumer<RealmException> failed;
-  private final LongSupplier nanos;
-
-  BackgroundRecheck(
-      GrantRegistry grants,
-      BooleanSupplier loginsWait,
-      Consumer<RealmException> failed,
-      LongSupplier nanos) {
-    this.grants = grants;
-    this.checkQueue = grants.checkQueue();
-    this.loginsWait = loginsWait;
-    this.failed = failed;
-    this.nanos = nanos;
-  }
-
   void round(Duration interval) {
+    GrantCheckQueue checkQueue = grants.checkQueue();
     catchUp(interval);
     // Users of a directory have a round of their own, which the others do not lengthen.
     for (boolean silent : List.of(true, false)) {
@@ -57,6 +44,7 @@ final class BackgroundRecheck {
 
   /** While logins wait for the realm, it rests for as long as it works. */
   private void workOff(GrantCheckQueue.Queue queue, Duration interval) {
+    GrantCheckQueue checkQueue = grants.checkQueue();
     long end = nanos.getAsLong() + interval.toNanos();
     for (int left = checkQueue.size(queue); left > 0 && nanos.getAsLong() - end < 0; ) {
       GrantCheckQueue.Batch batch = checkQueue.next(queue, NoticePoller.BATCH);
@@ -76,10 +64,10 @@ final class BackgroundRecheck {
     }
     try {
       ServiceAccount.Checked answer = grants.watch(batch);
-      checkQueue.compare(batch, answer.report(), answer.watches());
+      grants.checkQueue().compare(batch, answer.report(), answer.watches());
       return true;
     } catch (RealmException e) {
-      checkQueue.failed(batch);
+      grants.checkQueue().failed(batch);
       failed.accept(e);
       return false;
     }

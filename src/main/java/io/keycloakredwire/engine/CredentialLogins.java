@@ -18,9 +18,7 @@ import io.keycloakredwire.protocol.Secret;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
-import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
 
 /**
@@ -36,15 +34,7 @@ final class CredentialLogins implements AutoCloseable {
   CredentialLogins() {
     // Half of the cores, so that a flood of passwords leaves the rest to open connections.
     int threads = Math.max(1, Runtime.getRuntime().availableProcessors() / 2);
-    hashing =
-        new ThreadPoolExecutor(
-            threads,
-            threads,
-            1,
-            TimeUnit.MINUTES,
-            new LinkedBlockingQueue<>(MAX_WAITING_HASHES),
-            Periodic.daemons("redwire-hashing"));
-    hashing.allowCoreThreadTimeOut(true);
+    hashing = Periodic.pool("redwire-hashing", threads, MAX_WAITING_HASHES);
   }
 
   static CompletableFuture<Outcome> token(Handshake handshake, Secret token) {

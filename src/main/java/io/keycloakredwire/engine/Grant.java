@@ -138,6 +138,7 @@ public final class Grant {
     return this;
   }
 
+  /** For a grant of the realm, the sealed text by which any of its gateways can adopt it. */
   String name() {
     return name;
   }

@@ -98,7 +98,7 @@ final class GrantCheckQueue {
     }
     long now = nanos.getAsLong();
     long settled = cohorts.settledUntil(polledAt);
-    List<TrackedGrant> suspects = new ArrayList<>();
+    List<TrackedGrant> mayHaveMissed = new ArrayList<>();
     for (Iterator<TrackedGrant> each = all.iterator(); each.hasNext(); ) {
       TrackedGrant tracked = each.next();
       if (tracked.grant.hasEnded()) {
@@ -111,7 +111,7 @@ final class GrantCheckQueue {
           enqueue(tracked.cohort == null ? Queue.NEW : Queue.DUE, tracked);
         }
       } else if (everything) {
-        suspects.add(tracked);
+        mayHaveMissed.add(tracked);
       } else if (!isQueued(tracked)) {
         tracked.grant.confirm(settled);
       }
@@ -120,10 +120,10 @@ final class GrantCheckQueue {
       }
     }
     // Open connections first, so that remembered credentials cannot delay their end.
-    suspects.stream()
+    mayHaveMissed.stream()
         .filter(each -> each.grant.isWatched())
         .forEach(each -> enqueue(Queue.NOTICE_LOST, each));
-    suspects.forEach(each -> enqueue(Queue.NOTICE_LOST, each));
+    mayHaveMissed.forEach(each -> enqueue(Queue.NOTICE_LOST, each));
   }
 
   /** Has these checked next, since connections wait for them. */

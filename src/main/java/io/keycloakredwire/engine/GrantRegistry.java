@@ -32,7 +32,7 @@ import org.slf4j.LoggerFactory;
 
 /** Every grant that a connection or a remembered credential rests on, and what ends them. */
 final class GrantRegistry {
-  /** Time for the engine to set its connection up and start a watch. */
+  /** Time for the server to set its connection up and start a watch. */
   static final Duration HANDOVER = Duration.ofSeconds(15);
 
   private static final Logger LOG = LoggerFactory.getLogger(GrantRegistry.class);
@@ -127,17 +127,12 @@ final class GrantRegistry {
   }
 
   /** Holds a grant that lasts as long as its token. */
-  Grant expiring(String name, Duration life) {
-    return hold(name, nanos.getAsLong() + life.toNanos());
-  }
-
-  /** The text by which any engine of the realm can {@link #adopt} a grant. */
-  static String sealed(Grant grant) {
-    return grant.name();
+  Grant expiring(String name, Duration lifetime) {
+    return hold(name, nanos.getAsLong() + lifetime.toNanos());
   }
 
   /**
-   * Holds a grant that another engine was given, if the realm confirms it now and for this peer.
+   * Holds a grant that another server was given, if the realm confirms it now and for this peer.
    * Blocks.
    */
   Optional<Grant> adopt(String sealed, String peer) throws RealmException {

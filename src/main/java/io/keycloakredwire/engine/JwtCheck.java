@@ -15,11 +15,8 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Validates an access token against the realm's keys, without asking the realm about it. */
-final class JwtCheck {
+record JwtCheck(RealmKeys keys, Clock clock) {
   static final Duration SKEW = Duration.ofSeconds(30);
-
-  private final RealmKeys keys;
-  private final Clock clock;
 
   /** The identity is what the token claims, which may be out of date. */
   sealed interface Result {}
@@ -35,11 +32,6 @@ final class JwtCheck {
   record Undecided(Instant expires, Cause withoutRealm) implements Result {}
 
   record Invalid(Cause cause) implements Result {}
-
-  JwtCheck(RealmKeys keys, Clock clock) {
-    this.keys = keys;
-    this.clock = clock;
-  }
 
   Result check(Secret token, RealmConfiguration realm) throws RealmException {
     SignedJWT jwt = parse(token);

@@ -1,6 +1,5 @@
 package io.keycloakredwire.engine;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -22,7 +21,7 @@ import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The database passwords that the realm lets this engine check itself, and what it needs to answer
+ * The database passwords that the realm lets this server check itself, and what it needs to answer
  * every other name in the same way. A login counts only while its grant holds.
  */
 final class KnownPasswords {
@@ -39,7 +38,10 @@ final class KnownPasswords {
 
   private final Cache<String, User> users;
 
-  /** The realm's challenges, for real and unknown names alike, to repeat while it is down. */
+  /**
+   * The realm's challenges, for real and unknown names alike, to repeat while it is down. The key
+   * is a hash, since a stranger chooses how long a name is.
+   */
   private final Cache<String, Verifier> challenges;
 
   private final AtomicReferenceArray<@Nullable Sample> samples =
@@ -141,7 +143,7 @@ final class KnownPasswords {
     }
     String username = Remembered.username(name);
     User user = users.getIfPresent(username);
-    Verifier seen = user == null ? challenges.getIfPresent(digest(username)) : user.verifier;
+    Verifier seen = user == null ? challenges.getIfPresent(Sha256.textOf(username)) : user.verifier;
     return Optional.of(
         seen == null
             ? Verifier.decoy(Remembered.salt(now.salts, username), now.iterations)
@@ -151,7 +153,7 @@ final class KnownPasswords {
   /** Notes a challenge of the realm, and how many nanoseconds it took. */
   void saw(String name, ServerFirst challenge, long took) {
     challenges.put(
-        digest(Remembered.username(name)),
+        Sha256.textOf(Remembered.username(name)),
         Verifier.decoy(challenge.salt(), challenge.iterations()));
     samples.set(ThreadLocalRandom.current().nextInt(SAMPLES), new Sample(nanos.getAsLong(), took));
   }
@@ -178,11 +180,6 @@ final class KnownPasswords {
       users.invalidateAll();
       challenges.invalidateAll();
     }
-  }
-
-  /** A stranger chooses how long a name is. */
-  private static String digest(String username) {
-    return Sha256.text(Sha256.digest(username.getBytes(UTF_8)));
   }
 
   private static boolean isOver(User user) {

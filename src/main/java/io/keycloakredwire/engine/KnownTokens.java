@@ -79,7 +79,7 @@ final class KnownTokens {
     }
     Instant idle = now.plus(MAX_IDLE);
     Instant until = known.expires().isBefore(idle) ? known.expires() : idle;
-    Duration life = Duration.between(now, until).plus(GrantRegistry.HANDOVER);
-    return known.grant().keep(nanos.getAsLong() + life.toNanos());
+    Duration lifetime = Duration.between(now, until).plus(GrantRegistry.HANDOVER);
+    return known.grant().keep(nanos.getAsLong() + lifetime.toNanos());
   }
 }

@@ -2,7 +2,7 @@ package io.keycloakredwire.engine;
 
 import io.keycloakredwire.protocol.WireName;
 
-/** Why the engine itself refused a handshake or ended a grant. */
+/** Why the server itself refused a handshake or ended a grant. */
 enum LocalCause implements WireName {
   /** Keycloak gave no usable answer. */
   REALM_UNAVAILABLE,

@@ -2,9 +2,7 @@ package io.keycloakredwire.engine;
 
 import io.keycloakredwire.io.Periodic;
 import java.util.concurrent.Executor;
-import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
-import java.util.concurrent.TimeUnit;
 
 /**
  * The threads on which logins wait for the realm. There are fewer while the grant checks run late,
@@ -19,15 +17,7 @@ final class LoginCalls implements Executor, AutoCloseable {
 
   LoginCalls(int most) {
     this.most = most;
-    pool =
-        new ThreadPoolExecutor(
-            most,
-            most,
-            1,
-            TimeUnit.MINUTES,
-            new LinkedBlockingQueue<>(MAX_WAITING),
-            Periodic.daemons("redwire-realm"));
-    pool.allowCoreThreadTimeOut(true);
+    pool = Periodic.pool("redwire-realm", most, MAX_WAITING);
   }
 
   @Override

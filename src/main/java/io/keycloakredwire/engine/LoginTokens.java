@@ -36,7 +36,7 @@ import java.util.Optional;
 @Internal
 public final class LoginTokens {
   /** An hour, less the second for which a gateway may rely on its last look at a token. */
-  private static final Duration LIFE = Duration.ofHours(1).minusSeconds(1);
+  private static final Duration LIFETIME = Duration.ofHours(1).minusSeconds(1);
 
   private static final String PREFIX = "rwl1_";
   private static final JWEHeader HEADER = new JWEHeader(JWEAlgorithm.DIR, EncryptionMethod.A256GCM);
@@ -66,10 +66,10 @@ public final class LoginTokens {
   }
 
   public Issued issue(Outcome.Accepted login) {
-    Instant expires = clock.instant().plus(LIFE).truncatedTo(ChronoUnit.MILLIS);
+    Instant expires = clock.instant().plus(LIFETIME).truncatedTo(ChronoUnit.MILLIS);
     ObjectNode json =
         Json.object()
-            .put("grant", GrantRegistry.sealed(login.grant()))
+            .put("grant", login.grant().name())
             .put("expires", expires.toEpochMilli())
             .set("identity", login.identity().toJson());
     JWEObject sealed = new JWEObject(HEADER, new Payload(Json.bytes(json)));

@@ -7,6 +7,7 @@ import java.util.ArrayDeque;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -21,7 +22,7 @@ final class NoticePoller {
   /**
    * A notice counts once more after this long, for a node whose cache was behind the first time.
    */
-  private static final Duration ECHO = Duration.ofMillis(1500);
+  private static final Duration REPEAT_AFTER = Duration.ofMillis(1500);
 
   /** Work that takes longer than this makes the logins give way. */
   private static final Duration LATE = Duration.ofMillis(500);
@@ -29,33 +30,33 @@ final class NoticePoller {
   private final ServiceAccount realm;
   private final GrantRegistry grants;
   private final GrantCheckQueue checkQueue;
-  private final Listener listener;
+  private final KnownPasswords passwords;
+  private final LoginCalls calls;
+  private final Consumer<RealmException> failed;
   private final LongSupplier nanos;
-  private final ArrayDeque<Echo> echoes = new ArrayDeque<>();
+  private final ArrayDeque<Repeat> repeats = new ArrayDeque<>();
   private String cursor = "";
 
-  /** Every notice that has come since this time is among the echoes. */
-  private long echoedSince;
+  /** Every notice that has come since this time is among the repeats. */
+  private long repeatsSince;
 
-  /** Hears how each round went. */
-  interface Listener {
-    /** The poll took this many nanoseconds. */
-    void polled(boolean remember, long took);
+  private record Repeat(long at, Changes changes) {}
 
-    void finished(boolean late);
-
-    void failed(RealmException fault);
-  }
-
-  private record Echo(long at, Changes changes) {}
-
-  NoticePoller(ServiceAccount realm, GrantRegistry grants, Listener listener, LongSupplier nanos) {
+  NoticePoller(
+      ServiceAccount realm,
+      GrantRegistry grants,
+      KnownPasswords passwords,
+      LoginCalls calls,
+      Consumer<RealmException> failed,
+      LongSupplier nanos) {
     this.realm = realm;
     this.grants = grants;
     this.checkQueue = grants.checkQueue();
-    this.listener = listener;
+    this.passwords = passwords;
+    this.calls = calls;
+    this.failed = failed;
     this.nanos = nanos;
-    echoedSince = nanos.getAsLong();
+    repeatsSince = nanos.getAsLong();
   }
 
   /** What does not fit into the interval stays queued, so that the next poll is on time. */
@@ -82,11 +83,11 @@ final class NoticePoller {
 
   private void follow(Duration interval, long start, @Nullable Changes changes)
       throws RealmException {
-    listener.polled(changes != null && changes.remember(), nanos.getAsLong() - start);
+    passwords.polled(changes != null && changes.remember(), nanos.getAsLong() - start);
     if (changes == null) {
-      echoedSince = nanos.getAsLong();
+      repeatsSince = nanos.getAsLong();
       checkQueue.forgetAll();
-      listener.finished(false);
+      calls.pace(false);
       grants.checkAll();
       return;
     }
@@ -105,28 +106,30 @@ final class NoticePoller {
         more &= nanos.getAsLong() - start < Math.max(interval.toNanos(), LATE.toNanos());
       }
     } finally {
-      listener.finished(nanos.getAsLong() - start >= LATE.toNanos());
+      calls.pace(nanos.getAsLong() - start >= LATE.toNanos());
     }
   }
 
   private void apply(Changes changes, long polledAt) {
     long now = nanos.getAsLong();
-    echoedSince = changes.all() ? now : echoedSince;
+    repeatsSince = changes.all() ? now : repeatsSince;
     checkQueue.admit(
-        echoes.stream().flatMap(echo -> echo.changes.keys().stream()).collect(Collectors.toSet()),
-        echoedSince);
+        repeats.stream()
+            .flatMap(repeat -> repeat.changes.keys().stream())
+            .collect(Collectors.toSet()),
+        repeatsSince);
     Set<String> keys = new HashSet<>(changes.keys());
     boolean shared = changes.shared();
-    while (!echoes.isEmpty() && polledAt - echoes.element().at >= ECHO.toNanos()) {
-      Echo earlier = echoes.remove();
+    while (!repeats.isEmpty() && polledAt - repeats.element().at >= REPEAT_AFTER.toNanos()) {
+      Repeat earlier = repeats.remove();
       keys.addAll(earlier.changes.keys());
       shared |= earlier.changes.shared();
-      echoedSince = earlier.at - echoedSince > 0 ? earlier.at : echoedSince;
+      repeatsSince = earlier.at - repeatsSince > 0 ? earlier.at : repeatsSince;
     }
     checkQueue.apply(keys, shared, changes.all(), polledAt);
     cursor = changes.cursor();
     if (changes.shared() || !changes.keys().isEmpty()) {
-      echoes.add(new Echo(now, changes));
+      repeats.add(new Repeat(now, changes));
     }
   }
 
@@ -147,7 +150,7 @@ final class NoticePoller {
       if (e.isTurnedOff()) {
         throw e;
       }
-      listener.failed(e);
+      failed.accept(e);
     }
     return true;
   }

@@ -4,8 +4,10 @@ package io.keycloakredwire.engine;
 final class RealmException extends Exception {
   private static final long serialVersionUID = 1L;
 
+  /** No status of HTTP, since a 404 alone could be from a proxy. */
+  private static final int TURNED_OFF = -1;
+
   private final int status;
-  private final boolean turnedOff;
 
   RealmException(String message) {
     this(message, 0);
@@ -13,22 +15,17 @@ final class RealmException extends Exception {
 
   /** With the status of an error that Keycloak itself wrote. */
   RealmException(String message, int status) {
-    this(message, status, false);
-  }
-
-  private RealmException(String message, int status, boolean turnedOff) {
     super(message, null, false, false);
     this.status = status;
-    this.turnedOff = turnedOff;
   }
 
   static RealmException turnedOff(String message) {
-    return new RealmException(message, 404, true);
+    return new RealmException(message, TURNED_OFF);
   }
 
   /** The realm says that RedWire is off, or is gone itself. That is an answer, not an outage. */
   boolean isTurnedOff() {
-    return turnedOff;
+    return status == TURNED_OFF;
   }
 
   boolean isUnauthorized() {

@@ -42,15 +42,6 @@ class RealmHttp {
   /** Whether the resource's last answer had the header {@link RedWireState}. */
   private volatile boolean statesItself;
 
-  /** Makes sense of an answer's JSON. */
-  interface Reader<T> {
-    T read(JsonNode json) throws MalformedException;
-  }
-
-  RealmHttp(URI realmUrl, Duration timeout, @Nullable Supplier<SSLContext> trust) {
-    this(realmUrl, timeout, trust, Map.of());
-  }
-
   RealmHttp(
       URI realmUrl,
       Duration timeout,
@@ -60,11 +51,12 @@ class RealmHttp {
     link = new HttpLink(new ProxySettings(proxyVariables), trust, timeout, MAX_ANSWER_BYTES);
   }
 
-  <T> T get(String path, Reader<T> reader) throws RealmException {
+  <T> T get(String path, Json.Reader<T> reader) throws RealmException {
     return read(path, send("GET", path, Map.of(), null), reader);
   }
 
-  <T> T post(String path, String contentType, byte[] body, Secret authorization, Reader<T> reader)
+  <T> T post(
+      String path, String contentType, byte[] body, Secret authorization, Json.Reader<T> reader)
       throws RealmException {
     Map<String, String> headers =
         Map.of("Content-Type", contentType, "Authorization", authorization.reveal());
@@ -84,7 +76,7 @@ class RealmHttp {
   }
 
   /** Only a 200 with the expected JSON is an answer. A 5xx, a redirect or a page is an outage. */
-  private <T> T read(String path, HttpAnswer answer, Reader<T> reader) throws RealmException {
+  private <T> T read(String path, HttpAnswer answer, Json.Reader<T> reader) throws RealmException {
     String state = answer.headers().firstValue(RedWireState.HEADER).orElse("");
     String answered = realmUrl + path + " answered " + answer.status();
     if (answer.status() == 404 && state.equals(RedWireState.OFF)) {

@@ -33,7 +33,7 @@ final class RealmMonitor implements AutoCloseable {
   private final GrantRegistry grants;
   private final @Nullable ServiceAccount account;
   private final Rounds checks;
-  private final Rounds patrols;
+  private final Rounds rechecks;
   private final Rounds upkeep = new Rounds(interval -> keepUp());
   private final ScheduledExecutorService threads =
       Executors.newScheduledThreadPool(4, Periodic.daemons("redwire-watcher"));
@@ -59,32 +59,16 @@ final class RealmMonitor implements AutoCloseable {
     this.keys = keys;
     this.grants = grants;
     this.account = account;
-    NoticePoller.Listener listener =
-        new NoticePoller.Listener() {
-          @Override
-          public void polled(boolean remember, long took) {
-            passwords.polled(remember, took);
-          }
 
-          @Override
-          public void finished(boolean late) {
-            calls.pace(late);
-          }
-
-          @Override
-          public void failed(RealmException fault) {
-            report(fault);
-          }
-        };
     checks =
         new Rounds(
             account == null
                 ? interval -> {}
-                : new NoticePoller(account, grants, listener, nanos)::round);
+                : new NoticePoller(account, grants, passwords, calls, this::report, nanos)::round);
     grants.stalls().onEach(this::resumeChecks);
     BackgroundRecheck background =
         new BackgroundRecheck(grants, calls::areWaiting, this::report, nanos);
-    patrols =
+    rechecks =
         new Rounds(
             interval -> {
               if (!isDown()) {
@@ -100,7 +84,7 @@ final class RealmMonitor implements AutoCloseable {
 
   /** The same for the checks that none asks for. */
   void background(Duration interval) throws RealmException {
-    patrols.round.run(interval);
+    rechecks.round.run(interval);
   }
 
   void start(Duration interval) {
@@ -112,7 +96,7 @@ final class RealmMonitor implements AutoCloseable {
     threads.execute(() -> checks.run(interval));
     threads.execute(() -> upkeep.run(interval));
     // Between two polls, so that their requests do not meet.
-    threads.schedule(() -> patrols.run(interval), interval.toNanos() / 2, NANOSECONDS);
+    threads.schedule(() -> rechecks.run(interval), interval.toNanos() / 2, NANOSECONDS);
   }
 
   /** As last seen, which is at most one interval ago while the realm answers. */

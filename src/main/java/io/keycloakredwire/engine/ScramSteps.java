@@ -36,7 +36,7 @@ final class ScramSteps {
   private static final long GRID = Duration.ofMillis(2).toNanos();
 
   /** As long as the realm gives an exchange. */
-  private static final long LIFE = Duration.ofSeconds(30).toNanos();
+  private static final long LIFETIME = Duration.ofSeconds(30).toNanos();
 
   private static final SecureRandom RANDOM = new SecureRandom();
 
@@ -51,14 +51,14 @@ final class ScramSteps {
   /** The realm's, if it made the challenge. */
   private volatile @Nullable String state;
 
-  private volatile @Nullable Own own;
+  private volatile @Nullable OwnChallenge own;
 
   /**
-   * A challenge that this engine made.
+   * A challenge that this server made.
    *
    * @param user null for a decoy
    */
-  private record Own(
+  private record OwnChallenge(
       ScramExchange exchange,
       Verifier verifier,
       KnownPasswords.@Nullable User user,
@@ -119,7 +119,7 @@ final class ScramSteps {
   }
 
   private CompletableFuture<Outcome> judge(String message, FrameHeader asked, long now) {
-    Own made = own;
+    OwnChallenge made = own;
     if (made == null) {
       return handshake.later(asked, () -> relay(message, asked));
     }
@@ -131,7 +131,7 @@ final class ScramSteps {
     }
     KnownPasswords.Login login =
         made.user == null ? null : KnownPasswords.login(made.user, name(), peer).orElse(null);
-    if (signature != null && login != null && now - began < LIFE && passwords.keep(login)) {
+    if (signature != null && login != null && now - began < LIFETIME && passwords.keep(login)) {
       Frame reply =
           asked.reply(FrameKind.AUTH_OK, AuthOk.of(login.identity(), signature).payload());
       return completedFuture(new Outcome.Accepted(reply, login.identity(), login.grant()));
@@ -154,7 +154,7 @@ final class ScramSteps {
   private Outcome challenge(
       FrameHeader asked, Verifier verifier, KnownPasswords.@Nullable User user, boolean inOutage) {
     ScramExchange exchange = ScramExchange.begin(first, verifier, RANDOM);
-    own = new Own(exchange, verifier, user, inOutage);
+    own = new OwnChallenge(exchange, verifier, user, inOutage);
     return new Outcome.Continue(
         asked.reply(FrameKind.AUTH_REQUEST, exchange.serverFirst().message()));
   }

@@ -24,7 +24,7 @@ import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** The engine's own login at the realm, and the calls that need it. */
+/** The server's own login at the realm, and the calls that need it. */
 final class ServiceAccount {
   private static final String HANDSHAKE = "/redwire/handshake";
   private static final String CHECK = "/redwire/grants/check";
@@ -34,11 +34,11 @@ final class ServiceAccount {
   private final String clientId;
   private final Supplier<Secret> secret;
   private final Backoff backoff = new Backoff(System::nanoTime);
-  private volatile @Nullable Token token;
+  private volatile @Nullable OwnToken token;
   private RealmException lastFailure = new RealmException("No token was fetched yet");
 
   /** The times are in {@link System#nanoTime}. */
-  private record Token(Secret header, long renewAt, long expiresAt) {}
+  private record OwnToken(Secret header, long renewAt, long expiresAt) {}
 
   record Checked(GrantReport report, Watches watches) {}
 
@@ -125,15 +125,15 @@ final class ServiceAccount {
 
   /** Renews the token ahead of time, so that no handshake has to wait for that. */
   void renewIfDue() throws RealmException {
-    Token now = token;
+    OwnToken now = token;
     if (now != null && System.nanoTime() - now.renewAt() >= 0) {
       replace(now);
     }
   }
 
-  <T> T post(String path, JsonNode body, RealmHttp.Reader<T> reader) throws RealmException {
+  <T> T post(String path, JsonNode body, Json.Reader<T> reader) throws RealmException {
     byte[] bytes = Json.bytes(body);
-    Token used = token;
+    OwnToken used = token;
     if (used == null || System.nanoTime() - used.expiresAt() >= 0) {
       used = replace(used);
     }
@@ -148,8 +148,8 @@ final class ServiceAccount {
     }
   }
 
-  private synchronized Token replace(@Nullable Token stale) throws RealmException {
-    Token now = token;
+  private synchronized OwnToken replace(@Nullable OwnToken stale) throws RealmException {
+    OwnToken now = token;
     if (now != null && !now.equals(stale)) {
       return now;
     }
@@ -177,13 +177,13 @@ final class ServiceAccount {
     }
   }
 
-  private static Token read(JsonNode json) throws MalformedException {
+  private static OwnToken read(JsonNode json) throws MalformedException {
     String value = Json.text(json, "access_token");
     if (!TOKEN.matcher(value).matches()) {
       throw new MalformedException("'access_token' is no bearer token");
     }
-    long life = SECONDS.toNanos(Math.max(1, json.path("expires_in").asInt(60)));
+    long lifetime = SECONDS.toNanos(Math.max(1, json.path("expires_in").asInt(60)));
     long now = System.nanoTime();
-    return new Token(new Secret("Bearer " + value), now + life / 2, now + life);
+    return new OwnToken(new Secret("Bearer " + value), now + lifetime / 2, now + lifetime);
   }
 }

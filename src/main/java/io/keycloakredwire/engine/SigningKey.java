@@ -16,17 +16,9 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** One of the realm's public keys, with the only algorithm that it may verify. */
-final class SigningKey {
-  private final String algorithm;
-  private final Check check;
-
-  private interface Check {
+record SigningKey(String algorithm, Check check) {
+  interface Check {
     boolean holds(SignedJWT jwt) throws JOSEException, GeneralSecurityException;
-  }
-
-  private SigningKey(String algorithm, Check check) {
-    this.algorithm = algorithm;
-    this.check = check;
   }
 
   /** Empty for a key that is not for signatures, names no algorithm, or is not a public key. */

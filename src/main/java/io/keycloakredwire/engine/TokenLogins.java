@@ -79,7 +79,7 @@ final class TokenLogins {
               asked, AuthFail.DENIED, ((JwtCheck.Undecided) result).withoutRealm());
         }
         Grant grant =
-            grants.expiring(key, life(expires)).described(valid.impersonator(), valid.client());
+            grants.expiring(key, lifetime(expires)).described(valid.impersonator(), valid.client());
         return remember(key, new KnownTokens.Known(valid.identity(), grant, expires), asked);
       }
     }
@@ -101,7 +101,7 @@ final class TokenLogins {
   }
 
   /** A token that only the allowance for clock skew let in has what is left of that allowance. */
-  private Duration life(Instant expires) {
+  private Duration lifetime(Instant expires) {
     Duration left = Duration.between(clock.instant(), expires);
     Duration longest = Duration.ofDays(365);
     if (left.isNegative()) {

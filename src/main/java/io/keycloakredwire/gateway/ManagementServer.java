@@ -28,7 +28,7 @@ import java.util.function.Supplier;
 /** The health and metrics routes. They have a thread of their own, away from the connections. */
 final class ManagementServer implements AutoCloseable {
   private static final int MAX_CONNECTIONS = 64;
-  private static final Duration MAX_LIFE = Duration.ofSeconds(10);
+  private static final Duration MAX_LIFETIME = Duration.ofSeconds(10);
 
   private static final List<String> METHODS = List.of("GET", "HEAD");
 
@@ -56,7 +56,7 @@ final class ManagementServer implements AutoCloseable {
 
   private void accept(Channel channel) {
     Runnable close = channel::close;
-    var timer = channel.eventLoop().schedule(close, MAX_LIFE.toSeconds(), SECONDS);
+    var timer = channel.eventLoop().schedule(close, MAX_LIFETIME.toSeconds(), SECONDS);
     channel
         .closeFuture()
         .addListener(
@@ -70,7 +70,8 @@ final class ManagementServer implements AutoCloseable {
     }
     channel
         .pipeline()
-        .addLast(new RequestDecoder(bytes -> true), new ResponseEncoder(clock), new Routes());
+        .addLast(
+            new RequestDecoder(bytes -> true), new ResponseEncoder(clock), new RequestHandler());
   }
 
   private FullHttpResponse answer(HttpRequest request) throws HttpFailure {
@@ -108,7 +109,7 @@ final class ManagementServer implements AutoCloseable {
   }
 
   /** Answers a connection's first request as soon as its head is in, since none needs a body. */
-  private final class Routes extends SimpleChannelInboundHandler<HttpObject> {
+  private final class RequestHandler extends SimpleChannelInboundHandler<HttpObject> {
     private boolean answered;
 
     @Override

@@ -4,7 +4,6 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import java.io.IOException;
-import java.io.InterruptedIOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.Socket;
@@ -109,8 +108,7 @@ public final class Dialer {
     } catch (TimeoutException | RejectedExecutionException e) {
       throw new IOException("DNS did not answer in time for " + host);
     } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw new InterruptedIOException("the call was interrupted");
+      throw Faults.interrupted("the call was interrupted");
     }
   }
 }

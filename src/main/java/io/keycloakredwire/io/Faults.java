@@ -2,6 +2,7 @@ package io.keycloakredwire.io;
 
 import io.keycloakredwire.protocol.Text;
 import java.io.IOException;
+import java.io.InterruptedIOException;
 import java.io.UncheckedIOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileSystemException;
@@ -18,8 +19,7 @@ public final class Faults {
   private Faults() {}
 
   public static String describe(Throwable failure) {
-    List<Throwable> chain =
-        Stream.iterate(failure, Objects::nonNull, Throwable::getCause).limit(16).toList();
+    List<Throwable> chain = chain(failure).toList();
     boolean worded = failure instanceof IOException || failure instanceof UncheckedIOException;
     for (Throwable link : chain) {
       if (link instanceof FileSystemException file) {
@@ -35,6 +35,16 @@ public final class Faults {
       }
     }
     return unexpected(chain.get(chain.size() - 1));
+  }
+
+  /** For a wait that was interrupted. The thread stays interrupted. */
+  public static InterruptedIOException interrupted(String message) {
+    Thread.currentThread().interrupt();
+    return new InterruptedIOException(message);
+  }
+
+  static Stream<Throwable> chain(Throwable failure) {
+    return Stream.iterate(failure, Objects::nonNull, Throwable::getCause).limit(16);
   }
 
   private static String reason(FileSystemException failure) {

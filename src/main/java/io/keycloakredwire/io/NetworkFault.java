@@ -8,7 +8,6 @@ import java.net.UnknownHostException;
 import java.security.cert.CertPathBuilderException;
 import java.security.cert.CertificateException;
 import java.util.Objects;
-import java.util.stream.Stream;
 import javax.net.ssl.SSLException;
 
 /** Words a failure to reach a server for the person who has to mend it. */
@@ -37,19 +36,15 @@ public final class NetworkFault {
   }
 
   private static boolean has(Throwable failure, Class<? extends Throwable> type) {
-    return chain(failure).anyMatch(type::isInstance);
+    return Faults.chain(failure).anyMatch(type::isInstance);
   }
 
   private static String detail(Throwable failure) {
     return Text.printable(
-        chain(failure)
+        Faults.chain(failure)
             .map(Throwable::getMessage)
             .filter(Objects::nonNull)
             .reduce((outer, inner) -> inner)
             .orElse("the connection ended"));
-  }
-
-  private static Stream<Throwable> chain(Throwable failure) {
-    return Stream.iterate(failure, Objects::nonNull, Throwable::getCause).limit(16);
   }
 }

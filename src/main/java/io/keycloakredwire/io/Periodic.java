@@ -1,11 +1,14 @@
 package io.keycloakredwire.io;
 
+import static java.util.concurrent.TimeUnit.MINUTES;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import java.time.Duration;
+import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ScheduledFuture;
 import java.util.concurrent.ThreadFactory;
+import java.util.concurrent.ThreadPoolExecutor;
 import org.slf4j.LoggerFactory;
 
 /**
@@ -28,6 +31,15 @@ public final class Periodic {
       LoggerFactory.getLogger(Periodic.class)
           .error("{} failed, and will run again. {}", name, Faults.describe(e));
     }
+  }
+
+  /** Threads that end after an idle minute, behind a queue of this length. */
+  public static ThreadPoolExecutor pool(String name, int threads, int maxWaiting) {
+    ThreadPoolExecutor pool =
+        new ThreadPoolExecutor(
+            threads, threads, 1, MINUTES, new LinkedBlockingQueue<>(maxWaiting), daemons(name));
+    pool.allowCoreThreadTimeOut(true);
+    return pool;
   }
 
   public static ThreadFactory daemons(String name) {

@@ -17,7 +17,6 @@ public record AuthOk(
     Role role,
     @Nullable String tenant,
     @Nullable String serverSignature) {
-
   public static AuthOk of(Identity identity, @Nullable String serverSignature) {
     // The id only names the connection. Nothing accepts it as a credential.
     ThreadLocalRandom random = ThreadLocalRandom.current();

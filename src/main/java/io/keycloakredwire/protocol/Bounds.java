@@ -7,8 +7,8 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What an engine must hold a grant to by itself, since the realm may be down or is not asked. The
- * realm gives leases and conditional roles only to an engine that says it does.
+ * What a gateway must hold a grant to by itself, since the realm may be down or is not asked. The
+ * realm gives leases and conditional roles only to a gateway that says it does.
  *
  * @param millisLeft until a lease that the identity rests on ends
  * @param peer the only address from which the grant may be used

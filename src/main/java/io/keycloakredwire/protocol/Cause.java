@@ -9,7 +9,7 @@ public enum Cause implements WireName {
   INVALID_STATE("The handshake's state was altered or belongs to another realm."),
   EXPIRED_STATE("The handshake took longer than 30 seconds."),
   REPLAYED_STATE("The handshake's state was used before."),
-  REFUSED_BY_ENGINE("The engine's own check refused a token that the realm would accept."),
+  REFUSED_BY_ENGINE("The gateway's own check refused a token that the realm would accept."),
 
   USER_NOT_FOUND("No such user is in the realm."),
   USER_DISABLED("The user is disabled."),

@@ -6,13 +6,13 @@ import java.util.List;
 import java.util.Optional;
 
 /**
- * What has happened in a realm since an engine's last poll.
+ * What has happened in a realm since a gateway's last poll.
  *
  * @param cursor to send with the next poll
  * @param all a notice may be lost, so every grant needs a check
  * @param shared something that many grants rest on may have changed, so the facts need a look
  * @param keys of the users, logins and tokens that were touched
- * @param remember whether the realm lets engines remember SCRAM logins
+ * @param remember whether the realm lets gateways remember SCRAM logins
  */
 @Internal
 public record Changes(

@@ -8,18 +8,18 @@ import java.util.Collection;
 import java.util.List;
 
 /**
- * The part of a grant that is not its user's own, and that the realm can judge without reading the
- * user. Grants that come by the same groups and the same way in have the same footing.
+ * What a cohort of grants has in common, which the realm can judge without reading any user. Grants
+ * that come by the same groups and the same way in are one cohort.
  *
- * @param terms opaque to an engine
+ * @param terms opaque to a gateway
  * @param facts names of the roles, groups, clients and keys that it rests on
  */
 @Internal
 public record Footing(String terms, List<String> facts) {
-  /** The verdict on a footing whose grants all hold. Any other but {@link #UNSURE} is a cause. */
+  /** The verdict on a cohort whose grants all hold. Any other but {@link #UNSURE} is a cause. */
   public static final String HOLDS = "holds";
 
-  /** The verdict on a footing whose grants each need a check. */
+  /** The verdict on a cohort whose grants each need a check. */
   public static final String UNSURE = "unsure";
 
   public static List<Footing> listIn(JsonNode json) throws MalformedException {

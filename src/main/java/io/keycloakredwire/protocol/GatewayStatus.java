@@ -19,7 +19,6 @@ public record GatewayStatus(
     Instant started,
     @Nullable String problem,
     int connections) {
-
   public static GatewayStatus fromJson(JsonNode json) throws MalformedException {
     return new GatewayStatus(
         OpenConnection.id(Json.text(json, "id")),

@@ -30,6 +30,11 @@ public final class Json {
 
   private Json() {}
 
+  /** Makes sense of some JSON. */
+  public interface Reader<T> {
+    T read(JsonNode json) throws MalformedException;
+  }
+
   public static ObjectNode object() {
     return MAPPER.createObjectNode();
   }

@@ -28,7 +28,6 @@ public record OpenConnection(
     @Nullable String clientName,
     String peer,
     Instant opened) {
-
   private static final Pattern ID = Pattern.compile("[0-9A-Za-z-]{1,64}");
 
   /** Ids go into URLs and cache keys, so they have only letters, digits and dashes. */

@@ -15,7 +15,6 @@ public record RealmConfiguration(
     String tenantClaim,
     boolean tenantRequired,
     String cliClientId) {
-
   /** Where the realm's keys are, below its URL. */
   public static final String KEYS_PATH = "/protocol/openid-connect/certs";
 

@@ -38,7 +38,7 @@ public final class Secret {
 
   /** Stands for the secret as a cache key, so that no map compares the secret itself. */
   public String fingerprint() {
-    return Sha256.text(Sha256.digest(value.getBytes(UTF_8)));
+    return Sha256.textOf(value);
   }
 
   @Override

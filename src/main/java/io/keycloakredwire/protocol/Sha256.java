@@ -48,6 +48,11 @@ public final class Sha256 {
     return Base64.getUrlEncoder().withoutPadding().encodeToString(hash);
   }
 
+  /** The hash of a text, written so. */
+  public static String textOf(String input) {
+    return text(digest(input.getBytes(UTF_8)));
+  }
+
   private static MessageDigest newDigest() {
     try {
       return MessageDigest.getInstance("SHA-256");

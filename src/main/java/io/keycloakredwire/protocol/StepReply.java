@@ -4,7 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import org.jspecify.annotations.Nullable;
 
-/** The realm's answer to one step: a frame for the client, and what only the engine sees. */
+/** The realm's answer to one step: a frame for the client, and what only the gateway sees. */
 @Internal
 public sealed interface StepReply {
   StepFrame frame();
@@ -19,7 +19,7 @@ public sealed interface StepReply {
    *
    * @param impersonator who acts as the identity's user
    * @param credential the name of an API key, or the client that a token was issued to
-   * @param remembered for an engine that may check this password itself from now on
+   * @param remembered for a gateway that may check this password itself from now on
    */
   record Accepted(
       String payload,
@@ -45,7 +45,7 @@ public sealed interface StepReply {
   }
 
   /**
-   * A password that the engine may remember, as it travels. The verifier is in its encoded form.
+   * A password that the gateway may remember, as it travels. The verifier is in its encoded form.
    */
   record Password(Secret verifier, Secret salts, int iterations) {
     static Password fromJson(JsonNode json) throws MalformedException {
@@ -65,7 +65,7 @@ public sealed interface StepReply {
     }
   }
 
-  /** AuthFail. The cause is text, since a newer realm may know more causes than its engine. */
+  /** AuthFail. The cause is text, since a newer realm may know more causes than its gateway. */
   record Refused(String payload, String cause) implements StepReply {
     public Refused(AuthFail fail, WireName cause) {
       this(fail.payload(), cause.wireName());

@@ -6,12 +6,12 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One client frame, on its way from an engine to the realm.
+ * One client frame, on its way from a gateway to the realm.
  *
- * @param method in place of a state, from an engine that answered Hello itself
- * @param certificate the client's certificate, which the engine has verified, as base64 of its DER
- * @param refused the engine has refused this token or proof already, and only asks for the event
- * @param remember the engine would check this password itself from now on
+ * @param method in place of a state, from a gateway that answered Hello itself
+ * @param certificate the client's certificate, which the gateway has verified, as base64 of its DER
+ * @param refused the gateway has refused this token or proof already, and only asks for the event
+ * @param remember the gateway would check this password itself from now on
  */
 @Internal
 public record StepRequest(
@@ -23,7 +23,6 @@ public record StepRequest(
     @Nullable String certificate,
     boolean refused,
     boolean remember) {
-
   private static final Pattern PEER = Pattern.compile("[0-9A-Za-z.:%_\\[\\]-]{1,64}");
 
   public StepRequest(

@@ -70,4 +70,9 @@ public final class Text {
       default -> false;
     };
   }
+
+  /** A name for a message: printable, and in single quotes. */
+  public static String quoted(String name) {
+    return "'" + printable(name) + "'";
+  }
 }

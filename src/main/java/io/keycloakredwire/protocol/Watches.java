@@ -13,7 +13,7 @@ import org.jspecify.annotations.Nullable;
  * What would end each of some grants that hold now.
  *
  * @param byIndex by the grant's place in the request
- * @param digests of each fact that their footings name, as it is now
+ * @param digests of each fact that their cohorts name, as it is now
  */
 @Internal
 public record Watches(Map<Integer, Watch> byIndex, Map<String, String> digests) {

@@ -67,7 +67,7 @@ class ClientFuzzTest {
             + Base64.getUrlEncoder().withoutPadding().encodeToString(bytes)
             + ".c2ln";
     for (String text : List.of(new String(bytes, UTF_8), around)) {
-      Seeds.attempt(Assertion::parse, text)
+      Seeds.attempt(ClientAssertion::parse, text)
           .ifPresent(assertion -> assertThat(assertion.describe()).doesNotContain("\n", "\u001b"));
     }
   }

@@ -26,7 +26,7 @@ public final class Following {
         new Authenticator(
             Authenticator.builder(url)
                 .clientFrom("redwire-gateway", () -> new Secret(secret.get())),
-            new RealmHttp(url, Duration.ofMinutes(1), null),
+            new RealmHttp(url, Duration.ofMinutes(1), null, Map.of()),
             System::nanoTime);
   }
 

@@ -22,7 +22,8 @@ class RealmWordTest {
 
   private final CannedServer server = new CannedServer();
   private final RealmHttp http =
-      new RealmHttp(URI.create(server.url() + "/realms/acme"), Duration.ofSeconds(30), null);
+      new RealmHttp(
+          URI.create(server.url() + "/realms/acme"), Duration.ofSeconds(30), null, Map.of());
 
   @AfterEach
   void stop() {

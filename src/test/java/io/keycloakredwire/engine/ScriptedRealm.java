@@ -18,7 +18,6 @@ import io.keycloakredwire.protocol.StepFrame;
 import io.keycloakredwire.protocol.StepReply;
 import io.keycloakredwire.protocol.StepRequest;
 import io.keycloakredwire.testing.Unchecked;
-import java.io.Reader;
 import java.net.InetAddress;
 import java.net.URI;
 import java.time.Duration;
@@ -141,11 +140,11 @@ public final class ScriptedRealm implements AutoCloseable {
 
   private final class Script extends RealmHttp {
     Script() {
-      super(url, Duration.ofSeconds(1), null);
+      super(url, Duration.ofSeconds(1), null, Map.of());
     }
 
     @Override
-    <T> T get(String path, Reader<T> reader) {
+    <T> T get(String path, Json.Reader<T> reader) {
       Set<AuthMethod> methods = Set.of(AuthMethod.SCRAM, AuthMethod.BEARER);
       return Unchecked.get(
           () ->
@@ -155,7 +154,7 @@ public final class ScriptedRealm implements AutoCloseable {
     }
 
     @Override
-    <T> T post(String path, String type, byte[] body, Secret authorization, Reader<T> reader)
+    <T> T post(String path, String type, byte[] body, Secret authorization, Json.Reader<T> reader)
         throws RealmException {
       if (down) {
         throw new RealmException("down");

@@ -3,6 +3,7 @@ package io.keycloakredwire.gateway;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.gateway.upstream.link.EngineException;
 import io.keycloakredwire.protocol.FrameKind;
 import io.keycloakredwire.testing.FaultyProxy;
@@ -170,6 +171,32 @@ class PoliciesIT {
               () ->
                   assertThat(wire.sql("SELECT * FROM ANY").text())
                       .endsWith("--allow-unchecked catalog"));
+    }
+  }
+
+  @Test
+  void connectionWhoseAccountNoLongerFitsEndsWithThatCause() {
+    ObjectNode profile = (ObjectNode) realm.get("/users/profile");
+    ((ObjectNode) profile.at("/attributes/0")).remove("validations");
+    realm.admin("PUT", "/users/profile", profile).ok();
+    // No path of the engine can carry this name, so the first policy needs an escaped account.
+    TestUser user = realm.addUser("ann lee", "write");
+    try (RedDb engine = tables(new RedDb(RedDb.Kind.SIMPLE).start());
+        TestGateway gateway =
+            new TestGateway(realm)
+                .before(engine)
+                .options("--audit", "connections", "--allow-unchecked", "policy-mode")
+                .start()) {
+      Wire wire = gateway.connect().scram(user).accepted();
+
+      engine.policy("redwire", "table:notes", "select");
+
+      assertThat(wire.ending())
+          .isEqualTo(
+              "access ended (account_changed): " + EngineException.Kind.ACCOUNT_CHANGED.reason());
+      gateway.awaitLine(
+          "\"event\":\"ended\"", "\"user\":\"ann lee\"", "\"cause\":\"account_changed\"");
+      assertThat(gateway.connect().scram(user).accepted().who()).contains("ESCAPED:");
     }
   }
 

@@ -9,6 +9,7 @@ import io.keycloakredwire.cli.shared.AdminLogin;
 import io.keycloakredwire.cli.shared.AdminOptions;
 import io.keycloakredwire.cli.shared.Output;
 import io.keycloakredwire.cli.shared.TextTable;
+import io.keycloakredwire.cli.shared.UsageException;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.OpenConnection;
@@ -60,8 +61,9 @@ public final class ConnectionsCommand {
     @Override
     public Integer call() throws IOException {
       AdminApi api = admin.signIn(output).needing(NEEDS);
-      String query =
-          user == null ? "?" : "?user=" + URLEncoder.encode(userId(api, Text.trimmed(user)), UTF_8);
+      String name = user == null ? null : AdminApi.typedUser(user);
+      String id = name == null || name.equals(Identity.ANONYMOUS) ? name : api.userId(name);
+      String query = id == null ? "?" : "?user=" + URLEncoder.encode(id, UTF_8);
       ArrayNode all = Json.array(List.of());
       Set<String> seen = new HashSet<>();
       for (JsonNode each : api.list(PATH + query)) {
@@ -72,13 +74,6 @@ public final class ConnectionsCommand {
       output.result(
           all, all.isEmpty() ? "No connection is open." : TextTable.ofRecords(COLUMNS, all));
       return 0;
-    }
-
-    private String userId(AdminApi api, String named) throws IOException {
-      if (named.isEmpty()) {
-        throw output.usage("Give --user a name or an id.");
-      }
-      return named.equals(Identity.ANONYMOUS) ? named : api.userId(named);
     }
   }
 
@@ -100,7 +95,8 @@ public final class ConnectionsCommand {
     public Integer call() throws IOException {
       List<String> wanted = ids.stream().map(Text::trimmed).distinct().toList();
       if (!wanted.stream().allMatch(OpenConnection::isId)) {
-        throw output.usage("Give each connection's id as `redwire connections list` shows it.");
+        throw new UsageException(
+            "Give each connection's id as `redwire connections list` shows it.");
       }
       AdminApi api = admin.signIn(output).needing(NEEDS);
       // Otherwise a wrong realm or an older JAR would look like a connection that has closed.

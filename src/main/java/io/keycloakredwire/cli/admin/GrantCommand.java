@@ -3,7 +3,9 @@ package io.keycloakredwire.cli.admin;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.cli.shared.AdminLogin;
 import io.keycloakredwire.cli.shared.AdminOptions;
+import io.keycloakredwire.cli.shared.DatabaseRoles;
 import io.keycloakredwire.cli.shared.Output;
+import io.keycloakredwire.cli.shared.UsageException;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.TableRights;
 import io.keycloakredwire.protocol.Text;
@@ -50,11 +52,7 @@ public abstract class GrantCommand implements Callable<Integer> {
   @Mixin private AdminOptions admin;
   @Mixin private Output output;
 
-  private final boolean opens;
-
-  GrantCommand(boolean opens) {
-    this.opens = opens;
-  }
+  private final boolean opens = this instanceof Open;
 
   @Command(
       name = "grant",
@@ -64,41 +62,33 @@ public abstract class GrantCommand implements Callable<Integer> {
         "%nExample:",
         "  redwire grant select,insert --table salaries --group payroll"
       })
-  public static final class Open extends GrantCommand {
-    public Open() {
-      super(true);
-    }
-  }
+  public static final class Open extends GrantCommand {}
 
   @Command(
       name = "revoke",
       description = {"Take back what grant gave.", AdminLogin.HELP},
       footer = {"%nExample:", "  redwire revoke insert --table salaries --group payroll"})
-  public static final class Close extends GrantCommand {
-    public Close() {
-      super(false);
-    }
-  }
+  public static final class Close extends GrantCommand {}
 
   @Override
   public Integer call() throws IOException {
     List<String> actions = actions();
     SortedSet<String> tables = TableRights.items(typedTables);
     if (tables.isEmpty() || (opens && !tables.stream().allMatch(TableRights::isTable))) {
-      throw output.usage(
+      throw new UsageException(
           "A table's name has up to 128 letters, digits, spaces and the signs _ . - and *.");
     }
     // An empty name, as from a variable that is not set, must not come to mean everyone.
     String role = group == null ? TableRights.EVERYONE : Text.trimmed(group);
     if (role.isEmpty() || !TableRights.opensTables(role)) {
-      throw output.usage("--group must name a database group. Leave it out for everyone.");
+      throw new UsageException("--group must name a database group. Leave it out for everyone.");
     }
     DatabaseRoles roles = new DatabaseRoles(admin.signIn(output));
     if (!roles.has(role) && !opens) {
       throw new IOException(
-          "There is no database group '"
-              + Text.printable(role)
-              + "'. `redwire grants` lists those with tables.");
+          "There is no database group "
+              + Text.quoted(role)
+              + ". `redwire grants` lists those with tables.");
     }
     boolean changed = change(roles, role, actions, tables);
     List<TableGrant> now = TableGrant.all(roles.rights());
@@ -107,20 +97,18 @@ public abstract class GrantCommand implements Callable<Integer> {
     json.set("grants", TableGrant.toJson(own));
     output.result(json, (changed ? "" : "Nothing had to change.\n") + TableGrant.toText(own));
     if (!opens) {
-      now.stream()
-          .filter(
-              grant ->
-                  grant.reaches(role)
-                      && !Collections.disjoint(grant.actions(), actions)
-                      && tables.stream().anyMatch(grant::covers))
-          .forEach(
-              grant ->
-                  output.note(
-                      "It is still open through '"
-                          + Text.printable(grant.table())
-                          + "' for "
-                          + grant.who()
-                          + "."));
+      for (TableGrant grant : now) {
+        if (grant.reaches(role)
+            && !Collections.disjoint(grant.actions(), actions)
+            && tables.stream().anyMatch(grant::covers)) {
+          output.note(
+              "It is still open through "
+                  + Text.quoted(grant.table())
+                  + " for "
+                  + grant.who()
+                  + ".");
+        }
+      }
     }
     return 0;
   }
@@ -142,9 +130,9 @@ public abstract class GrantCommand implements Callable<Integer> {
       roles.write(role, changes);
       if (isNew) {
         output.note(
-            "The group '"
-                + Text.printable(role)
-                + "' is new. Give people that role of the client redwire.");
+            "The group "
+                + Text.quoted(role)
+                + " is new. Give people that role of the client redwire.");
       }
     }
     return !changes.isEmpty();
@@ -156,7 +144,7 @@ public abstract class GrantCommand implements Callable<Integer> {
             typedActions.stream().map(action -> action.toLowerCase(Locale.ROOT)).toList());
     boolean all = named.remove("all");
     if (!TableRights.ACTIONS.containsAll(named) || (named.isEmpty() && !all)) {
-      throw output.usage("An action is select, insert, update, delete or all.");
+      throw new UsageException("An action is select, insert, update, delete or all.");
     }
     return all ? TableRights.ACTIONS : List.copyOf(named);
   }

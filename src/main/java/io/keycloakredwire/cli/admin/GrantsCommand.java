@@ -3,14 +3,15 @@ package io.keycloakredwire.cli.admin;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.cli.shared.AdminLogin;
 import io.keycloakredwire.cli.shared.AdminOptions;
+import io.keycloakredwire.cli.shared.DatabaseRoles;
 import io.keycloakredwire.cli.shared.Output;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.Text;
 import java.io.IOException;
 import java.util.List;
+import java.util.Map;
 import java.util.StringJoiner;
 import java.util.concurrent.Callable;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -62,21 +63,12 @@ public final class GrantsCommand implements Callable<Integer> {
               .toList()) {
         ObjectNode holders = json.withObjectProperty("holders").putObject(role);
         text.add("\n" + Text.printable(role) + " is given to:");
-        roles
-            .holders(role)
-            .forEach(
-                (kind, names) -> {
-                  holders.set(kind, Json.array(names));
-                  text.add(
-                      "  "
-                          + kind.replace("keycloak_", "Keycloak ")
-                          + ": "
-                          + (names.isEmpty()
-                              ? "none"
-                              : names.stream()
-                                  .map(Text::printable)
-                                  .collect(Collectors.joining(", "))));
-                });
+        for (Map.Entry<String, List<String>> kind : roles.holders(role).entrySet()) {
+          holders.set(kind.getKey(), Json.array(kind.getValue()));
+          List<String> names = kind.getValue().stream().map(Text::printable).toList();
+          String label = kind.getKey().replace("keycloak_", "Keycloak ");
+          text.add("  " + label + ": " + (names.isEmpty() ? "none" : String.join(", ", names)));
+        }
       }
     }
     output.result(json, text.toString());

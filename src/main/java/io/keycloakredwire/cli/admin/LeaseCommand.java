@@ -1,5 +1,7 @@
 package io.keycloakredwire.cli.admin;
 
+import static io.keycloakredwire.cli.shared.Output.text;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.cli.shared.AdminApi;
@@ -40,13 +42,6 @@ public final class LeaseCommand {
     return "/redwire/users/" + WebClient.segment(userId) + "/leases";
   }
 
-  private static String named(String user, Output output) {
-    if (Text.trimmed(user).isEmpty()) {
-      throw output.usage("Give --user a name or an id.");
-    }
-    return Text.trimmed(user);
-  }
-
   @Command(
       name = "grant",
       description = {"Give a user a role that ends by itself.", AdminLogin.HELP},
@@ -71,21 +66,13 @@ public final class LeaseCommand {
 
     @Override
     public Integer call() throws IOException {
-      ObjectNode body = spec.toJson(role, output);
-      String name = named(user, output);
+      ObjectNode body = spec.toJson(role);
+      String name = AdminApi.typedUser(user);
       AdminApi api = admin.signIn(output).needing(NEEDS);
       JsonNode lease = api.send("POST", pathOf(api.userId(name)), body).json();
-      output.result(
-          lease,
-          Text.printable(
-                  "%s has %s until %s."
-                      .formatted(
-                          name,
-                          lease.path("role").asText(),
-                          TextTable.toSecond(lease.path("expires").asText())))
-              + " The lease is "
-              + Text.printable(lease.path("id").asText())
-              + ".");
+      String ends = TextTable.toSecond(lease.path("expires").asText());
+      String given = "%s has %s until %s.".formatted(name, lease.path("role").asText(), ends);
+      output.result(lease, Text.printable(given) + " The lease is " + text(lease, "id") + ".");
       return 0;
     }
   }
@@ -109,7 +96,7 @@ public final class LeaseCommand {
 
     @Override
     public Integer call() throws IOException {
-      String name = user == null ? null : named(user, output);
+      String name = user == null ? null : AdminApi.typedUser(user);
       AdminApi api = admin.signIn(output).needing(NEEDS);
       JsonNode leases = api.get(name == null ? ALL : pathOf(api.userId(name)));
       List<String> columns =
@@ -142,11 +129,11 @@ public final class LeaseCommand {
     @Override
     public Integer call() throws IOException {
       String wanted = Text.trimmed(id);
-      String name = user == null ? null : named(user, output);
+      String name = user == null ? null : AdminApi.typedUser(user);
       AdminApi api = admin.signIn(output).needing(NEEDS);
       String owner = name == null ? ownerOf(api, wanted) : api.userId(name);
       if (owner == null || !api.delete(pathOf(owner) + "/" + WebClient.segment(wanted))) {
-        throw new IOException("No active lease has the id '" + Text.printable(wanted) + "'.");
+        throw new IOException("No active lease has the id " + Text.quoted(wanted) + ".");
       }
       output.result(
           Json.object().put("revoked", wanted),

@@ -5,6 +5,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.cli.shared.AdminLogin;
 import io.keycloakredwire.cli.shared.NetworkOptions;
 import io.keycloakredwire.cli.shared.Output;
+import io.keycloakredwire.cli.shared.UsageException;
 import io.keycloakredwire.client.PrivateFile;
 import io.keycloakredwire.client.WebClient;
 import io.keycloakredwire.protocol.Json;
@@ -69,7 +70,7 @@ public final class SetupCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    String base = AdminLogin.server(server, output);
+    String base = AdminLogin.server(server);
     ObjectNode changes = changes();
     String name = WebClient.segment(Text.trimmed(realm));
     WebClient web = network.web();
@@ -103,7 +104,7 @@ public final class SetupCommand implements Callable<Integer> {
     for (String setting : settings) {
       int at = setting.indexOf('=');
       if (at < 1) {
-        throw output.usage("A setting is KEY=VALUE, such as tenant.name=acme.");
+        throw new UsageException("A setting is KEY=VALUE, such as tenant.name=acme.");
       }
       changes.put(
           Text.trimmed(setting.substring(0, at)).replaceFirst("^redwire\\.", ""),
@@ -114,8 +115,7 @@ public final class SetupCommand implements Callable<Integer> {
 
   private IOException explain(WebClient.Answer answer, boolean realmMissing) {
     if (realmMissing) {
-      return new IOException(
-          "Keycloak has no realm '" + Text.printable(realm) + "'. Create it first.");
+      return new IOException("Keycloak has no realm " + Text.quoted(realm) + ". Create it first.");
     }
     return new IOException(
         switch (answer.status()) {

@@ -8,35 +8,26 @@ import io.keycloakredwire.protocol.TableRights;
 import io.keycloakredwire.protocol.Text;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Set;
+import java.util.Map;
+import java.util.SortedSet;
+import java.util.TreeMap;
 import java.util.TreeSet;
 
 /** What one role may do with one table, or with all that a name with {@code *} stands for. */
 record TableGrant(String role, String table, List<String> actions) {
   static List<TableGrant> all(TableRights rights) {
     List<TableGrant> grants = new ArrayList<>();
-    rights
-        .roles()
-        .forEach(
-            (role, byAction) ->
-                byAction.values().stream()
-                    .flatMap(Set::stream)
-                    .filter(TableRights::isTable)
-                    .distinct()
-                    .sorted()
-                    .forEach(
-                        table ->
-                            grants.add(
-                                new TableGrant(
-                                    role,
-                                    table,
-                                    TableRights.ACTIONS.stream()
-                                        .filter(
-                                            action ->
-                                                byAction
-                                                    .getOrDefault(action, new TreeSet<>())
-                                                    .contains(table))
-                                        .toList()))));
+    for (Map.Entry<String, ? extends Map<String, SortedSet<String>>> role :
+        rights.roles().entrySet()) {
+      Map<String, List<String>> byTable = new TreeMap<>();
+      for (String action : TableRights.ACTIONS) {
+        role.getValue().getOrDefault(action, new TreeSet<>()).stream()
+            .filter(TableRights::isTable)
+            .forEach(table -> byTable.computeIfAbsent(table, t -> new ArrayList<>()).add(action));
+      }
+      byTable.forEach(
+          (table, actions) -> grants.add(new TableGrant(role.getKey(), table, actions)));
+    }
     return grants;
   }
 

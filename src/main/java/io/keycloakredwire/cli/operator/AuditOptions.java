@@ -1,5 +1,6 @@
 package io.keycloakredwire.cli.operator;
 
+import io.keycloakredwire.cli.shared.UsageException;
 import io.keycloakredwire.gateway.session.AuditFile;
 import io.keycloakredwire.gateway.session.AuditLevel;
 import io.keycloakredwire.gateway.session.AuditLog;
@@ -8,22 +9,15 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Clock;
 import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.ParameterException;
-import picocli.CommandLine.Spec;
 
 /** What the gateway writes to its audit trail, and where. */
 @picocli.CommandLine.Command
 final class AuditOptions {
-  @Spec(Spec.Target.MIXEE)
-  private CommandSpec command;
-
   @Option(
       names = "--audit",
       defaultValue = "logins",
       paramLabel = "LEVEL",
-      converter = GatewayValues.Audit.class,
       description =
           "What the audit trail holds: logins, connections or statements (${DEFAULT-VALUE}).")
   private AuditLevel level;
@@ -41,8 +35,7 @@ final class AuditOptions {
 
   AuditLog.Settings settings() throws IOException {
     if (literals && level != AuditLevel.STATEMENTS) {
-      throw new ParameterException(
-          command.commandLine(), "--audit-literals needs --audit statements.");
+      throw new UsageException("--audit-literals needs --audit statements.");
     }
     AuditOutput output = file == null ? AuditOutput.standard() : new AuditFile(file);
     return new AuditLog.Settings(level, literals, output, Clock.systemUTC());

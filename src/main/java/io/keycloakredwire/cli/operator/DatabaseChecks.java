@@ -19,7 +19,6 @@ import org.jspecify.annotations.Nullable;
  * does.
  */
 final class DatabaseChecks {
-
   private static final String NEEDS_USER = "It takes a login and --gateway.";
 
   private final NetworkOptions network;

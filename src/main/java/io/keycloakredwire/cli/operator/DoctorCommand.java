@@ -10,6 +10,7 @@ import io.keycloakredwire.cli.shared.Output;
 import io.keycloakredwire.cli.shared.Profile;
 import io.keycloakredwire.cli.shared.RealmOptions;
 import io.keycloakredwire.cli.shared.TypedValues;
+import io.keycloakredwire.cli.shared.UsageException;
 import io.keycloakredwire.client.Endpoint;
 import io.keycloakredwire.io.Faults;
 import io.keycloakredwire.protocol.Identity;
@@ -74,13 +75,13 @@ public final class DoctorCommand implements Callable<Integer> {
   @Override
   public Integer call() throws IOException {
     Endpoint endpoint =
-        gateway == null ? null : TypedValues.read(output, "--gateway", gateway, Endpoint::parse);
+        gateway == null ? null : TypedValues.read("--gateway", gateway, Endpoint::parse);
 
     if (table != null && (!person.isAsked() || Text.trimmed(table).isEmpty())) {
-      throw output.usage("--table takes a table's name, and needs --user.");
+      throw new UsageException("--table takes a table's name, and needs --user.");
     }
     network.reuse(profile, realmUrl);
-    LoginSettings login = RealmOptions.settings(realmUrl, null, profile, network, output);
+    LoginSettings login = RealmOptions.settings(realmUrl, null, profile, network);
     RealmChecks realm = new RealmChecks(login, profile);
     DatabaseChecks database = new DatabaseChecks(network, endpoint);
     boolean sound =
@@ -173,13 +174,11 @@ public final class DoctorCommand implements Callable<Integer> {
                 .formatted(promise.holds() ? "holds" : "open", promise.text(), promise.why()));
       }
     }
-    policies
-        .warning()
-        .ifPresent(
-            warning -> {
-              report.put("warning", warning);
-              output.note("The engine: " + warning);
-            });
+    String warning = policies.warning().orElse(null);
+    if (warning != null) {
+      report.put("warning", warning);
+      output.note("The engine: " + warning);
+    }
   }
 
   private boolean passes(String link, Check check) {

@@ -1,7 +1,7 @@
 package io.keycloakredwire.cli.operator;
 
-import io.keycloakredwire.cli.shared.Secrets;
-import io.keycloakredwire.io.Folders;
+import io.keycloakredwire.cli.shared.EnvSecrets;
+import io.keycloakredwire.io.UserFolders;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.function.Supplier;
@@ -25,10 +25,10 @@ final class EngineOptions {
   private @Nullable Path stateDir;
 
   @Nullable Supplier<SSLContext> trust() throws IOException {
-    return caFile == null ? null : Secrets.watchTrust(caFile);
+    return caFile == null ? null : EnvSecrets.watchTrust(caFile);
   }
 
   Path stateDir() {
-    return stateDir == null ? Folders.ofUser().state() : stateDir;
+    return stateDir == null ? UserFolders.ofUser().state() : stateDir;
   }
 }

@@ -1,6 +1,7 @@
 package io.keycloakredwire.cli.operator;
 
-import io.keycloakredwire.cli.shared.Secrets;
+import io.keycloakredwire.cli.shared.EnvSecrets;
+import io.keycloakredwire.cli.shared.UsageException;
 import io.keycloakredwire.engine.Authenticator;
 import io.keycloakredwire.gateway.Gateway;
 import io.keycloakredwire.gateway.door.AdmissionLimits;
@@ -26,10 +27,7 @@ import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.ParameterException;
-import picocli.CommandLine.Spec;
 
 /** {@code redwire gateway}. */
 @Command(
@@ -46,13 +44,10 @@ import picocli.CommandLine.Spec;
       "    --engine reddb:5050 --engine-http http://reddb:5000"
     })
 public final class GatewayCommand implements Callable<Integer> {
-  @Spec private CommandSpec command;
-
   @Option(
       names = "--listen",
       defaultValue = "127.0.0.1:5050",
       paramLabel = "HOST:PORT",
-      converter = GatewayValues.HostPort.class,
       description = "Where drivers connect (${DEFAULT-VALUE}).")
   private Address listen;
 
@@ -100,7 +95,6 @@ public final class GatewayCommand implements Callable<Integer> {
   @Option(
       names = "--management",
       paramLabel = "HOST:PORT",
-      converter = GatewayValues.HostPort.class,
       description = "Serve /health/live, /health/ready and /metrics here.")
   private @Nullable Address management;
 
@@ -108,7 +102,6 @@ public final class GatewayCommand implements Callable<Integer> {
       names = "--drain-delay",
       defaultValue = "0s",
       paramLabel = "TIME",
-      converter = GatewayValues.Time.class,
       description =
           "How long to go on accepting after SIGTERM, while not ready (${DEFAULT-VALUE}).")
   private Duration drainDelay;
@@ -117,7 +110,6 @@ public final class GatewayCommand implements Callable<Integer> {
       names = "--drain-timeout",
       defaultValue = "20s",
       paramLabel = "TIME",
-      converter = GatewayValues.Time.class,
       description = "How long open connections may go on after that (${DEFAULT-VALUE}).")
   private Duration drainTimeout;
 
@@ -155,10 +147,9 @@ public final class GatewayCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException, InterruptedException {
-    Authenticator.Builder builder = realm.builder(command);
+    Authenticator.Builder builder = realm.builder();
     if (engines.managesPolicies() && !realm.hasClient()) {
-      throw new ParameterException(
-          command.commandLine(),
+      throw new UsageException(
           "--manage-policies asks the realm as the gateway's client, so it needs --token-check realm.");
     }
     // Built last, so that wrong usage is reported before anything calls the realm.
@@ -168,7 +159,7 @@ public final class GatewayCommand implements Callable<Integer> {
     AllowedOrigins pages = origins();
     EngineRouter.Settings upstream =
         engines
-            .settings(command, () -> authenticator.thenCompose(Authenticator::tableRights).join())
+            .settings(() -> authenticator.thenCompose(Authenticator::tableRights).join())
             .orElse(null);
     Gateway.Settings settings =
         new Gateway.Settings(
@@ -200,15 +191,13 @@ public final class GatewayCommand implements Callable<Integer> {
   private @Nullable ServerTls tls() throws IOException {
     if (certificate != null && key != null) {
       return new TlsFiles(certificate, key, clientCa)
-          .serve(Secrets.watchOptionalPassword("REDWIRE_TLS_KEY_PASSWORD"), http);
+          .serve(EnvSecrets.watchOptionalPassword("REDWIRE_TLS_KEY_PASSWORD"), http);
     }
     if (certificate != null || key != null || clientCa != null) {
-      throw new ParameterException(
-          command.commandLine(), "TLS needs both --tls-cert and --tls-key.");
+      throw new UsageException("TLS needs both --tls-cert and --tls-key.");
     }
     if (!allowPlain && !BaseUrl.isLoopback(listen.host())) {
-      throw new ParameterException(
-          command.commandLine(),
+      throw new UsageException(
           "--listen is off loopback without TLS. Give --tls-cert and --tls-key, or --allow-plain-clients.");
     }
     return null;
@@ -216,18 +205,18 @@ public final class GatewayCommand implements Callable<Integer> {
 
   private @Nullable AllowedOrigins origins() {
     if (!http && origins != null) {
-      throw new ParameterException(command.commandLine(), "--allow-origin needs --http.");
+      throw new UsageException("--allow-origin needs --http.");
     }
     try {
       return http ? new AllowedOrigins(origins == null ? List.of() : origins) : null;
     } catch (MalformedException e) {
-      throw new ParameterException(command.commandLine(), "--allow-origin: " + e.getMessage(), e);
+      throw new UsageException("--allow-origin: " + e.getMessage());
     }
   }
 
   /** A gateway without an engine needs no shadow secret. Its logins' tokens are then its own. */
   private static Secret sharedSecret(boolean isOfUse) throws IOException {
-    return (isOfUse ? Secrets.find("REDWIRE_SHADOW_SECRET") : Optional.<Secret>empty())
+    return (isOfUse ? EnvSecrets.find("REDWIRE_SHADOW_SECRET") : Optional.<Secret>empty())
         .filter(secret -> secret.reveal().length() >= ShadowSecrets.MIN_LENGTH)
         .orElseGet(() -> new Secret(UUID.randomUUID() + " " + UUID.randomUUID()));
   }
@@ -236,7 +225,7 @@ public final class GatewayCommand implements Callable<Integer> {
     try {
       return new TrustedProxies(proxies == null ? List.of() : proxies);
     } catch (MalformedException e) {
-      throw new ParameterException(command.commandLine(), "--proxy-protocol: " + e.getMessage(), e);
+      throw new UsageException("--proxy-protocol: " + e.getMessage());
     }
   }
 }

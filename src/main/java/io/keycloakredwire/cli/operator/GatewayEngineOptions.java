@@ -1,6 +1,7 @@
 package io.keycloakredwire.cli.operator;
 
-import io.keycloakredwire.cli.shared.Secrets;
+import io.keycloakredwire.cli.shared.EnvSecrets;
+import io.keycloakredwire.cli.shared.UsageException;
 import io.keycloakredwire.gateway.upstream.EngineRouter;
 import io.keycloakredwire.gateway.upstream.link.EngineAddress;
 import io.keycloakredwire.gateway.upstream.policies.ManagedPolicies;
@@ -23,9 +24,7 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.ParameterException;
 
 /** Which engines the gateway stands before, and what it lets through to them. */
 final class GatewayEngineOptions {
@@ -39,7 +38,6 @@ final class GatewayEngineOptions {
       paramLabel = "TENANT=HOST:PORT,URL",
       split = "\\s+",
       hideParamSyntax = true,
-      converter = GatewayValues.RouteForm.class,
       description =
           "An engine for one tenant, or with * and {tenant} in its addresses for each. Repeatable.")
   private @Nullable List<RouteOption> routes;
@@ -76,13 +74,12 @@ final class GatewayEngineOptions {
   }
 
   /** Empty for a gateway without an engine. */
-  Optional<EngineRouter.Settings> settings(
-      CommandSpec command, Supplier<Optional<TableRights>> realm) throws IOException {
-    EngineRouter.Routes all = routes(command);
+  Optional<EngineRouter.Settings> settings(Supplier<Optional<TableRights>> realm)
+      throws IOException {
+    EngineRouter.Routes all = routes();
     if (all.fallback() == null && all.anyTenant() == null && all.byTenant().isEmpty()) {
       if (managePolicies) {
-        throw new ParameterException(
-            command.commandLine(), "--manage-policies needs --engine or --route.");
+        throw new UsageException("--manage-policies needs --engine or --route.");
       }
       return Optional.empty();
     }
@@ -93,77 +90,67 @@ final class GatewayEngineOptions {
     if (sharedAdmin) {
       allowed.add(EngineRouter.Allowance.SHARED_ADMIN);
     }
+    String what = "the password of the engine's admin " + shadow.admin;
+    Supplier<Secret> password =
+        managePolicies ? EnvSecrets.watchPassword("REDWIRE_ENGINE_PASSWORD", what) : null;
     ManagedPolicies managed =
-        managePolicies
-            ? new ManagedPolicies(
-                shadow.admin,
-                Secrets.watchPassword(
-                    command,
-                    "REDWIRE_ENGINE_PASSWORD",
-                    "the password of the engine's admin " + shadow.admin),
-                realm)
-            : null;
+        password == null ? null : new ManagedPolicies(shadow.admin, password, realm);
     return Optional.of(
         new EngineRouter.Settings(
-            all, shadow.store(command), allowed, waivers.waived(), cacheSize, managed));
+            all, shadow.store(), allowed, waivers.waived(), cacheSize, managed));
   }
 
-  private EngineRouter.Routes routes(CommandSpec command) throws IOException {
+  private EngineRouter.Routes routes() throws IOException {
     Supplier<SSLContext> trust = shadow.common.trust();
     Map<String, EngineAddress> byTenant = new LinkedHashMap<>();
     Function<String, Optional<EngineAddress>> anyTenant = null;
     Set<String> named = new HashSet<>();
     for (RouteOption route : routes == null ? List.<RouteOption>of() : routes) {
       if (!named.add(route.tenant())) {
-        throw new ParameterException(
-            command.commandLine(), "--route names " + route.tenant() + " twice.");
+        throw new UsageException("--route names " + route.tenant() + " twice.");
       }
       if (route.isPattern()) {
-        token(command, TOKEN);
-        anyTenant = tenant -> onFirstUse(command, route, tenant, trust);
+        token(TOKEN);
+        anyTenant = tenant -> onFirstUse(route, tenant, trust);
       } else {
-        byTenant.put(route.tenant(), address(command, route, route.tenant(), trust));
+        byTenant.put(route.tenant(), address(route, route.tenant(), trust));
       }
     }
-    ShadowOptions.Ports ports = shadow.engine(command).orElse(null);
+    ShadowOptions.Ports ports = shadow.engine().orElse(null);
     return new EngineRouter.Routes(
         byTenant,
         anyTenant,
-        ports == null
-            ? null
-            : new EngineAddress(ports.wire(), ports.http(), token(command, TOKEN), trust));
+        ports == null ? null : new EngineAddress(ports.wire(), ports.http(), token(TOKEN), trust));
   }
 
   private static Optional<EngineAddress> onFirstUse(
-      CommandSpec command, RouteOption route, String tenant, @Nullable Supplier<SSLContext> trust) {
+      RouteOption route, String tenant, @Nullable Supplier<SSLContext> trust) {
     try {
-      return Optional.of(address(command, route, tenant, trust));
-    } catch (IOException | ParameterException e) {
+      return Optional.of(address(route, tenant, trust));
+    } catch (IOException | UsageException e) {
       LOG.warn("{} Give the tenant a --route of its own.", e.getMessage());
       return Optional.empty();
     }
   }
 
   private static EngineAddress address(
-      CommandSpec command, RouteOption route, String tenant, @Nullable Supplier<SSLContext> trust)
-      throws IOException {
+      RouteOption route, String tenant, @Nullable Supplier<SSLContext> trust) throws IOException {
     String own = TOKEN + "_" + tenant.toUpperCase(Locale.ROOT).replace('-', '_');
     // That ending belongs to the file of another token.
-    boolean hasOwn = !own.endsWith("_FILE") && Secrets.find(own).isPresent();
+    boolean hasOwn = !own.endsWith("_FILE") && EnvSecrets.find(own).isPresent();
     try {
       ShadowOptions.Ports ports = route.ports(tenant);
-      return new EngineAddress(
-          ports.wire(), ports.http(), token(command, hasOwn ? own : TOKEN), trust);
+      return new EngineAddress(ports.wire(), ports.http(), token(hasOwn ? own : TOKEN), trust);
     } catch (MalformedException e) {
       throw new IOException(
           "The tenant " + tenant + " does not fit into the route: " + e.getMessage() + ".", e);
     }
   }
 
-  private static Supplier<Secret> token(CommandSpec command, String variable) throws IOException {
-    Supplier<Secret> token = Secrets.watch(command, variable, "the engine's RED_ADMIN_TOKEN");
+  private static Supplier<Secret> token(String variable) throws IOException {
+    Supplier<Secret> token = EnvSecrets.watch(variable, "the engine's RED_ADMIN_TOKEN");
     if (!token.get().reveal().matches("[ -~]+")) {
-      throw new ParameterException(command.commandLine(), variable + " must be one line of ASCII.");
+      throw new UsageException(variable + " must be one line of ASCII.");
     }
     return token;
   }

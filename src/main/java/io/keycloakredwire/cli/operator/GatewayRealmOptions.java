@@ -1,6 +1,7 @@
 package io.keycloakredwire.cli.operator;
 
-import io.keycloakredwire.cli.shared.Secrets;
+import io.keycloakredwire.cli.shared.EnvSecrets;
+import io.keycloakredwire.cli.shared.UsageException;
 import io.keycloakredwire.engine.Authenticator;
 import io.keycloakredwire.engine.TokenCheck;
 import io.keycloakredwire.protocol.BaseUrl;
@@ -10,9 +11,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.ParameterException;
 
 /** How the gateway reaches the realm. */
 final class GatewayRealmOptions {
@@ -20,7 +19,6 @@ final class GatewayRealmOptions {
       names = "--realm-url",
       required = true,
       paramLabel = "URL",
-      converter = GatewayValues.RealmUrl.class,
       description = "The realm, as the gateway reaches it.")
   private URI realmUrl;
 
@@ -57,7 +55,6 @@ final class GatewayRealmOptions {
       names = "--check-interval",
       defaultValue = "1s",
       paramLabel = "TIME",
-      converter = GatewayValues.Time.class,
       description = "How often the realm is asked about open connections (${DEFAULT-VALUE}).")
   private Duration checkInterval;
 
@@ -65,7 +62,6 @@ final class GatewayRealmOptions {
       names = "--outage-grace",
       defaultValue = "5m",
       paramLabel = "TIME",
-      converter = GatewayValues.Time.class,
       description = "How long they carry on while Keycloak is unreachable (${DEFAULT-VALUE}).")
   private Duration outageGrace;
 
@@ -73,7 +69,6 @@ final class GatewayRealmOptions {
       names = "--realm-timeout",
       defaultValue = "2.5s",
       paramLabel = "TIME",
-      converter = GatewayValues.Time.class,
       description = "How long a handshake step waits for Keycloak (${DEFAULT-VALUE}).")
   private Duration timeout;
 
@@ -93,26 +88,25 @@ final class GatewayRealmOptions {
       description = "Accepted tokens and keys to remember (${DEFAULT-VALUE}).")
   private int tokenCacheSize;
 
-  /** Checks the options. Building the result starts the calls to Keycloak. */
   boolean hasClient() {
     return tokenCheck == TokenCheck.REALM;
   }
 
-  Authenticator.Builder builder(CommandSpec command) throws IOException {
+  /** Checks the options. Building the result starts the calls to Keycloak. */
+  Authenticator.Builder builder() throws IOException {
     Authenticator.Builder builder = Authenticator.builder(realmUrl).tokenCheck(tokenCheck);
     if (allowPlain) {
       builder.allowPlainHttp();
     } else if (BaseUrl.isInClear(realmUrl)) {
-      throw new ParameterException(
-          command.commandLine(),
+      throw new UsageException(
           "--realm-url is plain http off loopback. Use https, or give --allow-plain-keycloak.");
     }
     if (tokenCheck == TokenCheck.REALM) {
       String what = "the secret of the client " + clientId;
-      builder.clientFrom(clientId, Secrets.watch(command, "REDWIRE_CLIENT_SECRET", what));
+      builder.clientFrom(clientId, EnvSecrets.watch("REDWIRE_CLIENT_SECRET", what));
     }
     if (caFile != null) {
-      builder.trustFrom(Secrets.watchTrust(caFile));
+      builder.trustFrom(EnvSecrets.watchTrust(caFile));
     }
     try {
       return builder
@@ -123,7 +117,7 @@ final class GatewayRealmOptions {
           .maxCallsInFlight(maxCalls)
           .tokenCacheSize(tokenCacheSize);
     } catch (IllegalArgumentException e) {
-      throw new ParameterException(command.commandLine(), e.getMessage(), e);
+      throw new UsageException(String.valueOf(e.getMessage()));
     }
   }
 }

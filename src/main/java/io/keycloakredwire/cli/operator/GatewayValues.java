@@ -1,5 +1,6 @@
 package io.keycloakredwire.cli.operator;
 
+import io.keycloakredwire.cli.shared.TypedValues;
 import io.keycloakredwire.gateway.net.Address;
 import io.keycloakredwire.gateway.session.AuditLevel;
 import io.keycloakredwire.gateway.statement.Waiver;
@@ -17,94 +18,74 @@ import java.util.stream.Stream;
 import picocli.CommandLine;
 
 /** Reads the values of the gateway's options. */
-final class GatewayValues {
+public final class GatewayValues {
   private GatewayValues() {}
 
+  /** Teaches a command the types that have one form. The others name their converter. */
+  public static CommandLine register(CommandLine command) {
+    return command
+        .registerConverter(URI.class, value -> read(value, BaseUrl::realm))
+        .registerConverter(Address.class, value -> read(value, Address::parse))
+        .registerConverter(RouteOption.class, value -> read(value, RouteOption::parse))
+        .registerConverter(Waiver.class, value -> read(value, GatewayValues::waiver))
+        .registerConverter(AuditLevel.class, value -> read(value, GatewayValues::auditLevel))
+        .registerConverter(Duration.class, value -> read(value, GatewayValues::time));
+  }
+
   /** Turns the protocol's complaint into picocli's, which names the option. */
-  private abstract static class Converter<T> implements CommandLine.ITypeConverter<T> {
-    abstract T parse(String value) throws MalformedException;
-
-    @Override
-    public T convert(String value) {
-      try {
-        return parse(Text.trimmed(value));
-      } catch (MalformedException e) {
-        throw new CommandLine.TypeConversionException(e.getMessage());
-      }
+  private static <T> T read(String value, TypedValues.Reader<T> reader) {
+    try {
+      return reader.read(Text.trimmed(value));
+    } catch (MalformedException e) {
+      throw new CommandLine.TypeConversionException(e.getMessage());
     }
   }
 
-  static final class RealmUrl extends Converter<URI> {
+  static final class EngineWire implements CommandLine.ITypeConverter<EnginePort> {
     @Override
-    URI parse(String value) throws MalformedException {
-      return BaseUrl.realm(value);
+    public EnginePort convert(String value) {
+      return read(value, EnginePort::wire);
     }
   }
 
-  static final class HostPort extends Converter<Address> {
+  static final class EngineUrl implements CommandLine.ITypeConverter<EnginePort> {
     @Override
-    Address parse(String value) throws MalformedException {
-      return Address.parse(value);
+    public EnginePort convert(String value) {
+      return read(value, EnginePort::http);
     }
   }
 
-  static final class EngineWire extends Converter<EnginePort> {
+  static final class Count implements CommandLine.ITypeConverter<Integer> {
     @Override
-    EnginePort parse(String value) throws MalformedException {
-      return EnginePort.wire(value);
+    public Integer convert(String value) {
+      return read(value, GatewayValues::count);
     }
   }
 
-  static final class EngineUrl extends Converter<EnginePort> {
-    @Override
-    EnginePort parse(String value) throws MalformedException {
-      return EnginePort.http(value);
+  static int count(String value) throws MalformedException {
+    if (!value.matches("[1-9][0-9]{0,8}")) {
+      throw new MalformedException("expected a whole number from 1");
     }
+    return Integer.parseInt(value);
   }
 
-  static final class WaiverName extends Converter<Waiver> {
-    @Override
-    Waiver parse(String value) throws MalformedException {
-      String known =
-          Stream.of(Waiver.values()).map(Waiver::wireName).collect(Collectors.joining(", "));
-      return WireName.find(Waiver.values(), value.toLowerCase(Locale.ROOT).replace('_', '-'))
-          .orElseThrow(() -> new MalformedException("expected some of " + known));
-    }
+  static Waiver waiver(String value) throws MalformedException {
+    String known =
+        Stream.of(Waiver.values()).map(Waiver::wireName).collect(Collectors.joining(", "));
+    return WireName.find(Waiver.values(), value.toLowerCase(Locale.ROOT).replace('_', '-'))
+        .orElseThrow(() -> new MalformedException("expected some of " + known));
   }
 
-  static final class Audit extends Converter<AuditLevel> {
-    @Override
-    AuditLevel parse(String value) throws MalformedException {
-      return WireName.find(AuditLevel.values(), value.toLowerCase(Locale.ROOT))
-          .orElseThrow(() -> new MalformedException("expected logins, connections or statements"));
-    }
-  }
-
-  static final class Count extends Converter<Integer> {
-    @Override
-    Integer parse(String value) throws MalformedException {
-      if (!value.matches("[1-9][0-9]{0,8}")) {
-        throw new MalformedException("expected a whole number from 1");
-      }
-      return Integer.valueOf(value);
-    }
+  static AuditLevel auditLevel(String value) throws MalformedException {
+    return WireName.find(AuditLevel.values(), value.toLowerCase(Locale.ROOT))
+        .orElseThrow(() -> new MalformedException("expected logins, connections or statements"));
   }
 
   /**
    * A time such as {@code 500ms}, {@code 1s}, {@code 5m} or {@code 1h}. A bare number is seconds.
    */
-  static final class Time extends Converter<Duration> {
-    @Override
-    Duration parse(String value) throws MalformedException {
-      return Times.parseFinely(value)
-          .orElseThrow(() -> new MalformedException("expected a time such as 500ms, 1s, 5m or 1h"));
-    }
-  }
-
-  static final class RouteForm extends Converter<RouteOption> {
-    @Override
-    RouteOption parse(String value) throws MalformedException {
-      return RouteOption.parse(value);
-    }
+  static Duration time(String value) throws MalformedException {
+    return Times.parseFinely(value)
+        .orElseThrow(() -> new MalformedException("expected a time such as 500ms, 1s, 5m or 1h"));
   }
 }

@@ -11,6 +11,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.cli.shared.Output;
+import io.keycloakredwire.cli.shared.UsageException;
 import io.keycloakredwire.gateway.net.Address;
 import io.keycloakredwire.gateway.upstream.link.EnginePort;
 import io.keycloakredwire.io.PrivateFiles;
@@ -68,7 +69,6 @@ public final class InitCommand implements Callable<Integer> {
       names = "--realm-url",
       required = true,
       paramLabel = "URL",
-      converter = GatewayValues.RealmUrl.class,
       description = "The realm, as the gateway reaches it.")
   private URI realmUrl;
 
@@ -76,7 +76,6 @@ public final class InitCommand implements Callable<Integer> {
       names = "--listen",
       defaultValue = "127.0.0.1:6050",
       paramLabel = "HOST:PORT",
-      converter = GatewayValues.HostPort.class,
       description = "Where drivers connect (${DEFAULT-VALUE}).")
   private Address listen;
 
@@ -153,12 +152,13 @@ public final class InitCommand implements Callable<Integer> {
             absolute(requireNonNullElse(data, folder.resolve("data"))));
     if (!Stream.of(plan.folder(), plan.state(), plan.data(), realmUrl)
         .allMatch(InstallationFiles::isQuotable)) {
-      throw output.usage(
+      throw new UsageException(
           "The folders' paths and --realm-url cannot hold an apostrophe or a control character.");
     }
     List<Address> ports = List.of(listen, wire.address(), http.address());
     if (Set.copyOf(ports).size() < ports.size() || ports.stream().anyMatch(a -> a.port() == 0)) {
-      throw output.usage("--listen, --engine and --engine-http each need a port of their own.");
+      throw new UsageException(
+          "--listen, --engine and --engine-http each need a port of their own.");
     }
     return plan;
   }

@@ -5,9 +5,10 @@ import static java.util.Objects.requireNonNull;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.keycloakredwire.cli.shared.AdminApi;
 import io.keycloakredwire.cli.shared.AdminLogin;
+import io.keycloakredwire.cli.shared.DatabaseRoles;
+import io.keycloakredwire.cli.shared.EnvSecrets;
 import io.keycloakredwire.cli.shared.LoginSettings;
 import io.keycloakredwire.cli.shared.Output;
-import io.keycloakredwire.cli.shared.Secrets;
 import io.keycloakredwire.client.WebClient;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Cause;
@@ -18,7 +19,6 @@ import io.keycloakredwire.protocol.TableRights;
 import io.keycloakredwire.protocol.Text;
 import java.io.IOException;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -43,7 +43,7 @@ final class PersonChecks {
   @Mixin private AdminLogin login;
 
   private @Nullable AdminApi admin;
-  private @Nullable Map<String, Map<String, List<String>>> roles;
+  private @Nullable DatabaseRoles roles;
   private JsonNode explanation = Json.object();
   private @Nullable Identity identity;
 
@@ -57,7 +57,8 @@ final class PersonChecks {
   }
 
   Finding user(LoginSettings realm, Output output) throws IOException {
-    AdminApi api = signIn(realm, output);
+    AdminApi api = login.signIn(realm, output);
+    admin = api;
     String typed = Text.trimmed(requireNonNull(name));
     String tenant = "";
     Optional<JsonNode> found = find(api, typed);
@@ -65,13 +66,10 @@ final class PersonChecks {
       tenant = "?tenant=" + WebClient.segment(typed.substring(0, typed.indexOf('/')));
       found = find(api, typed.substring(typed.indexOf('/') + 1));
     }
+    String advice = ". Check the name under Users in the admin console.";
     JsonNode user =
         found.orElseThrow(
-            () ->
-                new IOException(
-                    "The realm has no user '"
-                        + Text.printable(typed)
-                        + "'. Check the name under Users in the admin console."));
+            () -> new IOException("The realm has no user " + Text.quoted(typed) + advice));
     String id = WebClient.segment(user.path("id").asText());
     explanation = api.get("/redwire/users/" + id + "/explain" + tenant);
     return Finding.ok(Text.printable(user.path("username").asText()) + " is in the realm.");
@@ -122,9 +120,7 @@ final class PersonChecks {
 
   /** The tables that the realm opens. */
   TableRights rights() throws IOException {
-    Map<String, Map<String, List<String>>> opening = new HashMap<>(roles(requireNonNull(admin)));
-    opening.keySet().removeIf(role -> !TableRights.opensTables(role));
-    return TableRights.of(opening);
+    return roles(requireNonNull(admin)).rights();
   }
 
   /**
@@ -132,41 +128,16 @@ final class PersonChecks {
    */
   Set<String> roleNames(LoginSettings realm, Output output) throws IOException {
     for (String variable : ADMIN_SECRETS) {
-      if (admin == null && !isAsked() && Secrets.find(variable).isPresent()) {
-        signIn(realm, output);
+      if (admin == null && !isAsked() && EnvSecrets.find(variable).isPresent()) {
+        admin = login.signIn(realm, output);
       }
     }
-    return admin == null ? Set.of() : roles(admin).keySet();
+    return admin == null ? Set.of() : roles(admin).names();
   }
 
-  private AdminApi signIn(LoginSettings realm, Output output) throws IOException {
-    WebClient web = new WebClient(realm.caFile(), realm.allowPlaintext());
-    int at = realm.realmUrl().lastIndexOf("/realms/");
-    String server = realm.realmUrl().substring(0, at);
-    admin =
-        new AdminApi(
-            web,
-            server + "/admin" + realm.realmUrl().substring(at),
-            login.token(web, server, output));
-    return admin;
-  }
-
-  private Map<String, Map<String, List<String>>> roles(AdminApi api) throws IOException {
+  private DatabaseRoles roles(AdminApi api) throws IOException {
     if (roles == null) {
-      String client = api.get("/clients?clientId=redwire").path(0).path("id").asText();
-      Map<String, Map<String, List<String>>> all = new HashMap<>();
-      for (JsonNode role :
-          api.list("/clients/" + WebClient.segment(client) + "/roles?briefRepresentation=false")) {
-        all.put(
-            role.path("name").asText(),
-            role.path("attributes")
-                .propertyStream()
-                .collect(
-                    Collectors.toMap(
-                        Map.Entry::getKey,
-                        entry -> entry.getValue().valueStream().map(JsonNode::asText).toList())));
-      }
-      roles = all;
+      roles = new DatabaseRoles(api);
     }
     return roles;
   }

@@ -2,8 +2,8 @@ package io.keycloakredwire.cli.operator;
 
 import static java.util.Objects.requireNonNull;
 
+import io.keycloakredwire.cli.shared.EnvSecrets;
 import io.keycloakredwire.cli.shared.NetworkOptions;
-import io.keycloakredwire.cli.shared.Secrets;
 import io.keycloakredwire.gateway.statement.EngineFacts;
 import io.keycloakredwire.gateway.upstream.accounts.AccountName;
 import io.keycloakredwire.gateway.upstream.accounts.PolicyNames;
@@ -51,7 +51,7 @@ final class PolicyChecks {
    */
   Finding run(@Nullable Identity user, boolean connected, NetworkOptions network)
       throws IOException {
-    Optional<Secret> token = Secrets.find("REDWIRE_ENGINE_TOKEN");
+    Optional<Secret> token = EnvSecrets.find("REDWIRE_ENGINE_TOKEN");
     if (http == null || token.isEmpty()) {
       return Finding.skipped("It takes --engine-http and REDWIRE_ENGINE_TOKEN.");
     }
@@ -61,7 +61,7 @@ final class PolicyChecks {
     }
     Supplier<SSLContext> trust = engine.trust();
     if (trust == null && network.caFile != null) {
-      trust = Secrets.watchTrust(network.caFile);
+      trust = EnvSecrets.watchTrust(network.caFile);
     }
     address = new EngineAddress(http, http, token::get, trust);
     survey = EngineSurvey.of(address, engine.stateDir(), user);

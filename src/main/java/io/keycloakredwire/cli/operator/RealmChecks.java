@@ -3,10 +3,10 @@ package io.keycloakredwire.cli.operator;
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.keycloakredwire.cli.shared.EnvSecrets;
 import io.keycloakredwire.cli.shared.LoginSettings;
 import io.keycloakredwire.cli.shared.Output;
 import io.keycloakredwire.cli.shared.Profile;
-import io.keycloakredwire.cli.shared.Secrets;
 import io.keycloakredwire.cli.shared.ServiceProof;
 import io.keycloakredwire.cli.shared.TokenVerdict;
 import io.keycloakredwire.client.LoginOptions;
@@ -72,11 +72,10 @@ final class RealmChecks {
           "The realm allows no method. Run `redwire setup` with methods= to restore the default.");
     }
     return Finding.ok(
-        "Methods "
-            + String.join(", ", AuthMethod.names(found.authMethods()))
-            + "; audience "
-            + Text.printable(found.audience())
-            + ".");
+        "Methods %s; audience %s."
+            .formatted(
+                String.join(", ", AuthMethod.names(found.authMethods())),
+                Text.printable(found.audience())));
   }
 
   Finding clock() throws IOException {
@@ -111,7 +110,7 @@ final class RealmChecks {
   }
 
   Finding gatewayClient(String clientId) throws IOException {
-    Optional<Secret> secret = Secrets.find(ServiceProof.SECRET);
+    Optional<Secret> secret = EnvSecrets.find(ServiceProof.SECRET);
     if (secret.isEmpty() || clientId.isBlank()) {
       return Finding.skipped("Set " + ServiceProof.SECRET + " to the gateway's secret.");
     }
@@ -140,7 +139,7 @@ final class RealmChecks {
   }
 
   Finding token() throws IOException {
-    Optional<Secret> given = Secrets.find("REDWIRE_TOKEN").map(Secret::bareToken);
+    Optional<Secret> given = EnvSecrets.find("REDWIRE_TOKEN").map(Secret::bareToken);
     List<String> urls = List.of(requireNonNull(realm).url().toString(), realm.issuer().toString());
     if (given.isEmpty()
         && profile.settingsIfAny().filter(stored -> urls.contains(stored.realmUrl())).isEmpty()) {

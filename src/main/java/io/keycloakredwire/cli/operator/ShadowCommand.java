@@ -7,8 +7,9 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.cli.shared.AdminApi;
 import io.keycloakredwire.cli.shared.AdminLogin;
 import io.keycloakredwire.cli.shared.AdminOptions;
+import io.keycloakredwire.cli.shared.EnvSecrets;
 import io.keycloakredwire.cli.shared.Output;
-import io.keycloakredwire.cli.shared.Secrets;
+import io.keycloakredwire.cli.shared.UsageException;
 import io.keycloakredwire.client.WebClient;
 import io.keycloakredwire.gateway.upstream.accounts.AccountName;
 import io.keycloakredwire.gateway.upstream.admin.AccountTransfer;
@@ -29,11 +30,8 @@ import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Parameters;
-import picocli.CommandLine.Spec;
 
 /** {@code redwire shadow}. */
 @Command(
@@ -47,7 +45,6 @@ import picocli.CommandLine.Spec;
 public final class ShadowCommand {
   /** What all subcommands take. They run where a gateway does, with its secrets. */
   abstract static class Base implements Callable<Integer> {
-    @Spec CommandSpec command;
     @Mixin private ShadowOptions shadow;
 
     @Mixin Output output;
@@ -58,19 +55,14 @@ public final class ShadowCommand {
     @Override
     public Integer call() throws IOException {
       ShadowOptions.Ports ports =
-          shadow
-              .engine(command)
-              .orElseThrow(
-                  () ->
-                      new ParameterException(
-                          command.commandLine(), "Give --engine and --engine-http."));
+          shadow.engine().orElseThrow(() -> new UsageException("Give --engine and --engine-http."));
       // These commands act as an admin account, and never use the admin token.
       EngineAddress engine =
           new EngineAddress(
               ports.wire(), ports.http(), () -> new Secret(""), shadow.common.trust());
-      try (AccountTransfer handover = new AccountTransfer(engine, shadow.store(command))) {
+      try (AccountTransfer handover = new AccountTransfer(engine, shadow.store())) {
         Map<String, String> results = run(handover);
-        PrintWriter out = command.commandLine().getOut();
+        PrintWriter out = output.out();
         if (output.isJson()) {
           ObjectNode object = Json.object();
           results.forEach(object::put);
@@ -83,13 +75,10 @@ public final class ShadowCommand {
     }
 
     Secret adminToken(AccountTransfer handover) throws IOException {
+      String missing = "Set REDWIRE_ENGINE_PASSWORD to the password of " + shadow.admin + ".";
       Secret password =
-          Secrets.findPassword("REDWIRE_ENGINE_PASSWORD")
-              .orElseThrow(
-                  () ->
-                      new ParameterException(
-                          command.commandLine(),
-                          "Set REDWIRE_ENGINE_PASSWORD to the password of " + shadow.admin + "."));
+          EnvSecrets.findPassword("REDWIRE_ENGINE_PASSWORD")
+              .orElseThrow(() -> new UsageException(missing));
       return handover.signIn(shadow.admin, password);
     }
   }
@@ -131,10 +120,10 @@ public final class ShadowCommand {
     @Override
     Map<String, String> run(AccountTransfer handover) throws IOException {
       if (tenant != null && !Identity.isValidTenant(tenant)) {
-        throw new ParameterException(command.commandLine(), Cause.INVALID_TENANT.description());
+        throw new UsageException(Cause.INVALID_TENANT.description());
       }
       AccountName account = new AccountName(subject, tenant, name);
-      Optional<Secret> password = Secrets.findPassword("REDWIRE_ACCOUNT_PASSWORD");
+      Optional<Secret> password = EnvSecrets.findPassword("REDWIRE_ACCOUNT_PASSWORD");
       if (fromSubject != null) {
         handover.adoptFrom(account, fromSubject);
       } else if (password.isPresent()) {
@@ -172,7 +161,7 @@ public final class ShadowCommand {
     Map<String, String> run(AccountTransfer handover) throws IOException {
       AdminApi realm = keycloak.signIn(output);
       Secret admin =
-          dryRun || Secrets.findPassword("REDWIRE_ENGINE_PASSWORD").isEmpty()
+          dryRun || EnvSecrets.findPassword("REDWIRE_ENGINE_PASSWORD").isEmpty()
               ? null
               : adminToken(handover);
       List<AccountName> known = handover.accounts();

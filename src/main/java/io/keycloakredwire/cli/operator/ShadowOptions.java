@@ -1,6 +1,7 @@
 package io.keycloakredwire.cli.operator;
 
-import io.keycloakredwire.cli.shared.Secrets;
+import io.keycloakredwire.cli.shared.EnvSecrets;
+import io.keycloakredwire.cli.shared.UsageException;
 import io.keycloakredwire.gateway.upstream.accounts.AccountStore;
 import io.keycloakredwire.gateway.upstream.accounts.ShadowSecrets;
 import io.keycloakredwire.gateway.upstream.link.EnginePort;
@@ -11,9 +12,7 @@ import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Mixin;
-import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.ParameterException;
 
 /** An engine, and the secret and files behind its shadow accounts. */
 final class ShadowOptions {
@@ -43,24 +42,23 @@ final class ShadowOptions {
 
   record Ports(EnginePort wire, EnginePort http) {}
 
-  Optional<Ports> engine(CommandSpec command) {
+  Optional<Ports> engine() {
     if ((wire == null) != (http == null)) {
-      throw new ParameterException(command.commandLine(), "Give both --engine and --engine-http.");
+      throw new UsageException("Give both --engine and --engine-http.");
     }
     return wire == null || http == null ? Optional.empty() : Optional.of(new Ports(wire, http));
   }
 
-  AccountStore store(CommandSpec command) throws IOException {
+  AccountStore store() throws IOException {
     String what = "at least 32 random characters, the same on every gateway";
-    Secret current = Secrets.require(command, "REDWIRE_SHADOW_SECRET", what);
+    Secret current = EnvSecrets.require("REDWIRE_SHADOW_SECRET", what);
     if (!current.reveal().matches("\\S{" + ShadowSecrets.MIN_LENGTH + ",}")) {
-      throw new ParameterException(
-          command.commandLine(),
+      throw new UsageException(
           "REDWIRE_SHADOW_SECRET needs at least 32 characters and no white space. Make one with"
               + " 'openssl rand -hex 32'.");
     }
     List<Secret> previous =
-        Secrets.find("REDWIRE_PREVIOUS_SHADOW_SECRETS").stream()
+        EnvSecrets.find("REDWIRE_PREVIOUS_SHADOW_SECRETS").stream()
             .flatMap(list -> Arrays.stream(list.reveal().split("\\s+")))
             .map(Secret::new)
             .toList();

@@ -21,7 +21,6 @@ import java.util.stream.Stream;
 
 /** The last link of {@code doctor --user --table}: whether one person reaches one table. */
 record TableCheck(Identity user, String table, TableRights rights) {
-
   /** Without a look at the engine, only what the realm lists can be judged. */
   Finding inRealm() throws IOException {
     String unseen = " To check the engine, add --engine-http and REDWIRE_ENGINE_TOKEN.";
@@ -47,12 +46,8 @@ record TableCheck(Identity user, String table, TableRights rights) {
             : facts.hasRowRules(table) ? " Row policies decide which rows." : "";
     if (!facts.hasPolicies()) {
       return Finding.ok(
-          "The engine has no policies, so they may "
-              + String.join(", ", actions())
-              + " on "
-              + name()
-              + "."
-              + rows);
+          "The engine has no policies, so they may %s on %s.%s"
+              .formatted(String.join(", ", actions()), name(), rows));
     }
     PersonSurvey.Verdicts verdicts = verdicts(survey, engine);
     List<String> open =
@@ -65,14 +60,7 @@ record TableCheck(Identity user, String table, TableRights rights) {
     }
     List<String> by = open.stream().map(verdicts.allowed()::get).distinct().toList();
     return Finding.ok(
-        "They may "
-            + String.join(", ", open)
-            + " on "
-            + name()
-            + ", by "
-            + quoted(by)
-            + "."
-            + rows);
+        "They may %s on %s, by %s.%s".formatted(String.join(", ", open), name(), quoted(by), rows));
   }
 
   /** The account follows the realm only when its user connects, so it may be behind. */
@@ -108,7 +96,7 @@ record TableCheck(Identity user, String table, TableRights rights) {
               + collections.stream()
                   .filter(table::equalsIgnoreCase)
                   .findFirst()
-                  .map(other -> "It has " + quoted(List.of(other)) + ", and letter case counts.")
+                  .map(other -> "It has " + Text.quoted(other) + ", and letter case counts.")
                   .orElse("Create it, or for a view name a table that it reads."));
     }
   }
@@ -118,19 +106,13 @@ record TableCheck(Identity user, String table, TableRights rights) {
       throws IOException {
     String denying = verdicts.denied().get("select");
     if (denying != null) {
-      return "The policy "
-          + quoted(List.of(denying))
-          + " denies them "
-          + name()
-          + ". Change or detach it.";
+      return "The policy %s denies them %s. Change or detach it."
+          .formatted(Text.quoted(denying), name());
     }
     List<String> own = openers().stream().filter(this::isHeld).toList();
     if (!own.isEmpty()) {
-      return "The realm opens "
-          + name()
-          + " to them through "
-          + shown(own)
-          + ", but the engine has no such policy. Start the gateway with --manage-policies, and read its log.";
+      return "The realm opens %s to them through %s, but the engine has no such policy. Start the gateway with --manage-policies, and read its log."
+          .formatted(name(), shown(own));
     }
     if (!verdicts.allowed().isEmpty() && user.role() == Role.READ) {
       return "Their policies only let them write to "
@@ -153,11 +135,8 @@ record TableCheck(Identity user, String table, TableRights rights) {
     List<String> groups = Stream.concat(openers().stream(), byHand.stream()).distinct().toList();
     return groups.isEmpty()
         ? "Nothing opens " + name() + " to them. See `redwire grant --help`."
-        : "They are in no group that opens "
-            + name()
-            + ". Give them one of these roles of the client 'redwire': "
-            + quoted(groups)
-            + ".";
+        : "They are in no group that opens %s. Give them one of these roles of the client 'redwire': %s."
+            .formatted(name(), quoted(groups));
   }
 
   /** The roles whose attributes open the table for something that the user's role may do. */
@@ -183,7 +162,7 @@ record TableCheck(Identity user, String table, TableRights rights) {
   }
 
   private String name() {
-    return quoted(List.of(table));
+    return Text.quoted(table);
   }
 
   private static String shown(List<String> roles) {
@@ -191,8 +170,6 @@ record TableCheck(Identity user, String table, TableRights rights) {
   }
 
   private static String quoted(List<String> names) {
-    return names.stream()
-        .map(one -> "'" + Text.printable(one) + "'")
-        .collect(Collectors.joining(", "));
+    return names.stream().map(Text::quoted).collect(Collectors.joining(", "));
   }
 }

@@ -28,11 +28,8 @@ public record TlsFiles(Path certificate, Path key, @Nullable Path clientCa) {
     // A renewal writes two files, and between the writes they do not match.
     if (chain.isEmpty()) {
       throw new IOException(
-          "The key in "
-              + key
-              + " is not that of the first certificate in "
-              + certificate
-              + ", nor of another.");
+          "The key in %s is not that of the first certificate in %s, nor of another."
+              .formatted(key, certificate));
     }
     return new ServerTls.Keys(
         privateKey, chain, clientCa == null ? List.of() : Pem.certificates(clientCa));

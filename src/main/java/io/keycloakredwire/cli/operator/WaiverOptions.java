@@ -13,7 +13,6 @@ final class WaiverOptions {
       names = "--allow-unchecked",
       paramLabel = "NAME",
       split = ",",
-      converter = GatewayValues.WaiverName.class,
       description = "Pass what the guard refuses under these names. Each refusal gives its own.")
   private @Nullable List<Waiver> named;
 

@@ -67,6 +67,14 @@ public final class AdminApi {
     return checked(web.call(method, realm + path, token, body));
   }
 
+  /** The value of {@code --user}. */
+  public static String typedUser(String user) {
+    if (Text.trimmed(user).isEmpty()) {
+      throw new UsageException("Give --user a name or an id.");
+    }
+    return Text.trimmed(user);
+  }
+
   /** The id of the user who has this name or id. */
   public String userId(String named) throws IOException {
     for (JsonNode found : get("/users?exact=true&username=" + URLEncoder.encode(named, UTF_8))) {
@@ -77,8 +85,7 @@ public final class AdminApi {
     return find("/users/" + WebClient.segment(named))
         .map(found -> found.path("id").asText())
         .filter(named::equals)
-        .orElseThrow(
-            () -> new IOException("The realm has no user '" + Text.printable(named) + "'."));
+        .orElseThrow(() -> new IOException("The realm has no user " + Text.quoted(named) + "."));
   }
 
   private static boolean isMissing(WebClient.Answer answer) {

@@ -36,24 +36,33 @@ public final class AdminLogin {
   private String adminClientId;
 
   /** Reads the value of {@code --server}. */
-  public static String server(String server, Output output) {
-    String base = TypedValues.read(output, "--server", server, BaseUrl::parse).toString();
+  public static String server(String server) {
+    String base = TypedValues.read("--server", server, BaseUrl::parse).toString();
     if (base.matches(".*/realms/[^/]+")) {
-      throw output.usage(
+      throw new UsageException(
           "Invalid --server: leave out /realms/NAME, and name the realm with --realm.");
     }
     return base;
   }
 
   public Secret token(WebClient web, String base, Output output) throws IOException {
-    Optional<Secret> given = Secrets.find("REDWIRE_ADMIN_TOKEN");
+    Optional<Secret> given = EnvSecrets.find("REDWIRE_ADMIN_TOKEN");
     return given.isPresent() ? given.get() : signIn(web, base, output);
+  }
+
+  /** Signs in at the server of a realm's URL. */
+  public AdminApi signIn(LoginSettings realm, Output output) throws IOException {
+    int at = realm.realmUrl().lastIndexOf("/realms/");
+    String base = realm.realmUrl().substring(0, at);
+    WebClient web = realm.web();
+    return new AdminApi(
+        web, base + "/admin" + realm.realmUrl().substring(at), token(web, base, output));
   }
 
   /** Without discovery: an admin often reaches Keycloak by a name that is not its public one. */
   private Secret signIn(WebClient web, String base, Output output) throws IOException {
     Map<String, String> form = new HashMap<>(Map.of("client_id", adminClientId));
-    Optional<Secret> clientSecret = Secrets.find("REDWIRE_ADMIN_CLIENT_SECRET");
+    Optional<Secret> clientSecret = EnvSecrets.find("REDWIRE_ADMIN_CLIENT_SECRET");
     if (clientSecret.isPresent()) {
       form.put("grant_type", "client_credentials");
       form.put("client_secret", clientSecret.get().reveal());
@@ -68,11 +77,8 @@ public final class AdminLogin {
     WebClient.Answer answer = web.postForm(home + "/protocol/openid-connect/token", form);
     if (answer.status() == 404) {
       throw new IOException(
-          "There is no realm at "
-              + home
-              + ", which answered "
-              + answer.problem()
-              + " Check --server and --admin-realm.");
+          "There is no realm at %s, which answered %s Check --server and --admin-realm."
+              .formatted(home, answer.problem()));
     }
     if (!answer.succeeded()) {
       requireKeycloak(answer);

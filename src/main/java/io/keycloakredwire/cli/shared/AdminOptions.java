@@ -27,29 +27,16 @@ public final class AdminOptions {
 
   public AdminApi signIn(Output output) throws IOException {
     if (server != null && realm != null) {
-      return signIn(
-          network.web(),
-          AdminLogin.server(server, output),
-          WebClient.segment(Text.trimmed(realm)),
-          output);
+      WebClient web = network.web();
+      String base = AdminLogin.server(server);
+      String path = "/admin/realms/" + WebClient.segment(Text.trimmed(realm));
+      return new AdminApi(web, base + path, login.token(web, base, output));
     }
     if (server != null
         || realm != null
         || (realmUrl == null && profile.settingsIfAny().isEmpty())) {
-      throw output.usage("Name the realm with --server and --realm, or with --realm-url.");
+      throw new UsageException("Name the realm with --server and --realm, or with --realm-url.");
     }
-    LoginSettings settings = RealmOptions.settings(realmUrl, null, profile, network, output);
-    String url = settings.realmUrl();
-    int at = url.lastIndexOf("/realms/");
-    return signIn(
-        new WebClient(settings.caFile(), settings.allowPlaintext()),
-        url.substring(0, at),
-        url.substring(at + "/realms/".length()),
-        output);
-  }
-
-  private AdminApi signIn(WebClient web, String base, String segment, Output output)
-      throws IOException {
-    return new AdminApi(web, base + "/admin/realms/" + segment, login.token(web, base, output));
+    return login.signIn(RealmOptions.settings(realmUrl, null, profile, network), output);
   }
 }

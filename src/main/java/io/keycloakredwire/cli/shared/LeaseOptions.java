@@ -31,13 +31,13 @@ public final class LeaseOptions {
   private @Nullable String tenant;
 
   /** The body of the call. The realm checks the rest. */
-  public ObjectNode toJson(String role, Output output) {
+  public ObjectNode toJson(String role) {
     Duration length =
         Times.parse(time)
             .filter(parsed -> parsed.toSeconds() <= Integer.MAX_VALUE)
-            .orElseThrow(() -> output.usage("--for takes a time such as 30m, 2h or 1h30m."));
+            .orElseThrow(() -> new UsageException("--for takes a time such as 30m, 2h or 1h30m."));
     if (Text.trimmed(reason).isEmpty()) {
-      throw output.usage("--reason must not be empty.");
+      throw new UsageException("--reason must not be empty.");
     }
     return Json.object()
         .put("role", Text.trimmed(role))

@@ -28,7 +28,6 @@ public record LoginSettings(
     boolean allowPlaintext,
     @Nullable String tenant,
     @Nullable ServiceProof service) {
-
   static LoginSettings read(ProfileStore store) throws IOException {
     Map<String, String> fields = store.settings();
     String realmUrl = fields.getOrDefault("realm_url", "");
@@ -72,8 +71,12 @@ public record LoginSettings(
     return fields;
   }
 
+  WebClient web() throws IOException {
+    return new WebClient(caFile, allowPlaintext);
+  }
+
   public Realm realm() throws IOException {
-    return Realm.discoverInner(new WebClient(caFile, allowPlaintext), realmUrl);
+    return Realm.discoverInner(web(), realmUrl);
   }
 
   public OAuthClient client(Realm realm) throws IOException {
@@ -86,8 +89,7 @@ public record LoginSettings(
 
   /** The realm's setting {@code gateway.url}. */
   public Endpoint gateway() throws IOException {
-    WebClient.Answer answer =
-        new WebClient(caFile, allowPlaintext).get(realmUrl + "/redwire/configuration");
+    WebClient.Answer answer = web().get(realmUrl + "/redwire/configuration");
     String url = answer.json().path("gateway_url").asText("");
     if (url.isEmpty()) {
       throw new IOException(

@@ -1,6 +1,7 @@
 package io.keycloakredwire.cli.shared;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import io.keycloakredwire.protocol.AuthOk;
 import io.keycloakredwire.protocol.Text;
 import java.io.PrintWriter;
 import java.util.List;
@@ -8,7 +9,6 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Spec;
 
 /** Prints a command's result for people or, with {@code --json}, for programs. */
@@ -42,7 +42,7 @@ public final class Output {
   public void atMostOne(String... options) {
     List<String> typed = Stream.of(options).filter(this::isTyped).toList();
     if (typed.size() > 1) {
-      throw usage("Choose one of " + String.join(" and ", typed) + ".");
+      throw new UsageException("Choose one of " + String.join(" and ", typed) + ".");
     }
   }
 
@@ -51,18 +51,18 @@ public final class Output {
     command.commandLine().getErr().println(text);
   }
 
-  /** Wrong usage, to be thrown. */
-  public ParameterException usage(String message) {
-    return new ParameterException(command.commandLine(), message);
+  /** A text of the realm, safe to print. */
+  public static String text(JsonNode json, String field) {
+    return Text.printable(json.path(field).asText());
+  }
+
+  public static String who(AuthOk me) {
+    return who(me.username(), me.role().wireName(), me.tenant());
   }
 
   public static String who(String username, String role, @Nullable String tenant) {
     String scope = tenant == null ? "no tenant" : "tenant " + tenant;
-    return Text.printable(username)
-        + " (role "
-        + Text.printable(role)
-        + ", "
-        + Text.printable(scope)
-        + ")";
+    return "%s (role %s, %s)"
+        .formatted(Text.printable(username), Text.printable(role), Text.printable(scope));
   }
 }

@@ -35,13 +35,9 @@ public final class PasswordPrompt {
     return stty(ProcessBuilder.Redirect.from(TERMINAL), "-g").orElse(false);
   }
 
-  /** As {@link #password}, where standard input holds something else. */
+  /** For a variable that is not set, where standard input holds something else. */
   public static Secret passwordAtTerminal(Output output, String variable, String whose)
       throws IOException {
-    Optional<Secret> set = Secrets.findPassword(variable);
-    if (set.isPresent()) {
-      return set.get();
-    }
     String typed = "";
     if (hasTerminal()) {
       try (InputStream keys = new FileInputStream(TERMINAL)) {
@@ -49,7 +45,7 @@ public final class PasswordPrompt {
       }
     }
     if (typed.isEmpty()) {
-      throw output.usage(
+      throw new UsageException(
           "Standard input holds the script, so set " + variable + " or " + variable + "_FILE.");
     }
     return new Secret(typed);
@@ -60,13 +56,13 @@ public final class PasswordPrompt {
   }
 
   public static Secret password(Output output, String variable, String whose) throws IOException {
-    Optional<Secret> set = Secrets.findPassword(variable);
+    Optional<Secret> set = EnvSecrets.findPassword(variable);
     if (set.isPresent()) {
       return set.get();
     }
     String typed = ask(question(whose), output);
     if (typed.isEmpty()) {
-      throw output.usage(
+      throw new UsageException(
           "Set " + variable + " or " + variable + "_FILE, or give the password on standard input.");
     }
     return new Secret(typed);

@@ -9,17 +9,11 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
-import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.ParameterException;
-import picocli.CommandLine.Spec;
 
 /** The stored login that a command works on. */
 public final class Profile {
   public static final String DEFAULT = "default";
-
-  @Spec(Spec.Target.MIXEE)
-  private CommandSpec command;
 
   @Option(
       names = "--profile",
@@ -36,8 +30,7 @@ public final class Profile {
 
   public ProfileStore store() {
     if (!ProfileStore.isValidName(name)) {
-      throw new ParameterException(
-          command.commandLine(),
+      throw new UsageException(
           "--profile takes up to 64 letters, digits, '.', '_' and '-', starting with a letter or digit.");
     }
     return new ProfileStore(folder == null ? ProfileStore.defaultFolder() : folder, name);

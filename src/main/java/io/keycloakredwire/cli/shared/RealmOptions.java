@@ -38,34 +38,25 @@ public final class RealmOptions {
   }
 
   /** How to reach the realm. The client's id is empty where the realm is to name it. */
-  public LoginSettings settings(Profile profile, NetworkOptions network, Output output)
-      throws IOException {
-    return settings(realmUrl, clientId, profile, network, output);
+  public LoginSettings settings(Profile profile, NetworkOptions network) throws IOException {
+    return settings(realmUrl, clientId, profile, network);
   }
 
   public static LoginSettings settings(
-      @Nullable String realmUrl,
-      @Nullable String clientId,
-      Profile profile,
-      NetworkOptions network,
-      Output output)
+      @Nullable String realmUrl, @Nullable String clientId, Profile profile, NetworkOptions network)
       throws IOException {
     Optional<LoginSettings> stored = profile.settingsIfAny();
     String id = clientId == null ? "" : Text.trimmed(clientId);
     if (realmUrl != null) {
-      String url = TypedValues.read(output, "--realm-url", realmUrl, BaseUrl::realm).toString();
+      String url = TypedValues.read("--realm-url", realmUrl, BaseUrl::realm).toString();
+      Optional<Path> known =
+          stored.filter(s -> s.realmUrl().equals(url)).map(LoginSettings::caFile);
       Path caFile =
-          network.caFile != null
-              ? network.caFile
-              : stored
-                  .filter(s -> s.realmUrl().equals(url))
-                  .map(LoginSettings::caFile)
-                  .filter(Files::exists)
-                  .orElse(null);
+          network.caFile != null ? network.caFile : known.filter(Files::exists).orElse(null);
       return new LoginSettings(url, id, caFile, network.allowsPlaintext(), null, null);
     }
     LoginSettings last =
-        stored.orElseThrow(() -> output.usage("Name the realm with --realm-url URL."));
+        stored.orElseThrow(() -> new UsageException("Name the realm with --realm-url URL."));
     return new LoginSettings(
         last.realmUrl(),
         id.isEmpty() && last.service() == null ? last.clientId() : id,

@@ -27,7 +27,7 @@ public record ServiceProof(
     }
     OAuthClient client = realm.client(clientId);
     if (keyFile != null) {
-      Secret password = Secrets.findPassword("REDWIRE_KEY_PASSWORD").orElse(null);
+      Secret password = EnvSecrets.findPassword("REDWIRE_KEY_PASSWORD").orElse(null);
       return client.withKey(Pem.privateKey(keyFile, password), keyId);
     }
     // The file comes first: the variable may by now hold the secret of another profile's client.
@@ -38,14 +38,11 @@ public record ServiceProof(
     return client.withSecret(
         !saved.isEmpty()
             ? new Secret(saved)
-            : Secrets.find(SECRET)
+            : EnvSecrets.find(SECRET)
                 .orElseThrow(
                     () ->
                         new LoginRequiredException(
-                            "A service's secret is not stored, and is needed again. Set "
-                                + SECRET
-                                + " or "
-                                + SECRET
-                                + "_FILE.")));
+                            "A service's secret is not stored, and is needed again. Set %s or %s_FILE."
+                                .formatted(SECRET, SECRET))));
   }
 }

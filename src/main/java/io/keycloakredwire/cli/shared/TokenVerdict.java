@@ -17,10 +17,6 @@ public sealed interface TokenVerdict {
 
   /** The detail is the realm's own account, where that says more than the cause. */
   record Refused(String cause, String detail) implements TokenVerdict {
-    public Refused(String cause) {
-      this(cause, "");
-    }
-
     /** The cause, and the next step. */
     public String explanation() {
       Cause known = WireName.find(Cause.values(), cause).orElse(null);

@@ -10,11 +10,11 @@ public final class TypedValues {
     T read(String text) throws MalformedException;
   }
 
-  public static <T> T read(Output output, String what, String text, Reader<T> reader) {
+  public static <T> T read(String what, String text, Reader<T> reader) {
     try {
       return reader.read(text);
     } catch (MalformedException e) {
-      throw output.usage("Invalid " + what + ": " + e.getMessage() + ".");
+      throw new UsageException("Invalid " + what + ": " + e.getMessage() + ".");
     }
   }
 }

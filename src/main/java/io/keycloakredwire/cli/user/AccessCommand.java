@@ -1,5 +1,7 @@
 package io.keycloakredwire.cli.user;
 
+import static io.keycloakredwire.cli.shared.Output.text;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.cli.shared.LeaseOptions;
@@ -18,8 +20,10 @@ import java.util.concurrent.Callable;
 import java.util.stream.Collectors;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
 
 /** {@code redwire access}. */
 @Command(
@@ -35,21 +39,14 @@ import picocli.CommandLine.Parameters;
 public final class AccessCommand {
   private AccessCommand() {}
 
-  private static String text(JsonNode json, String field) {
-    return Text.printable(json.path(field).asText());
-  }
-
   private static String withheld(JsonNode overview, String separator) {
     return overview
         .path("withheld")
         .valueStream()
         .map(
             each ->
-                separator
-                    + "This sign-in does not get your role "
-                    + text(each, "role")
-                    + ". "
-                    + text(each, "reason"))
+                "%sThis sign-in does not get your role %s. %s"
+                    .formatted(separator, text(each, "role"), text(each, "reason")))
         .collect(Collectors.joining());
   }
 
@@ -85,7 +82,7 @@ public final class AccessCommand {
 
     @Override
     public Integer call() throws IOException, InterruptedException {
-      ObjectNode body = spec.toJson(role, output);
+      ObjectNode body = spec.toJson(role);
       OwnAccess own = new OwnAccess(profile);
       JsonNode request = own.call("POST", "/requests", body);
       String asked = "The request " + text(request, "id") + " is waiting for approval.";
@@ -216,10 +213,11 @@ public final class AccessCommand {
     @Parameters(paramLabel = "ID", description = "As `redwire access list` shows it.")
     private String id;
 
+    /** Its name is the last segment of the route. */
+    @Spec private CommandSpec command;
+
     @Mixin private CredentialsLogin login;
     @Mixin private Output output;
-
-    abstract String verb();
 
     @Override
     public Integer call() throws IOException {
@@ -243,7 +241,7 @@ public final class AccessCommand {
                         "approvals",
                         WebClient.segment(request.path("user").asText()),
                         WebClient.segment(request.path("id").asText()),
-                        verb());
+                        command.name());
                 return OwnAccess.accepted(realm.call("POST", route, token, Json.object()));
               });
       output.result(settled, "The request was " + text(settled, "state") + ".");
@@ -251,18 +249,14 @@ public final class AccessCommand {
     }
 
     private JsonNode waiting(JsonNode overview) throws IOException {
-      JsonNode request =
-          OwnAccess.find(overview, "approvals", Text.trimmed(id))
-              .orElseThrow(
-                  () ->
-                      new IOException(
-                          "No request with this id is waiting for you." + withheld(overview, " ")));
+      JsonNode request = OwnAccess.find(overview, "approvals", Text.trimmed(id)).orElse(null);
+      if (request == null) {
+        throw new IOException(
+            "No request with this id is waiting for you." + withheld(overview, " "));
+      }
       output.note(
-          text(request, "username")
-              + " asks for "
-              + spec(request)
-              + ": "
-              + text(request, "reason"));
+          "%s asks for %s: %s"
+              .formatted(text(request, "username"), spec(request), text(request, "reason")));
       return request;
     }
   }
@@ -271,21 +265,11 @@ public final class AccessCommand {
       name = "approve",
       description = "Approve a request. This signs you in afresh.",
       footer = {"%nExample:", "  redwire access approve ID"})
-  static final class Approve extends Decision {
-    @Override
-    String verb() {
-      return "approve";
-    }
-  }
+  static final class Approve extends Decision {}
 
   @Command(
       name = "deny",
       description = "Deny a request. This signs you in afresh.",
       footer = {"%nExample:", "  redwire access deny ID"})
-  static final class Deny extends Decision {
-    @Override
-    String verb() {
-      return "deny";
-    }
-  }
+  static final class Deny extends Decision {}
 }

@@ -2,15 +2,16 @@ package io.keycloakredwire.cli.user;
 
 import static java.util.Objects.requireNonNullElse;
 
+import io.keycloakredwire.cli.shared.EnvSecrets;
 import io.keycloakredwire.cli.shared.LoginSettings;
 import io.keycloakredwire.cli.shared.NetworkOptions;
 import io.keycloakredwire.cli.shared.Output;
 import io.keycloakredwire.cli.shared.PasswordPrompt;
 import io.keycloakredwire.cli.shared.Profile;
 import io.keycloakredwire.cli.shared.RealmOptions;
-import io.keycloakredwire.cli.shared.Secrets;
 import io.keycloakredwire.cli.shared.ServiceProof;
 import io.keycloakredwire.cli.shared.TypedValues;
+import io.keycloakredwire.cli.shared.UsageException;
 import io.keycloakredwire.cli.user.sql.OutputFormat;
 import io.keycloakredwire.cli.user.sql.ResultPrinter;
 import io.keycloakredwire.cli.user.sql.SqlPrompt;
@@ -92,7 +93,7 @@ public final class ConnectCommand implements Callable<Integer> {
               network,
               output,
               (variable, user) ->
-                  Secrets.findPassword(variable).isEmpty() && script.beginsStandardInput()
+                  EnvSecrets.findPassword(variable).isEmpty() && script.beginsStandardInput()
                       ? PasswordPrompt.passwordAtTerminal(output, variable, user)
                       : PasswordPrompt.password(output, variable, user));
       ResultPrinter printer =
@@ -121,25 +122,25 @@ public final class ConnectCommand implements Callable<Integer> {
                 "REDWIRE_KEY_PASSWORD",
                 ServiceProof.SECRET,
                 URL)
-            .anyMatch(Secrets::isOnStandardInput);
+            .anyMatch(EnvSecrets::isOnStandardInput);
     return holdsSecret ? SqlScript.of("") : SqlScript.onStandardInput();
   }
 
   private ConnectionString target() throws IOException {
     if (url != null) {
-      ConnectionString typed = TypedValues.read(output, "URL", url, ConnectionString::parse);
+      ConnectionString typed = TypedValues.read("URL", url, ConnectionString::parse);
       if (typed.holdsSecret()) {
         output.note(
             "Warning: others on this machine can see a password or key in an argument. Put this URL into REDWIRE_URL.");
       }
       return typed;
     }
-    Optional<Secret> set = Secrets.find(URL);
+    Optional<Secret> set = EnvSecrets.find(URL);
     if (set.isPresent()) {
-      return TypedValues.read(output, URL, set.get().reveal(), ConnectionString::parse);
+      return TypedValues.read(URL, set.get().reveal(), ConnectionString::parse);
     }
     if (realmUrl == null && !profile.store().exists()) {
-      throw output.usage(
+      throw new UsageException(
           "Name the gateway, such as reds://db.example.test, or run `redwire login` first.");
     }
     return new ConnectionString(namedRealm().gateway(), null, null);
@@ -147,13 +148,13 @@ public final class ConnectCommand implements Callable<Integer> {
 
   /** One realm's gateway is never sent the token of a login to another. */
   private LoginSettings namedRealm() throws IOException {
-    LoginSettings named = RealmOptions.settings(realmUrl, null, profile, network, output);
+    LoginSettings named = RealmOptions.settings(realmUrl, null, profile, network);
     Optional<LoginSettings> login = profile.settingsIfAny();
     if (login.isEmpty() || login.get().realmUrl().equals(named.realmUrl())) {
-      return login.isEmpty() ? named : RealmOptions.settings(null, null, profile, network, output);
+      return login.isEmpty() ? named : RealmOptions.settings(null, null, profile, network);
     }
-    if (Secrets.find("REDWIRE_TOKEN").isEmpty()) {
-      throw output.usage(
+    if (EnvSecrets.find("REDWIRE_TOKEN").isEmpty()) {
+      throw new UsageException(
           "--realm-url is not the realm of the stored login. Run `redwire login` for it, or name the gateway.");
     }
     return named;

@@ -30,8 +30,8 @@ final class CredentialsLogin {
   }
 
   /** The tenant that the stored login picked, unless another realm was named. */
-  @Nullable String storedTenant(Output output) throws IOException {
-    return realm.settings(profile, network, output).tenant();
+  @Nullable String storedTenant() throws IOException {
+    return realm.settings(profile, network).tenant();
   }
 
   /** What is done on one login. */
@@ -46,9 +46,8 @@ final class CredentialsLogin {
   }
 
   JsonNode signedIn(Output output, Work work) throws IOException {
-    person.check(output, false);
-    RealmOptions.Target target =
-        RealmOptions.reach(realm.settings(profile, network, output), null, null);
+    person.check(false);
+    RealmOptions.Target target = RealmOptions.reach(realm.settings(profile, network), null, null);
     OAuthClient client = target.client();
     Tokens tokens =
         person.run(client, LoginOptions.DEFAULT.withScope(SCOPE).afresh(), output, got -> {});

@@ -1,9 +1,12 @@
 package io.keycloakredwire.cli.user;
 
+import static io.keycloakredwire.cli.shared.Output.text;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.cli.shared.Output;
 import io.keycloakredwire.cli.shared.TextTable;
+import io.keycloakredwire.cli.shared.UsageException;
 import io.keycloakredwire.client.WebClient;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.Role;
@@ -65,12 +68,12 @@ public final class KeyCommand {
     public Integer call() throws IOException {
       String chosen = name == null ? nameOption : name;
       if (chosen == null || chosen.isBlank()) {
-        throw output.usage("Give the key a name: redwire key create NAME.");
+        throw new UsageException("Give the key a name: redwire key create NAME.");
       }
       ObjectNode request = Json.object().put("name", chosen);
       if (days != null) {
         if (days < 1) {
-          throw output.usage("--days must be at least 1.");
+          throw new UsageException("--days must be at least 1.");
         }
         request.put("days", days);
       }
@@ -80,16 +83,13 @@ public final class KeyCommand {
       if (networks != null) {
         request.put("networks", networks);
       }
-      String inTenant = tenant == null ? login.storedTenant(output) : tenant;
+      String inTenant = tenant == null ? login.storedTenant() : tenant;
       if (inTenant != null) {
         request.put("tenant", inTenant);
       }
       JsonNode created = login.call(output, "POST", "/me/keys", request);
-      output.note(
-          "This is the key "
-              + Text.printable(created.path("id").asText())
-              + ". It is not shown again.");
-      output.result(created, Text.printable(created.path("key").asText()));
+      output.note("This is the key " + text(created, "id") + ". It is not shown again.");
+      output.result(created, text(created, "key"));
       return 0;
     }
   }
@@ -130,7 +130,8 @@ public final class KeyCommand {
     public Integer call() throws IOException {
       String trimmed = Text.trimmed(id);
       if (trimmed.startsWith(Secret.API_KEY_PREFIX)) {
-        throw output.usage("That is the key itself. Give its id, which `redwire key list` shows.");
+        throw new UsageException(
+            "That is the key itself. Give its id, which `redwire key list` shows.");
       }
       login.call(output, "DELETE", "/me/keys/" + WebClient.segment(trimmed), null);
       output.result(

@@ -7,6 +7,7 @@ import io.keycloakredwire.cli.shared.Profile;
 import io.keycloakredwire.cli.shared.RealmOptions;
 import io.keycloakredwire.cli.shared.ServiceProof;
 import io.keycloakredwire.cli.shared.TokenVerdict;
+import io.keycloakredwire.cli.shared.UsageException;
 import io.keycloakredwire.client.LoginOptions;
 import io.keycloakredwire.client.PrivateFile;
 import io.keycloakredwire.client.ProfileStore;
@@ -75,16 +76,16 @@ public final class LoginCommand implements Callable<Integer> {
 
   @Override
   public Integer call() throws IOException {
-    person.check(output, service.isChosen());
+    person.check(service.isChosen());
     if (tenant != null && !Identity.isValidTenant(tenant)) {
-      throw output.usage("--tenant takes letters, digits, '_' and '-'.");
+      throw new UsageException("--tenant takes letters, digits, '_' and '-'.");
     }
     if (service.isChosen() && offline) {
-      throw output.usage("--offline is for people. A service signs in again by itself.");
+      throw new UsageException("--offline is for people. A service signs in again by itself.");
     }
     ServiceProof proof = service.proof(realm, output);
     RealmOptions.Target target =
-        RealmOptions.reach(realm.settings(profile, network, output), tenant, proof);
+        RealmOptions.reach(realm.settings(profile, network), tenant, proof);
     URI issuer = target.realm().issuer();
     if (!issuer.equals(target.realm().url())) {
       output.note("This URL answers for the realm " + Text.printable(issuer.toString()) + ".");
@@ -137,11 +138,8 @@ public final class LoginCommand implements Callable<Integer> {
     Path marker = store.file().resolveSibling(".warned-of-file");
     if (!Files.exists(marker)) {
       output.note(
-          "Warning: "
-              + why.getMessage()
-              + "\nThe login is kept unencrypted in "
-              + store.file()
-              + ", which only you can read.");
+          "Warning: %s\nThe login is kept unencrypted in %s, which only you can read."
+              .formatted(why.getMessage(), store.file()));
       PrivateFile.write(marker, "");
     }
   }
@@ -165,7 +163,7 @@ public final class LoginCommand implements Callable<Integer> {
     } else if (role == null) {
       output.note(
           "Warning: this login is not good for the database. "
-              + new TokenVerdict.Refused(Cause.TOKEN_AUDIENCE.wireName()).explanation()
+              + new TokenVerdict.Refused(Cause.TOKEN_AUDIENCE.wireName(), "").explanation()
               + "\n`redwire access list` shows the roles that you may ask for.");
     }
   }

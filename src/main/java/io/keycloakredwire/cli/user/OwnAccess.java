@@ -13,15 +13,11 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The routes under {@code /me/access}, as the stored login. */
-final class OwnAccess {
+record OwnAccess(Profile profile, Realm realm) {
   static final String ROUTE = "/me/access";
 
-  private final Profile profile;
-  private final Realm realm;
-
   OwnAccess(Profile profile) throws IOException {
-    this.profile = profile;
-    this.realm = profile.settings().realm();
+    this(profile, profile.settings().realm());
   }
 
   WebClient.Answer send(String method, String path, @Nullable JsonNode body) throws IOException {

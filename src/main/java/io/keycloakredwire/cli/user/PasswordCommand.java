@@ -1,9 +1,10 @@
 package io.keycloakredwire.cli.user;
 
+import static io.keycloakredwire.cli.shared.Output.text;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import io.keycloakredwire.cli.shared.Output;
 import io.keycloakredwire.protocol.Json;
-import io.keycloakredwire.protocol.Text;
 import java.io.IOException;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
@@ -28,7 +29,7 @@ public final class PasswordCommand {
     public Integer call() throws IOException {
       JsonNode created = login.call(output, "POST", "/me/password", Json.object());
       output.note("This is your new database password. It is not shown again.");
-      output.result(created, Text.printable(created.path("password").asText()));
+      output.result(created, text(created, "password"));
       return 0;
     }
   }

@@ -3,9 +3,10 @@ package io.keycloakredwire.cli.user;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import io.keycloakredwire.cli.shared.EnvSecrets;
 import io.keycloakredwire.cli.shared.Output;
 import io.keycloakredwire.cli.shared.PasswordPrompt;
-import io.keycloakredwire.cli.shared.Secrets;
+import io.keycloakredwire.cli.shared.UsageException;
 import io.keycloakredwire.client.BrowserLogin;
 import io.keycloakredwire.client.DeviceLogin;
 import io.keycloakredwire.client.LoginOptions;
@@ -90,23 +91,24 @@ final class PersonLogin {
   private int timeout;
 
   /** Refuses options that contradict each other. */
-  void check(Output output, boolean asService) {
+  void check(boolean asService) {
     if (Stream.of(wantsBrowser(), device, password, asService).filter(chosen -> chosen).count()
         > 1) {
-      throw output.usage(
+      throw new UsageException(
           "Choose one of --browser, --device, --password and --client-credentials. --idp, --acr, --port, --ipv6 and --https belong to --browser.");
     }
     if (password && (username == null || username.isBlank())) {
-      throw output.usage("--password needs --username.");
+      throw new UsageException("--password needs --username.");
     }
     if (acr != null && Text.trimmed(acr).isEmpty()) {
-      throw output.usage("--acr takes a number, or a name from the realm's ACR to LoA mapping.");
+      throw new UsageException(
+          "--acr takes a number, or a name from the realm's ACR to LoA mapping.");
     }
     if (port < 0 || port > 0xFFFF) {
-      throw output.usage("--port must be 1 to 65535.");
+      throw new UsageException("--port must be 1 to 65535.");
     }
     if (timeout < 1 || timeout > MAX_TIMEOUT_SECONDS) {
-      throw output.usage("--timeout must be 1 to " + MAX_TIMEOUT_SECONDS + ".");
+      throw new UsageException("--timeout must be 1 to " + MAX_TIMEOUT_SECONDS + ".");
     }
   }
 
@@ -152,7 +154,7 @@ final class PersonLogin {
             .ipv6(ipv6)
             .timeout(Duration.ofSeconds(timeout));
     if (certificate != null) {
-      Secret keyPassword = Secrets.findPassword("REDWIRE_KEY_PASSWORD").orElse(null);
+      Secret keyPassword = EnvSecrets.findPassword("REDWIRE_KEY_PASSWORD").orElse(null);
       return login.https(
           Tls.presenting(certificate, requireNonNullElse(key, certificate), keyPassword, null));
     }
@@ -185,12 +187,8 @@ final class PersonLogin {
     DeviceLogin login = client.startDeviceLogin(options);
     String link = login.completeUrl().toASCIIString();
     output.note(
-        QrCode.of(link, System.console() != null)
-            + "Scan this, or open "
-            + link
-            + "\nThe code is "
-            + login.userCode()
-            + ". Waiting for you to confirm it.");
+        "%sScan this, or open %s\nThe code is %s. Waiting for you to confirm it."
+            .formatted(QrCode.of(link, System.console() != null), link, login.userCode()));
     if (options.fresh()) {
       output.note(
           "This needs a new sign-in. If that browser is signed in already, use a private window.");

@@ -10,6 +10,7 @@ import io.keycloakredwire.cli.shared.Profile;
 import io.keycloakredwire.cli.shared.RealmOptions;
 import io.keycloakredwire.cli.shared.ServiceProof;
 import io.keycloakredwire.cli.shared.TypedValues;
+import io.keycloakredwire.cli.shared.UsageException;
 import io.keycloakredwire.client.Connection;
 import io.keycloakredwire.client.Connector;
 import io.keycloakredwire.client.Credential;
@@ -96,9 +97,7 @@ public final class ProxyCommand implements Callable<Integer> {
     Endpoint gateway =
         named != null
             ? named
-            : (signedIn == null
-                    ? RealmOptions.settings(null, null, profile, network, output)
-                    : settings)
+            : (signedIn == null ? RealmOptions.settings(null, null, profile, network) : settings)
                 .gateway();
     LiveLogin login = signedIn == null ? LiveLogin.stored(profile) : LiveLogin.inMemory(signedIn);
     Connector connector = network.connector(gateway);
@@ -133,21 +132,20 @@ public final class ProxyCommand implements Callable<Integer> {
     List<String> all = spec.commandLine().getParseResult().originalArgs();
     int mark = all.indexOf("--");
     if (mark == all.size() - 1) {
-      throw output.usage("Name a command after --.");
+      throw new UsageException("Name a command after --.");
     }
     return mark < 0 ? List.of() : all.subList(mark + 1, all.size());
   }
 
   private @Nullable Endpoint namedGateway(List<String> urls) {
     if (urls.size() > 1) {
-      throw output.usage("Name one gateway, and put -- before a command.");
+      throw new UsageException("Name one gateway, and put -- before a command.");
     } else if (urls.isEmpty()) {
       return null;
     }
-    ConnectionString gateway =
-        TypedValues.read(output, "URL", urls.get(0), ConnectionString::parse);
+    ConnectionString gateway = TypedValues.read("URL", urls.get(0), ConnectionString::parse);
     if (gateway.endpoint().user() != null || gateway.holdsSecret()) {
-      throw output.usage(
+      throw new UsageException(
           "The proxy signs in with a login, so leave user, password and key out of the URL.");
     }
     return gateway.endpoint();
@@ -157,12 +155,9 @@ public final class ProxyCommand implements Callable<Integer> {
     String typed = listen != null ? Text.trimmed(listen) : forCommand ? "0" : "5050";
     Address address =
         TypedValues.read(
-            output,
-            "--listen",
-            typed.replaceFirst("^:?(?=[0-9]+$)", LOOPBACK + ":"),
-            Address::parse);
+            "--listen", typed.replaceFirst("^:?(?=[0-9]+$)", LOOPBACK + ":"), Address::parse);
     if (!BaseUrl.isLoopback(address.host())) {
-      throw output.usage(
+      throw new UsageException(
           "--listen takes only a loopback address, such as 127.0.0.1:5050, because whoever reaches the proxy acts as you.");
     }
     return address.resolve();
@@ -173,11 +168,11 @@ public final class ProxyCommand implements Callable<Integer> {
     ServiceProof proof = service.proof(realm, output);
     if (proof != null) {
       return ServiceOptions.signIn(
-          RealmOptions.reach(realm.settings(profile, network, output), null, proof), realm);
+          RealmOptions.reach(realm.settings(profile, network), null, proof), realm);
     }
     for (String option : List.of("--realm-url", "--client-id", "--signing-key")) {
       if (output.isTyped(option)) {
-        throw output.usage(
+        throw new UsageException(
             option + " needs --client-credentials. A person runs `redwire login` first.");
       }
     }
@@ -192,12 +187,6 @@ public final class ProxyCommand implements Callable<Integer> {
             .put("username", me.username())
             .put("role", me.role().wireName())
             .put("tenant", me.tenant()),
-        "Listening on "
-            + url
-            + ". Connections reach "
-            + gateway
-            + " as "
-            + Output.who(me.username(), me.role().wireName(), me.tenant())
-            + ".");
+        "Listening on %s. Connections reach %s as %s.".formatted(url, gateway, Output.who(me)));
   }
 }

@@ -2,11 +2,12 @@ package io.keycloakredwire.cli.user;
 
 import static java.util.Objects.requireNonNull;
 
+import io.keycloakredwire.cli.shared.EnvSecrets;
 import io.keycloakredwire.cli.shared.LoginSettings;
 import io.keycloakredwire.cli.shared.Output;
 import io.keycloakredwire.cli.shared.RealmOptions;
-import io.keycloakredwire.cli.shared.Secrets;
 import io.keycloakredwire.cli.shared.ServiceProof;
+import io.keycloakredwire.cli.shared.UsageException;
 import io.keycloakredwire.client.Tokens;
 import io.keycloakredwire.protocol.Text;
 import java.io.IOException;
@@ -54,7 +55,7 @@ final class ServiceOptions {
     output.atMostOne("--signing-key", "--assertion-file");
     if (!chosen) {
       if (output.isTyped("--assertion-file")) {
-        throw output.usage("--assertion-file needs --client-credentials.");
+        throw new UsageException("--assertion-file needs --client-credentials.");
       }
       return null;
     }
@@ -62,24 +63,18 @@ final class ServiceOptions {
       return new ServiceProof(null, null, null, assertionFile);
     }
     if (!realm.namesClient()) {
-      throw output.usage("--client-credentials needs --client-id.");
+      throw new UsageException("--client-credentials needs --client-id.");
     }
     if (signingKey != null) {
       return new ServiceProof(null, signingKey, signingKeyId, null);
     }
-    if (Secrets.find(ServiceProof.SECRET).isEmpty()) {
-      throw output.usage(
-          "Set "
-              + ServiceProof.SECRET
-              + " or "
-              + ServiceProof.SECRET
-              + "_FILE, or name a key with --signing-key or a JWT with --assertion-file.");
+    if (EnvSecrets.find(ServiceProof.SECRET).isEmpty()) {
+      throw new UsageException(
+          "Set %s or %s_FILE, or name a key with --signing-key or a JWT with --assertion-file."
+              .formatted(ServiceProof.SECRET, ServiceProof.SECRET));
     }
-    return new ServiceProof(
-        Secrets.file(ServiceProof.SECRET).filter(Files::isRegularFile).orElse(null),
-        null,
-        null,
-        null);
+    Path file = EnvSecrets.file(ServiceProof.SECRET).filter(Files::isRegularFile).orElse(null);
+    return new ServiceProof(file, null, null, null);
   }
 
   /** An assertion picks its client by itself, which must be the one that was named, if any was. */
@@ -92,11 +87,8 @@ final class ServiceOptions {
     }
     if (realm.namesClient() && !client.equals(settings.clientId())) {
       throw new IOException(
-          "The assertion stands for the client "
-              + Text.printable(client)
-              + ", not for "
-              + Text.printable(settings.clientId())
-              + ".");
+          "The assertion stands for the client %s, not for %s."
+              .formatted(Text.printable(client), Text.printable(settings.clientId())));
     }
     return new SignedIn(
         new RealmOptions.Target(

@@ -3,11 +3,12 @@ package io.keycloakredwire.cli.user;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import io.keycloakredwire.cli.shared.EnvSecrets;
 import io.keycloakredwire.cli.shared.LoginSettings;
 import io.keycloakredwire.cli.shared.NetworkOptions;
 import io.keycloakredwire.cli.shared.Output;
 import io.keycloakredwire.cli.shared.Profile;
-import io.keycloakredwire.cli.shared.Secrets;
+import io.keycloakredwire.cli.shared.UsageException;
 import io.keycloakredwire.cli.user.sql.SqlSession;
 import io.keycloakredwire.client.Connector;
 import io.keycloakredwire.client.Credential;
@@ -63,7 +64,7 @@ final class SignInOptions {
   }
 
   /** Asks a person for the password of this user. */
-  interface PasswordPrompt {
+  interface Prompt {
     Secret ask(String variable, String user) throws IOException;
   }
 
@@ -73,14 +74,13 @@ final class SignInOptions {
       Profile profile,
       NetworkOptions network,
       Output output,
-      PasswordPrompt prompt)
+      Prompt prompt)
       throws IOException {
     Endpoint endpoint = target.endpoint();
     Optional<Secret> token =
-        target.token() == null ? Secrets.find("REDWIRE_TOKEN") : Optional.of(target.token());
-    AuthMethod method =
-        methodName == null ? fitting(target, token.isPresent()) : named(methodName, output);
-    check(method, endpoint, output);
+        target.token() == null ? EnvSecrets.find("REDWIRE_TOKEN") : Optional.of(target.token());
+    AuthMethod method = methodName == null ? fitting(target, token.isPresent()) : named(methodName);
+    check(method, endpoint);
     Function<Secret, Credential> presenting =
         value ->
             methodName == null
@@ -118,7 +118,8 @@ final class SignInOptions {
   }
 
   private AuthMethod fitting(ConnectionString target, boolean hasToken) throws IOException {
-    boolean hasPassword = target.password() != null || Secrets.findPassword(PASSWORD).isPresent();
+    boolean hasPassword =
+        target.password() != null || EnvSecrets.findPassword(PASSWORD).isPresent();
     boolean hasUser = target.endpoint().user() != null;
     if (hasToken && !(hasPassword && hasUser)) {
       return AuthMethod.BEARER;
@@ -130,22 +131,23 @@ final class SignInOptions {
     return hasPassword ? AuthMethod.SCRAM : AuthMethod.BEARER;
   }
 
-  private static AuthMethod named(String name, Output output) {
+  private static AuthMethod named(String name) {
     return AuthMethod.of(Text.trimmed(name).toLowerCase(Locale.ROOT))
         .orElseThrow(
             () ->
-                output.usage("--method must be one of " + String.join(", ", new Methods()) + "."));
+                new UsageException(
+                    "--method must be one of " + String.join(", ", new Methods()) + "."));
   }
 
-  private void check(AuthMethod method, Endpoint endpoint, Output output) {
+  private void check(AuthMethod method, Endpoint endpoint) {
     if (queryTimeout < 1) {
-      throw output.usage("--query-timeout must be at least 1.");
+      throw new UsageException("--query-timeout must be at least 1.");
     } else if (certificate != null && !endpoint.tls()) {
-      throw output.usage("A client certificate needs a reds:// URL.");
+      throw new UsageException("A client certificate needs a reds:// URL.");
     } else if (method == AuthMethod.MTLS && certificate == null) {
-      throw output.usage("--method mtls needs --client-cert.");
+      throw new UsageException("--method mtls needs --client-cert.");
     } else if (method == AuthMethod.SCRAM && endpoint.user() == null) {
-      throw output.usage("A password needs a user in the URL: red://USER@HOST:PORT.");
+      throw new UsageException("A password needs a user in the URL: red://USER@HOST:PORT.");
     }
   }
 
@@ -155,7 +157,7 @@ final class SignInOptions {
     if (certificate == null) {
       return connector;
     }
-    Secret password = Secrets.findPassword("REDWIRE_KEY_PASSWORD").orElse(null);
+    Secret password = EnvSecrets.findPassword("REDWIRE_KEY_PASSWORD").orElse(null);
     return connector.withTls(
         network.presenting(certificate, requireNonNullElse(key, certificate), password));
   }

@@ -39,7 +39,10 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** One client, from its first byte through each {@link Stage}. All of it runs on one event loop. */
+/**
+ * One client, from its first byte through each {@link ClientStage}. All of it runs on one event
+ * loop.
+ */
 public final class ClientConnection extends ChannelInboundHandlerAdapter implements ClientHandler {
   private static final Logger LOG = LoggerFactory.getLogger(ClientConnection.class);
   private static final Duration MAX_HANDSHAKE = Duration.ofSeconds(10);
@@ -55,7 +58,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   private final long started = System.nanoTime();
   private final UUID id = SessionRegistry.newId();
   private final HandshakeInput input = new HandshakeInput();
-  private Stage stage = new Stage.Greeting();
+  private ClientStage stage = new ClientStage.Greeting();
   private InetAddress peer;
   private Future<?> deadline;
   private long correlationId;
@@ -95,7 +98,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
 
   /** Leaves a client that speaks HTTP to another handler, and tells that one who its peer is. */
   public InetAddress stepAside() {
-    leave(new Stage.Over());
+    leave(new ClientStage.Over());
     ticket.close();
     channel.pipeline().remove(this);
     return peer;
@@ -117,7 +120,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
 
   /** Empty until its session has begun. */
   public Optional<Identity> identity() {
-    return stage instanceof Stage.Serving serving
+    return stage instanceof ClientStage.Serving serving
         ? Optional.of(serving.session().details().identity())
         : Optional.empty();
   }
@@ -127,7 +130,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
     GatewayCause cause = GatewayCause.SHUTTING_DOWN;
     loop.execute(
         () -> {
-          if (stage instanceof Stage.Serving serving) {
+          if (stage instanceof ClientStage.Serving serving) {
             serving.session().end(cause.wireName(), cause.reason());
           } else {
             refuse(cause);
@@ -173,7 +176,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   }
 
   private void advance() {
-    if (stage instanceof Stage.Greeting || stage instanceof Stage.Listening) {
+    if (stage instanceof ClientStage.Greeting || stage instanceof ClientStage.Listening) {
       try {
         read();
       } catch (MalformedException e) {
@@ -204,13 +207,13 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
       refuse(GatewayCause.TOO_MANY_FAILURES);
       return;
     }
-    Stage.Attempt before =
-        stage instanceof Stage.Listening listening
+    ClientStage.Attempt before =
+        stage instanceof ClientStage.Listening listening
             ? listening.attempt()
-            : new Stage.Attempt(begin(), false);
+            : new ClientStage.Attempt(begin(), false);
     stage =
-        new Stage.Judging(
-            new Stage.Attempt(
+        new ClientStage.Judging(
+            new ClientStage.Attempt(
                 before.handshake(), before.tried() || frame.kind() == FrameKind.AUTH_RESPONSE));
     ticket.idle(false);
     before.handshake().accept(frame).thenAccept(outcome -> loop.execute(() -> answer(outcome)));
@@ -225,17 +228,17 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   }
 
   private void answer(Outcome outcome) {
-    if (!(stage instanceof Stage.Judging judging)) {
-      leave(new Stage.Over());
+    if (!(stage instanceof ClientStage.Judging judging)) {
+      leave(new ClientStage.Over());
       return;
     }
-    Stage.Attempt attempt = judging.attempt();
-    stage = new Stage.Listening(attempt);
+    ClientStage.Attempt attempt = judging.attempt();
+    stage = new ClientStage.Listening(attempt);
     if (outcome instanceof Outcome.Refused refused) {
       boolean tried =
           !refused.isOutage()
               && (attempt.tried() || !refused.cause().equals(Cause.MALFORMED.wireName()));
-      stage = new Stage.Listening(new Stage.Attempt(attempt.handshake(), tried));
+      stage = new ClientStage.Listening(new ClientStage.Attempt(attempt.handshake(), tried));
       end(refused.cause());
       FrameBuffers.closeWith(channel, refused.reply());
     } else if (outcome instanceof Outcome.Accepted accepted) {
@@ -248,11 +251,11 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
     }
   }
 
-  private void join(Stage.Attempt attempt, Outcome.Accepted accepted) {
+  private void join(ClientStage.Attempt attempt, Outcome.Accepted accepted) {
     // Never inline, since a grant that has ended already calls back before the stage is set.
     Grant.Watch watch =
         accepted.grant().watch(cause -> channel.eventLoop().execute(() -> grantEnded(cause)));
-    stage = new Stage.Joining(attempt, accepted, watch);
+    stage = new ClientStage.Joining(attempt, accepted, watch);
     long left = started + MAX_HANDSHAKE.toNanos() - System.nanoTime();
     setDeadline(Math.min(left, MAX_AUTH_OK_DELAY.toNanos()), this::queue);
     services
@@ -263,7 +266,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
                     () -> {
                       if (fault != null) {
                         refuse(EngineException.of(fault).kind());
-                      } else if (stage instanceof Stage.Admitted admitted) {
+                      } else if (stage instanceof ClientStage.Admitted admitted) {
                         serve(admitted, serving);
                       }
                     }));
@@ -271,25 +274,25 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
 
   /** An engine makes only a few accounts a second, and a driver would not wait for its AuthOk. */
   private void queue() {
-    if (stage instanceof Stage.Joining joining) {
-      stage = new Stage.Queued(joining.attempt(), joining.accepted(), joining.watch());
+    if (stage instanceof ClientStage.Joining joining) {
+      stage = new ClientStage.Queued(joining.attempt(), joining.accepted(), joining.watch());
       channel.writeAndFlush(FrameBuffers.buffer(joining.accepted().reply()), channel.voidPromise());
       setDeadline(
           MAX_ENGINE_QUEUE.toNanos(), () -> refuse(EngineException.Kind.ENGINE_UNAVAILABLE));
     }
   }
 
-  private void serve(Stage.Admitted admitted, SessionRegistry.Backing serving) {
+  private void serve(ClientStage.Admitted admitted, SessionRegistry.Backing serving) {
     Outcome.Accepted accepted = admitted.accepted();
     audit(null);
-    if (admitted instanceof Stage.Joining) {
+    if (admitted instanceof ClientStage.Joining) {
       channel.write(FrameBuffers.buffer(accepted.reply()), channel.voidPromise());
     }
-    LoginAttempt visit = LoginAttempt.of(id, started, peer, stage);
+    LoginAttempt attempt = LoginAttempt.of(id, started, peer, stage);
     ChannelHandlerContext context = channel.pipeline().context(this);
     // Before the session, which may close the channel at once.
-    stage = new Stage.Over();
-    leave(new Stage.Serving(visit.serve(services, channel, accepted, serving)));
+    stage = new ClientStage.Over();
+    leave(new ClientStage.Serving(attempt.serve(services, channel, accepted, serving)));
     admitted.watch().close();
     channel.config().setAutoRead(true);
     ByteBuf ahead = input.rest();
@@ -304,12 +307,14 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   }
 
   private void grantEnded(String cause) {
-    refuse(cause, stage instanceof Stage.Queued ? EndReason.of(cause) : AuthFail.DENIED.reason());
+    refuse(
+        cause,
+        stage instanceof ClientStage.Queued ? EndReason.of(cause) : AuthFail.DENIED.reason());
   }
 
   private void closed() {
-    if (stage instanceof Stage.Greeting && input.isSilent()) {
-      leave(new Stage.Over());
+    if (stage instanceof ClientStage.Greeting && input.isSilent()) {
+      leave(new ClientStage.Over());
     } else if (stage.isHandshake()) {
       end(GatewayCause.CLIENT_CLOSED.wireName());
     } else {
@@ -327,14 +332,14 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   }
 
   private void refuse(String cause, String reason) {
-    Stage before = stage;
+    ClientStage before = stage;
     if (!before.isHandshake()) {
       return;
     }
     end(cause);
     if (reason.isEmpty()) {
       channel.close();
-    } else if (before instanceof Stage.Queued) {
+    } else if (before instanceof ClientStage.Queued) {
       // Closing with unread input would reset the connection, and lose the frame.
       channel.config().setAutoRead(true);
       FrameBuffers.closeWith(channel, Frame.of(FrameKind.ERROR, 0, reason));
@@ -349,23 +354,26 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
     if (!stage.isHandshake()) {
       return;
     }
-    if (stage instanceof Stage.Admitted admitted) {
+    if (stage instanceof ClientStage.Admitted admitted) {
       admitted.watch().close();
-    } else if (stage instanceof Stage.Begun begun
+    } else if (stage instanceof ClientStage.Begun begun
         && begun.attempt().tried()
         && !GatewayCause.isBlameless(cause)) {
       // Walking away from a challenge has cost the realm as much as a wrong answer would have.
       ticket.failed();
     }
     audit(cause);
-    leave(stage instanceof Stage.Judging ? new Stage.Abandoned() : new Stage.Over());
+    leave(
+        stage instanceof ClientStage.Judging
+            ? new ClientStage.Abandoned()
+            : new ClientStage.Over());
   }
 
   /** Moves to a stage after the handshake, and gives back what that no longer needs. */
-  private void leave(Stage next) {
+  private void leave(ClientStage next) {
     stage = next;
     deadline.cancel(false);
-    if (!(next instanceof Stage.Abandoned)) {
+    if (!(next instanceof ClientStage.Abandoned)) {
       ticket.finish();
       if (!channel.isOpen()) {
         ticket.close();
@@ -376,7 +384,7 @@ public final class ClientConnection extends ChannelInboundHandlerAdapter impleme
   /** Writes the connection's one audit line. */
   private void audit(@Nullable String cause) {
     Outcome.Accepted accepted =
-        stage instanceof Stage.Admitted admitted ? admitted.accepted() : null;
+        stage instanceof ClientStage.Admitted admitted ? admitted.accepted() : null;
     LoginAttempt.of(id, started, peer, stage).audit(services, accepted, cause);
   }
 

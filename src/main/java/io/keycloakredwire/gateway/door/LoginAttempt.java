@@ -5,13 +5,13 @@ import static java.util.Objects.requireNonNull;
 import io.keycloakredwire.engine.Grant;
 import io.keycloakredwire.engine.Handshake;
 import io.keycloakredwire.engine.Outcome;
-import io.keycloakredwire.gateway.session.AuditLog;
+import io.keycloakredwire.gateway.session.AuditSubject;
 import io.keycloakredwire.gateway.session.Session;
 import io.keycloakredwire.gateway.session.SessionRegistry;
 import io.keycloakredwire.protocol.AuthMethod;
+import io.keycloakredwire.protocol.Identity;
 import io.netty.channel.Channel;
 import java.net.InetAddress;
-import java.util.List;
 import java.util.Optional;
 import java.util.UUID;
 import org.jspecify.annotations.Nullable;
@@ -30,10 +30,9 @@ public record LoginAttempt(
     @Nullable AuthMethod method,
     @Nullable String claimedName,
     @Nullable String clientName) {
-
-  static LoginAttempt of(UUID id, long started, InetAddress peer, Stage stage) {
+  static LoginAttempt of(UUID id, long started, InetAddress peer, ClientStage stage) {
     Optional<Handshake> began =
-        stage instanceof Stage.Begun begun
+        stage instanceof ClientStage.Begun begun
             ? Optional.of(begun.attempt().handshake())
             : Optional.empty();
     return new LoginAttempt(
@@ -48,21 +47,13 @@ public record LoginAttempt(
   /** Writes its one audit line. Without a cause, the client got in. */
   public void audit(
       GatewayServices services, Outcome.@Nullable Accepted accepted, @Nullable String cause) {
-    Optional<Grant> grant = Optional.ofNullable(accepted).map(Outcome.Accepted::grant);
-    AuditLog.Line line =
-        new AuditLog.Line(
-            services.clock().instant(),
-            peer,
-            method,
-            accepted == null ? null : accepted.identity(),
-            grant.flatMap(Grant::impersonator).orElse(null),
-            claimedName,
-            cause,
-            id,
-            grant.flatMap(Grant::credential).orElse(null),
-            clientName,
-            grant.map(Grant::leases).orElse(List.of()));
-    services.telemetry().handshake(line, System.nanoTime() - started);
+    Identity identity = accepted == null ? null : accepted.identity();
+    Grant grant = accepted == null ? null : accepted.grant();
+    AuditSubject client =
+        AuditSubject.of(id, peer, method, identity, grant, claimedName, clientName);
+    services
+        .telemetry()
+        .handshake(services.clock().instant(), client, cause, System.nanoTime() - started);
   }
 
   /** Starts the session of a client that got in. */

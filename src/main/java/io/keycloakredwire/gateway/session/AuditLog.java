@@ -3,11 +3,7 @@ package io.keycloakredwire.gateway.session;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.keycloakredwire.io.Faults;
-import io.keycloakredwire.protocol.AuthMethod;
-import io.keycloakredwire.protocol.Identity;
 import java.io.IOException;
-import java.io.PrintStream;
-import java.net.InetAddress;
 import java.nio.ByteBuffer;
 import java.time.Clock;
 import java.time.Duration;
@@ -15,7 +11,6 @@ import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Queue;
-import java.util.UUID;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.LinkedBlockingQueue;
@@ -63,38 +58,7 @@ public final class AuditLog implements AutoCloseable {
    *
    * @param literals whether statements keep their values
    */
-  public record Settings(AuditLevel level, boolean literals, AuditOutput output, Clock clock) {
-    /** The handshakes alone. */
-    public Settings(PrintStream out) {
-      this(AuditLevel.LOGINS, false, AuditOutput.of(out), Clock.systemUTC());
-    }
-  }
-
-  /**
-   * How one handshake ended.
-   *
-   * @param impersonator who acts as the user, if anyone does
-   * @param claimedName what a refused SCRAM client called itself
-   * @param cause null if the client got in
-   * @param credential a key's name, or a token's client
-   * @param clientName what the client's program calls itself
-   */
-  public record Line(
-      Instant time,
-      InetAddress peer,
-      @Nullable AuthMethod method,
-      @Nullable Identity identity,
-      @Nullable String impersonator,
-      @Nullable String claimedName,
-      @Nullable String cause,
-      UUID connection,
-      @Nullable String credential,
-      @Nullable String clientName,
-      List<String> leases) {
-    String outcome() {
-      return cause == null ? "accepted" : "refused";
-    }
-  }
+  public record Settings(AuditLevel level, boolean literals, AuditOutput output, Clock clock) {}
 
   AuditLog(Settings settings) {
     this.settings = settings;
@@ -107,13 +71,14 @@ public final class AuditLog implements AutoCloseable {
     return settings;
   }
 
-  void handshake(Line line) {
+  /** Without a cause, the client got in. */
+  void handshake(Instant time, AuditSubject client, String outcome, @Nullable String cause) {
     add(
         json -> {
-          json.writeStringField("time", line.time().toString());
-          AuditSubject.of(line).write(json);
-          json.writeStringField("outcome", line.outcome());
-          json.writeStringField("cause", line.cause());
+          json.writeStringField("time", time.toString());
+          client.write(json);
+          json.writeStringField("outcome", outcome);
+          json.writeStringField("cause", cause);
         });
   }
 

@@ -3,7 +3,6 @@ package io.keycloakredwire.gateway.session;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.IOException;
-import java.io.PrintStream;
 import java.nio.ByteBuffer;
 import java.nio.channels.WritableByteChannel;
 import java.util.concurrent.locks.LockSupport;
@@ -16,15 +15,6 @@ public interface AuditOutput {
   void write(ByteBuffer lines) throws IOException;
 
   default void close() throws IOException {}
-
-  /** A stream such as standard output, which may lose lines without a word. */
-  static AuditOutput of(PrintStream out) {
-    return lines -> {
-      out.write(lines.array(), lines.arrayOffset() + lines.position(), lines.remaining());
-      out.flush();
-      lines.position(lines.limit());
-    };
-  }
 
   /** Standard output, past {@code System.out}, which would hide a failure. */
   static AuditOutput standard() {

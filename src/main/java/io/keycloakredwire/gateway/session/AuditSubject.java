@@ -1,15 +1,18 @@
 package io.keycloakredwire.gateway.session;
 
 import com.fasterxml.jackson.core.JsonGenerator;
+import io.keycloakredwire.engine.Grant;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Text;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.util.List;
+import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /** Who is behind a connection, as each of its audit lines says it. */
-record AuditSubject(
+public record AuditSubject(
     String connection,
     String peer,
     @Nullable AuthMethod method,
@@ -19,32 +22,34 @@ record AuditSubject(
     @Nullable String clientName,
     @Nullable String impersonator,
     List<String> leases) {
-
-  static AuditSubject of(AuditLog.Line line) {
-    Identity identity = line.identity();
+  /**
+   * The identity and the grant are null for a client that the realm has not accepted.
+   *
+   * @param claimedName what a SCRAM client called itself, which stands for its user until then
+   * @param clientName what the client's program calls itself
+   */
+  public static AuditSubject of(
+      UUID connection,
+      InetAddress peer,
+      @Nullable AuthMethod method,
+      @Nullable Identity identity,
+      @Nullable Grant grant,
+      @Nullable String claimedName,
+      @Nullable String clientName) {
     return new AuditSubject(
-        line.connection().toString(),
-        line.peer().getHostAddress(),
-        line.method(),
-        identity == null ? claimed(line.claimedName()) : printable(identity.username()),
+        connection.toString(),
+        peer.getHostAddress(),
+        method,
+        identity == null ? claimed(claimedName) : printable(identity.username()),
         identity,
-        printable(line.credential()),
-        printable(line.clientName()),
-        line.impersonator(),
-        line.leases());
+        grant == null ? null : printable(grant.credential().orElse(null)),
+        printable(clientName),
+        grant == null ? null : grant.impersonator().orElse(null),
+        grant == null ? List.of() : grant.leases());
   }
 
-  static AuditSubject of(Session.Details session) {
-    return new AuditSubject(
-        session.id().toString(),
-        session.peer().getHostAddress(),
-        session.method(),
-        printable(session.identity().username()),
-        session.identity(),
-        printable(session.grant().credential().orElse(null)),
-        printable(session.clientName()),
-        session.grant().impersonator().orElse(null),
-        session.grant().leases());
+  static AuditSubject of(Session.Details it) {
+    return of(it.id(), it.peer(), it.method(), it.identity(), it.grant(), null, it.clientName());
   }
 
   void write(JsonGenerator json) throws IOException {

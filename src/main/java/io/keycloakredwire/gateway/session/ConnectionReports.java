@@ -126,7 +126,7 @@ public final class ConnectionReports implements AutoCloseable {
             case ENDED_BY_ADMIN -> "An administrator ended this connection.";
             case ENDED_BY_USER -> "Its user ended this connection on the page 'Database access'.";
           };
-      session.end(ending.wireName(), "access ended (" + ending.wireName() + "): " + why);
+      session.end(ending.wireName(), EndReason.of(ending.wireName(), why));
     }
   }
 

@@ -36,48 +36,42 @@ final class ConnectionTrail implements AuditListener {
 
   @Override
   public void refused(String frame, String reason) {
-    log.addIfRoomy(
-        line(
-            "refused",
-            reason.length(),
-            json -> {
-              json.writeStringField("frame", frame);
-              json.writeStringField("reason", reason);
-            }));
+    AuditEntry fields =
+        json -> {
+          json.writeStringField("frame", frame);
+          json.writeStringField("reason", reason);
+        };
+    log.addIfRoomy(line("refused", reason.length(), fields));
   }
 
   @Override
   public void finished(RequestSummary request, Result result, long nanos) {
-    log.add(
-        line(
-            "statement",
-            request.weight(),
-            json -> {
-              json.writeStringField("frame", request.frame());
-              json.writeStringField("text", request.text());
-              if (request.parameters() != null) {
-                json.writeFieldName("parameters");
-                json.writeTree(request.parameters());
-              }
-              json.writeStringField("outcome", result.wireName());
-              duration(json, nanos);
-            }));
+    AuditEntry fields =
+        json -> {
+          json.writeStringField("frame", request.frame());
+          json.writeStringField("text", request.text());
+          if (request.parameters() != null) {
+            json.writeFieldName("parameters");
+            json.writeTree(request.parameters());
+          }
+          json.writeStringField("outcome", result.wireName());
+          duration(json, nanos);
+        };
+    log.add(line("statement", request.weight(), fields));
   }
 
   void ended(String cause, TrafficCounter.Counts counts) {
     long nanos = System.nanoTime() - opened;
-    log.add(
-        line(
-            "ended",
-            0,
-            json -> {
-              json.writeStringField("cause", cause);
-              duration(json, nanos);
-              json.writeNumberField("requests", counts.requests());
-              json.writeNumberField("refusals", counts.refusals());
-              json.writeNumberField("bytes_in", counts.bytesIn());
-              json.writeNumberField("bytes_out", counts.bytesOut());
-            }));
+    AuditEntry fields =
+        json -> {
+          json.writeStringField("cause", cause);
+          duration(json, nanos);
+          json.writeNumberField("requests", counts.requests());
+          json.writeNumberField("refusals", counts.refusals());
+          json.writeNumberField("bytes_in", counts.bytesIn());
+          json.writeNumberField("bytes_out", counts.bytesOut());
+        };
+    log.add(line("ended", 0, fields));
   }
 
   private static void duration(JsonGenerator json, long nanos) throws IOException {

@@ -28,7 +28,7 @@ public final class ReportedList {
   /** With {@link #SLACK}, this keeps a run below {@link ConnectionReport#MAX_PARTS}. */
   private static final int MAX_LISTED = 100_000;
 
-  private final Realm realm;
+  private final Receiver realm;
   private final LongSupplier nanoTime;
   private final Set<String> listed = new HashSet<>();
 
@@ -42,11 +42,11 @@ public final class ReportedList {
   private long changesSinceRenewal;
 
   /** Takes one report, and tells whether the realm kept it. */
-  public interface Realm {
+  public interface Receiver {
     boolean keep(long first, long next, ConnectionReport.Changes changes) throws IOException;
   }
 
-  public ReportedList(Realm realm, LongSupplier nanoTime) {
+  public ReportedList(Receiver realm, LongSupplier nanoTime) {
     this.realm = realm;
     this.nanoTime = nanoTime;
     this.renewedAt = nanoTime.getAsLong();

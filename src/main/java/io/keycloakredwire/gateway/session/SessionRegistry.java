@@ -44,8 +44,7 @@ public final class SessionRegistry {
     open.put(details.id(), session);
     backend.start();
     backing.unfit.thenAccept(
-        why ->
-            session.end(why.wireName(), "access ended (" + why.wireName() + "): " + why.reason()));
+        why -> session.end(why.wireName(), EndReason.of(why.wireName(), why.reason())));
     Grant.Watch watch = details.grant().watch(cause -> session.end(cause, EndReason.of(cause)));
     client
         .closeFuture()

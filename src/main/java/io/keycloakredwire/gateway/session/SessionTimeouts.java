@@ -81,6 +81,6 @@ public final class SessionTimeouts {
   }
 
   private static String reason(String cause, String why) {
-    return "access ended (" + cause + "): " + why + " Connect again.";
+    return EndReason.of(cause, why + " Connect again.");
   }
 }

@@ -12,6 +12,7 @@ import io.micrometer.core.instrument.binder.system.FileDescriptorMetrics;
 import io.micrometer.core.instrument.binder.system.ProcessorMetrics;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -40,22 +41,15 @@ public final class Telemetry implements AutoCloseable {
     Gauge.builder(name, value).strongReference(true).register(registry);
   }
 
-  public void handshake(AuditLog.Line line, long nanos) {
-    audit.handshake(line);
-    String method = line.method() == null ? "none" : line.method().wireName();
-    String cause = requireNonNullElse(line.cause(), "none");
+  /** Without a refusal, the client got in. */
+  public void handshake(Instant time, AuditSubject client, @Nullable String refusal, long nanos) {
+    String outcome = refusal == null ? "accepted" : "refused";
+    audit.handshake(time, client, outcome, refusal);
+    String method = client.method() == null ? "none" : client.method().wireName();
+    String cause = requireNonNullElse(refusal, "none");
+    String[] tags = {"method", method, "outcome", outcome, "cause", cause};
     handshakes
-        .computeIfAbsent(
-            List.of(method, cause),
-            key ->
-                registry.timer(
-                    "redwire.handshakes",
-                    "method",
-                    method,
-                    "outcome",
-                    line.outcome(),
-                    "cause",
-                    cause))
+        .computeIfAbsent(List.of(method, cause), key -> registry.timer("redwire.handshakes", tags))
         .record(nanos, NANOSECONDS);
   }
 

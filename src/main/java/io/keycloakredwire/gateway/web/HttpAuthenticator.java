@@ -82,7 +82,7 @@ final class HttpAuthenticator {
   void arrive() throws HttpFailure {
     GatewayCause refusal = ticket.open().or(() -> ticket.from(peer)).orElse(null);
     if (refusal != null) {
-      visit(null, null).audit(services, null, refusal.wireName());
+      attempt(null, null).audit(services, null, refusal.wireName());
       throw failure(refusal);
     }
   }
@@ -109,7 +109,7 @@ final class HttpAuthenticator {
   }
 
   /** Yields a session of this credential: one that waits, or else a new one. */
-  void borrow(
+  void withSession(
       HttpCredential credential,
       @Nullable String clientName,
       Consumer<PooledSession> then,
@@ -119,20 +119,20 @@ final class HttpAuthenticator {
     // Or a right guess would get in while the wrong ones cost nothing.
     PooledSession idle = ticket.hasFailedTooOften() ? null : pool.take(key);
     if (idle != null
-        && (!(credential instanceof HttpCredential.Token)
+        && (!(credential instanceof HttpCredential.Bearer)
             || idle.wasJudgedWithin(TOKEN_IS_GOOD_FOR))) {
       admit();
       then.accept(idle);
       return;
     }
-    LoginAttempt visit = visit(credential, clientName);
+    LoginAttempt attempt = attempt(credential, clientName);
     // A second look at a session's token is no new handshake.
-    if (idle == null && !mayTry(credential, visit, otherwise)) {
+    if (idle == null && !mayTry(credential, attempt, otherwise)) {
       return;
     }
     judge(
         credential,
-        visit,
+        attempt,
         login -> {
           if (idle != null
               && idle.channel().isOpen()
@@ -142,7 +142,7 @@ final class HttpAuthenticator {
             then.accept(idle);
           } else {
             discard(idle);
-            join(new PooledSession(key, login, loop), visit, then, otherwise);
+            join(new PooledSession(key, login, loop), attempt, then, otherwise);
           }
         },
         failure -> {
@@ -157,16 +157,16 @@ final class HttpAuthenticator {
       @Nullable String clientName,
       Consumer<JsonNode> then,
       Consumer<HttpFailure> otherwise) {
-    LoginAttempt visit = visit(password, clientName);
-    if (!mayTry(password, visit, otherwise)) {
+    LoginAttempt attempt = attempt(password, clientName);
+    if (!mayTry(password, attempt, otherwise)) {
       return;
     }
     judge(
         password,
-        visit,
+        attempt,
         login -> {
           LoginTokens.Issued issued = web.tokens().issue(login);
-          visit.audit(services, login, null);
+          attempt.audit(services, login, null);
           admit();
           then.accept(
               Routes.describe(login.identity())
@@ -178,12 +178,12 @@ final class HttpAuthenticator {
 
   /** Begins a handshake, or reports the limit that forbids one. */
   private boolean mayTry(
-      HttpCredential credential, LoginAttempt visit, Consumer<HttpFailure> otherwise) {
+      HttpCredential credential, LoginAttempt attempt, Consumer<HttpFailure> otherwise) {
     GatewayCause limit =
         ticket.hasFailedTooOften() ? GatewayCause.TOO_MANY_FAILURES : enterHandshake().orElse(null);
     if (limit != null) {
       countUnjudged(credential);
-      visit.audit(services, null, limit.wireName());
+      attempt.audit(services, null, limit.wireName());
       otherwise.accept(failure(limit));
     }
     return limit == null;
@@ -191,7 +191,7 @@ final class HttpAuthenticator {
 
   private void judge(
       HttpCredential credential,
-      LoginAttempt visit,
+      LoginAttempt attempt,
       Consumer<Outcome.Accepted> then,
       Consumer<HttpFailure> otherwise) {
     await(
@@ -207,7 +207,7 @@ final class HttpAuthenticator {
           } else {
             ticket.failed();
           }
-          visit.audit(services, null, refused.cause());
+          attempt.audit(services, null, refused.cause());
           otherwise.accept(new HttpFailure(refused.isOutage() ? 503 : 401, reason(refused)));
         });
   }
@@ -223,7 +223,7 @@ final class HttpAuthenticator {
 
   private void join(
       PooledSession session,
-      LoginAttempt visit,
+      LoginAttempt attempt,
       Consumer<PooledSession> then,
       Consumer<HttpFailure> otherwise) {
     Outcome.Accepted login = session.accepted();
@@ -235,8 +235,8 @@ final class HttpAuthenticator {
         (serving, fault) -> {
           String cause = ended.get();
           if (fault == null && cause == null) {
-            visit.audit(services, login, null);
-            visit.serve(services, session.channel(), login, serving);
+            attempt.audit(services, login, null);
+            attempt.serve(services, session.channel(), login, serving);
             watch.close();
             admit();
             then.accept(session);
@@ -245,11 +245,11 @@ final class HttpAuthenticator {
           watch.close();
           session.close();
           if (cause != null) {
-            visit.audit(services, login, cause);
+            attempt.audit(services, login, cause);
             otherwise.accept(new HttpFailure(401, AuthFail.DENIED.reason()));
           } else {
             EngineException.Kind kind = EngineException.of(requireNonNull(fault)).kind();
-            visit.audit(services, login, kind.wireName());
+            attempt.audit(services, login, kind.wireName());
             otherwise.accept(new HttpFailure(status(kind), kind.reason()));
           }
         });
@@ -293,7 +293,7 @@ final class HttpAuthenticator {
     }
   }
 
-  private LoginAttempt visit(@Nullable HttpCredential credential, @Nullable String clientName) {
+  private LoginAttempt attempt(@Nullable HttpCredential credential, @Nullable String clientName) {
     return new LoginAttempt(
         SessionRegistry.newId(),
         System.nanoTime(),

@@ -12,6 +12,7 @@ import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.EventLoop;
 import io.netty.handler.codec.DecoderException;
 import io.netty.handler.codec.http.HttpContent;
 import io.netty.handler.codec.http.HttpObject;
@@ -58,6 +59,7 @@ final class HttpConnection extends ChannelInboundHandlerAdapter implements Clien
 
   private final WebServer web;
   private final Channel channel;
+  private final EventLoop loop;
   private final HttpAuthenticator caller;
   private final Consumer<ClientHandler> handOver;
   private final Deque<HttpObject> unread = new ArrayDeque<>(4);
@@ -79,9 +81,10 @@ final class HttpConnection extends ChannelInboundHandlerAdapter implements Clien
       WebServer web, Channel channel, InetAddress peer, Consumer<ClientHandler> handOver) {
     this.web = web;
     this.channel = channel;
+    loop = channel.eventLoop();
     this.handOver = handOver;
     caller = new HttpAuthenticator(web, channel, peer);
-    alarm = new MovableDeadline(channel.eventLoop(), this::late);
+    alarm = new MovableDeadline(loop, this::late);
   }
 
   /** Starts to serve the channel. */
@@ -110,27 +113,23 @@ final class HttpConnection extends ChannelInboundHandlerAdapter implements Clien
 
   @Override
   public void drain() {
-    channel
-        .eventLoop()
-        .execute(
-            () -> {
-              draining = true;
-              advance();
-            });
+    loop.execute(
+        () -> {
+          draining = true;
+          advance();
+        });
   }
 
   @Override
   public void shutDown() {
-    channel
-        .eventLoop()
-        .execute(
-            () -> {
-              draining = true;
-              if (current != null) {
-                current.fail(new HttpFailure(503, GatewayCause.SHUTTING_DOWN.reason()));
-              }
-              channel.close();
-            });
+    loop.execute(
+        () -> {
+          draining = true;
+          if (current != null) {
+            current.fail(new HttpFailure(503, GatewayCause.SHUTTING_DOWN.reason()));
+          }
+          channel.close();
+        });
   }
 
   @Override
@@ -272,7 +271,7 @@ final class HttpConnection extends ChannelInboundHandlerAdapter implements Clien
   }
 
   private void advanceLater() {
-    channel.eventLoop().execute(this::advance);
+    loop.execute(this::advance);
   }
 
   private void pace() {

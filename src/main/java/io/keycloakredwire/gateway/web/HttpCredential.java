@@ -31,7 +31,7 @@ sealed interface HttpCredential {
   byte[] material();
 
   /** An access token, an API key, or the token of a login. */
-  record Token(Secret token) implements HttpCredential {
+  record Bearer(Secret token) implements HttpCredential {
     @Override
     public AuthMethod method() {
       return AuthMethod.BEARER;
@@ -93,7 +93,7 @@ sealed interface HttpCredential {
     String scheme = space < 0 ? "" : header.substring(0, space);
     String value = header.substring(space + 1).strip();
     if (scheme.equalsIgnoreCase("Bearer") && !value.isEmpty()) {
-      return new Token(new Secret(value));
+      return new Bearer(new Secret(value));
     }
     if (!scheme.equalsIgnoreCase("Basic")) {
       throw new HttpFailure(401, "Authorization must be Bearer with a token or key, or Basic");

@@ -162,9 +162,8 @@ final class HttpExchange {
     } else {
       Routes.Route route = Routes.find(method, path);
       maxBodyBytes = MAX_BODY_BYTES;
-      connection
-          .caller()
-          .borrow(credential(), clientName(), session -> use(session, route), this::fail);
+      HttpAuthenticator caller = connection.caller();
+      caller.withSession(credential(), clientName(), session -> use(session, route), this::fail);
     }
   }
 

@@ -24,13 +24,13 @@ final class PooledSession extends FrameStream implements InnerChannel.End {
   private final InnerChannel channel;
   private final long openedAt;
 
-  private @Nullable Borrower borrower;
+  private @Nullable Request request;
 
   private boolean reading;
   private long judgedAt;
 
   /** The request that has the session. */
-  interface Borrower {
+  interface Request {
     /** Whether it wants this frame's payload as it comes. */
     boolean streams(FrameHeader header);
 
@@ -56,8 +56,8 @@ final class PooledSession extends FrameStream implements InnerChannel.End {
         .closeFuture()
         .addListener(
             closed -> {
-              if (borrower != null) {
-                borrower.sessionClosed();
+              if (request != null) {
+                request.sessionClosed();
               }
             });
   }
@@ -87,9 +87,9 @@ final class PooledSession extends FrameStream implements InnerChannel.End {
     return channel.eventLoop().ticker().nanoTime() - judgedAt < time.toNanos();
   }
 
-  void lendTo(@Nullable Borrower next) {
+  void lendTo(@Nullable Request next) {
     boolean wasWritable = isWritable();
-    borrower = next;
+    request = next;
     if (wasWritable != isWritable()) {
       writabilityChanged();
     }
@@ -109,7 +109,7 @@ final class PooledSession extends FrameStream implements InnerChannel.End {
   }
 
   void close() {
-    borrower = null;
+    request = null;
     channel.eventLoop().execute(channel::close);
   }
 
@@ -128,36 +128,36 @@ final class PooledSession extends FrameStream implements InnerChannel.End {
 
   @Override
   public void flush() {
-    if (borrower != null) {
-      borrower.flush();
+    if (request != null) {
+      request.flush();
     }
   }
 
   @Override
   public boolean isWritable() {
-    return borrower == null || borrower.isWritable();
+    return request == null || request.isWritable();
   }
 
   @Override
   protected Action decide(FrameHeader header) throws MalformedException {
-    return asker().streams(header) ? Action.PIECES : Action.HOLD;
+    return asking().streams(header) ? Action.PIECES : Action.HOLD;
   }
 
   @Override
   protected void piece(ByteBuf bytes, boolean last) throws MalformedException {
-    asker().piece(bytes, last);
+    asking().piece(bytes, last);
   }
 
   @Override
   protected void held(Frame frame) throws MalformedException {
-    asker().frame(frame);
+    asking().frame(frame);
   }
 
-  private Borrower asker() throws MalformedException {
-    if (borrower == null) {
+  private Request asking() throws MalformedException {
+    if (request == null) {
       throw new MalformedException(
           "nobody has asked for this, so it is the Error that ends the session");
     }
-    return borrower;
+    return request;
   }
 }

@@ -15,11 +15,8 @@ import io.netty.channel.Channel;
 import java.util.function.IntPredicate;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Runs one request's {@link RouteCall} on the session that it has borrowed, and gives the session
- * back.
- */
-final class SessionCall implements RouteCall.Port, PooledSession.Borrower {
+/** Runs one request's {@link RouteCall} on a session from the pool, and gives the session back. */
+final class SessionCall implements RouteCall.Port, PooledSession.Request {
   private final PooledSession session;
   private final SessionPool pool;
   private final Channel client;
@@ -169,7 +166,7 @@ final class SessionCall implements RouteCall.Port, PooledSession.Borrower {
     }
   }
 
-  /** Tells whether the session was still borrowed. */
+  /** Tells whether the request still had the session. */
   private boolean giveBack() {
     if (done) {
       return false;

@@ -32,7 +32,7 @@ final class SessionPool {
   private final MovableDeadline alarm;
 
   /**
-   * All that a session's audit session says about its client. Only requests that agree in all of it
+   * All that a session's audit lines say about its client. Only requests that agree in all of it
    * share a session.
    *
    * @param credential a hash of it

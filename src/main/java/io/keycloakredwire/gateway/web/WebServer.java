@@ -19,7 +19,7 @@ import java.util.function.Supplier;
 /** What all HTTP and WebSocket connections of one gateway share. */
 public final class WebServer {
   /** They hold a quarter of the 1,024 connections that an engine takes. */
-  private static final int MAX_IDLE_LINES = 256;
+  private static final int MAX_IDLE_SESSIONS = 256;
 
   /** For all request bodies and WebSocket frames that have come in part. */
   private static final long BODY_BYTES = MemoryBudget.partOfHeap(8);
@@ -28,7 +28,7 @@ public final class WebServer {
   private final AllowedOrigins origins;
   private final LoginTokens tokens;
   private final Supplier<Optional<String>> notReady;
-  private final int idlePoolPerLoop;
+  private final int idlePerLoop;
   private final MemoryBudget budget =
       new MemoryBudget(BODY_BYTES, Math.max(WebSocketDecoder.MAX_FRAME, BODY_BYTES / 4));
   private final Map<EventLoop, SessionPool> pool = new ConcurrentHashMap<>();
@@ -45,7 +45,7 @@ public final class WebServer {
     this.origins = origins;
     this.tokens = tokens;
     this.notReady = notReady;
-    idlePoolPerLoop = Math.max(1, MAX_IDLE_LINES / loops);
+    idlePerLoop = Math.max(1, MAX_IDLE_SESSIONS / loops);
     new SecureRandom().nextBytes(hashKey);
   }
 
@@ -84,9 +84,7 @@ public final class WebServer {
         loop,
         key ->
             new SessionPool(
-                loop,
-                idlePoolPerLoop,
-                () -> RealmCalls.connectionLimits(services.authenticator())));
+                loop, idlePerLoop, () -> RealmCalls.connectionLimits(services.authenticator())));
   }
 
   /** Stands for a credential, so that no map keeps or compares the secret itself. */

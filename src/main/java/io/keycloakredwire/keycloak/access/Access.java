@@ -8,7 +8,7 @@ import java.util.List;
 /** What the realm decided about one user. */
 public sealed interface Access {
   /** The roles that were left out because their conditions are not met. */
-  List<Conditions.Withheld> withheld();
+  List<RoleConditions.Withheld> withheld();
 
   /** Adds {@code withheld} and {@code leases}, each only if there is one. */
   default ObjectNode addDetails(ObjectNode json) {
@@ -24,15 +24,11 @@ public sealed interface Access {
 
   /** The user may connect, as this identity. */
   record Granted(
-      Identity identity, AccessDependencies dependencies, List<Conditions.Withheld> withheld)
-      implements Access {
-    public Granted(Identity identity) {
-      this(identity, AccessDependencies.NONE, List.of());
-    }
-  }
+      Identity identity, AccessDependencies dependencies, List<RoleConditions.Withheld> withheld)
+      implements Access {}
 
   /** The cause is for the event log; a client never sees it. */
-  record Refused(Cause cause, List<Conditions.Withheld> withheld) implements Access {
+  record Refused(Cause cause, List<RoleConditions.Withheld> withheld) implements Access {
     public Refused(Cause cause) {
       this(cause, List.of());
     }

@@ -15,21 +15,22 @@ import org.keycloak.models.UserModel;
  * @param until when the identity changes because leases end
  * @param groupSet names its groups, if they are not those that the user has on every connection
  * @param conditional the user's roles that have conditions, met or not
- * @param era changes with each new lease of a group, and stays when that ends. A grant from before
- *     must not outlive it: its gateway would trust an engine account that another has added to.
+ * @param groupLeaseSince changes with each new lease of a group, and stays when that ends. A grant
+ *     from before must not outlive it: its gateway would trust an engine account that another has
+ *     added to.
  */
 public record AccessDependencies(
-    Situation situation,
+    LoginSituation situation,
     List<Lease> leases,
     @Nullable Instant until,
     @Nullable String groupSet,
     List<String> conditional,
-    @Nullable Instant era) {
+    @Nullable Instant groupLeaseSince) {
   public static final AccessDependencies NONE =
-      new AccessDependencies(Situation.UNKNOWN, List.of(), null, null, List.of(), null);
+      new AccessDependencies(LoginSituation.UNKNOWN, List.of(), null, null, List.of(), null);
 
-  public AccessDependencies in(Situation other) {
-    return new AccessDependencies(other, leases, until, groupSet, conditional, era);
+  public AccessDependencies in(LoginSituation other) {
+    return new AccessDependencies(other, leases, until, groupSet, conditional, groupLeaseSince);
   }
 
   /** The user is null for an anonymous client. */

@@ -9,6 +9,7 @@ import io.keycloakredwire.protocol.Fields;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Role;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -32,7 +33,7 @@ public final class AccessRule {
   private final RealmModel realm;
   private final RealmSettings settings;
   private final HeldRoles roles;
-  private final Tenants tenants;
+  private final TenantLookup tenants;
   private final ScopeMappings scopes;
   private final Lockout lockout;
 
@@ -40,7 +41,7 @@ public final class AccessRule {
     this.realm = realm;
     this.settings = settings;
     this.roles = new HeldRoles(realm);
-    this.tenants = new Tenants(session, settings);
+    this.tenants = new TenantLookup(session, settings);
     this.scopes = new ScopeMappings(realm, roles);
     this.lockout = new Lockout(session, realm);
   }
@@ -128,7 +129,7 @@ public final class AccessRule {
     for (RoleModel role : roles.conditionalAmong(names)) {
       all.add(role.getName());
       parts.add(
-          Conditions.describe(realm, role)
+          RoleConditions.describe(realm, role)
               + new TreeSet<>(gives.apply(roles.without(Set.of(role.getName())))));
     }
     parts.add(all.isEmpty() ? null : new TreeSet<>(gives.apply(roles.without(all))).toString());
@@ -181,9 +182,9 @@ public final class AccessRule {
     }
     String tenant =
         settings.tenantSource() == TenantSource.NONE ? null : settings.text(Setting.TENANT_NAME);
-    return inTenant(
-        new Access.Granted(
-            new Identity(Identity.ANONYMOUS, Identity.ANONYMOUS, Role.READ, tenant, List.of())));
+    Identity anyone =
+        new Identity(Identity.ANONYMOUS, Identity.ANONYMOUS, Role.READ, tenant, List.of());
+    return inTenant(new Access.Granted(anyone, AccessDependencies.NONE, List.of()));
   }
 
   /** The tenants that a user could name, sorted. */
@@ -191,21 +192,27 @@ public final class AccessRule {
     return tenants.areEditableByUsers() ? Set.of() : new TreeSet<>(tenants.of(holdingsOf(user)));
   }
 
+  /** What to name in each decision that covers the user: each of several tenants, or else none. */
+  public List<@Nullable String> tenantsToName(UserModel user) {
+    Set<String> all = tenantsOf(user);
+    return all.size() < 2 ? Collections.singletonList(null) : new ArrayList<>(all);
+  }
+
   /** Whether the user has a standing role here, by any path on which all conditions are met. */
-  public boolean holds(UserModel user, @Nullable RoleModel role, Situation situation) {
+  public boolean holds(UserModel user, @Nullable RoleModel role, LoginSituation situation) {
     return role != null
-        && roles.holds(user, role, each -> Conditions.unmet(realm, each, situation).isEmpty());
+        && roles.holds(user, role, each -> RoleConditions.unmet(realm, each, situation).isEmpty());
   }
 
   /** The user's standing roles whose conditions this situation does not meet. */
-  public List<Conditions.Withheld> withheldFrom(UserModel user, Situation situation) {
+  public List<RoleConditions.Withheld> withheldFrom(UserModel user, LoginSituation situation) {
     return roles
         .conditionalAmong(roles.of(user.getRoleMappingsStream().toList(), HeldRoles.groupsOf(user)))
         .stream()
         .flatMap(
             role ->
-                Conditions.unmet(realm, role, situation)
-                    .map(reason -> new Conditions.Withheld(role.getName(), reason))
+                RoleConditions.unmet(realm, role, situation)
+                    .map(reason -> new RoleConditions.Withheld(role.getName(), reason))
                     .stream())
         .toList();
   }

@@ -8,9 +8,9 @@ import org.keycloak.models.KeycloakSessionFactory;
 import org.keycloak.models.SingleUseObjectProvider;
 import org.keycloak.models.utils.KeycloakModelUtils;
 
-/** Marks that only one request in the cluster can set. Each shows at once, not at the commit. */
+/** Locks that only one request in the cluster can take. Each shows at once, not at the commit. */
 public final class ClusterLocks {
-  /** With this feature, which only some releases have, marks are rows in the database. */
+  /** With this feature, which only some releases have, locks are rows in the database. */
   private static final boolean IN_DATABASE =
       Arrays.stream(Profile.Feature.values())
           .anyMatch(
@@ -21,13 +21,13 @@ public final class ClusterLocks {
 
   private ClusterLocks() {}
 
-  /** Sets the mark for so long, and tells whether it was free. */
+  /** Takes the lock for so long, and tells whether it was free. */
   public static boolean claim(KeycloakSession session, String key, long seconds) {
     if (!IN_DATABASE) {
       return put(session, key, seconds);
     }
     // In the request's transaction, even a failed claim would lock the row until the request ends,
-    // and so keep the holder from releasing the mark that this request is waiting for.
+    // and so keep the holder from releasing the lock that this request is waiting for.
     try {
       return KeycloakModelUtils.runJobInTransactionWithResult(
           session.getKeycloakSessionFactory(), own -> put(own, key, seconds));
@@ -39,16 +39,16 @@ public final class ClusterLocks {
     }
   }
 
-  /** Frees the mark. It needs no open transaction. */
+  /** Frees the lock. It needs no open transaction. */
   public static void release(KeycloakSessionFactory sessions, String key) {
     KeycloakModelUtils.runJobInTransaction(sessions, own -> own.singleUseObjects().remove(key));
   }
 
   private static boolean put(KeycloakSession session, String key, long seconds) {
-    SingleUseObjectProvider marks = session.singleUseObjects();
+    SingleUseObjectProvider locks = session.singleUseObjects();
     // When a node dies, Infinispan retries a put and takes an equal value that it finds for its
-    // own. All marks are equal, so the put alone would then report a set mark as free.
-    return !marks.contains(key) && marks.putIfAbsent(key, seconds);
+    // own. All locks are equal, so the put alone would then report a held lock as free.
+    return !locks.contains(key) && locks.putIfAbsent(key, seconds);
   }
 
   /** Where the put is a MERGE, as on H2, the slower of two fails on the primary key. */

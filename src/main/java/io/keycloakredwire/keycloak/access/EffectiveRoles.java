@@ -2,7 +2,7 @@ package io.keycloakredwire.keycloak.access;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.keycloak.settings.RealmNames;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Fields;
 import io.keycloakredwire.protocol.Role;
@@ -38,7 +38,7 @@ final class EffectiveRoles {
   private final List<Lease> active;
   private final Set<String> held;
   private final List<RoleModel> conditional;
-  private final List<Conditions.Withheld> withheld = new ArrayList<>();
+  private final List<RoleConditions.Withheld> withheld = new ArrayList<>();
   private final Set<String> leftOut = new HashSet<>();
 
   /** The groups are the user's in the realm, and in the organizations that are these tenants. */
@@ -82,7 +82,7 @@ final class EffectiveRoles {
     return isStanding() ? Cause.GATEWAY_TOO_OLD : Cause.CONDITION_UNMET;
   }
 
-  List<Conditions.Withheld> withheld() {
+  List<RoleConditions.Withheld> withheld() {
     return withheld;
   }
 
@@ -113,23 +113,23 @@ final class EffectiveRoles {
         until,
         groupSet(share),
         conditional.stream().map(RoleModel::getName).toList(),
-        era());
+        groupLeaseSince());
   }
 
   private void judge(RoleModel role) {
     Optional<String> unmet =
         isStanding()
             ? Optional.of("It has a condition.")
-            : Conditions.unmet(realm, role, terms.situation());
+            : RoleConditions.unmet(realm, role, terms.situation());
     unmet.ifPresent(
         reason -> {
-          withheld.add(new Conditions.Withheld(role.getName(), reason));
+          withheld.add(new RoleConditions.Withheld(role.getName(), reason));
           leftOut.add(role.getName());
         });
   }
 
   private boolean isStanding() {
-    return terms.situation().reach() == Situation.Reach.STANDING;
+    return terms.situation().reach() == LoginSituation.Reach.STANDING;
   }
 
   private List<Lease> leases() {
@@ -142,7 +142,7 @@ final class EffectiveRoles {
       names.retainAll(terms.scope().roles());
     }
     Role role = highest(names);
-    names.removeAll(Names.ROLES.keySet());
+    names.removeAll(RealmNames.ROLES.keySet());
     return new Share(role == null ? null : role.atMost(terms.cap()), names);
   }
 
@@ -163,15 +163,17 @@ final class EffectiveRoles {
   }
 
   /** Without what no condition asked for, so that such a grant is the same from everywhere. */
-  private Situation situation() {
-    Situation given = terms.situation();
+  private LoginSituation situation() {
+    LoginSituation given = terms.situation();
     if (isStanding()) {
-      return active.isEmpty() && conditional.isEmpty() ? Situation.UNKNOWN : given;
+      return active.isEmpty() && conditional.isEmpty() ? LoginSituation.UNKNOWN : given;
     }
-    return new Situation(
+    return new LoginSituation(
         given.reach(),
-        conditional.stream().anyMatch(Conditions::needNetwork) ? given.peer() : null,
-        conditional.stream().anyMatch(Conditions::needLevel) ? given.levels() : Levels.NONE);
+        conditional.stream().anyMatch(RoleConditions::needNetwork) ? given.peer() : null,
+        conditional.stream().anyMatch(RoleConditions::needLevel)
+            ? given.levels()
+            : AuthLevels.NONE);
   }
 
   private @Nullable String groupSet(Share share) {
@@ -179,7 +181,7 @@ final class EffectiveRoles {
         names(
             roles.without(conditional.stream().map(RoleModel::getName).collect(Collectors.toSet())),
             active);
-    everywhere.removeAll(Names.ROLES.keySet());
+    everywhere.removeAll(RealmNames.ROLES.keySet());
     return everywhere.equals(share.groups)
         ? null
         : HexFormat.of()
@@ -190,7 +192,7 @@ final class EffectiveRoles {
                 8);
   }
 
-  private @Nullable Instant era() {
+  private @Nullable Instant groupLeaseSince() {
     return holdings.leases().stream()
         .filter(this::mayGiveAGroup)
         .map(Lease::since)
@@ -201,7 +203,7 @@ final class EffectiveRoles {
   /** Also a lease of read, write or admin does, where that role is a composite. */
   private boolean mayGiveAGroup(Lease lease) {
     return Role.of(lease.role()).isEmpty()
-        || !Names.ROLES
+        || !RealmNames.ROLES
             .keySet()
             .containsAll(roles.within(Stream.ofNullable(roles.named(lease.role()))));
   }

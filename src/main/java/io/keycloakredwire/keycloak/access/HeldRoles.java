@@ -1,6 +1,6 @@
 package io.keycloakredwire.keycloak.access;
 
-import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.keycloak.settings.RealmNames;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.HashMap;
@@ -31,7 +31,7 @@ final class HeldRoles {
   private final Set<String> leftOut;
 
   HeldRoles(RealmModel realm) {
-    this(realm.getClientByClientId(Names.REDWIRE), Set.of());
+    this(realm.getClientByClientId(RealmNames.REDWIRE), Set.of());
   }
 
   private HeldRoles(@Nullable ClientModel client, Set<String> leftOut) {
@@ -131,7 +131,7 @@ final class HeldRoles {
         reach(List.of(root), ours -> !leftOut.contains(ours.getName())).values()) {
       if (isOurs(role)) {
         names.add(role.getName());
-        if (Conditions.apply(role)) {
+        if (RoleConditions.apply(role)) {
           conditional.put(role.getName(), role);
         }
       }

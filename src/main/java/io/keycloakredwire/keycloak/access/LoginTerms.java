@@ -11,14 +11,14 @@ import org.jspecify.annotations.Nullable;
  * @param cap the highest role that the credential gives
  */
 public record LoginTerms(
-    @Nullable RoleScope scope, @Nullable String impersonator, Situation situation, Role cap) {
+    @Nullable RoleScope scope, @Nullable String impersonator, LoginSituation situation, Role cap) {
   public static final LoginTerms NONE = new LoginTerms(null, null);
 
   public LoginTerms(@Nullable RoleScope scope, @Nullable String impersonator) {
-    this(scope, impersonator, Situation.UNKNOWN, Role.ADMIN);
+    this(scope, impersonator, LoginSituation.UNKNOWN, Role.ADMIN);
   }
 
-  public LoginTerms in(Situation where) {
+  public LoginTerms in(LoginSituation where) {
     return new LoginTerms(scope, impersonator, where, cap);
   }
 

@@ -1,6 +1,6 @@
 package io.keycloakredwire.keycloak.access;
 
-import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.keycloak.settings.RealmNames;
 import io.keycloakredwire.protocol.Fields;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -95,8 +95,8 @@ public final class ScopeMappings {
 
   private Set<String> database(Stream<RoleModel> mappings) {
     Set<String> names = roles.within(mappings.filter(Objects::nonNull));
-    names.remove(Names.HANDSHAKE_ROLE);
-    names.remove(Names.EXPORT_ROLE);
+    names.remove(RealmNames.HANDSHAKE_ROLE);
+    names.remove(RealmNames.EXPORT_ROLE);
     return names;
   }
 }

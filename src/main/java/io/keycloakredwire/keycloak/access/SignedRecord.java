@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.keycloak.settings.RealmKey;
+import io.keycloakredwire.keycloak.settings.RealmNames;
 import io.keycloakredwire.protocol.Fields;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
@@ -32,7 +32,7 @@ public final class SignedRecord {
       RealmModel realm, RealmKey key, UserModel user, String type, String label, ObjectNode data) {
     String id = data.path("id").asText();
     String role = data.path("role").asText();
-    RoleModel named = realm.getClientByClientId(Names.REDWIRE).getRole(role);
+    RoleModel named = realm.getClientByClientId(RealmNames.REDWIRE).getRole(role);
     data.put("role_id", named == null ? "gone" : named.getId());
     CredentialModel credential = new CredentialModel();
     credential.setId(id);
@@ -76,7 +76,7 @@ public final class SignedRecord {
         .filter(
             role ->
                 role.getContainer() instanceof ClientModel client
-                    && client.getClientId().equals(Names.REDWIRE))
+                    && client.getClientId().equals(RealmNames.REDWIRE))
         .map(RoleModel::getName);
   }
 

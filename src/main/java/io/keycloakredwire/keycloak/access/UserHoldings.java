@@ -23,7 +23,6 @@ public record UserHoldings(
     List<GroupModel> groups,
     List<String> tenantValues,
     List<Membership> organizations) {
-
   /** A user's place in one organization. */
   public record Membership(OrganizationModel organization, List<GroupModel> groups) {}
 }

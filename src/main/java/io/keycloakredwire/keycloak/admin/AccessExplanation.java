@@ -2,9 +2,9 @@ package io.keycloakredwire.keycloak.admin;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.keycloak.access.Access;
+import io.keycloakredwire.keycloak.access.LoginSituation;
 import io.keycloakredwire.keycloak.access.LoginTerms;
 import io.keycloakredwire.keycloak.access.RealmContext;
-import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.http.JsonHttp;
 import io.keycloakredwire.keycloak.review.MethodObstacles;
 import io.keycloakredwire.protocol.AuthMethod;
@@ -19,7 +19,7 @@ final class AccessExplanation {
   private AccessExplanation() {}
 
   static ObjectNode of(
-      RealmContext context, UserModel user, @Nullable String tenant, Situation situation) {
+      RealmContext context, UserModel user, @Nullable String tenant, LoginSituation situation) {
     ObjectNode json = Json.object().put("username", user.getUsername());
     Optional<String> problem = context.settings().problem();
     if (problem.isPresent()) {

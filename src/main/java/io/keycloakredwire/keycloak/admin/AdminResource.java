@@ -1,18 +1,17 @@
 package io.keycloakredwire.keycloak.admin;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.node.ArrayNode;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.connections.AdminConnections;
 import io.keycloakredwire.keycloak.connections.ConnectionBoard;
 import io.keycloakredwire.keycloak.http.JsonHttp;
+import io.keycloakredwire.keycloak.internals.ConsoleRouting;
 import io.keycloakredwire.keycloak.lease.HeldLease;
 import io.keycloakredwire.keycloak.review.GatewaysTab;
 import io.keycloakredwire.keycloak.review.ReviewExport;
 import io.keycloakredwire.keycloak.review.ReviewFilter;
-import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.keycloak.settings.RealmNames;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
-import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Text;
 import jakarta.ws.rs.ForbiddenException;
@@ -21,7 +20,6 @@ import jakarta.ws.rs.PUT;
 import jakarta.ws.rs.Path;
 import jakarta.ws.rs.PathParam;
 import jakarta.ws.rs.QueryParam;
-import jakarta.ws.rs.core.MediaType;
 import jakarta.ws.rs.core.Response;
 import java.io.InputStream;
 import java.time.Instant;
@@ -38,6 +36,7 @@ import org.keycloak.representations.idm.ComponentRepresentation;
 import org.keycloak.services.ErrorResponse;
 import org.keycloak.services.resources.admin.AdminEventBuilder;
 import org.keycloak.services.resources.admin.fgap.AdminPermissionEvaluator;
+import org.keycloak.services.ui.extend.UiTabProvider;
 
 /** The routes under {@code /admin/realms/{realm}/redwire}. */
 public final class AdminResource {
@@ -66,7 +65,7 @@ public final class AdminResource {
     Map<String, String> changes = new LinkedHashMap<>();
     for (Map.Entry<String, JsonNode> change : JsonHttp.read(body, MAX_BODY_BYTES).properties()) {
       if (!change.getValue().isTextual()) {
-        throw JsonHttp.badRequest("'" + Text.printable(change.getKey()) + "' must be a string.");
+        throw JsonHttp.badRequest(Text.quoted(change.getKey()) + " must be a string.");
       }
       changes.put(change.getKey(), change.getValue().textValue());
     }
@@ -85,11 +84,10 @@ public final class AdminResource {
     RealmModel realm = context.realm();
     List<ComponentRepresentation> tabs = new ArrayList<>(List.of(SettingsTab.show(realm)));
     realm
-        .getComponentsStream(realm.getId(), SettingsTab.TYPE)
-        .forEach(other -> tabs.add(SettingsTab.other(context.session(), other)));
-    return Response.ok(tabs, MediaType.APPLICATION_JSON_TYPE)
-        .header("Cache-Control", "no-store")
-        .build();
+        .getComponentsStream(realm.getId(), ConsoleRouting.TAB_TYPE)
+        .forEach(
+            other -> tabs.add(SettingsTab.other(context.session(), UiTabProvider.class, other)));
+    return JsonHttp.entity(tabs);
   }
 
   @PUT
@@ -115,7 +113,7 @@ public final class AdminResource {
     events
         .resource(ResourceType.REALM)
         .operation(OperationType.UPDATE)
-        .resourcePath(Names.REDWIRE)
+        .resourcePath(RealmNames.REDWIRE)
         .representation(changes)
         .success();
     return settings;
@@ -129,9 +127,7 @@ public final class AdminResource {
   @GET
   @Path("leases")
   public Response leases() {
-    return JsonHttp.ok(
-        Json.array(List.of())
-            .addAll(HeldLease.all(context, permissions).stream().map(HeldLease::toJson).toList()));
+    return JsonHttp.list(HeldLease.all(context, permissions).stream().map(HeldLease::toJson));
   }
 
   @GET
@@ -140,9 +136,8 @@ public final class AdminResource {
     if (!GatewaysTab.isOpenTo(permissions)) {
       throw new ForbiddenException();
     }
-    ArrayNode all = Json.array(List.of());
-    ConnectionBoard.of(context).gateways().forEach(each -> all.add(each.toJson(Instant.now())));
-    return JsonHttp.ok(all);
+    return JsonHttp.list(
+        ConnectionBoard.of(context).gateways().stream().map(each -> each.toJson(Instant.now())));
   }
 
   @GET
@@ -156,7 +151,7 @@ public final class AdminResource {
 
   @Path("users/{id}")
   public UserAdminResource user(@PathParam("id") String id) {
-    UserModel user = context.session().users().getUserById(context.realm(), id);
+    UserModel user = context.user(id);
     if (user == null) {
       // As in Keycloak's own routes, only someone who may list users learns that an id is free.
       permissions.users().requireQuery();

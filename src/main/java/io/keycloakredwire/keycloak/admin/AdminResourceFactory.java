@@ -4,11 +4,10 @@ import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.http.RequestChecks;
 import io.keycloakredwire.keycloak.internals.StoredLogin;
 import io.keycloakredwire.keycloak.server.OnSupportedRelease;
-import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.keycloak.server.StatelessFactory;
+import io.keycloakredwire.keycloak.settings.RealmNames;
 import io.keycloakredwire.keycloak.token.TokenSession;
-import org.keycloak.Config;
 import org.keycloak.models.KeycloakSession;
-import org.keycloak.models.KeycloakSessionFactory;
 import org.keycloak.models.RealmModel;
 import org.keycloak.representations.AccessToken;
 import org.keycloak.services.resources.admin.AdminAuth;
@@ -18,11 +17,11 @@ import org.keycloak.services.resources.admin.ext.AdminRealmResourceProviderFacto
 import org.keycloak.services.resources.admin.fgap.AdminPermissionEvaluator;
 
 /** Mounts the admin resource. */
-public final class AdminResourceFactory
+public final class AdminResourceFactory extends StatelessFactory
     implements AdminRealmResourceProviderFactory, AdminRealmResourceProvider, OnSupportedRelease {
   @Override
   public String getId() {
-    return Names.REDWIRE;
+    return RealmNames.REDWIRE;
   }
 
   @Override
@@ -64,13 +63,4 @@ public final class AdminResourceFactory
     token.subject(admin.getUser().getId());
     token.setSessionId(null);
   }
-
-  @Override
-  public void init(Config.Scope config) {}
-
-  @Override
-  public void postInit(KeycloakSessionFactory factory) {}
-
-  @Override
-  public void close() {}
 }

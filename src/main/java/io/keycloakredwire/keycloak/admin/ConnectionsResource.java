@@ -1,10 +1,9 @@
 package io.keycloakredwire.keycloak.admin;
 
-import com.fasterxml.jackson.databind.node.ArrayNode;
 import io.keycloakredwire.keycloak.connections.AdminConnections;
+import io.keycloakredwire.keycloak.connections.LiveConnection;
 import io.keycloakredwire.keycloak.http.JsonHttp;
 import io.keycloakredwire.keycloak.http.RequestChecks;
-import io.keycloakredwire.protocol.Json;
 import jakarta.ws.rs.DELETE;
 import jakarta.ws.rs.ForbiddenException;
 import jakarta.ws.rs.GET;
@@ -12,7 +11,7 @@ import jakarta.ws.rs.Path;
 import jakarta.ws.rs.PathParam;
 import jakarta.ws.rs.QueryParam;
 import jakarta.ws.rs.core.Response;
-import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.services.resources.admin.AdminEventBuilder;
 
@@ -36,13 +35,9 @@ public final class ConnectionsResource {
       @QueryParam("max") @Nullable String max) {
     int skip = RequestChecks.number("first", first, 0, 0, 999_999_999);
     int size = RequestChecks.number("max", max, DEFAULT_PAGE, 0, MAX_PAGE);
-    ArrayNode page = Json.array(List.of());
-    connections
-        .list(each -> user == null || each.subject().equals(user))
-        .skip(skip)
-        .limit(size)
-        .forEach(each -> page.add(each.toJson()));
-    return JsonHttp.ok(page);
+    Stream<LiveConnection> all =
+        connections.list(each -> user == null || each.subject().equals(user));
+    return JsonHttp.list(all.skip(skip).limit(size).map(LiveConnection::toJson));
   }
 
   @DELETE

@@ -29,9 +29,6 @@ import org.keycloak.urls.UrlType;
  * attributes at each request, so no realm keeps a user storage provider of ours.
  */
 final class SettingsCard {
-  static final String COMPONENT_ID = ConsoleRouting.CARD_ID;
-  static final String TYPE = ConsoleRouting.CARD_TYPE;
-
   /** The console takes a link's target from {@code NAME.value} of the form. */
   private static final String LINK_FIELD = "config";
 
@@ -73,11 +70,11 @@ final class SettingsCard {
   /** For the list. With the key {@code enabled}, "Manage priorities" would offer it too. */
   static ComponentRepresentation card(RealmModel realm) {
     ComponentRepresentation card = new ComponentRepresentation();
-    card.setId(COMPONENT_ID);
+    card.setId(ConsoleRouting.CARD_ID);
     card.setName(SettingsTab.PROVIDER);
     card.setParentId(realm.getId());
     card.setProviderId(SettingsTab.PROVIDER);
-    card.setProviderType(TYPE);
+    card.setProviderType(ConsoleRouting.CARD_TYPE);
     card.setConfig(new MultivaluedHashMap<>());
     if (!RealmSettings.of(realm).enabled()) {
       card.getConfig().putSingle("enabled", "false");

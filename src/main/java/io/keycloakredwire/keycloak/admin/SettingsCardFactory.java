@@ -2,6 +2,7 @@ package io.keycloakredwire.keycloak.admin;
 
 import io.keycloakredwire.keycloak.credential.AfterCommit;
 import io.keycloakredwire.keycloak.server.OnSupportedRelease;
+import io.keycloakredwire.keycloak.server.OwnTransaction;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.protocol.MalformedException;
@@ -10,9 +11,7 @@ import java.util.Map;
 import org.keycloak.component.ComponentModel;
 import org.keycloak.component.ComponentValidationException;
 import org.keycloak.models.KeycloakSession;
-import org.keycloak.models.KeycloakSessionFactory;
 import org.keycloak.models.RealmModel;
-import org.keycloak.models.utils.KeycloakModelUtils;
 import org.keycloak.provider.ProviderConfigProperty;
 import org.keycloak.storage.UserStorageProvider;
 import org.keycloak.storage.UserStorageProviderFactory;
@@ -62,18 +61,8 @@ public final class SettingsCardFactory
       throw new IllegalStateException("the form was validated a moment ago", e);
     }
     // Keycloak stores a component that is removed in the transaction that added it.
-    KeycloakSessionFactory sessions = session.getKeycloakSessionFactory();
-    String realmId = realm.getId();
-    AfterCommit.run(
-        session,
-        () ->
-            KeycloakModelUtils.runJobInTransaction(
-                sessions,
-                later -> {
-                  RealmModel stored = later.realms().getRealm(realmId);
-                  later.getContext().setRealm(stored);
-                  stored.removeComponent(form);
-                }));
+    OwnTransaction later = OwnTransaction.beside(session, realm);
+    AfterCommit.run(session, () -> later.run((own, stored) -> stored.removeComponent(form)));
   }
 
   /** While the component is stored, it does nothing. */

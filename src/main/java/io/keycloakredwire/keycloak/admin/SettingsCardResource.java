@@ -3,6 +3,7 @@ package io.keycloakredwire.keycloak.admin;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.http.JsonHttp;
+import io.keycloakredwire.keycloak.internals.ConsoleRouting;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.protocol.MalformedException;
@@ -10,7 +11,6 @@ import jakarta.ws.rs.DELETE;
 import jakarta.ws.rs.GET;
 import jakarta.ws.rs.PUT;
 import jakarta.ws.rs.Path;
-import jakarta.ws.rs.core.MediaType;
 import jakarta.ws.rs.core.Response;
 import java.io.InputStream;
 import java.util.ArrayList;
@@ -19,7 +19,6 @@ import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.RealmModel;
 import org.keycloak.representations.idm.ComponentRepresentation;
 import org.keycloak.services.ErrorResponse;
@@ -30,22 +29,19 @@ import org.keycloak.storage.UserStorageProvider;
  * Answers the console's calls for {@link SettingsCard}, which {@link ConsoleRouting} sends here.
  */
 public final class SettingsCardResource {
-
-  private final KeycloakSession session;
-  private final RealmModel realm;
+  private final RealmContext context;
   private final AdminPermissionEvaluator permissions;
   private final Writer writer;
+
+  SettingsCardResource(RealmContext context, AdminPermissionEvaluator permissions, Writer writer) {
+    this.context = context;
+    this.permissions = permissions;
+    this.writer = writer;
+  }
 
   /** Changes settings, and records the admin event. */
   interface Writer {
     RealmSettings apply(Map<String, String> changes) throws MalformedException;
-  }
-
-  SettingsCardResource(RealmContext context, AdminPermissionEvaluator permissions, Writer writer) {
-    this.session = context.session();
-    this.realm = context.realm();
-    this.permissions = permissions;
-    this.writer = writer;
   }
 
   /** The realm's user storage providers as Keycloak lists them, and the card. */
@@ -53,20 +49,23 @@ public final class SettingsCardResource {
   @Path("list")
   public Response list() {
     permissions.realm().requireViewRealm();
+    RealmModel realm = context.realm();
     List<ComponentRepresentation> cards = new ArrayList<>();
     realm
-        .getComponentsStream(realm.getId(), SettingsCard.TYPE)
-        .forEach(other -> cards.add(SettingsTab.other(session, UserStorageProvider.class, other)));
+        .getComponentsStream(realm.getId(), ConsoleRouting.CARD_TYPE)
+        .forEach(
+            other ->
+                cards.add(SettingsTab.other(context.session(), UserStorageProvider.class, other)));
     if (SettingsCard.isIn(realm)) {
       cards.add(SettingsCard.card(realm));
     }
-    return json(cards);
+    return JsonHttp.entity(cards);
   }
 
   @GET
   public Response form() {
     permissions.realm().requireViewRealm();
-    return json(SettingsCard.form(session, realm));
+    return JsonHttp.entity(SettingsCard.form(context.session(), context.realm()));
   }
 
   @PUT
@@ -74,7 +73,7 @@ public final class SettingsCardResource {
     permissions.realm().requireManageRealm();
     JsonNode form = JsonHttp.read(body, AdminResource.MAX_BODY_BYTES).path("config");
     try {
-      writer.apply(SettingsCard.changes(realm, field -> first(form.path(field))));
+      writer.apply(SettingsCard.changes(context.realm(), field -> first(form.path(field))));
       return Response.noContent().build();
     } catch (MalformedException e) {
       throw ErrorResponse.error(e.getMessage(), Response.Status.BAD_REQUEST);
@@ -92,11 +91,5 @@ public final class SettingsCardResource {
   private static @Nullable String first(JsonNode field) {
     JsonNode value = field.isArray() ? field.path(0) : field;
     return field.isMissingNode() ? null : value.asText("");
-  }
-
-  private static Response json(Object entity) {
-    return Response.ok(entity, MediaType.APPLICATION_JSON_TYPE)
-        .header("Cache-Control", "no-store")
-        .build();
   }
 }

@@ -21,7 +21,6 @@ import org.keycloak.models.utils.ModelToRepresentation;
 import org.keycloak.provider.Provider;
 import org.keycloak.provider.ProviderConfigProperty;
 import org.keycloak.representations.idm.ComponentRepresentation;
-import org.keycloak.services.ui.extend.UiTabProvider;
 
 /**
  * The RedWire tab's form. The console takes it for a stored component, but it is made from the
@@ -32,9 +31,6 @@ final class SettingsTab {
   /** The provider's id, which the console shows as the tab's title. */
   static final String PROVIDER = "RedWire";
 
-  static final String COMPONENT_ID = ConsoleRouting.TAB_ID;
-  static final String TYPE = ConsoleRouting.TAB_TYPE;
-
   private SettingsTab() {}
 
   static List<ProviderConfigProperty> fields() {
@@ -43,20 +39,15 @@ final class SettingsTab {
 
   static ComponentRepresentation show(RealmModel realm) {
     ComponentRepresentation tab = new ComponentRepresentation();
-    tab.setId(COMPONENT_ID);
+    tab.setId(ConsoleRouting.TAB_ID);
     tab.setParentId(realm.getId());
     tab.setProviderId(PROVIDER);
-    tab.setProviderType(TYPE);
+    tab.setProviderType(ConsoleRouting.TAB_TYPE);
     tab.setConfig(new org.keycloak.common.util.MultivaluedHashMap<>());
     for (Setting setting : Setting.values()) {
       tab.getConfig().put(field(setting), shown(realm, setting));
     }
     return tab;
-  }
-
-  /** Another provider's tab. */
-  static ComponentRepresentation other(KeycloakSession session, ComponentModel tab) {
-    return other(session, UiTabProvider.class, tab);
   }
 
   /** A stored component. As in Keycloak's own list, one whose provider is gone has no values. */

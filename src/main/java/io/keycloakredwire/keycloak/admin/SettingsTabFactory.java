@@ -1,21 +1,20 @@
 package io.keycloakredwire.keycloak.admin;
 
 import io.keycloakredwire.keycloak.server.OnSupportedRelease;
-import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.keycloak.server.StatelessFactory;
+import io.keycloakredwire.keycloak.settings.RealmNames;
 import java.util.List;
 import java.util.Map;
-import org.keycloak.Config;
 import org.keycloak.component.ComponentModel;
 import org.keycloak.component.ComponentValidationException;
 import org.keycloak.models.KeycloakSession;
-import org.keycloak.models.KeycloakSessionFactory;
 import org.keycloak.models.RealmModel;
 import org.keycloak.provider.ProviderConfigProperty;
 import org.keycloak.services.ui.extend.UiTabProvider;
 import org.keycloak.services.ui.extend.UiTabProviderFactory;
 
 /** Puts the RedWire tab among the realm's settings, where {@code declarative-ui} is on. */
-public final class SettingsTabFactory
+public final class SettingsTabFactory extends StatelessFactory
     implements UiTabProvider, UiTabProviderFactory<ComponentModel>, OnSupportedRelease {
   @Override
   public String getId() {
@@ -29,7 +28,7 @@ public final class SettingsTabFactory
 
   @Override
   public Map<String, String> getParams() {
-    return Map.of("tab", Names.REDWIRE);
+    return Map.of("tab", RealmNames.REDWIRE);
   }
 
   @Override
@@ -50,13 +49,4 @@ public final class SettingsTabFactory
     throw new ComponentValidationException(
         "RedWire settings are realm attributes. Change them with PUT /admin/realms/REALM/redwire.");
   }
-
-  @Override
-  public void init(Config.Scope config) {}
-
-  @Override
-  public void postInit(KeycloakSessionFactory factory) {}
-
-  @Override
-  public void close() {}
 }

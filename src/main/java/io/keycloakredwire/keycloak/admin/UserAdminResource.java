@@ -1,15 +1,15 @@
 package io.keycloakredwire.keycloak.admin;
 
-import io.keycloakredwire.keycloak.access.Levels;
+import io.keycloakredwire.keycloak.access.AuthLevels;
+import io.keycloakredwire.keycloak.access.LoginSituation;
 import io.keycloakredwire.keycloak.access.RealmContext;
-import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.apikey.ApiKey;
 import io.keycloakredwire.keycloak.apikey.ApiKeys;
 import io.keycloakredwire.keycloak.apikey.KeyOutcome;
 import io.keycloakredwire.keycloak.apikey.KeyRequest;
 import io.keycloakredwire.keycloak.http.JsonHttp;
 import io.keycloakredwire.keycloak.lease.LeaseResource;
-import io.keycloakredwire.keycloak.lease.Leases;
+import io.keycloakredwire.keycloak.lease.UserLeases;
 import io.keycloakredwire.keycloak.scram.DatabasePasswords;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.Secret;
@@ -54,9 +54,9 @@ public final class UserAdminResource {
       @QueryParam("peer") @Nullable String peer,
       @QueryParam("acr") @Nullable String acr) {
     permissions.users().requireView(user);
-    Situation situation =
-        Situation.at(peer)
-            .with(Levels.of(Levels.named(acr, AcrUtils.getAcrLoaMap(context.realm()))));
+    LoginSituation situation =
+        LoginSituation.at(peer)
+            .with(AuthLevels.of(AuthLevels.named(acr, AcrUtils.getAcrLoaMap(context.realm()))));
     return JsonHttp.ok(AccessExplanation.of(context, user, tenant, situation));
   }
 
@@ -121,7 +121,7 @@ public final class UserAdminResource {
   @Path("credentials/{credentialId}")
   public Response removeCredential(@PathParam("credentialId") String id) {
     permissions.users().requireManage(user);
-    if (new Leases(context, user).active().stream().anyMatch(lease -> lease.id().equals(id))) {
+    if (new UserLeases(context, user).active().stream().anyMatch(lease -> lease.id().equals(id))) {
       return leases().delete(id);
     }
     return DatabasePasswords.find(user).filter(found -> found.getId().equals(id)).isPresent()

@@ -6,8 +6,8 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import io.keycloakredwire.keycloak.access.AllowedNetworks;
 import io.keycloakredwire.keycloak.access.DirectoryIdentity;
-import io.keycloakredwire.keycloak.access.Networks;
 import io.keycloakredwire.keycloak.credential.LastUse;
 import io.keycloakredwire.keycloak.server.CredentialTypes;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
@@ -43,10 +43,7 @@ public record ApiKey(
     Instant expires,
     @Nullable Instant lastUsed,
     Secret hash,
-    @Nullable Networks networks) {
-  /** The credential type. */
-  public static final String TYPE = CredentialTypes.KEY;
-
+    @Nullable AllowedNetworks networks) {
   private static final int VERSION = 1;
   private static final int WITH_NETWORKS = 2;
 
@@ -54,11 +51,8 @@ public record ApiKey(
   private static final Cache<List<String>, Optional<ApiKey>> PARSED =
       Caffeine.newBuilder().maximumSize(20_000).expireAfterWrite(Duration.ofMinutes(5)).build();
 
-  /** Empty for another type, a damaged credential or a later format: such a one lets nobody in. */
-  static Optional<ApiKey> read(@Nullable CredentialModel credential) {
-    if (credential == null || !TYPE.equals(credential.getType())) {
-      return Optional.empty();
-    }
+  /** Empty for a damaged credential or a later format: such a one lets nobody in. */
+  static Optional<ApiKey> read(CredentialModel credential) {
     String data = requireNonNullElse(credential.getCredentialData(), "");
     String secret = requireNonNullElse(credential.getSecretData(), "");
     return PARSED.get(
@@ -84,7 +78,7 @@ public record ApiKey(
               Instant.parse(Json.text(data, "expires")),
               LastUse.of(credential),
               new Secret(Json.text(Json.parse(secretText), "sha256")),
-              version == VERSION ? null : Networks.parse(Json.texts(data, "networks"))));
+              version == VERSION ? null : AllowedNetworks.parse(Json.texts(data, "networks"))));
     } catch (MalformedException | DateTimeException e) {
       return Optional.empty();
     }
@@ -93,7 +87,7 @@ public record ApiKey(
   CredentialModel toCredential(UserModel user) {
     CredentialModel credential = new CredentialModel();
     credential.setId(id);
-    credential.setType(TYPE);
+    credential.setType(CredentialTypes.KEY);
     credential.setCreatedDate(created.toEpochMilli());
     // Keycloak wants labels to differ, and a key and its successor may well share a name.
     credential.setUserLabel(

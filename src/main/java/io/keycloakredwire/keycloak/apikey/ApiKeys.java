@@ -4,13 +4,14 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import io.keycloakredwire.keycloak.access.Access;
+import io.keycloakredwire.keycloak.access.AllowedNetworks;
 import io.keycloakredwire.keycloak.access.DirectoryIdentity;
+import io.keycloakredwire.keycloak.access.LoginSituation;
 import io.keycloakredwire.keycloak.access.LoginTerms;
-import io.keycloakredwire.keycloak.access.Networks;
 import io.keycloakredwire.keycloak.access.RealmContext;
-import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.credential.CredentialIds;
 import io.keycloakredwire.keycloak.credential.CredentialLock;
+import io.keycloakredwire.keycloak.server.CredentialTypes;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Json;
@@ -29,28 +30,15 @@ import org.keycloak.common.util.Time;
 import org.keycloak.models.UserModel;
 
 /** One user's API keys. */
-public final class ApiKeys {
+public record ApiKeys(RealmContext context, UserModel user) {
   public static final int MAX_KEYS = 20;
   public static final int MAX_NAME = 100;
 
   private static final SecureRandom RANDOM = new SecureRandom();
 
-  private final RealmContext context;
-  private final UserModel user;
-
-  public ApiKeys(RealmContext context, UserModel user) {
-    this.context = context;
-    this.user = user;
-  }
-
-  /** Oldest first, expired ones too. */
-  public List<ApiKey> list() {
-    return of(user).toList();
-  }
-
   public ArrayNode toJson() {
     ArrayNode json = Json.array(List.of());
-    list().forEach(key -> json.add(key.toJson(context.settings())));
+    of(user).forEach(key -> json.add(key.toJson(context.settings())));
     return json;
   }
 
@@ -71,7 +59,8 @@ public final class ApiKeys {
     Access access =
         context
             .rule()
-            .decideDespiteLockout(user, request.tenant(), LoginTerms.NONE.in(Situation.ANYWHERE));
+            .decideDespiteLockout(
+                user, request.tenant(), LoginTerms.NONE.in(LoginSituation.ANYWHERE));
     if (access instanceof Access.Refused refused) {
       return new KeyOutcome.Refused(400, refused.cause().wireName(), refused.cause().description());
     }
@@ -94,7 +83,7 @@ public final class ApiKeys {
       Role role,
       @Nullable String tenant,
       int days,
-      @Nullable Networks networks) {
+      @Nullable AllowedNetworks networks) {
     if (!makeRoom(user)) {
       return new KeyOutcome.Refused(
           409, "too_many_keys", "A user may have at most " + MAX_KEYS + " keys. Revoke one first.");
@@ -130,11 +119,12 @@ public final class ApiKeys {
 
   /** The user whom a well-formed key names. That proves nothing. */
   public static Optional<UserModel> namedBy(RealmContext context, Secret key) {
-    return KeyText.owner(key).map(id -> context.session().users().getUserById(context.realm(), id));
+    return KeyText.owner(key).map(id -> context.user(id));
   }
 
+  /** Oldest first, expired ones too. */
   public static Stream<ApiKey> of(UserModel user) {
-    return DirectoryIdentity.credentials(user, ApiKey.TYPE)
+    return DirectoryIdentity.credentials(user, CredentialTypes.KEY)
         .flatMap(credential -> ApiKey.read(credential).stream());
   }
 

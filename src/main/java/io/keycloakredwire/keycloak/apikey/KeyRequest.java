@@ -1,7 +1,7 @@
 package io.keycloakredwire.keycloak.apikey;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.keycloakredwire.keycloak.access.Networks;
+import io.keycloakredwire.keycloak.access.AllowedNetworks;
 import io.keycloakredwire.keycloak.http.JsonHttp;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
@@ -23,13 +23,7 @@ public record KeyRequest(
     @Nullable Integer days,
     @Nullable Role role,
     @Nullable String tenant,
-    @Nullable Networks networks) {
-
-  public KeyRequest(
-      String name, @Nullable Integer days, @Nullable Role role, @Nullable String tenant) {
-    this(name, days, role, tenant, null);
-  }
-
+    @Nullable AllowedNetworks networks) {
   /** Reads a request's body, or throws the 400 or 413 that the caller should see. */
   public static KeyRequest read(@Nullable InputStream body) {
     return JsonHttp.read(body, KeyRequest::fromJson);
@@ -51,7 +45,7 @@ public record KeyRequest(
         role,
         Json.optionalText(json, "tenant"),
         json.hasNonNull("networks")
-            ? Networks.parse(
+            ? AllowedNetworks.parse(
                 json.get("networks").isTextual()
                     ? List.of(Json.text(json, "networks"))
                     : Json.texts(json, "networks"))

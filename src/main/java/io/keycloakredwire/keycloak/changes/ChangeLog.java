@@ -38,7 +38,7 @@ final class ChangeLog {
    */
   record News(String cursor, List<Long> keys, boolean incomplete, boolean revised) {}
 
-  private record Place(long next, long revision) {}
+  private record Position(long next, long revision) {}
 
   private static final class Origin {
     final ArrayDeque<Long> keys = new ArrayDeque<>();
@@ -72,13 +72,13 @@ final class ChangeLog {
   /** Any text that is no cursor counts as one that has seen nothing. */
   synchronized News since(String cursor, String self, long revision) {
     forgetTheSilent(self);
-    Map<String, Place> seen = parse(cursor);
+    Map<String, Position> seen = parse(cursor);
     boolean incomplete = !seen.keySet().equals(origins.keySet());
     List<Long> keys = new ArrayList<>();
     StringJoiner next = new StringJoiner(" ");
     for (Map.Entry<String, Origin> each : origins.entrySet()) {
       Origin origin = each.getValue();
-      Place place = seen.getOrDefault(each.getKey(), new Place(origin.next, 0));
+      Position place = seen.getOrDefault(each.getKey(), new Position(origin.next, 0));
       // A cursor is ahead where another node has heard a notice a moment before this one.
       long unseen = Math.max(0, origin.next - place.next);
       if (unseen > origin.keys.size() || unseen + keys.size() > MAX_NOTICES) {
@@ -94,7 +94,7 @@ final class ChangeLog {
               + ":"
               + (each.getKey().equals(self) ? revision : place.revision));
     }
-    Place own = seen.get(self);
+    Position own = seen.get(self);
     return new News(next.toString(), keys, incomplete, own == null || own.revision != revision);
   }
 
@@ -111,8 +111,8 @@ final class ChangeLog {
                 now - each.getValue().heardAt > SILENCE.toNanos() && !each.getKey().equals(except));
   }
 
-  private static Map<String, Place> parse(String cursor) {
-    Map<String, Place> places = new HashMap<>();
+  private static Map<String, Position> parse(String cursor) {
+    Map<String, Position> places = new HashMap<>();
     PLACE
         .matcher(cursor)
         .results()
@@ -120,7 +120,7 @@ final class ChangeLog {
             place ->
                 places.put(
                     place.group(1),
-                    new Place(Long.parseLong(place.group(2)), Long.parseLong(place.group(3)))));
+                    new Position(Long.parseLong(place.group(2)), Long.parseLong(place.group(3)))));
     return places;
   }
 }

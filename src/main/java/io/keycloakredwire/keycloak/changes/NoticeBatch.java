@@ -9,7 +9,7 @@ import java.util.stream.Stream;
  *
  * @param node empty from a node that has just started, and asks whether anyone listens
  * @param first the number of the first key
- * @param polled whether an engine polls that node
+ * @param polled whether a gateway polls that node
  */
 record NoticeBatch(String node, long first, boolean polled, List<Long> keys) {
   private static final String VERSION = "1";

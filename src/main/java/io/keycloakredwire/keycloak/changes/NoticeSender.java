@@ -12,7 +12,7 @@ import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One node's part in spreading notices. It sleeps, and notes nothing, until an engine polls some
+ * One node's part in spreading notices. It sleeps, and notes nothing, until a gateway polls some
  * node. It wakes under a new name, so that what it did asleep leads to a full check.
  */
 final class NoticeSender {

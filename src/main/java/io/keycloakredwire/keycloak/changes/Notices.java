@@ -29,7 +29,7 @@ import org.keycloak.models.utils.KeycloakModelUtils;
 import org.keycloak.provider.Provider;
 
 /**
- * Tells engines which users, logins and tokens were touched. A notice is a hash of an id, and says
+ * Tells gateways which users, logins and tokens were touched. A notice is a hash of an id, and says
  * nothing of what changed: the grant check finds that out.
  */
 public final class Notices {
@@ -52,7 +52,7 @@ public final class Notices {
 
   private Notices() {}
 
-  /** Empty where this node cannot watch its storage. Engines then check every grant each time. */
+  /** Empty where this node cannot watch its storage. Gateways then check every grant each time. */
   public static Optional<Changes> since(RealmContext context, RealmKey key, String cursor) {
     if (sessions == null) {
       return Optional.empty();
@@ -74,7 +74,7 @@ public final class Notices {
             context.settings().flag(Setting.SCRAM_REMEMBER)));
   }
 
-  /** How an engine of this realm sees a notice of this id. */
+  /** How a gateway of this realm sees a notice of this id. */
   public static String keyOf(RealmKey key, String id) {
     return blind(key, hash(id));
   }
@@ -199,7 +199,7 @@ public final class Notices {
     return ByteBuffer.wrap(Sha256.digest(id.getBytes(UTF_8))).getLong();
   }
 
-  /** Notices know no realm. Under a realm's key, those of the others tell its engines nothing. */
+  /** Notices know no realm. Under a realm's key, those of the others tell its gateways nothing. */
   private static String blind(RealmKey key, long hash) {
     return Sha256.text(Arrays.copyOf(key.derive("notice", Long.toString(hash)), 9));
   }

@@ -1,4 +1,4 @@
-/** Notices of what was touched, spread across the cluster for engines to poll. */
+/** Notices of what was touched, spread across the cluster for gateways to poll. */
 @NullMarked
 package io.keycloakredwire.keycloak.changes;
 

@@ -1,7 +1,7 @@
 package io.keycloakredwire.keycloak.connections;
 
 import io.keycloakredwire.keycloak.access.RealmContext;
-import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.keycloak.settings.RealmNames;
 import io.keycloakredwire.protocol.ConnectionReport;
 import java.util.Collections;
 import java.util.HashMap;
@@ -9,7 +9,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 import org.keycloak.events.admin.OperationType;
 import org.keycloak.events.admin.ResourceType;
 import org.keycloak.models.AdminRoles;
@@ -25,7 +24,7 @@ public final class AdminConnections {
   private final Map<String, Boolean> viewable = new HashMap<>();
 
   /** What came of asking for a connection's end. */
-  public enum Outcome {
+  public enum EndResult {
     ENDED,
     NOT_FOUND,
     FORBIDDEN
@@ -54,29 +53,29 @@ public final class AdminConnections {
     if (permissions.hasOneAdminRole(AdminRoles.MANAGE_USERS)) {
       return true;
     }
-    UserModel user = user(connection.subject());
+    UserModel user = context.user(connection.subject());
     return user == null ? permissions.users().canManage() : permissions.users().canManage(user);
   }
 
-  public Outcome end(String id, AdminEventBuilder events) {
+  public EndResult end(String id, AdminEventBuilder events) {
     LiveConnection found =
         board.connections().stream().filter(each -> each.id().equals(id)).findAny().orElse(null);
     if (found == null) {
-      return Outcome.NOT_FOUND;
+      return EndResult.NOT_FOUND;
     }
     if (!mayEnd(found)) {
-      return Outcome.FORBIDDEN;
+      return EndResult.FORBIDDEN;
     }
     board.end(found, ConnectionReport.Ending.ENDED_BY_ADMIN);
     events
         .resource(ResourceType.USER_SESSION)
         .operation(OperationType.DELETE)
-        .resourcePath(Names.REDWIRE, "connections", found.id())
+        .resourcePath(RealmNames.REDWIRE, "connections", found.id())
         .detail("user_id", found.subject())
         .detail("username", found.connection().username())
         .representation(found.toJson())
         .success();
-    return Outcome.ENDED;
+    return EndResult.ENDED;
   }
 
   private Stream<LiveConnection> visible(Stream<LiveConnection> connections) {
@@ -88,11 +87,7 @@ public final class AdminConnections {
 
   /** An anonymous client has no user, so it takes the permission for all users. */
   private boolean mayView(String subject) {
-    UserModel user = user(subject);
+    UserModel user = context.user(subject);
     return user == null ? permissions.users().canView() : permissions.users().canView(user);
-  }
-
-  private @Nullable UserModel user(String subject) {
-    return context.session().users().getUserById(context.realm(), subject);
   }
 }

@@ -1,6 +1,5 @@
 package io.keycloakredwire.keycloak.connections;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
 import io.keycloakredwire.keycloak.access.RealmContext;
@@ -37,8 +36,8 @@ import org.jspecify.annotations.Nullable;
 public final class ConnectionBoard {
   static final int MAX_GATEWAYS = 256;
 
-  private static final Duration GATEWAY_LIFE = Duration.ofMinutes(1);
-  private static final Duration PART_LIFE = Duration.ofMinutes(15);
+  private static final Duration GATEWAY_LIFETIME = Duration.ofMinutes(1);
+  private static final Duration PART_LIFETIME = Duration.ofMinutes(15);
   private static final int MAX_TRIES = 100;
 
   /** A part never changes, so an entry is never stale. The weight is in connections. */
@@ -55,10 +54,6 @@ public final class ConnectionBoard {
 
   /** It holds the format's version, since nodes with different JARs may share the cache. */
   private final String prefix;
-
-  private interface Reader<T> {
-    T read(JsonNode json) throws MalformedException;
-  }
 
   ConnectionBoard(SharedTexts texts, String realmId, InstantSource clock) {
     this.texts = texts;
@@ -83,7 +78,7 @@ public final class ConnectionBoard {
     if (kept) {
       long next = report.next() + (report.changes().isEmpty() ? 0 : 1);
       KnownGateway now = new KnownGateway(report.gateway(), clock.instant(), report.first(), next);
-      texts.put(key(id, "status"), now.stored(), GATEWAY_LIFE);
+      texts.put(key(id, "status"), now.stored(), GATEWAY_LIFETIME);
       if (before != null) {
         removeParts(before, report.first());
       }
@@ -142,7 +137,7 @@ public final class ConnectionBoard {
       }
       ends.put(connection.id(), ending);
       String after = new ConnectionReport.Answer(false, ends).toJson().toString();
-      if (texts.swap(key, before, after, GATEWAY_LIFE)) {
+      if (texts.swap(key, before, after, GATEWAY_LIFETIME)) {
         return;
       }
     }
@@ -166,7 +161,7 @@ public final class ConnectionBoard {
             key(report.gateway().id(), report.next()),
             null,
             report.changes().toJson().toString(),
-            PART_LIFE);
+            PART_LIFETIME);
   }
 
   private void removeParts(KnownGateway gateway, long below) {
@@ -186,7 +181,7 @@ public final class ConnectionBoard {
     if (ids.size() > MAX_GATEWAYS) {
       return false;
     }
-    texts.put(prefix + "gateways", String.join(",", ids), PART_LIFE);
+    texts.put(prefix + "gateways", String.join(",", ids), PART_LIFETIME);
     return true;
   }
 
@@ -234,7 +229,7 @@ public final class ConnectionBoard {
     return prefix + gatewayId + "/" + entry;
   }
 
-  private static <T> T parse(String stored, Reader<T> reader) {
+  private static <T> T parse(String stored, Json.Reader<T> reader) {
     try {
       return reader.read(Json.parse(stored));
     } catch (MalformedException e) {

@@ -1,11 +1,9 @@
 package io.keycloakredwire.keycloak.connections;
 
-import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.http.JsonHttp;
 import io.keycloakredwire.protocol.ConnectionReport;
 import io.keycloakredwire.protocol.GatewayStatus;
 import io.keycloakredwire.protocol.Json;
-import io.keycloakredwire.protocol.MalformedException;
 import jakarta.ws.rs.POST;
 import jakarta.ws.rs.Path;
 import jakarta.ws.rs.core.Response;
@@ -17,36 +15,29 @@ public final class ReportResource {
 
   private final ConnectionBoard board;
 
-  public ReportResource(RealmContext context, String clientId) {
-    this.board = ConnectionBoard.of(context);
+  public ReportResource(ConnectionBoard board) {
+    this.board = board;
   }
 
   @POST
   public Response report(InputStream body) {
-    try {
-      return board
-          .take(ConnectionReport.fromJson(JsonHttp.read(body, MAX_BODY_BYTES)))
-          .map(answer -> JsonHttp.ok(answer.toJson()))
-          .orElseThrow(
-              () ->
-                  JsonHttp.error(
-                      409,
-                      "too_many_gateways",
-                      "A realm lists at most " + ConnectionBoard.MAX_GATEWAYS + " gateways."));
-    } catch (MalformedException e) {
-      throw JsonHttp.badRequest(e);
+    ConnectionReport report =
+        JsonHttp.parse(JsonHttp.read(body, MAX_BODY_BYTES), ConnectionReport::fromJson);
+    ConnectionReport.Answer answer = board.take(report).orElse(null);
+    if (answer == null) {
+      throw JsonHttp.error(
+          409,
+          "too_many_gateways",
+          "A realm lists at most " + ConnectionBoard.MAX_GATEWAYS + " gateways.");
     }
+    return JsonHttp.ok(answer.toJson());
   }
 
   /** A gateway's last word, which takes it off the list at once. */
   @POST
   @Path("stopped")
   public Response stopped(InputStream body) {
-    try {
-      board.forget(GatewayStatus.fromJson(JsonHttp.read(body, MAX_BODY_BYTES)).id());
-      return JsonHttp.ok(Json.object());
-    } catch (MalformedException e) {
-      throw JsonHttp.badRequest(e);
-    }
+    board.forget(JsonHttp.parse(JsonHttp.read(body, MAX_BODY_BYTES), GatewayStatus::fromJson).id());
+    return JsonHttp.ok(Json.object());
   }
 }

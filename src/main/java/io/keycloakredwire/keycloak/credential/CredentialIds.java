@@ -9,7 +9,6 @@ import org.keycloak.models.UserModel;
  * those ids are marked, and the call can be told from its URL and sent to the admin resource.
  */
 public final class CredentialIds {
-
   private CredentialIds() {}
 
   /** Ask before {@link CredentialLock#change}, within which no user is a service account. */

@@ -1,7 +1,5 @@
 package io.keycloakredwire.keycloak.credential;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import io.keycloakredwire.keycloak.access.ClusterLocks;
 import io.keycloakredwire.keycloak.access.PollingWait;
 import io.keycloakredwire.keycloak.access.RealmContext;
@@ -10,7 +8,6 @@ import io.keycloakredwire.protocol.Sha256;
 import java.time.Duration;
 import java.util.UUID;
 import java.util.function.Supplier;
-import org.keycloak.models.AbstractKeycloakTransaction;
 import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.KeycloakSessionFactory;
 import org.keycloak.models.UserModel;
@@ -19,20 +16,14 @@ import org.keycloak.models.UserModel;
  * Makes changes to one user's database credentials take turns, across the cluster. Without it,
  * racing requests could pass the limit on keys.
  */
-public final class CredentialLock extends AbstractKeycloakTransaction {
+public final class CredentialLock {
   /** A node that dies with the lock blocks the user's changes no longer than this. */
   private static final long HOLD_SECONDS = 30;
 
   private static final PollingWait WAIT =
       new PollingWait(Duration.ofMillis(20), Duration.ofSeconds(10));
 
-  private final KeycloakSessionFactory sessions;
-  private final String key;
-
-  private CredentialLock(KeycloakSessionFactory sessions, String key) {
-    this.sessions = sessions;
-    this.key = key;
-  }
+  private CredentialLock() {}
 
   /**
    * Reads and changes the user's credentials as the database has them. The lock is held until the
@@ -40,10 +31,13 @@ public final class CredentialLock extends AbstractKeycloakTransaction {
    */
   public static <T> T change(RealmContext context, UserModel user, Supplier<T> change) {
     KeycloakSession session = context.session();
-    if (!WAIT.until(() -> take(session, user))) {
+    String key = "redwire.credentials." + Sha256.textOf(user.getId());
+    if (!WAIT.until(() -> ClusterLocks.claim(session, key, HOLD_SECONDS))) {
       throw JsonHttp.error(
           503, "busy", "Another change to this user's credentials is under way. Try again.");
     }
+    KeycloakSessionFactory sessions = session.getKeycloakSessionFactory();
+    AfterCommit.orRollback(session, () -> ClusterLocks.release(sessions, key));
 
     // Keycloak refuses to write a service account's credentials, though it reads, exports and
     // imports them. No other transaction sees the link missing.
@@ -63,26 +57,5 @@ public final class CredentialLock extends AbstractKeycloakTransaction {
         user.setServiceAccountClientLink(link);
       }
     }
-  }
-
-  private static boolean take(KeycloakSession session, UserModel user) {
-    String key = "redwire.credentials." + Sha256.text(Sha256.digest(user.getId().getBytes(UTF_8)));
-    if (!ClusterLocks.claim(session, key, HOLD_SECONDS)) {
-      return false;
-    }
-    session
-        .getTransactionManager()
-        .enlistAfterCompletion(new CredentialLock(session.getKeycloakSessionFactory(), key));
-    return true;
-  }
-
-  @Override
-  protected void commitImpl() {
-    ClusterLocks.release(sessions, key);
-  }
-
-  @Override
-  protected void rollbackImpl() {
-    commitImpl();
   }
 }

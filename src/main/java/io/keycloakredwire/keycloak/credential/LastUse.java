@@ -6,20 +6,19 @@ import io.keycloakredwire.keycloak.access.DirectoryIdentity;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.changes.Notices;
 import io.keycloakredwire.keycloak.internals.CredentialRows;
+import io.keycloakredwire.keycloak.server.OwnTransaction;
 import io.keycloakredwire.protocol.Json;
 import java.time.DateTimeException;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.common.util.Time;
 import org.keycloak.credential.CredentialModel;
 import org.keycloak.models.KeycloakSession;
-import org.keycloak.models.KeycloakSessionFactory;
-import org.keycloak.models.RealmModel;
 import org.keycloak.models.UserModel;
-import org.keycloak.models.utils.KeycloakModelUtils;
 
 /**
  * When a key or database password was last used, to within an hour. A node writes it at most once
@@ -43,8 +42,7 @@ public final class LastUse {
     if (NOTED.getIfPresent(name) != null || NOTED.asMap().putIfAbsent(name, true) != null) {
       return;
     }
-    KeycloakSessionFactory sessions = context.session().getKeycloakSessionFactory();
-    String realmId = context.realm().getId();
+    OwnTransaction later = OwnTransaction.beside(context.session(), context.realm());
     Instant now = Instant.ofEpochSecond(Time.currentTime());
     // In a transaction of its own, so that nothing that goes wrong here can fail the handshake.
     AfterCommit.run(
@@ -53,9 +51,8 @@ public final class LastUse {
           try {
             // When all reconnect at once, a notice for each would queue up before those that
             // matter.
-            KeycloakModelUtils.runJobInTransaction(
-                sessions,
-                own -> Notices.unannounced(own, () -> write(own, realmId, userId, used, now)));
+            later.run(
+                (own, realm) -> Notices.unannounced(own, () -> write(own, userId, used, now)));
           } catch (RuntimeException e) {
             // Only the class: a database's message can quote the row, and so the verifier.
             LOG.infof(
@@ -73,31 +70,21 @@ public final class LastUse {
   }
 
   private static void write(
-      KeycloakSession session,
-      String realmId,
-      String userId,
-      Predicate<CredentialModel> used,
-      Instant now) {
-    RealmModel realm = session.realms().getRealm(realmId);
-    session.getContext().setRealm(realm);
-    UserModel user = session.users().getUserById(realm, userId);
-    if (user != null) {
-      DirectoryIdentity.credentials(user)
-          .filter(used)
-          .findAny()
-          .ifPresent(
-              seen ->
-                  CredentialRows.editData(
-                      session,
-                      user,
-                      seen.getId(),
-                      stored ->
-                          used.test(stored)
-                              ? DirectoryIdentity.bind(
-                                  user,
-                                  Json.parseOrEmpty(stored.getCredentialData())
-                                      .put(FIELD, now.toString()))
-                              : stored.getCredentialData()));
+      KeycloakSession session, String userId, Predicate<CredentialModel> used, Instant now) {
+    UserModel user = session.users().getUserById(session.getContext().getRealm(), userId);
+    if (user == null) {
+      return;
     }
+    Function<CredentialModel, String> stamp =
+        stored -> {
+          String data = stored.getCredentialData();
+          return used.test(stored)
+              ? DirectoryIdentity.bind(user, Json.parseOrEmpty(data).put(FIELD, now.toString()))
+              : data;
+        };
+    DirectoryIdentity.credentials(user)
+        .filter(used)
+        .findAny()
+        .ifPresent(seen -> CredentialRows.editData(session, user, seen.getId(), stamp));
   }
 }

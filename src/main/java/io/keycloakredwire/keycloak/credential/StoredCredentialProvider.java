@@ -13,7 +13,6 @@ import org.keycloak.models.UserModel;
 /** Stores and lists credentials of one type. It validates none, so none can sign in to Keycloak. */
 record StoredCredentialProvider(KeycloakSession session, String type)
     implements CredentialProvider<CredentialModel> {
-
   @Override
   public String getType() {
     return type;

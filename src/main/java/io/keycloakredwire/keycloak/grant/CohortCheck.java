@@ -3,10 +3,10 @@ package io.keycloakredwire.keycloak.grant;
 import static java.util.Objects.requireNonNull;
 
 import io.keycloakredwire.keycloak.access.Access;
-import io.keycloakredwire.keycloak.access.Levels;
+import io.keycloakredwire.keycloak.access.AuthLevels;
+import io.keycloakredwire.keycloak.access.LoginSituation;
 import io.keycloakredwire.keycloak.access.LoginTerms;
 import io.keycloakredwire.keycloak.access.RealmContext;
-import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.access.UserHoldings;
 import io.keycloakredwire.keycloak.internals.StoredLogin;
 import io.keycloakredwire.keycloak.login.GrantBasis;
@@ -35,7 +35,7 @@ import org.keycloak.models.UserModel;
  * Makes the cohort of a grant, and judges a cohort later without reading any user. So a change to a
  * group costs one decision for all members who hold the same, not one for each.
  *
- * <p>A cohort is not sealed. Its verdict goes only to the engine that asks, and lets nobody in.
+ * <p>A cohort is not sealed. Its verdict goes only to the gateway that asks, and lets nobody in.
  */
 final class CohortCheck {
   private static final Logger LOG = Logger.getLogger(CohortCheck.class);
@@ -53,15 +53,15 @@ final class CohortCheck {
    * @param grant with no user, and with only the shared facts of its basis
    * @param rules a digest of whatever else could end some of its grants and not others
    */
-  private record Stated(
+  private record Terms(
       SealedGrant grant,
       boolean impersonated,
       boolean offline,
       List<String> tenantValues,
       String rules) {
-    static Stated parse(String terms) throws MalformedException {
+    static Terms parse(String terms) throws MalformedException {
       List<@Nullable String> parts = Fields.split(terms.substring(FORMAT.length()));
-      return new Stated(
+      return new Terms(
           SealedGrant.from(Fields.split(requireNonNull(parts.get(0)))).orElseThrow(),
           Boolean.parseBoolean(parts.get(1)),
           Boolean.parseBoolean(parts.get(2)),
@@ -113,8 +113,8 @@ final class CohortCheck {
       names.add(RealmFacts.BROKER + broker);
     }
     // When a level ends is each grant's own deadline.
-    Situation situation = grant.dependencies().situation();
-    situation = situation.with(Levels.of(situation.levels().current()));
+    LoginSituation situation = grant.dependencies().situation();
+    situation = situation.with(AuthLevels.of(situation.levels().current()));
     SealedGrant shared =
         new SealedGrant(
             grant.method(),
@@ -127,8 +127,8 @@ final class CohortCheck {
             new SealedGrant.Dependencies(
                 situation, grant.dependencies().conditions(), null, List.of()));
     boolean offline = login != null && login.session().isOffline();
-    Stated stated =
-        new Stated(
+    Terms stated =
+        new Terms(
             shared,
             holds.credential().terms().impersonator() != null,
             offline,
@@ -144,7 +144,7 @@ final class CohortCheck {
     try {
       // Another release has made it, or it rests on too much. The check of each grant tells more.
       return footing.terms().startsWith(FORMAT)
-          ? judge(Stated.parse(footing.terms()), footing.facts())
+          ? judge(Terms.parse(footing.terms()), footing.facts())
           : Footing.UNSURE;
     } catch (MalformedException | RuntimeException e) {
       LOG.warnf(
@@ -154,7 +154,7 @@ final class CohortCheck {
     }
   }
 
-  private String judge(Stated stated, List<String> names) {
+  private String judge(Terms stated, List<String> names) {
     SealedGrant grant = stated.grant;
     Optional<Cause> cause = wayInEnded(grant, names);
     // Few users have a lease at any time, and what it gives depends on its times.
@@ -184,7 +184,7 @@ final class CohortCheck {
                     .map(gone -> Cause.LOGGED_OUT));
   }
 
-  private Access decide(Stated stated, List<String> names) {
+  private Access decide(Terms stated, List<String> names) {
     GrantBasis basis = stated.grant.basis();
     if (basis instanceof GrantBasis.Anonymous) {
       return context.rule().decideAnonymous();

@@ -29,14 +29,11 @@ import org.jspecify.annotations.Nullable;
 import org.keycloak.models.UserModel;
 
 /** Works out afresh, from the realm as it stands, whether grants still hold. */
-final class GrantCheck {
+record GrantCheck(RealmContext context, RealmKey key) {
   private static final Logger LOG = Logger.getLogger(GrantCheck.class);
 
   private static final Set<Cause> LESS_ACCESS =
       Set.of(Cause.IDENTITY_CHANGED, Cause.NO_ROLE, Cause.ROLE_OUT_OF_SCOPE, Cause.CONDITION_UNMET);
-
-  private final RealmContext context;
-  private final RealmKey key;
 
   sealed interface Verdict {}
 
@@ -49,11 +46,6 @@ final class GrantCheck {
       Access.Granted access,
       GrantBasis.Holds credential)
       implements Verdict {}
-
-  GrantCheck(RealmContext context, RealmKey key) {
-    this.context = context;
-    this.key = key;
-  }
 
   /**
    * Checks each grant.
@@ -119,9 +111,7 @@ final class GrantCheck {
 
   /** For a grant that this request has just made, whose user Keycloak has therefore at hand. */
   Verdict judge(String sealed) {
-    return judge(
-        SealedGrant.open(key, sealed).orElseThrow(),
-        id -> context.session().users().getUserById(context.realm(), id));
+    return judge(SealedGrant.open(key, sealed).orElseThrow(), id -> context.user(id));
   }
 
   private Verdict judge(SealedGrant grant, Function<String, @Nullable UserModel> users) {

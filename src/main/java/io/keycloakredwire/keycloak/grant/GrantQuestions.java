@@ -3,8 +3,8 @@ package io.keycloakredwire.keycloak.grant;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.keycloak.access.Lease;
+import io.keycloakredwire.keycloak.access.LoginSituation;
 import io.keycloakredwire.keycloak.access.RealmContext;
-import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.changes.Notices;
 import io.keycloakredwire.keycloak.http.JsonHttp;
 import io.keycloakredwire.keycloak.login.TokenBasis;
@@ -83,7 +83,7 @@ public final class GrantQuestions {
 
   private void add(Watches watches, GrantCheck.Holds holds, int index) {
     UserModel user = holds.user();
-    Situation situation = holds.grant().dependencies().situation();
+    LoginSituation situation = holds.grant().dependencies().situation();
     List<String> ids = new ArrayList<>(List.of(holds.grant().subject()));
     if (holds.grant().basis() instanceof TokenBasis token) {
       ids.addAll(List.of(token.login().tokenId(), token.login().sessionId()));

@@ -3,8 +3,8 @@ package io.keycloakredwire.keycloak.grant;
 import io.keycloakredwire.keycloak.access.AccessRule;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.login.CertificateLogin;
-import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.keycloak.settings.RealmKey;
+import io.keycloakredwire.keycloak.settings.RealmNames;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.keycloak.token.LoginSpan;
 import io.keycloakredwire.keycloak.token.SignedTokens;
@@ -141,7 +141,7 @@ final class RealmFacts {
       case ROLE -> of(realm.getRoleById(id), role -> rule.effectOf(role) + allowsOffline(role));
       case LEASED ->
           of(
-              realm.getClientByClientId(Names.REDWIRE),
+              realm.getClientByClientId(RealmNames.REDWIRE),
               client -> of(client.getRole(id), role -> role.getId() + rule.effectOf(role)));
       case GROUP, ORGANIZATION_GROUP ->
           of(realm.getGroupById(id), group -> rule.effectOf(group) + allowsOffline(group));

@@ -5,11 +5,11 @@ import static java.util.Objects.requireNonNull;
 
 import io.keycloakredwire.keycloak.access.Access;
 import io.keycloakredwire.keycloak.access.AccessDependencies;
+import io.keycloakredwire.keycloak.access.AuthLevels;
 import io.keycloakredwire.keycloak.access.Lease;
-import io.keycloakredwire.keycloak.access.Levels;
+import io.keycloakredwire.keycloak.access.LoginSituation;
 import io.keycloakredwire.keycloak.access.LoginTerms;
 import io.keycloakredwire.keycloak.access.RealmContext;
-import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.login.CredentialProof;
 import io.keycloakredwire.keycloak.login.GrantBasis;
 import io.keycloakredwire.keycloak.login.TokenBasis;
@@ -69,7 +69,10 @@ public record SealedGrant(
    * @param leases their ids
    */
   public record Dependencies(
-      Situation situation, String conditions, @Nullable String era, List<String> leases) {
+      LoginSituation situation,
+      String conditions,
+      @Nullable String groupLeaseSince,
+      List<String> leases) {
     static final Dependencies NONE = from(AccessDependencies.NONE);
 
     static Dependencies of(AccessDependencies dependencies) {
@@ -80,15 +83,16 @@ public record SealedGrant(
       return new Dependencies(
           dependencies.situation(),
           dependencies.groupSet() + Fields.join(new ArrayList<>(dependencies.conditional())),
-          Objects.toString(dependencies.era(), null),
+          Objects.toString(dependencies.groupLeaseSince(), null),
           dependencies.leases().stream().map(Lease::id).toList());
     }
 
     static Dependencies parse(String text) throws MalformedException {
       List<@Nullable String> fields = Fields.split(text);
-      Situation.Reach reach = WireName.find(Situation.Reach.values(), fields.get(0)).orElseThrow();
+      LoginSituation.Reach reach =
+          WireName.find(LoginSituation.Reach.values(), fields.get(0)).orElseThrow();
       return new Dependencies(
-          new Situation(reach, fields.get(1), Levels.parse(requireNonNull(fields.get(2)))),
+          new LoginSituation(reach, fields.get(1), AuthLevels.parse(requireNonNull(fields.get(2)))),
           requireNonNull(fields.get(3)),
           fields.get(4),
           List.copyOf(fields.subList(5, fields.size())));
@@ -102,7 +106,7 @@ public record SealedGrant(
                   situation.peer(),
                   situation.levels().text(),
                   conditions,
-                  era));
+                  groupLeaseSince));
       fields.addAll(leases);
       return Fields.join(fields);
     }
@@ -173,7 +177,7 @@ public record SealedGrant(
     Dependencies due = Dependencies.of(now.dependencies());
     if (!digest(now.identity()).equals(identity)
         || !due.conditions.equals(dependencies.conditions)
-        || !Objects.equals(due.era, dependencies.era)) {
+        || !Objects.equals(due.groupLeaseSince, dependencies.groupLeaseSince)) {
       return Optional.of(Cause.IDENTITY_CHANGED);
     }
     return notBeforeNow > notBefore ? Optional.of(Cause.NOT_BEFORE) : Optional.empty();

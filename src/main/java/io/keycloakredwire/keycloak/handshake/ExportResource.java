@@ -3,9 +3,9 @@ package io.keycloakredwire.keycloak.handshake;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.keycloak.access.Access;
+import io.keycloakredwire.keycloak.access.LoginSituation;
 import io.keycloakredwire.keycloak.access.LoginTerms;
 import io.keycloakredwire.keycloak.access.RealmContext;
-import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.http.JsonHttp;
 import io.keycloakredwire.keycloak.http.RequestChecks;
 import io.keycloakredwire.keycloak.scram.ScramName;
@@ -20,19 +20,15 @@ import jakarta.ws.rs.PathParam;
 import jakarta.ws.rs.QueryParam;
 import jakarta.ws.rs.core.HttpHeaders;
 import jakarta.ws.rs.core.Response;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.events.Details;
 import org.keycloak.events.EventBuilder;
 import org.keycloak.events.EventType;
-import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.UserModel;
 
-/** The routes under {@code /realms/{realm}/redwire/verifiers}, for engines that run SCRAM. */
+/** The routes under {@code /realms/{realm}/redwire/verifiers}, for servers that run SCRAM. */
 public final class ExportResource {
   private static final int DEFAULT_PAGE = 100;
   private static final int MAX_PAGE = 1000;
@@ -82,7 +78,7 @@ public final class ExportResource {
     int start = RequestChecks.number("from", from, 0, 0, 999_999_999);
     ArrayNode page = Json.array(List.of());
     for (int at = start; at < start + MAX_USERS_PER_CALL; at += BATCH) {
-      List<UserModel> users = users(at);
+      List<UserModel> users = context.users("", at, BATCH);
       if (users.isEmpty()) {
         return answer(page, null);
       }
@@ -102,26 +98,16 @@ public final class ExportResource {
     return answer(page, next(start + MAX_USERS_PER_CALL, skip, size));
   }
 
-  private List<UserModel> users(int from) {
-    Map<String, String> all = new HashMap<>(Map.of(UserModel.INCLUDE_SERVICE_ACCOUNT, "true"));
-    return context
-        .session()
-        .users()
-        .searchForUserStream(context.realm(), all, from, BATCH)
-        .toList();
-  }
-
   /** One for each tenant in which the user could connect. */
   private List<ObjectNode> entries(UserModel user) {
-    Set<String> tenants = context.rule().tenantsOf(user);
-    return tenants.size() < 2
-        ? entry(user, null).stream().toList()
-        : tenants.stream().flatMap(tenant -> entry(user, tenant).stream()).toList();
+    return context.rule().tenantsToName(user).stream()
+        .flatMap(tenant -> entry(user, tenant).stream())
+        .toList();
   }
 
   private Optional<ObjectNode> entry(UserModel user, @Nullable String tenant) {
     if (!context.settings().methods().contains(AuthMethod.SCRAM)
-        || !(context.rule().decide(user, tenant, LoginTerms.NONE.in(Situation.STANDING))
+        || !(context.rule().decide(user, tenant, LoginTerms.NONE.in(LoginSituation.STANDING))
             instanceof Access.Granted granted)) {
       return Optional.empty();
     }
@@ -148,11 +134,8 @@ public final class ExportResource {
 
   /** Keycloak's event types are fixed. This is the one that it stores by default for extensions. */
   private EventBuilder event() {
-    KeycloakSession session = context.session();
-    return new EventBuilder(context.realm(), session, session.getContext().getConnection())
-        .event(EventType.OAUTH2_EXTENSION_GRANT)
-        .client(caller.clientId())
-        .user(caller.user())
+    return context
+        .event(EventType.OAUTH2_EXTENSION_GRANT, caller.clientId(), caller.user())
         .detail(Details.GRANT_TYPE, "redwire-export-verifiers");
   }
 }

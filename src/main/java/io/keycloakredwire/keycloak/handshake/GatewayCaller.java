@@ -2,8 +2,8 @@ package io.keycloakredwire.keycloak.handshake;
 
 import com.github.benmanes.caffeine.cache.Cache;
 import com.github.benmanes.caffeine.cache.Caffeine;
+import io.keycloakredwire.keycloak.access.LoginSituation;
 import io.keycloakredwire.keycloak.access.RealmContext;
-import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.http.JsonHttp;
 import io.keycloakredwire.keycloak.http.RequestChecks;
 import io.keycloakredwire.keycloak.token.BearerToken;
@@ -15,11 +15,10 @@ import org.keycloak.models.ClientModel;
 import org.keycloak.models.UserModel;
 import org.keycloak.representations.AccessToken;
 
-/** The service account behind a request from an engine. */
+/** The service account behind a request from a gateway. */
 public record GatewayCaller(String clientId, UserModel user) {
-
   /**
-   * An engine sends the same token with every call, and its signature costs more than a SCRAM step.
+   * A gateway sends the same token with every call, and its signature costs more than a SCRAM step.
    * So that result is kept, for a second.
    */
   private static final Cache<String, Verified> VERIFIED =
@@ -45,10 +44,10 @@ public record GatewayCaller(String clientId, UserModel user) {
         || !context
             .rule()
             .holds(
-                live.user(), context.rule().role(role), Situation.ofRequest(context.session()))) {
-      throw JsonHttp.error(
-          403,
-          "insufficient_scope",
+                live.user(),
+                context.rule().role(role),
+                LoginSituation.ofRequest(context.session()))) {
+      throw JsonHttp.insufficientScope(
           "This needs a service account with the role '" + role + "' of the client 'redwire'.");
     }
     return new GatewayCaller(client.getClientId(), live.user());

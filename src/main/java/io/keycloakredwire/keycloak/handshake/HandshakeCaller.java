@@ -1,13 +1,13 @@
 package io.keycloakredwire.keycloak.handshake;
 
 import io.keycloakredwire.keycloak.access.RealmContext;
-import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.keycloak.settings.RealmNames;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.StepFrame;
 import io.keycloakredwire.protocol.StepRequest;
 
 /**
- * The engine behind a handshake step.
+ * The gateway behind a handshake step.
  *
  * <p>A SCRAM challenge decides nothing, and any stranger gets one through a gateway. So for that
  * step alone it is enough that the same token passed the whole check within the last second.
@@ -17,7 +17,7 @@ final class HandshakeCaller {
   private final GatewayCaller.Verified token;
   private boolean checked;
 
-  /** Throws a 401 or 403 unless the engine may at least ask for a challenge. */
+  /** Throws a 401 or 403 unless the gateway may at least ask for a challenge. */
   HandshakeCaller(RealmContext context) {
     this.context = context;
     token = GatewayCaller.verified(context);
@@ -26,7 +26,7 @@ final class HandshakeCaller {
     }
   }
 
-  /** The engine's client id. Throws a 401 or 403 unless it may send this step. */
+  /** The gateway's client id. Throws a 401 or 403 unless it may send this step. */
   String allow(StepRequest step) {
     boolean asksForChallenge =
         step.frame() == StepFrame.AUTH_RESPONSE
@@ -41,7 +41,7 @@ final class HandshakeCaller {
 
   private void check() {
     try {
-      GatewayCaller.require(context, token, Names.HANDSHAKE_ROLE);
+      GatewayCaller.require(context, token, RealmNames.HANDSHAKE_ROLE);
       checked = true;
     } finally {
       token.mayHandshake().set(checked);

@@ -3,7 +3,7 @@ package io.keycloakredwire.keycloak.handshake;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.internals.WithoutWorkflows;
 import io.keycloakredwire.keycloak.login.GrantBasis;
-import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.keycloak.settings.RealmNames;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Identity;
@@ -76,7 +76,7 @@ final class HandshakeEvent {
         .client(clientId)
         .ipAddress(peer)
         .user(user == null ? null : user.getId())
-        .detail(Details.AUTH_METHOD, Names.REDWIRE)
+        .detail(Details.AUTH_METHOD, RealmNames.REDWIRE)
         .detail("redwire_method", method == null ? null : method.wireName())
         .detail(Details.IMPERSONATOR, impersonator == null ? null : Text.printable(impersonator))
         .detail(Details.USERNAME, shown == null ? null : Text.printable(shown));

@@ -16,19 +16,20 @@ import java.util.UUID;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where a handshake stands. The engine carries it between steps, sealed, so any node can go on. It
+ * Where a handshake stands. The gateway carries it between steps, sealed, so any node can go on. It
  * holds only what the client has sent or seen.
  *
  * @param id the same for all states of one handshake, and used up by its last step
  * @param expires in milliseconds
  */
 record HandshakeState(String id, long expires, AuthMethod method, @Nullable ScramExchange scram) {
-  static final Duration LIFE = Duration.ofSeconds(30);
+  static final Duration LIFETIME = Duration.ofSeconds(30);
 
   private static final String PURPOSE = "state-1";
 
   static HandshakeState begin(AuthMethod method, long now) {
-    return new HandshakeState(UUID.randomUUID().toString(), now + LIFE.toMillis(), method, null);
+    return new HandshakeState(
+        UUID.randomUUID().toString(), now + LIFETIME.toMillis(), method, null);
   }
 
   static Optional<HandshakeState> open(RealmKey key, String sealed) throws MalformedException {

@@ -6,9 +6,9 @@ import static java.util.Objects.requireNonNull;
 import io.keycloakredwire.keycloak.access.Access;
 import io.keycloakredwire.keycloak.access.AccessDependencies;
 import io.keycloakredwire.keycloak.access.ClusterLocks;
+import io.keycloakredwire.keycloak.access.LoginSituation;
 import io.keycloakredwire.keycloak.access.LoginTerms;
 import io.keycloakredwire.keycloak.access.RealmContext;
-import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.credential.LastUse;
 import io.keycloakredwire.keycloak.grant.SealedGrant;
 import io.keycloakredwire.keycloak.login.CertificateLogin;
@@ -44,10 +44,10 @@ final class HandshakeStep {
   private final RealmKey key;
   private final StepRequest request;
   private final String peer;
-  private final Situation situation;
+  private final LoginSituation situation;
   private final HandshakeEvent event;
 
-  /** Leases and conditions count only for an engine that keeps {@link Bounds}. */
+  /** Leases and conditions count only for a gateway that keeps {@link Bounds}. */
   HandshakeStep(
       RealmContext context,
       RealmKey key,
@@ -61,8 +61,8 @@ final class HandshakeStep {
         request.peer() != null
             ? request.peer()
             : context.session().getContext().getConnection().getRemoteHost();
-    // The engine's own address says nothing about where its client is.
-    this.situation = keepsBounds ? Situation.at(request.peer()) : Situation.STANDING;
+    // The gateway's own address says nothing about where its client is.
+    this.situation = keepsBounds ? LoginSituation.at(request.peer()) : LoginSituation.STANDING;
     this.event = new HandshakeEvent(context, clientId, peer);
   }
 
@@ -128,9 +128,9 @@ final class HandshakeStep {
     };
   }
 
-  /** The mark outlives the state by as long again, in case the nodes' clocks differ. */
+  /** The lock outlives the state by as long again, in case the nodes' clocks differ. */
   private boolean useUp(HandshakeState state) {
-    long seconds = 2 * HandshakeState.LIFE.toSeconds();
+    long seconds = 2 * HandshakeState.LIFETIME.toSeconds();
     return ClusterLocks.claim(context.session(), "redwire.state." + state.id(), seconds);
   }
 
@@ -150,12 +150,12 @@ final class HandshakeStep {
     StepReply reply = judge(AuthMethod.SCRAM, result.proof(), result.serverSignature());
     login.conclude(reply instanceof StepReply.Accepted, peer);
     return request.remember() && reply instanceof StepReply.Accepted accepted
-        ? accepted.with(login.forEngine())
+        ? accepted.with(login.toRemember())
         : reply;
   }
 
   /**
-   * An engine that remembers the password has seen a wrong proof. The payload is the first message.
+   * A gateway that remembers the password has seen a wrong proof. The payload is the first message.
    */
   private StepReply wrongProof() throws MalformedException {
     String name = ClientFirst.parse(request.payload()).name();

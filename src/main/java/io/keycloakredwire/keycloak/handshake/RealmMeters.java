@@ -25,12 +25,12 @@ final class RealmMeters {
       LongStream.of(1, 5, 25, 100, 500, 2500).mapToObj(Duration::ofMillis).toArray(Duration[]::new);
 
   private final String realm;
-  private final Map<Outcome, Counter> handshakes = new ConcurrentHashMap<>();
+  private final Map<Labels, Counter> handshakes = new ConcurrentHashMap<>();
   private final Map<StepFrame, Timer> steps = new ConcurrentHashMap<>();
   private final Timer checks;
   private final Counter grants;
 
-  private record Outcome(@Nullable AuthMethod method, @Nullable Cause cause) {}
+  private record Labels(@Nullable AuthMethod method, @Nullable Cause cause) {}
 
   private RealmMeters(String realm) {
     this.realm = realm;
@@ -47,7 +47,7 @@ final class RealmMeters {
   void handshake(@Nullable AuthMethod method, @Nullable Cause cause) {
     handshakes
         .computeIfAbsent(
-            new Outcome(method, cause),
+            new Labels(method, cause),
             outcome ->
                 counter("handshakes", "Finished handshakes")
                     .tag("method", method == null ? "none" : method.wireName())

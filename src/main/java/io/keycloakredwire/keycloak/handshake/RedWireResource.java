@@ -3,6 +3,7 @@ package io.keycloakredwire.keycloak.handshake;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.connections.ConnectionBoard;
 import io.keycloakredwire.keycloak.connections.ReportResource;
 import io.keycloakredwire.keycloak.grant.GrantQuestions;
 import io.keycloakredwire.keycloak.http.JsonHttp;
@@ -10,8 +11,8 @@ import io.keycloakredwire.keycloak.http.RequestChecks;
 import io.keycloakredwire.keycloak.review.AdminPage;
 import io.keycloakredwire.keycloak.selfservice.AccessPage;
 import io.keycloakredwire.keycloak.selfservice.MeResource;
-import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.keycloak.settings.RealmKey;
+import io.keycloakredwire.keycloak.settings.RealmNames;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.keycloak.settings.TenantSource;
@@ -33,7 +34,6 @@ import java.time.format.DateTimeFormatter;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
-import org.keycloak.models.ClientModel;
 import org.keycloak.models.RoleModel;
 
 /** The routes under {@code /realms/{realm}/redwire}. */
@@ -65,7 +65,7 @@ public final class RedWireResource {
                             settings.text(Setting.CLAIM_ROLE),
                             settings.text(Setting.CLAIM_TENANT),
                             settings.tenantSource() != TenantSource.NONE,
-                            Names.CLI_CLIENT)
+                            RealmNames.CLI_CLIENT)
                         .toJson()
                         .put("gateway_url", settings.text(Setting.GATEWAY_URL))));
     // Keycloak sends no date of its own, and `redwire doctor` compares clocks by it.
@@ -102,34 +102,27 @@ public final class RedWireResource {
   @Path("grants/check")
   public Response checkGrants(InputStream body) {
     long started = System.nanoTime();
-    GatewayCaller.require(context, Names.HANDSHAKE_ROLE);
-    try {
-      JsonNode request = JsonHttp.read(body, MAX_CHECK_BYTES);
-      ObjectNode answer = new GrantQuestions(context, key()).answer(request);
-      RealmMeters.of(context.realm()).grantCheck(request.path("grants").size(), started);
-      return JsonHttp.ok(answer);
-    } catch (MalformedException e) {
-      throw JsonHttp.badRequest(e);
-    }
+    GatewayCaller.require(context, RealmNames.HANDSHAKE_ROLE);
+    JsonNode request = JsonHttp.read(body, MAX_CHECK_BYTES);
+    ObjectNode answer = JsonHttp.parse(request, new GrantQuestions(context, key())::answer);
+    RealmMeters.of(context.realm()).grantCheck(request.path("grants").size(), started);
+    return JsonHttp.ok(answer);
   }
 
   /** The tables that the attributes of the roles open, for a gateway that manages policies. */
   @POST
   @Path("tables")
   public Response tables() {
-    GatewayCaller.require(context, Names.HANDSHAKE_ROLE);
-    ClientModel client = context.realm().getClientByClientId(Names.REDWIRE);
+    GatewayCaller.require(context, RealmNames.HANDSHAKE_ROLE);
     Map<String, Map<String, List<String>>> attributes =
-        client
-            .getRolesStream()
-            .collect(Collectors.toMap(RoleModel::getName, RoleModel::getAttributes));
+        context.roles().collect(Collectors.toMap(RoleModel::getName, RoleModel::getAttributes));
     return JsonHttp.ok(TableRights.of(attributes).toJson());
   }
 
   @Path("connections")
   public ReportResource connections() {
-    return new ReportResource(
-        context, GatewayCaller.require(context, Names.HANDSHAKE_ROLE).clientId());
+    GatewayCaller.require(context, RealmNames.HANDSHAKE_ROLE);
+    return new ReportResource(ConnectionBoard.of(context));
   }
 
   @Path("admin")
@@ -151,7 +144,7 @@ public final class RedWireResource {
 
   @Path("verifiers")
   public ExportResource verifiers() {
-    return new ExportResource(context, GatewayCaller.require(context, Names.EXPORT_ROLE));
+    return new ExportResource(context, GatewayCaller.require(context, RealmNames.EXPORT_ROLE));
   }
 
   private RealmKey key() {

@@ -3,10 +3,10 @@ package io.keycloakredwire.keycloak.handshake;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.http.RequestChecks;
 import io.keycloakredwire.keycloak.server.KeycloakRelease;
-import io.keycloakredwire.keycloak.settings.Names;
-import io.keycloakredwire.keycloak.settings.Provisioning;
+import io.keycloakredwire.keycloak.server.StatelessFactory;
+import io.keycloakredwire.keycloak.settings.RealmNames;
+import io.keycloakredwire.keycloak.settings.RealmSetup;
 import org.jspecify.annotations.Nullable;
-import org.keycloak.Config;
 import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.KeycloakSessionFactory;
 import org.keycloak.models.RealmModel;
@@ -17,10 +17,11 @@ import org.keycloak.services.resource.RealmResourceProviderFactory;
  * Mounts the realm resource, and completes realms that arrive by import. It is the one factory that
  * stays on a release that is not served, to say so at each start.
  */
-public final class RedWireResourceFactory implements RealmResourceProviderFactory {
+public final class RedWireResourceFactory extends StatelessFactory
+    implements RealmResourceProviderFactory {
   @Override
   public String getId() {
-    return Names.REDWIRE;
+    return RealmNames.REDWIRE;
   }
 
   @Override
@@ -29,18 +30,12 @@ public final class RedWireResourceFactory implements RealmResourceProviderFactor
   }
 
   @Override
-  public void init(Config.Scope config) {}
-
-  @Override
   public void postInit(KeycloakSessionFactory factory) {
     KeycloakRelease.reportIfUnserved();
     if (KeycloakRelease.isServed()) {
-      factory.register(Provisioning::onEvent);
+      factory.register(RealmSetup::onEvent);
     }
   }
-
-  @Override
-  public void close() {}
 
   private record Mount(KeycloakSession session) implements RealmResourceProvider {
     /** Without a resource Keycloak answers 404, exactly as it does without this JAR. */

@@ -13,6 +13,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.services.ErrorResponseException;
 
@@ -39,15 +40,15 @@ public final class JsonHttp {
     }
   }
 
-  /** Reads an object. */
-  public interface Reader<T> {
-    T read(JsonNode json) throws MalformedException;
+  /** The same for a small body, as what the reader makes of it. */
+  public static <T> T read(@Nullable InputStream body, Json.Reader<T> reader) {
+    return parse(read(body, 4096), reader);
   }
 
-  /** The same for a small body, as what the reader makes of it. */
-  public static <T> T read(@Nullable InputStream body, Reader<T> reader) {
+  /** It throws the 400 that the caller should see. */
+  public static <T> T parse(JsonNode json, Json.Reader<T> reader) {
     try {
-      return reader.read(read(body, 4096));
+      return reader.read(json);
     } catch (MalformedException e) {
       throw badRequest(e);
     }
@@ -58,8 +59,7 @@ public final class JsonHttp {
     for (Map.Entry<String, JsonNode> field : json.properties()) {
       if (!List.of(fields).contains(field.getKey())) {
         String known = String.join(", ", fields).replaceFirst(", (\\w+)$", " and $1");
-        throw new MalformedException(
-            "'" + Text.printable(field.getKey()) + "' is none of " + known + ".");
+        throw new MalformedException(Text.quoted(field.getKey()) + " is none of " + known + ".");
       }
     }
   }
@@ -68,12 +68,27 @@ public final class JsonHttp {
     return json(200, body).build();
   }
 
+  public static Response list(Stream<? extends JsonNode> items) {
+    return ok(Json.array(List.of()).addAll(items.toList()));
+  }
+
+  /** For Keycloak's own representations, which its mapper must write. */
+  public static Response entity(Object body) {
+    return Response.ok(body, MediaType.APPLICATION_JSON_TYPE)
+        .header(HttpHeaders.CACHE_CONTROL, "no-store")
+        .build();
+  }
+
   public static WebApplicationException badRequest(MalformedException cause) {
     return badRequest(String.valueOf(cause.getMessage()));
   }
 
   public static WebApplicationException badRequest(String description) {
     return error(400, "invalid_request", description);
+  }
+
+  public static WebApplicationException insufficientScope(String description) {
+    return error(403, "insufficient_scope", description);
   }
 
   /** An error to throw. Keycloak sends it as it is and rolls the transaction back. */

@@ -1,5 +1,7 @@
 package io.keycloakredwire.keycloak.http;
 
+import static java.util.Objects.requireNonNullElse;
+
 import jakarta.ws.rs.core.Cookie;
 import jakarta.ws.rs.core.NewCookie;
 import jakarta.ws.rs.core.Response;
@@ -34,6 +36,12 @@ public record ThemedPage(KeycloakSession session, URI url) {
 
   public static Response.ResponseBuilder redirect(URI to) {
     return Response.seeOther(to).header("Cache-Control", "no-store");
+  }
+
+  /** A field of the form that was posted, or "". */
+  public String field(String name) {
+    return requireNonNullElse(
+        session.getContext().getHttpRequest().getDecodedFormParameters().getFirst(name), "");
   }
 
   public Optional<String> cookie(String name) {

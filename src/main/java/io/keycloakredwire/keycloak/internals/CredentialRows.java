@@ -29,14 +29,9 @@ import org.keycloak.utils.KeycloakSessionUtil;
  * Watches the rows of some credential types. Keycloak's own routes delete and relabel any
  * credential without asking its provider, so only Hibernate sees that happen.
  */
-public final class CredentialRows implements PostDeleteEventListener, PreUpdateEventListener {
+public record CredentialRows(Set<String> types)
+    implements PostDeleteEventListener, PreUpdateEventListener {
   private static final String DELETED = "redwire.deleted-credential";
-
-  private final Set<String> types;
-
-  private CredentialRows(Set<String> types) {
-    this.types = types;
-  }
 
   /** From now on nobody can relabel a credential of these types, and its deletion is noted. */
   public static void watch(KeycloakSession session, Set<String> types) {

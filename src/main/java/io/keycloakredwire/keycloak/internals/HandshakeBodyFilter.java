@@ -46,7 +46,8 @@ public class HandshakeBodyFilter implements ContainerRequestFilter {
         && ROUTE.matcher(request.getUriInfo().getPath()).matches()
         && KeycloakRelease.isServed()
         && isSmallJson(http)) {
-      request.setEntityStream(new Coming(http.body().toCompletionStage().toCompletableFuture()));
+      request.setEntityStream(
+          new PendingBody(http.body().toCompletionStage().toCompletableFuture()));
       http.resume();
     }
   }
@@ -69,11 +70,11 @@ public class HandshakeBodyFilter implements ContainerRequestFilter {
   }
 
   /** The first read waits for the whole body, which has usually come by then. */
-  private static final class Coming extends InputStream {
+  private static final class PendingBody extends InputStream {
     private final Future<Buffer> body;
     private @Nullable InputStream bytes;
 
-    Coming(Future<Buffer> body) {
+    PendingBody(Future<Buffer> body) {
       this.body = body;
     }
 

@@ -14,17 +14,9 @@ import org.keycloak.models.credential.PasswordCredentialModel;
 import org.keycloak.services.managers.BruteForceProtector;
 
 /** Every use of Keycloak's brute-force protection, whose signatures change within 26.x. */
-public final class Lockout {
+public record Lockout(KeycloakSession session, RealmModel realm) {
   private static final MethodHandle FAILED = report("failedLogin");
   private static final MethodHandle SUCCEEDED = report("successfulLogin");
-
-  private final KeycloakSession session;
-  private final RealmModel realm;
-
-  public Lockout(KeycloakSession session, RealmModel realm) {
-    this.session = session;
-    this.realm = realm;
-  }
 
   /** A permanent lockout disables the user, and leaves this mark to tell it from an admin's act. */
   public static boolean isDisabledByGuesses(UserModel user) {

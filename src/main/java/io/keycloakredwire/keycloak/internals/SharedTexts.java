@@ -7,10 +7,10 @@ import org.jspecify.annotations.Nullable;
 public interface SharedTexts {
   @Nullable String get(String key);
 
-  void put(String key, String text, Duration life);
+  void put(String key, String text, Duration lifetime);
 
   /** Puts the text only if the key now has the expected one, or none for null. */
-  boolean swap(String key, @Nullable String expected, String text, Duration life);
+  boolean swap(String key, @Nullable String expected, String text, Duration lifetime);
 
   void remove(String key);
 }

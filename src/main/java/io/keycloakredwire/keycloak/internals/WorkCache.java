@@ -31,21 +31,21 @@ public record WorkCache(BasicCache<String, String> cache) implements SharedTexts
   }
 
   @Override
-  public void put(String key, String text, Duration life) {
-    cache.put(key, text, life.toSeconds(), SECONDS);
+  public void put(String key, String text, Duration lifetime) {
+    cache.put(key, text, lifetime.toSeconds(), SECONDS);
   }
 
   @Override
-  public boolean swap(String key, @Nullable String expected, String text, Duration life) {
+  public boolean swap(String key, @Nullable String expected, String text, Duration lifetime) {
     if (expected != null) {
-      return cache.replace(key, expected, text, life.toSeconds(), SECONDS);
+      return cache.replace(key, expected, text, lifetime.toSeconds(), SECONDS);
     }
     // An external Infinispan tells what was there only if it is asked to.
     BasicCache<String, String> telling =
         cache instanceof org.infinispan.client.hotrod.RemoteCache<String, String> remote
             ? remote.withFlags(Flag.FORCE_RETURN_VALUE)
             : cache;
-    return telling.putIfAbsent(key, text, life.toSeconds(), SECONDS) == null;
+    return telling.putIfAbsent(key, text, lifetime.toSeconds(), SECONDS) == null;
   }
 
   @Override

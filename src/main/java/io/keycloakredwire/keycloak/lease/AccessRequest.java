@@ -31,10 +31,7 @@ public record AccessRequest(
     State state,
     @Nullable String by,
     @Nullable String lease) {
-  /** The credential type. */
-  public static final String TYPE = CredentialTypes.REQUEST;
-
-  public static final Duration LIFE = Duration.ofDays(1);
+  public static final Duration LIFETIME = Duration.ofDays(1);
 
   private static final int VERSION = 1;
 
@@ -77,15 +74,20 @@ public record AccessRequest(
 
   CredentialModel toCredential(RealmModel realm, RealmKey key, UserModel user) {
     return SignedRecord.seal(
-        realm, key, user, TYPE, "Request for database access", toJson().put("version", VERSION));
+        realm,
+        key,
+        user,
+        CredentialTypes.REQUEST,
+        "Request for database access",
+        toJson().put("version", VERSION));
   }
 
   public Instant expires() {
-    return created.plus(LIFE);
+    return created.plus(LIFETIME);
   }
 
   boolean isExpired() {
-    return !Leases.now().isBefore(expires());
+    return !UserLeases.now().isBefore(expires());
   }
 
   AccessRequest settled(State outcome, String actor, @Nullable String leaseId) {

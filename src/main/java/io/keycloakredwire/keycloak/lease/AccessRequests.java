@@ -4,10 +4,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.keycloakredwire.keycloak.access.DirectoryIdentity;
 import io.keycloakredwire.keycloak.access.Lease;
+import io.keycloakredwire.keycloak.access.LoginSituation;
 import io.keycloakredwire.keycloak.access.RealmContext;
-import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.credential.CredentialIds;
 import io.keycloakredwire.keycloak.credential.CredentialLock;
+import io.keycloakredwire.keycloak.server.CredentialTypes;
 import io.keycloakredwire.keycloak.settings.RealmKey;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Text;
@@ -30,13 +31,14 @@ public record AccessRequests(RealmContext context, UserModel user) {
   public static final int MAX_PENDING = 5;
 
   /**
-   * In {@link AccessRequest#LIFE}, so that nobody floods the approvers' mail. Break-glass is free.
+   * In {@link AccessRequest#LIFETIME}, so that nobody floods the approvers' mail. Break-glass is
+   * free.
    */
   public static final int MAX_ASKED = 20;
 
   /** Newest first, without expired ones. */
   public List<AccessRequest> list() {
-    RealmKey key = Leases.key(context);
+    RealmKey key = UserLeases.key(context);
     return stored()
         .flatMap(credential -> AccessRequest.read(context.realm(), key, user, credential).stream())
         .filter(request -> !request.isExpired())
@@ -44,8 +46,15 @@ public record AccessRequests(RealmContext context, UserModel user) {
         .toList();
   }
 
+  AccessRequest get(String id) {
+    return list().stream()
+        .filter(each -> each.id().equals(id))
+        .findAny()
+        .orElseThrow(AccessRequests::notFound);
+  }
+
   /** The roles that the user may ask for. */
-  public List<RoleOffer> offers(Situation situation) {
+  public List<RoleOffer> offers(LoginSituation situation) {
     return RoleOffer.all(context).stream()
         .filter(offer -> offer.isOpenTo(user, situation))
         .toList();
@@ -62,7 +71,7 @@ public record AccessRequests(RealmContext context, UserModel user) {
         new AccessRequest(
             ids.apply(UUID.randomUUID()),
             spec,
-            Leases.now(),
+            UserLeases.now(),
             AccessRequest.State.PENDING,
             null,
             null);
@@ -71,19 +80,14 @@ public record AccessRequests(RealmContext context, UserModel user) {
         user,
         () -> {
           if (offer.isBreakGlass()) {
-            self.record(
-                context,
-                user,
-                "access-requested",
-                spec,
-                Map.of("request", request.id(), "break_glass", "true"));
-            return approve(
-                request, ids, self, Map.of("request", request.id(), "break_glass", "true"));
+            Map<String, String> details = Map.of("request", request.id(), "break_glass", "true");
+            self.record(context, user, "access-requested", spec, details);
+            return approve(request, ids, self, details);
           }
           makeRoom(spec);
           user.credentialManager()
               .createStoredCredential(
-                  request.toCredential(context.realm(), Leases.key(context), user));
+                  request.toCredential(context.realm(), UserLeases.key(context), user));
           self.record(context, user, "access-requested", spec, Map.of("request", request.id()));
           ApproverMail.send(context, offer, user, spec);
           return request;
@@ -99,17 +103,14 @@ public record AccessRequests(RealmContext context, UserModel user) {
    * checked as it stands now, not as it stood when the user asked.
    */
   public AccessRequest decide(String id, boolean approved, LeaseActor approver) {
-    Optional<AccessRequest> known =
-        list().stream().filter(request -> request.id().equals(id)).findAny();
-    if (known.isPresent() && approver.user().getId().equals(user.getId())) {
+    LeaseSpec spec = get(id).spec();
+    if (approver.user().getId().equals(user.getId())) {
       throw new LeaseException(403, "own_request", "Nobody decides on their own request.");
     }
     // Whoever may not decide learns nothing of it.
-    LeaseSpec spec =
-        known
-            .map(AccessRequest::spec)
-            .filter(each -> isDecidedBy(each, approver.user(), Situation.AT_BEST))
-            .orElseThrow(AccessRequests::notFound);
+    if (!isDecidedBy(spec, approver.user(), LoginSituation.AT_BEST)) {
+      throw notFound();
+    }
     if (!isDecidedBy(spec, approver.user(), approver.situation())) {
       throw unmet(approver);
     }
@@ -128,7 +129,7 @@ public record AccessRequests(RealmContext context, UserModel user) {
         });
   }
 
-  private boolean isDecidedBy(LeaseSpec spec, UserModel approver, Situation situation) {
+  private boolean isDecidedBy(LeaseSpec spec, UserModel approver, LoginSituation situation) {
     return Optional.ofNullable(context.rule().role(spec.role()))
         .flatMap(role -> RoleOffer.of(context, role))
         .filter(offer -> offer.isDecidedBy(approver, situation))
@@ -148,7 +149,7 @@ public record AccessRequests(RealmContext context, UserModel user) {
 
   private RoleOffer offerFor(LeaseSpec spec) {
     RoleOffer offer =
-        offers(Situation.AT_BEST).stream()
+        offers(LoginSituation.AT_BEST).stream()
             .filter(each -> each.role().equals(spec.role()) && user.isEnabled())
             .findAny()
             .orElseThrow(
@@ -156,11 +157,9 @@ public record AccessRequests(RealmContext context, UserModel user) {
                     new LeaseException(
                         403,
                         "not_offered",
-                        "The role '"
-                            + Text.printable(spec.role())
-                            + "' is not one that "
-                            + Text.printable(user.getUsername())
-                            + " may ask for."));
+                        "The role %s is not one that %s may ask for."
+                            .formatted(
+                                Text.quoted(spec.role()), Text.printable(user.getUsername()))));
     if (spec.time().compareTo(offer.longest()) > 0) {
       throw new LeaseException(
           400, "too_long", "This role is given for at most " + Times.write(offer.longest()) + ".");
@@ -178,7 +177,7 @@ public record AccessRequests(RealmContext context, UserModel user) {
       LeaseActor by,
       Map<String, String> details) {
     String id = ids.apply(UUID.nameUUIDFromBytes((Lease.TYPE + request.id()).getBytes(UTF_8)));
-    new Leases(context, user).store(id, request.spec(), by, details);
+    new UserLeases(context, user).store(id, request.spec(), by, details);
     return request.settled(AccessRequest.State.APPROVED, by.nameIn(context.realm()), id);
   }
 
@@ -197,11 +196,7 @@ public record AccessRequests(RealmContext context, UserModel user) {
         context,
         user,
         () -> {
-          AccessRequest request =
-              list().stream()
-                  .filter(each -> each.id().equals(id))
-                  .findAny()
-                  .orElseThrow(AccessRequests::notFound);
+          AccessRequest request = get(id);
           if (request.state() != AccessRequest.State.PENDING) {
             throw new LeaseException(
                 409,
@@ -211,7 +206,7 @@ public record AccessRequests(RealmContext context, UserModel user) {
           AccessRequest settled = outcome.apply(request);
           user.credentialManager()
               .updateStoredCredential(
-                  settled.toCredential(context.realm(), Leases.key(context), user));
+                  settled.toCredential(context.realm(), UserLeases.key(context), user));
           return settled;
         });
   }
@@ -234,13 +229,10 @@ public record AccessRequests(RealmContext context, UserModel user) {
       throw new LeaseException(
           429,
           "too_many_requests",
-          "A user may have "
-              + MAX_PENDING
-              + " requests pending, and make "
-              + MAX_ASKED
-              + " in a day.");
+          "A user may have %s requests pending, and make %s in a day."
+              .formatted(MAX_PENDING, MAX_ASKED));
     }
-    long oldest = Leases.now().minus(AccessRequest.LIFE).toEpochMilli();
+    long oldest = UserLeases.now().minus(AccessRequest.LIFETIME).toEpochMilli();
     stored()
         .filter(each -> each.getCreatedDate() == null || each.getCreatedDate() <= oldest)
         .toList()
@@ -248,7 +240,7 @@ public record AccessRequests(RealmContext context, UserModel user) {
   }
 
   private Stream<CredentialModel> stored() {
-    return DirectoryIdentity.credentials(user, AccessRequest.TYPE);
+    return DirectoryIdentity.credentials(user, CredentialTypes.REQUEST);
   }
 
   static LeaseException notFound() {

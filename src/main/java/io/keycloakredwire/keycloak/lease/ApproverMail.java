@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.credential.AfterCommit;
+import io.keycloakredwire.keycloak.server.OwnTransaction;
 import io.keycloakredwire.protocol.Text;
 import io.keycloakredwire.protocol.Times;
 import java.util.HashMap;
@@ -16,10 +17,8 @@ import org.keycloak.email.EmailException;
 import org.keycloak.email.EmailSenderProvider;
 import org.keycloak.executors.ExecutorsProvider;
 import org.keycloak.models.KeycloakSession;
-import org.keycloak.models.KeycloakSessionFactory;
 import org.keycloak.models.RealmModel;
 import org.keycloak.models.UserModel;
-import org.keycloak.models.utils.KeycloakModelUtils;
 
 /**
  * Tells approvers of a request, in plain text, once it is stored. A mail that fails loses nothing.
@@ -54,21 +53,13 @@ final class ApproverMail {
             + "\n\nThey wrote this reason:\n> "
             + spec.reason()
             + "\n";
-    KeycloakSessionFactory sessions = context.session().getKeycloakSessionFactory();
+    OwnTransaction later = OwnTransaction.beside(context.session(), realm);
     Executor threads =
         context.session().getProvider(ExecutorsProvider.class).getExecutor("redwire-mail");
-    String realmId = realm.getId();
-    AfterCommit.run(
-        context.session(),
+    Runnable mail =
         () ->
-            threads.execute(
-                () ->
-                    KeycloakModelUtils.runJobInTransaction(
-                        sessions,
-                        own -> {
-                          own.getContext().setRealm(own.realms().getRealm(realmId));
-                          addresses.forEach(address -> deliver(own, server, address, asks, text));
-                        })));
+            later.run((own, same) -> addresses.forEach(to -> deliver(own, server, to, asks, text)));
+    AfterCommit.run(context.session(), () -> threads.execute(mail));
   }
 
   private static void deliver(

@@ -15,7 +15,7 @@ public record HeldLease(UserModel user, Lease lease) {
   public static List<HeldLease> all(RealmContext context, AdminPermissionEvaluator permissions) {
     permissions.users().requireQuery();
     // Times in this form sort as text, down to the second.
-    String second = Leases.now().toString().substring(0, "2000-01-01T00:00:00".length());
+    String second = UserLeases.now().toString().substring(0, "2000-01-01T00:00:00".length());
     return CredentialSearch.owners(
             context.session(),
             context.realm(),
@@ -25,7 +25,7 @@ public record HeldLease(UserModel user, Lease lease) {
         .filter(permissions.users()::canView)
         .flatMap(
             user ->
-                new Leases(context, user)
+                new UserLeases(context, user)
                     .active().stream().map(lease -> new HeldLease(user, lease)))
         .sorted(Comparator.comparing(held -> held.lease.ends()))
         .toList();

@@ -1,13 +1,12 @@
 package io.keycloakredwire.keycloak.lease;
 
+import io.keycloakredwire.keycloak.access.LoginSituation;
 import io.keycloakredwire.keycloak.access.RealmContext;
-import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.protocol.Text;
 import java.util.Map;
 import org.keycloak.events.Details;
 import org.keycloak.events.EventBuilder;
 import org.keycloak.events.EventType;
-import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.RealmModel;
 import org.keycloak.models.UserModel;
 
@@ -17,7 +16,8 @@ import org.keycloak.models.UserModel;
  * @param clientId through which they act
  * @param situation of their login, which decides whether their roles with conditions count
  */
-public record LeaseActor(UserModel user, RealmModel realm, String clientId, Situation situation) {
+public record LeaseActor(
+    UserModel user, RealmModel realm, String clientId, LoginSituation situation) {
   /** With the realm in front, if that is another than this one. */
   String nameIn(RealmModel here) {
     return Text.printable(
@@ -34,12 +34,9 @@ public record LeaseActor(UserModel user, RealmModel realm, String clientId, Situ
       String action,
       LeaseSpec spec,
       Map<String, String> ids) {
-    KeycloakSession session = context.session();
     EventBuilder event =
-        new EventBuilder(context.realm(), session, session.getContext().getConnection())
-            .event(EventType.OAUTH2_EXTENSION_GRANT)
-            .client(clientId)
-            .user(subject)
+        context
+            .event(EventType.OAUTH2_EXTENSION_GRANT, clientId, subject)
             .detail(Details.GRANT_TYPE, "redwire-" + action)
             .detail("actor", nameIn(context.realm()))
             .detail("actor_id", user.getId())

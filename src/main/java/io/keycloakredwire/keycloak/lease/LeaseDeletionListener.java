@@ -1,9 +1,10 @@
 package io.keycloakredwire.keycloak.lease;
 
 import io.keycloakredwire.keycloak.access.Lease;
+import io.keycloakredwire.keycloak.access.LoginSituation;
 import io.keycloakredwire.keycloak.access.RealmContext;
-import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.internals.CredentialRows;
+import io.keycloakredwire.keycloak.server.CredentialTypes;
 import io.keycloakredwire.keycloak.server.GlobalListenerFactory;
 import java.util.Set;
 import java.util.regex.Matcher;
@@ -42,14 +43,13 @@ public final class LeaseDeletionListener extends GlobalListenerFactory {
     try {
       KeycloakModelUtils.runJobInTransaction(
           factory,
-          session -> CredentialRows.watch(session, Set.of(Lease.TYPE, AccessRequest.TYPE)));
+          session -> CredentialRows.watch(session, Set.of(Lease.TYPE, CredentialTypes.REQUEST)));
     } catch (RuntimeException | LinkageError e) {
       LOG.warnf("RedWire cannot see a lease being deleted or relabelled here: %s", e);
     }
   }
 
   private record PerRequest(KeycloakSession session) implements Listener {
-
     @Override
     public void onEvent(AdminEvent event, boolean withRepresentation) {
       Matcher path = CREDENTIAL.matcher(String.valueOf(event.getResourcePath()));
@@ -71,10 +71,10 @@ public final class LeaseDeletionListener extends GlobalListenerFactory {
               session.users().getUserById(home, by.getUserId()),
               home,
               home.getClientById(by.getClientId()).getClientId(),
-              Situation.UNKNOWN);
-      Lease.read(context.realm(), Leases.key(context), user, deleted)
+              LoginSituation.UNKNOWN);
+      Lease.read(context.realm(), UserLeases.key(context), user, deleted)
           .filter(Lease::isActive)
-          .ifPresent(lease -> new Leases(context, user).recordEnd(lease, admin));
+          .ifPresent(lease -> new UserLeases(context, user).recordEnd(lease, admin));
     }
   }
 }

@@ -1,12 +1,10 @@
 package io.keycloakredwire.keycloak.lease;
 
-import com.fasterxml.jackson.databind.node.ArrayNode;
 import io.keycloakredwire.keycloak.access.Lease;
+import io.keycloakredwire.keycloak.access.LoginSituation;
 import io.keycloakredwire.keycloak.access.RealmContext;
-import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.http.JsonHttp;
-import io.keycloakredwire.keycloak.settings.Names;
-import io.keycloakredwire.protocol.Json;
+import io.keycloakredwire.keycloak.settings.RealmNames;
 import jakarta.ws.rs.DELETE;
 import jakarta.ws.rs.GET;
 import jakarta.ws.rs.POST;
@@ -14,7 +12,6 @@ import jakarta.ws.rs.Path;
 import jakarta.ws.rs.PathParam;
 import jakarta.ws.rs.core.Response;
 import java.io.InputStream;
-import java.util.List;
 import java.util.stream.Stream;
 import org.keycloak.events.admin.OperationType;
 import org.keycloak.events.admin.ResourceType;
@@ -45,9 +42,7 @@ public final class LeaseResource {
   @GET
   public Response list() {
     permissions.users().requireView(user);
-    ArrayNode json = Json.array(List.of());
-    new Leases(context, user).active().forEach(lease -> json.add(lease.toJson()));
-    return JsonHttp.ok(json);
+    return JsonHttp.list(new UserLeases(context, user).active().stream().map(Lease::toJson));
   }
 
   @POST
@@ -73,7 +68,7 @@ public final class LeaseResource {
       throw new LeaseException(404, "redwire_disabled", "RedWire is not enabled in this realm.");
     }
     permissions.roles().requireMapRole(spec.roleIn(context));
-    Lease lease = new Leases(context, user).grant(spec, admin());
+    Lease lease = new UserLeases(context, user).grant(spec, admin());
     event(OperationType.CREATE, lease);
     return lease;
   }
@@ -81,33 +76,30 @@ public final class LeaseResource {
   /** It takes the rights that removing such a mapping would. */
   public void revoke(String id) {
     permissions.users().requireMapRoles(user);
-    Leases leases = new Leases(context, user);
-    ClientModel client = context.realm().getClientByClientId(Names.REDWIRE);
+    UserLeases leases = new UserLeases(context, user);
+    ClientModel client = context.realm().getClientByClientId(RealmNames.REDWIRE);
     leases.active().stream()
         .filter(lease -> client != null && lease.id().equals(id))
         .flatMap(lease -> Stream.ofNullable(client.getRole(lease.role())))
         .forEach(permissions.roles()::requireMapRole);
-    event(
-        OperationType.DELETE,
-        leases
-            .revoke(id, admin())
-            .orElseThrow(
-                () ->
-                    new LeaseException(
-                        404, "not_found", "The user has no active lease with this id.")));
+    Lease ended = leases.revoke(id, admin()).orElse(null);
+    if (ended == null) {
+      throw new LeaseException(404, "not_found", "The user has no active lease with this id.");
+    }
+    event(OperationType.DELETE, ended);
   }
 
   private LeaseActor admin() {
     AdminAuth admin = permissions.adminAuth();
     return new LeaseActor(
-        admin.getUser(), admin.getRealm(), admin.getClient().getClientId(), Situation.UNKNOWN);
+        admin.getUser(), admin.getRealm(), admin.getClient().getClientId(), LoginSituation.UNKNOWN);
   }
 
   private void event(OperationType operation, Lease lease) {
     events
         .resource(ResourceType.USER)
         .operation(operation)
-        .resourcePath(Names.REDWIRE, "users", user.getId(), "leases", lease.id())
+        .resourcePath(RealmNames.REDWIRE, "users", user.getId(), "leases", lease.id())
         .representation(lease.toJson())
         .success();
   }

@@ -4,7 +4,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.http.JsonHttp;
-import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.keycloak.settings.RealmNames;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
@@ -78,21 +78,21 @@ public record LeaseSpec(String role, @Nullable String tenant, Duration time, Str
 
   /** The role that it names, which must be a database role or group. */
   public RoleModel roleIn(RealmContext context) {
-    ClientModel client = context.realm().getClientByClientId(Names.REDWIRE);
+    ClientModel client = context.realm().getClientByClientId(RealmNames.REDWIRE);
     RoleModel found =
         client == null || !Text.printable(role).equals(role) ? null : client.getRole(role);
     if (found == null || !found.getName().equals(role) || !isLeasable(found)) {
       throw new LeaseException(
           400,
           "invalid_role",
-          "'" + Text.printable(role) + "' is not read, write, admin or a database group.");
+          Text.quoted(role) + " is not read, write, admin or a database group.");
     }
     return found;
   }
 
   public static boolean isLeasable(RoleModel role) {
-    return !role.getName().equals(Names.HANDSHAKE_ROLE)
-        && !role.getName().equals(Names.EXPORT_ROLE);
+    return !role.getName().equals(RealmNames.HANDSHAKE_ROLE)
+        && !role.getName().equals(RealmNames.EXPORT_ROLE);
   }
 
   /** A lease narrows a role to one of the user's tenants, and never leads into another. */

@@ -1,9 +1,9 @@
 package io.keycloakredwire.keycloak.lease;
 
-import io.keycloakredwire.keycloak.access.Conditions;
+import io.keycloakredwire.keycloak.access.LoginSituation;
 import io.keycloakredwire.keycloak.access.RealmContext;
-import io.keycloakredwire.keycloak.access.Situation;
-import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.keycloak.access.RoleConditions;
+import io.keycloakredwire.keycloak.settings.RealmNames;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -36,7 +36,7 @@ record NamedPeople(List<String> usernames, List<GroupModel> groups, List<RoleMod
           NamedPeople named = of(context, List.of(item));
           return !named.groups.isEmpty() || !named.roles.isEmpty();
         };
-    return Conditions.values(role, attribute).stream()
+    return RoleConditions.values(role, attribute).stream()
         .flatMap(value -> NameList.read(value, exists).stream())
         .limit(NameList.MAX_ITEMS)
         .toList();
@@ -61,7 +61,7 @@ record NamedPeople(List<String> usernames, List<GroupModel> groups, List<RoleMod
       }
       if (!item.kind().equals("group")) {
         Optional.ofNullable(realm.getRole(name)).ifPresent(people.roles::add);
-        Optional.ofNullable(realm.getClientByClientId(Names.REDWIRE).getRole(name))
+        Optional.ofNullable(realm.getClientByClientId(RealmNames.REDWIRE).getRole(name))
             .ifPresent(people.roles::add);
       }
     }
@@ -69,7 +69,7 @@ record NamedPeople(List<String> usernames, List<GroupModel> groups, List<RoleMod
   }
 
   /** A role counts only by a way on which this situation meets every condition. */
-  boolean include(RealmContext context, UserModel user, Situation situation) {
+  boolean include(RealmContext context, UserModel user, LoginSituation situation) {
     return usernames.contains(user.getUsername().toLowerCase(Locale.ROOT))
         || groups.stream().anyMatch(user::isMemberOf)
         || roles.stream().anyMatch(role -> context.rule().holds(user, role, situation));

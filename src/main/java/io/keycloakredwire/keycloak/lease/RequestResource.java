@@ -12,6 +12,7 @@ import jakarta.ws.rs.Path;
 import jakarta.ws.rs.PathParam;
 import jakarta.ws.rs.core.Response;
 import java.io.InputStream;
+import java.util.List;
 import java.util.function.Supplier;
 import org.keycloak.models.UserModel;
 
@@ -43,11 +44,11 @@ public final class RequestResource {
           json.putArray("requests")
               .addAll(requests.list().stream().map(AccessRequest::toJson).toList());
           json.putArray("leases")
-              .addAll(new Leases(context, user).active().stream().map(Lease::toJson).toList());
-          json.putArray("approvals")
-              .addAll(
-                  new Approvals(context, self)
-                      .list().stream().map(Approvals.Waiting::toJson).toList());
+              .addAll(new UserLeases(context, user).active().stream().map(Lease::toJson).toList());
+          List<ApprovalQueue.Waiting> waiting = new ApprovalQueue(context, self).list();
+          waiting.stream()
+              .map(ApprovalQueue.Waiting::toJson)
+              .forEach(json.putArray("approvals")::add);
           RoleOffer.withheldFrom(context, self)
               .forEach(role -> json.withArrayProperty("withheld").add(role.toJson()));
           return JsonHttp.ok(json);
@@ -65,13 +66,7 @@ public final class RequestResource {
   @Path("requests/{id}")
   public Response request(@PathParam("id") String id) {
     UserModel user = signedIn.get().user();
-    return answer(
-        () ->
-            new AccessRequests(context, user)
-                .list().stream()
-                    .filter(each -> each.id().equals(id))
-                    .findAny()
-                    .orElseThrow(AccessRequests::notFound));
+    return answer(() -> new AccessRequests(context, user).get(id));
   }
 
   @DELETE
@@ -86,7 +81,7 @@ public final class RequestResource {
   @Path("leases/{id}")
   public Response giveBack(@PathParam("id") String id) {
     LeaseActor self = signedIn.get();
-    if (new Leases(context, self.user()).revoke(id, self).isEmpty()) {
+    if (new UserLeases(context, self.user()).revoke(id, self).isEmpty()) {
       throw JsonHttp.error(404, "not_found", "You have no active lease with this id.");
     }
     return Response.noContent().build();
@@ -100,7 +95,7 @@ public final class RequestResource {
       @PathParam("decision") String decision) {
     LeaseActor approver = fresh.get();
     return answer(
-        () -> new Approvals(context, approver).decide(user, id, decision.equals("approve")));
+        () -> new ApprovalQueue(context, approver).decide(user, id, decision.equals("approve")));
   }
 
   private static Response answer(Supplier<AccessRequest> work) {

@@ -1,10 +1,9 @@
 package io.keycloakredwire.keycloak.lease;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.keycloakredwire.keycloak.access.Conditions;
+import io.keycloakredwire.keycloak.access.LoginSituation;
 import io.keycloakredwire.keycloak.access.RealmContext;
-import io.keycloakredwire.keycloak.access.Situation;
-import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.keycloak.access.RoleConditions;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.Times;
 import java.time.Duration;
@@ -30,9 +29,7 @@ public record RoleOffer(
   /** By name. A realm that uses no requests has none. */
   public static List<RoleOffer> all(RealmContext context) {
     return context
-        .realm()
-        .getClientByClientId(Names.REDWIRE)
-        .getRolesStream()
+        .roles()
         .flatMap(role -> of(context, role).stream())
         .sorted(Comparator.comparing(RoleOffer::role))
         .toList();
@@ -41,7 +38,7 @@ public record RoleOffer(
   static Optional<RoleOffer> of(RealmContext context, RoleModel role) {
     List<NameList.Item> requesters = NamedPeople.items(context, role, "requesters");
     List<NameList.Item> approvers = NamedPeople.items(context, role, "approvers");
-    List<String> longest = Conditions.values(role, "max-duration");
+    List<String> longest = RoleConditions.values(role, "max-duration");
     if (requesters.isEmpty()
         || approvers.isEmpty()
         || longest.size() > 1
@@ -60,17 +57,17 @@ public record RoleOffer(
   }
 
   /** The actor's roles with unmet conditions, if they could ask or decide more by meeting them. */
-  public static List<Conditions.Withheld> withheldFrom(RealmContext context, LeaseActor actor) {
+  public static List<RoleConditions.Withheld> withheldFrom(RealmContext context, LeaseActor actor) {
     UserModel user = actor.user();
-    Situation now = actor.situation();
-    List<Conditions.Withheld> withheld = context.rule().withheldFrom(user, now);
+    LoginSituation now = actor.situation();
+    List<RoleConditions.Withheld> withheld = context.rule().withheldFrom(user, now);
     return withheld.isEmpty()
             || all(context).stream()
                 .allMatch(
                     offer ->
-                        offer.isOpenTo(user, now) == offer.isOpenTo(user, Situation.AT_BEST)
+                        offer.isOpenTo(user, now) == offer.isOpenTo(user, LoginSituation.AT_BEST)
                             && offer.isDecidedBy(user, now)
-                                == offer.isDecidedBy(user, Situation.AT_BEST))
+                                == offer.isDecidedBy(user, LoginSituation.AT_BEST))
         ? List.of()
         : withheld;
   }
@@ -80,12 +77,12 @@ public record RoleOffer(
     return approvers.stream().allMatch(item -> item.isWord("none"));
   }
 
-  boolean isOpenTo(UserModel user, Situation situation) {
+  boolean isOpenTo(UserModel user, LoginSituation situation) {
     return requesters.stream().anyMatch(item -> item.isWord("*"))
         || NamedPeople.of(context, requesters).include(context, user, situation);
   }
 
-  boolean isDecidedBy(UserModel user, Situation situation) {
+  boolean isDecidedBy(UserModel user, LoginSituation situation) {
     return !isBreakGlass() && NamedPeople.of(context, approvers).include(context, user, situation);
   }
 

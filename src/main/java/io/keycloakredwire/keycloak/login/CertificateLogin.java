@@ -27,7 +27,7 @@ import org.keycloak.common.util.Time;
 import org.keycloak.models.UserModel;
 import org.keycloak.models.UserProvider;
 
-/** Maps a client certificate to a user. The engine has checked the chain and the client's key. */
+/** Maps a client certificate to a user. The gateway has checked the chain and the client's key. */
 public final class CertificateLogin {
   // The GeneralName tags of RFC 5280, section 4.2.1.6.
   private static final int SAN_EMAIL = 1;
@@ -63,13 +63,10 @@ public final class CertificateLogin {
     Map<String, CredentialProof> byUser = new HashMap<>();
     for (String name : names.size() > MAX_NAMES ? List.<String>of() : names) {
       GrantBasis basis = new GrantBasis.Certificate(mapping(context), name, expires);
-      candidates(context, name)
-          .filter(user -> isNamed(context, user, name))
-          .limit(2)
-          .forEach(
-              u ->
-                  byUser.putIfAbsent(
-                      u.getId(), new CredentialProof.Valid(u, null, Role.ADMIN, basis)));
+      for (UserModel user :
+          candidates(context, name).filter(u -> isNamed(context, u, name)).limit(2).toList()) {
+        byUser.putIfAbsent(user.getId(), new CredentialProof.Valid(user, null, Role.ADMIN, basis));
+      }
     }
     return byUser.size() == 1
         ? byUser.values().iterator().next()

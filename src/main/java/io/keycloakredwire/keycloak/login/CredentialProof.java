@@ -23,13 +23,8 @@ public sealed interface CredentialProof {
       LoginTerms terms,
       @Nullable String credential)
       implements CredentialProof {
-    public Valid(
-        UserModel user, @Nullable String tenant, Role cap, GrantBasis basis, LoginTerms terms) {
-      this(user, tenant, cap, basis, terms, null);
-    }
-
     public Valid(UserModel user, @Nullable String tenant, Role cap, GrantBasis basis) {
-      this(user, tenant, cap, basis, LoginTerms.NONE);
+      this(user, tenant, cap, basis, LoginTerms.NONE, null);
     }
   }
 

@@ -1,18 +1,15 @@
 package io.keycloakredwire.keycloak.login;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import io.keycloakredwire.keycloak.access.ClusterLocks;
 import io.keycloakredwire.keycloak.access.PollingWait;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.credential.AfterCommit;
 import io.keycloakredwire.keycloak.internals.Lockout;
 import io.keycloakredwire.keycloak.internals.LoginReport;
+import io.keycloakredwire.keycloak.server.OwnTransaction;
 import io.keycloakredwire.protocol.Sha256;
 import java.time.Duration;
 import org.keycloak.models.KeycloakSession;
-import org.keycloak.models.RealmModel;
-import org.keycloak.models.utils.KeycloakModelUtils;
 
 /**
  * Makes guesses at one name take turns, across the cluster.
@@ -30,13 +27,13 @@ final class GuessTurn {
       new PollingWait(Duration.ofMillis(3), Duration.ofMillis(1500));
 
   private final KeycloakSession session;
-  private final String realmId;
+  private final OwnTransaction afresh;
   private final String key;
 
   GuessTurn(RealmContext context, String who) {
     this.session = context.session();
-    this.realmId = context.realm().getId();
-    this.key = "redwire.guess." + Sha256.text(Sha256.digest((realmId + who).getBytes(UTF_8)));
+    this.afresh = OwnTransaction.beside(session, context.realm());
+    this.key = "redwire.guess." + Sha256.textOf(afresh.realmId() + who);
   }
 
   boolean isTaken() {
@@ -65,13 +62,7 @@ final class GuessTurn {
 
   private Lockout.Tally tally(String userId) {
     // A session remembers what it has read, so each look needs a new one.
-    return KeycloakModelUtils.runJobInTransactionWithResult(
-        session.getKeycloakSessionFactory(),
-        own -> {
-          RealmModel realm = own.realms().getRealm(realmId);
-          own.getContext().setRealm(realm);
-          return new Lockout(own, realm).tally(userId);
-        });
+    return afresh.call((own, realm) -> new Lockout(own, realm).tally(userId));
   }
 
   private void remove() {

@@ -1,8 +1,8 @@
 package io.keycloakredwire.keycloak.login;
 
+import io.keycloakredwire.keycloak.access.LoginSituation;
 import io.keycloakredwire.keycloak.access.LoginTerms;
 import io.keycloakredwire.keycloak.access.RealmContext;
-import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.apikey.ApiKey;
 import io.keycloakredwire.keycloak.apikey.ApiKeys;
 import io.keycloakredwire.protocol.Cause;
@@ -14,7 +14,8 @@ public final class KeyLogin {
   private KeyLogin() {}
 
   /** The terms of a key that is limited to networks name the peer, which its grant is bound to. */
-  public static CredentialProof check(RealmContext context, Secret presented, Situation situation) {
+  public static CredentialProof check(
+      RealmContext context, Secret presented, LoginSituation situation) {
     UserModel user = ApiKeys.namedBy(context, presented).orElse(null);
     if (user == null) {
       return new CredentialProof.Invalid(Cause.KEY_INVALID);
@@ -26,7 +27,9 @@ public final class KeyLogin {
     }
     if (key.networks() != null && !key.networks().contain(situation.peer())) {
       return new CredentialProof.Invalid(
-          situation.reach() == Situation.Reach.STANDING ? Cause.GATEWAY_TOO_OLD : Cause.KEY_NETWORK,
+          situation.reach() == LoginSituation.Reach.STANDING
+              ? Cause.GATEWAY_TOO_OLD
+              : Cause.KEY_NETWORK,
           user);
     }
     LoginTerms terms = key.networks() == null ? LoginTerms.NONE : LoginTerms.NONE.in(situation);

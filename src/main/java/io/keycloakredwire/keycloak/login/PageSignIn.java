@@ -3,9 +3,9 @@ package io.keycloakredwire.keycloak.login;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import io.keycloakredwire.keycloak.access.AuthLevels;
 import io.keycloakredwire.keycloak.access.ClusterLocks;
 import io.keycloakredwire.keycloak.access.DirectoryIdentity;
-import io.keycloakredwire.keycloak.access.Levels;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.http.ThemedPage;
 import io.keycloakredwire.keycloak.internals.StoredLogin;
@@ -53,14 +53,19 @@ public record PageSignIn(RealmContext context, RealmKey key, ThemedPage page, St
    * @param challenge ties it to the browser that started the sign-in
    */
   public record Ticket(
-      String realm, String loginId, String userId, long since, String challenge, Levels levels) {}
+      String realm,
+      String loginId,
+      String userId,
+      long since,
+      String challenge,
+      AuthLevels levels) {}
 
   /** A browser's sign-in, with the login behind it as it is now. */
-  public record Visit(Ticket ticket, UserModel user, StoredLogin login) {}
+  public record SignedIn(Ticket ticket, UserModel user, StoredLogin login) {}
 
   /** A code's client session, and its challenge. */
   public record Redeemed(AuthenticatedClientSessionModel part, String challenge) {
-    public Ticket ticket(long since, Levels levels) {
+    public Ticket ticket(long since, AuthLevels levels) {
       UserSessionModel login = part.getUserSession();
       return new Ticket(
           login.getRealm().getName(),
@@ -159,17 +164,18 @@ public record PageSignIn(RealmContext context, RealmKey key, ThemedPage page, St
   /**
    * The browser's sign-in, while the login behind it lives. The function gives a realm's client.
    */
-  public Optional<Visit> visit(Function<String, Optional<ClientModel>> clientIn) {
+  public Optional<SignedIn> current(Function<String, Optional<ClientModel>> clientIn) {
     return page.cookie(cookie)
         .flatMap(value -> open("visit", value))
         .flatMap(
             ticket ->
                 clientIn
                     .apply(ticket.realm)
-                    .flatMap(client -> context.in(client.getRealm(), () -> visit(ticket, client))));
+                    .flatMap(
+                        client -> context.in(client.getRealm(), () -> current(ticket, client))));
   }
 
-  private Optional<Visit> visit(Ticket ticket, ClientModel client) {
+  private Optional<SignedIn> current(Ticket ticket, ClientModel client) {
     StoredLogin login =
         StoredLogins.find(context.session(), client, ticket.loginId, false).orElse(null);
     UserModel user = login == null || login.part() == null ? null : login.session().getUser();
@@ -186,7 +192,7 @@ public record PageSignIn(RealmContext context, RealmKey key, ThemedPage page, St
             RealmContext.of(context.session(), client.getRealm()).notBefore(user));
     return ticket.since < notBefore
         ? Optional.empty()
-        : Optional.of(new Visit(ticket, user, login));
+        : Optional.of(new SignedIn(ticket, user, login));
   }
 
   /** A token that is good for one post, from the browser that holds the page's present cookie. */
@@ -230,7 +236,7 @@ public record PageSignIn(RealmContext context, RealmKey key, ThemedPage page, St
                     fields.get(2),
                     Long.parseLong(fields.get(3)),
                     fields.get(4),
-                    Levels.parse(fields.get(5))));
+                    AuthLevels.parse(fields.get(5))));
   }
 
   private String formPurpose() {

@@ -9,6 +9,7 @@ import io.keycloakredwire.keycloak.scram.DatabasePasswords;
 import io.keycloakredwire.keycloak.scram.ScramName;
 import io.keycloakredwire.keycloak.scram.StoredVerifier;
 import io.keycloakredwire.keycloak.scram.UserVerifier;
+import io.keycloakredwire.keycloak.server.CredentialTypes;
 import io.keycloakredwire.keycloak.settings.RealmKey;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.protocol.Cause;
@@ -60,7 +61,7 @@ public final class ScramLogin {
         user == null
             ? new UserVerifier(null, Cause.USER_NOT_FOUND)
             : UserVerifier.of(context, user);
-    // An engine that remembers logins must make the same decoys while Keycloak is down.
+    // A gateway that remembers logins must make the same decoys while Keycloak is down.
     byte[] salt =
         remembers()
             ? Remembered.salt(DatabasePasswords.salts(key), username)
@@ -87,10 +88,10 @@ public final class ScramLogin {
   }
 
   /**
-   * What an engine may keep after a right proof. Never for an account password, nor for a login by
+   * What a gateway may keep after a right proof. Never for an account password, nor for a login by
    * email, since an address can pass to another user while the grant holds.
    */
-  public StepReply.@Nullable Password forEngine() {
+  public StepReply.@Nullable Password toRemember() {
     return remembers()
             && !isForAccountPassword()
             && user != null
@@ -147,7 +148,7 @@ public final class ScramLogin {
 
   /** Whether the proof is checked against the password that also signs in to Keycloak. */
   public boolean isForAccountPassword() {
-    return found.stored() != null && found.stored().type().equals(StoredVerifier.ACCOUNT);
+    return found.stored() != null && found.stored().type().equals(CredentialTypes.ACCOUNT_VERIFIER);
   }
 
   /** The same for every name, so that it shows nothing about this one. */

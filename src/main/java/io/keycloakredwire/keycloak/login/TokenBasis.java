@@ -26,10 +26,10 @@ import org.keycloak.models.UserModel;
  * @param scopeOrigin as {@link RoleScope#origin} has it. Empty if the token had no role scope.
  */
 public record TokenBasis(
-    TokenSession login, int clientNotBefore, @Nullable SigningKey key, List<String> scopeOrigin)
+    TokenSession login, int clientNotBefore, @Nullable SignedBy key, List<String> scopeOrigin)
     implements GrantBasis {
   /** A key of the realm. */
-  public record SigningKey(String id, String algorithm) {}
+  public record SignedBy(String id, String algorithm) {}
 
   static TokenBasis parse(@Nullable String actor, List<String> fields) {
     Deque<String> rest = new ArrayDeque<>(fields);
@@ -42,7 +42,7 @@ public record TokenBasis(
             Long.parseLong(rest.pop()),
             actor),
         Integer.parseInt(rest.pop()),
-        rest.isEmpty() ? null : new SigningKey(rest.pop(), rest.pop()),
+        rest.isEmpty() ? null : new SignedBy(rest.pop(), rest.pop()),
         List.copyOf(rest));
   }
 

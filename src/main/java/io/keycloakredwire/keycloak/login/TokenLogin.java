@@ -1,10 +1,10 @@
 package io.keycloakredwire.keycloak.login;
 
 import io.keycloakredwire.keycloak.access.Access;
+import io.keycloakredwire.keycloak.access.LoginSituation;
 import io.keycloakredwire.keycloak.access.LoginTerms;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.access.RoleScope;
-import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.keycloak.token.SignedTokens;
@@ -23,11 +23,11 @@ import org.keycloak.representations.AccessToken;
 
 /** Checks the access token that a database client presents. */
 public final class TokenLogin {
-
   private TokenLogin() {}
 
   /** The terms have the situation, with the token's level of authentication. */
-  public static CredentialProof check(RealmContext context, Secret presented, Situation situation) {
+  public static CredentialProof check(
+      RealmContext context, Secret presented, LoginSituation situation) {
     SignedTokens.Signed signed = SignedTokens.open(context, presented).orElse(null);
     if (signed == null) {
       return new CredentialProof.Invalid(Cause.TOKEN_INVALID);
@@ -64,7 +64,7 @@ public final class TokenLogin {
         new TokenBasis(
             TokenSession.of(token),
             live.client().getNotBefore(),
-            new TokenBasis.SigningKey(signed.keyId(), signed.algorithm()),
+            new TokenBasis.SignedBy(signed.keyId(), signed.algorithm()),
             scope == null ? List.of() : scope.origin());
     return new CredentialProof.Valid(
         live.user(), tenant, Role.ADMIN, basis, terms, token.getIssuedFor());

@@ -2,12 +2,11 @@ package io.keycloakredwire.keycloak.review;
 
 import io.keycloakredwire.keycloak.access.Access;
 import io.keycloakredwire.keycloak.access.AccessDependencies;
+import io.keycloakredwire.keycloak.access.LoginSituation;
 import io.keycloakredwire.keycloak.access.LoginTerms;
 import io.keycloakredwire.keycloak.access.RealmContext;
-import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.connections.ConnectionBoard;
 import io.keycloakredwire.keycloak.connections.LiveConnection;
-import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.OpenConnection;
@@ -28,7 +27,6 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.authorization.fgap.AdminPermissionsSchema;
-import org.keycloak.models.ClientModel;
 import org.keycloak.models.UserModel;
 import org.keycloak.services.resources.admin.fgap.AdminPermissionEvaluator;
 
@@ -37,7 +35,7 @@ import org.keycloak.services.resources.admin.fgap.AdminPermissionEvaluator;
  */
 final class AccessReview {
   /** A review counts each role that some login would get. */
-  static final LoginTerms AT_BEST = LoginTerms.NONE.in(Situation.AT_BEST);
+  static final LoginTerms AT_BEST = LoginTerms.NONE.in(LoginSituation.AT_BEST);
 
   private final RealmContext context;
   private final AdminPermissionEvaluator permissions;
@@ -50,26 +48,16 @@ final class AccessReview {
     Map<String, Map<String, List<String>>> attributes = new HashMap<>();
     unfiltered(
         () ->
-            Stream.ofNullable(context.realm().getClientByClientId(Names.REDWIRE))
-                .flatMap(ClientModel::getRolesStream)
-                .forEach(role -> attributes.put(role.getName(), role.getAttributes())));
+            context.roles().forEach(role -> attributes.put(role.getName(), role.getAttributes())));
     rights = TableRights.of(attributes);
     openByUser =
         ConnectionBoard.of(context).connections().stream()
             .collect(Collectors.groupingBy(LiveConnection::subject));
   }
 
-  /** Some of the realm's users and service accounts, by name. */
+  /** By name. */
   List<UserModel> users(ReviewFilter filter, int first, int max) {
-    Map<String, String> query = new HashMap<>(Map.of(UserModel.INCLUDE_SERVICE_ACCOUNT, "true"));
-    if (!filter.search().isEmpty()) {
-      query.put(UserModel.SEARCH, filter.search());
-    }
-    return context
-        .session()
-        .users()
-        .searchForUserStream(context.realm(), query, first, max)
-        .toList();
+    return context.users(filter.search(), first, max);
   }
 
   /** A row for each of the user's tenants, and none if the admin may not view them. */
@@ -77,14 +65,11 @@ final class AccessReview {
     List<ReviewRow> rows = new ArrayList<>();
     if (permissions.users().canView(user)) {
       unfiltered(
-          () -> {
-            Set<String> tenants = context.rule().tenantsOf(user);
-            if (tenants.size() < 2) {
-              row(user, null, onlyWithAccess).ifPresent(rows::add);
-            } else {
-              tenants.forEach(tenant -> row(user, tenant, onlyWithAccess).ifPresent(rows::add));
-            }
-          });
+          () ->
+              context
+                  .rule()
+                  .tenantsToName(user)
+                  .forEach(tenant -> row(user, tenant, onlyWithAccess).ifPresent(rows::add)));
     }
     return rows;
   }

@@ -14,7 +14,6 @@ import jakarta.ws.rs.POST;
 import jakarta.ws.rs.Path;
 import jakarta.ws.rs.QueryParam;
 import jakarta.ws.rs.core.MediaType;
-import jakarta.ws.rs.core.MultivaluedMap;
 import jakarta.ws.rs.core.Response;
 import java.net.URI;
 import java.net.URLEncoder;
@@ -55,7 +54,7 @@ public final class AdminPage {
 
   @GET
   public Response show() {
-    return login.visit().map(visit -> show(200, visit)).orElseGet(() -> signInPage(200));
+    return login.current().map(request -> show(200, request)).orElseGet(() -> signInPage(200));
   }
 
   @GET
@@ -84,44 +83,43 @@ public final class AdminPage {
   @GET
   @Path("review.csv")
   public Response export() {
-    AdminVisit visit = login.visit().orElse(null);
-    if (visit == null || !visit.permissions().users().canQuery()) {
+    AdminRequest request = login.current().orElse(null);
+    if (request == null || !request.permissions().users().canQuery()) {
       return refuse();
     }
-    return ReviewExport.answer(context, visit.permissions().adminAuth(), ReviewTab.filter(visit));
+    return ReviewExport.answer(
+        context, request.permissions().adminAuth(), ReviewTab.filter(request));
   }
 
   /** Does what a form asks, and sends the browser back to where the form was. */
   @POST
   @Consumes(MediaType.APPLICATION_FORM_URLENCODED)
   public Response change() {
-    AdminVisit visit = login.visit().orElse(null);
-    if (visit == null) {
+    AdminRequest request = login.current().orElse(null);
+    if (request == null) {
       return refuse();
     }
-    MultivaluedMap<String, String> form =
-        context.session().getContext().getHttpRequest().getDecodedFormParameters();
-    UnaryOperator<String> field = name -> requireNonNullElse(form.getFirst(name), "");
+    UnaryOperator<String> field = page::field;
     PageSignIn.FormToken token = signIn.useUp(field.apply("token"));
     if (token != PageSignIn.FormToken.VALID) {
       return token == PageSignIn.FormToken.USED
-          ? problem(409, "repeated", visit)
-          : problem(403, "forged", visit);
+          ? problem(409, "repeated", request)
+          : problem(403, "forged", request);
     }
     return switch (field.apply("action")) {
-      case "end-connection" -> back(visit, ConnectionsTab.end(visit, field.apply("id")));
-      case "give-lease" -> changeLease(visit, true, field);
-      case "revoke-lease" -> changeLease(visit, false, field);
-      default -> back(visit, "forbidden");
+      case "end-connection" -> back(request, ConnectionsTab.end(request, field.apply("id")));
+      case "give-lease" -> changeLease(request, true, field);
+      case "revoke-lease" -> changeLease(request, false, field);
+      default -> back(request, "forbidden");
     };
   }
 
   /** A form that is refused is shown again with what was typed. */
-  private Response changeLease(AdminVisit visit, boolean give, UnaryOperator<String> field) {
+  private Response changeLease(AdminRequest request, boolean give, UnaryOperator<String> field) {
     try {
-      String outcome = LeasesTab.change(visit, give, field);
+      String outcome = LeasesTab.change(request, give, field);
       if (SUCCESSES.contains(outcome)) {
-        return back(visit, outcome);
+        return back(request, outcome);
       }
       model.put("error", outcome);
     } catch (LeaseException e) {
@@ -130,52 +128,52 @@ public final class AdminPage {
     if (give) {
       model.put("typed", LeasesTab.FIELDS.stream().collect(Collectors.toMap(name -> name, field)));
     }
-    return show(400, visit);
+    return show(400, request);
   }
 
-  private Response back(AdminVisit visit, String outcome) {
-    return ThemedPage.redirect(URI.create(page.url() + "?" + place(visit) + "outcome=" + outcome))
+  private Response back(AdminRequest request, String outcome) {
+    return ThemedPage.redirect(URI.create(page.url() + "?" + place(request) + "outcome=" + outcome))
         .build();
   }
 
-  private Response show(int status, AdminVisit visit) {
-    List<AdminTab> open = TABS.stream().filter(tab -> tab.isOpenTo(visit)).toList();
-    String wanted = visit.query("tab");
+  private Response show(int status, AdminRequest request) {
+    List<AdminTab> open = TABS.stream().filter(tab -> tab.isOpenTo(request)).toList();
+    String wanted = request.query("tab");
     AdminTab tab =
         open.stream()
             .filter(each -> wanted.isEmpty() || each.name().equals(wanted))
             .findFirst()
             .orElse(null);
     if (tab == null) {
-      return problem(403, open.isEmpty() ? "no-admin" : "no-such-view", visit);
+      return problem(403, open.isEmpty() ? "no-admin" : "no-such-view", request);
     }
-    Map<String, Object> content = tab.model(visit).orElse(null);
+    Map<String, Object> content = tab.model(request).orElse(null);
     if (content == null) {
-      return problem(404, "no-such-view", visit);
+      return problem(404, "no-such-view", request);
     }
     model.put("current", tab.name());
     model.put("tab", content);
-    String outcome = visit.query("outcome");
+    String outcome = request.query("outcome");
     if (SUCCESSES.contains(outcome) || FAILURES.contains(outcome)) {
       model.put(SUCCESSES.contains(outcome) ? "success" : "error", outcome);
     }
-    return render(status, visit);
+    return render(status, request);
   }
 
-  private Response problem(int status, String message, AdminVisit visit) {
+  private Response problem(int status, String message, AdminRequest request) {
     model.put("error", message);
-    return render(status, visit);
+    return render(status, request);
   }
 
-  private Response render(int status, AdminVisit visit) {
-    AdminAuth admin = visit.permissions().adminAuth();
+  private Response render(int status, AdminRequest request) {
+    AdminAuth admin = request.permissions().adminAuth();
     model.put(
-        "tabs", TABS.stream().filter(tab -> tab.isOpenTo(visit)).map(AdminTab::name).toList());
+        "tabs", TABS.stream().filter(tab -> tab.isOpenTo(request)).map(AdminTab::name).toList());
     model.put("admin", admin.getUser().getUsername());
     model.put("token", signIn.newFormToken());
-    model.put("place", place(visit));
-    model.put("query", PLACE.stream().collect(Collectors.toMap(name -> name, visit::query)));
-    model.put("consoleUrl", visit.consoleUrl());
+    model.put("place", place(request));
+    model.put("query", PLACE.stream().collect(Collectors.toMap(name -> name, request::query)));
+    model.put("consoleUrl", request.consoleUrl());
     model.put("signOutUrl", admin.getToken().getIssuer() + "/protocol/openid-connect/logout");
     return render(status);
   }
@@ -197,10 +195,10 @@ public final class AdminPage {
   }
 
   /** As a query, with an ampersand after each parameter. */
-  private static String place(AdminVisit visit) {
+  private static String place(AdminRequest request) {
     return PLACE.stream()
-        .filter(name -> !visit.query(name).isEmpty())
-        .map(name -> name + "=" + URLEncoder.encode(visit.query(name), UTF_8) + "&")
+        .filter(name -> !request.query(name).isEmpty())
+        .map(name -> name + "=" + URLEncoder.encode(request.query(name), UTF_8) + "&")
         .collect(Collectors.joining());
   }
 }

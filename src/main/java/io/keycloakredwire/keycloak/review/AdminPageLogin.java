@@ -1,6 +1,6 @@
 package io.keycloakredwire.keycloak.review;
 
-import io.keycloakredwire.keycloak.access.Levels;
+import io.keycloakredwire.keycloak.access.AuthLevels;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.http.ThemedPage;
 import io.keycloakredwire.keycloak.internals.ConsoleReturn;
@@ -20,7 +20,6 @@ import org.keycloak.common.Profile;
 import org.keycloak.common.util.Time;
 import org.keycloak.models.ClientModel;
 import org.keycloak.models.Constants;
-import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.RealmModel;
 import org.keycloak.representations.AccessToken;
 import org.keycloak.services.resources.admin.AdminAuth;
@@ -33,18 +32,8 @@ import org.keycloak.services.resources.admin.fgap.AdminPermissions;
  * <p>The code could buy a token for the whole admin API, so it is used up where it arrives. Only a
  * ticket goes on to the page's address, which this realm's admins can change.
  */
-final class AdminPageLogin {
+record AdminPageLogin(RealmContext context, PageSignIn signIn) {
   private static final int TICKET_SECONDS = 60;
-
-  private final RealmContext context;
-  private final KeycloakSession session;
-  private final PageSignIn signIn;
-
-  AdminPageLogin(RealmContext context, PageSignIn signIn) {
-    this.context = context;
-    this.session = context.session();
-    this.signIn = signIn;
-  }
 
   /** The console's client in each realm whose admins can sign in, the master realm first. */
   List<ClientModel> consoles() {
@@ -53,7 +42,7 @@ final class AdminPageLogin {
     }
     return Stream.of(Config.getAdminRealm(), context.realm().getName())
         .distinct()
-        .map(session.realms()::getRealmByName)
+        .map(context.session().realms()::getRealmByName)
         .filter(RealmModel::isEnabled)
         .flatMap(
             home -> Stream.ofNullable(home.getClientByClientId(Constants.ADMIN_CONSOLE_CLIENT_ID)))
@@ -74,7 +63,7 @@ final class AdminPageLogin {
 
   /** Redeems the code at the console's address, and sends the browser on with a ticket. */
   Optional<Response> redeem(ClientModel console, @Nullable String code) {
-    if (!ConsoleReturn.wasPassed(session)) {
+    if (!ConsoleReturn.wasPassed(context.session())) {
       return Optional.empty();
     }
     URI address = returnAddress(console);
@@ -84,7 +73,7 @@ final class AdminPageLogin {
             () ->
                 signIn
                     .redeem(console, address, code)
-                    .map(redeemed -> redeemed.ticket(Time.currentTime(), Levels.NONE)))
+                    .map(redeemed -> redeemed.ticket(Time.currentTime(), AuthLevels.NONE)))
         .map(
             ticket ->
                 URI.create(
@@ -101,19 +90,19 @@ final class AdminPageLogin {
   }
 
   /** Use of the page keeps the login from idling out, as use of the console does. */
-  Optional<AdminVisit> visit() {
+  Optional<AdminRequest> current() {
     return signIn
-        .visit(this::console)
+        .current(this::console)
         .map(
-            visit -> {
-              KeptLogins.keep(session, List.of(visit.login()));
-              ClientModel console = visit.login().client();
-              AccessToken token = claims(visit, signIn.issuer(console.getRealm()));
+            signedIn -> {
+              KeptLogins.keep(context.session(), List.of(signedIn.login()));
+              ClientModel console = signedIn.login().client();
+              AccessToken token = claims(signedIn, signIn.issuer(console.getRealm()));
               // Keycloak's searches leave out what the owner of this token may not view.
-              session.getContext().setBearerToken(token);
-              AdminAuth admin = new AdminAuth(console.getRealm(), token, visit.user(), console);
-              return new AdminVisit(
-                  context, AdminPermissions.evaluator(session, context.realm(), admin));
+              context.session().getContext().setBearerToken(token);
+              AdminAuth admin = new AdminAuth(console.getRealm(), token, signedIn.user(), console);
+              return new AdminRequest(
+                  context, AdminPermissions.evaluator(context.session(), context.realm(), admin));
             });
   }
 
@@ -121,17 +110,17 @@ final class AdminPageLogin {
    * What a token of the console would say now. Keycloak's permissions read it; nobody signs it. It
    * names no login, since they would look that up in the cache.
    */
-  private AccessToken claims(PageSignIn.Visit visit, String issuer) {
+  private AccessToken claims(PageSignIn.SignedIn signedIn, String issuer) {
     return context.in(
-        visit.login().client().getRealm(),
+        signedIn.login().client().getRealm(),
         () -> {
           AccessToken token = new AccessToken();
           token.id(UUID.randomUUID().toString());
           token.issuedNow();
           token.issuer(issuer);
           token.issuedFor(Constants.ADMIN_CONSOLE_CLIENT_ID);
-          token.subject(visit.user().getId());
-          visit.login().addRolesTo(token, session);
+          token.subject(signedIn.user().getId());
+          signedIn.login().addRolesTo(token, context.session());
           return token;
         });
   }
@@ -139,6 +128,6 @@ final class AdminPageLogin {
   private URI returnAddress(ClientModel console) {
     return context.in(
         console.getRealm(),
-        () -> ConsoleReturn.address(session, console.getRealm(), context.realm()));
+        () -> ConsoleReturn.address(context.session(), console.getRealm(), context.realm()));
   }
 }

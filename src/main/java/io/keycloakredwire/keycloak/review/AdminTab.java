@@ -10,10 +10,10 @@ import java.util.Optional;
 interface AdminTab {
   String name();
 
-  default boolean isOpenTo(AdminVisit visit) {
-    return visit.permissions().users().canQuery();
+  default boolean isOpenTo(AdminRequest request) {
+    return request.permissions().users().canQuery();
   }
 
   /** What its template finds as {@code redwire.tab}. Empty if the query names nothing to show. */
-  Optional<Map<String, Object>> model(AdminVisit visit);
+  Optional<Map<String, Object>> model(AdminRequest request);
 }

@@ -26,18 +26,18 @@ final class ConnectionsTab implements AdminTab {
   }
 
   @Override
-  public Optional<Map<String, Object>> model(AdminVisit visit) {
-    String search = visit.query("search").toLowerCase(Locale.ROOT);
-    return Optional.of(page(visit, each -> search.isEmpty() || mentions(each, search)));
+  public Optional<Map<String, Object>> model(AdminRequest request) {
+    String search = request.query("search").toLowerCase(Locale.ROOT);
+    return Optional.of(page(request, each -> search.isEmpty() || mentions(each, search)));
   }
 
   /** One page of the connections that are wanted, for the macro {@code connections}. */
-  static Map<String, Object> page(AdminVisit visit, Predicate<LiveConnection> wanted) {
-    AdminConnections connections = new AdminConnections(visit.context(), visit.permissions());
+  static Map<String, Object> page(AdminRequest request, Predicate<LiveConnection> wanted) {
+    AdminConnections connections = new AdminConnections(request.context(), request.permissions());
     Map<String, Object> model =
-        Paging.of(
+        ListPage.of(
             connections.newestFirst(wanted).toList(),
-            visit.first(),
+            request.first(),
             PAGE,
             each -> {
               Map<String, Object> row = each.toModel();
@@ -45,17 +45,17 @@ final class ConnectionsTab implements AdminTab {
               row.put("mayEnd", connections.mayEnd(each));
               return row;
             });
-    model.put("noGateway", ConnectionBoard.of(visit.context()).gateways().isEmpty());
+    model.put("noGateway", ConnectionBoard.of(request.context()).gateways().isEmpty());
     return model;
   }
 
   /** Does what the button End asks, and names the outcome. */
-  static String end(AdminVisit visit, String id) {
-    if (!visit.permissions().users().canQuery()) {
+  static String end(AdminRequest request, String id) {
+    if (!request.permissions().users().canQuery()) {
       return "forbidden";
     }
-    return switch (new AdminConnections(visit.context(), visit.permissions())
-        .end(id, visit.events())) {
+    return switch (new AdminConnections(request.context(), request.permissions())
+        .end(id, request.events())) {
       case ENDED -> "connection-ended";
       case NOT_FOUND -> "no-such-connection";
       case FORBIDDEN -> "forbidden";

@@ -21,8 +21,8 @@ public final class GatewaysTab implements AdminTab {
   }
 
   @Override
-  public boolean isOpenTo(AdminVisit visit) {
-    return isOpenTo(visit.permissions());
+  public boolean isOpenTo(AdminRequest request) {
+    return isOpenTo(request.permissions());
   }
 
   @Override
@@ -31,11 +31,11 @@ public final class GatewaysTab implements AdminTab {
   }
 
   @Override
-  public Optional<Map<String, Object>> model(AdminVisit visit) {
+  public Optional<Map<String, Object>> model(AdminRequest request) {
     return Optional.of(
         Map.of(
             "rows",
-            ConnectionBoard.of(visit.context()).gateways().stream()
+            ConnectionBoard.of(request.context()).gateways().stream()
                 .map(GatewaysTab::row)
                 .toList()));
   }

@@ -48,7 +48,7 @@ record HeldCredential(Kind kind, @Nullable ApiKey key, @Nullable Instant lastUse
     } else if (works.test(AuthMethod.SCRAM)) {
       held.add(new HeldCredential(Kind.ACCOUNT_PASSWORD, null, null));
     }
-    for (ApiKey key : new ApiKeys(context, user).list()) {
+    for (ApiKey key : ApiKeys.of(user).toList()) {
       Kind kind = key.isExpired() ? Kind.EXPIRED_API_KEY : Kind.API_KEY;
       held.add(new HeldCredential(kind, key, key.lastUsed()));
     }

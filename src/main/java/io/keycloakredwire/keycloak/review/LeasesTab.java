@@ -5,7 +5,6 @@ import io.keycloakredwire.keycloak.http.ThemedPage;
 import io.keycloakredwire.keycloak.lease.HeldLease;
 import io.keycloakredwire.keycloak.lease.LeaseResource;
 import io.keycloakredwire.keycloak.lease.LeaseSpec;
-import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.protocol.Text;
 import jakarta.ws.rs.ForbiddenException;
 import java.util.Comparator;
@@ -15,7 +14,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
-import org.keycloak.models.ClientModel;
 import org.keycloak.models.RoleModel;
 import org.keycloak.models.UserModel;
 
@@ -31,17 +29,17 @@ final class LeasesTab implements AdminTab {
   }
 
   @Override
-  public Optional<Map<String, Object>> model(AdminVisit visit) {
-    String search = visit.query("search").toLowerCase(Locale.ROOT);
+  public Optional<Map<String, Object>> model(AdminRequest request) {
+    String search = request.query("search").toLowerCase(Locale.ROOT);
     List<HeldLease> all =
-        HeldLease.all(visit.context(), visit.permissions()).stream()
+        HeldLease.all(request.context(), request.permissions()).stream()
             .filter(
                 held ->
                     Stream.of(held.user().getUsername(), held.lease().role(), held.lease().reason())
                         .anyMatch(text -> text.toLowerCase(Locale.ROOT).contains(search)))
             .toList();
-    Map<String, Object> model = Paging.of(all, visit.first(), PAGE, held -> row(visit, held));
-    model.put("roles", rolesToGive(visit));
+    Map<String, Object> model = ListPage.of(all, request.first(), PAGE, held -> row(request, held));
+    model.put("roles", rolesToGive(request));
     model.put("maxReason", LeaseSpec.MAX_REASON);
     return Optional.of(model);
   }
@@ -51,14 +49,15 @@ final class LeasesTab implements AdminTab {
    *
    * @throws LeaseException if the lease is refused
    */
-  static String change(AdminVisit visit, boolean give, UnaryOperator<String> field) {
-    RealmContext context = visit.context();
+  static String change(AdminRequest request, boolean give, UnaryOperator<String> field) {
+    RealmContext context = request.context();
     String name = Text.printable(Text.trimmed(field.apply("username")));
     UserModel user = context.session().users().getUserByUsername(context.realm(), name);
-    if (user == null || !visit.permissions().users().canView(user)) {
+    if (user == null || !request.permissions().users().canView(user)) {
       return "no-such-user";
     }
-    LeaseResource leases = new LeaseResource(context, visit.permissions(), visit.events(), user);
+    LeaseResource leases =
+        new LeaseResource(context, request.permissions(), request.events(), user);
     try {
       if (give) {
         leases.grant(LeaseSpec.ofForm(field));
@@ -71,18 +70,20 @@ final class LeasesTab implements AdminTab {
     }
   }
 
-  private static Map<String, Object> row(AdminVisit visit, HeldLease held) {
+  private static Map<String, Object> row(AdminRequest request, HeldLease held) {
     Map<String, Object> row = held.lease().toModel(ThemedPage::time);
     row.put("userId", held.user().getId());
     row.put("username", held.user().getUsername());
-    row.put("mayRevoke", visit.permissions().users().canMapRoles(held.user()));
+    row.put("mayRevoke", request.permissions().users().canMapRoles(held.user()));
     return row;
   }
 
-  private static List<String> rolesToGive(AdminVisit visit) {
-    return Stream.ofNullable(visit.context().realm().getClientByClientId(Names.REDWIRE))
-        .flatMap(ClientModel::getRolesStream)
-        .filter(role -> LeaseSpec.isLeasable(role) && visit.permissions().roles().canMapRole(role))
+  private static List<String> rolesToGive(AdminRequest request) {
+    return request
+        .context()
+        .roles()
+        .filter(
+            role -> LeaseSpec.isLeasable(role) && request.permissions().roles().canMapRole(role))
         .map(RoleModel::getName)
         .sorted(
             Comparator.comparing((String role) -> !role.equals("read")).thenComparing(role -> role))

@@ -30,7 +30,15 @@ import org.keycloak.services.resources.admin.fgap.AdminPermissions;
  * The access review as CSV. It is sent while it is worked out, with a transaction for each batch of
  * users, so that neither memory nor Keycloak's transaction timeout limits the size of the realm.
  */
-public final class ReviewExport implements StreamingOutput {
+public record ReviewExport(
+    KeycloakSession request,
+    String realmId,
+    String adminRealmId,
+    String adminId,
+    String clientId,
+    AccessToken token,
+    ReviewFilter filter)
+    implements StreamingOutput {
   private static final int BATCH = 250;
 
   /** Batches overlap, so that nobody is missed or repeated when users come and go meanwhile. */
@@ -42,29 +50,20 @@ public final class ReviewExport implements StreamingOutput {
                   + "select,insert,update,delete,credentials,last_used,open_connections,leases,conditional_roles")
               .split(","));
 
-  private final KeycloakSession request;
-  private final String realmId;
-  private final String adminRealmId;
-  private final String adminId;
-  private final String clientId;
-  private final AccessToken token;
-  private final ReviewFilter filter;
-
   private record Batch(Set<String> userIds, String text) {}
-
-  private ReviewExport(RealmContext context, AdminAuth admin, ReviewFilter filter) {
-    this.request = context.session();
-    this.realmId = context.realm().getId();
-    this.adminRealmId = admin.getRealm().getId();
-    this.adminId = admin.getUser().getId();
-    this.clientId = admin.getClient().getId();
-    this.token = admin.getToken();
-    this.filter = filter;
-  }
 
   public static Response answer(RealmContext context, AdminAuth admin, ReviewFilter filter) {
     String name = context.realm().getName().replaceAll("[^A-Za-z0-9_-]", "_");
-    return Response.ok(new ReviewExport(context, admin, filter), "text/csv; charset=utf-8")
+    ReviewExport export =
+        new ReviewExport(
+            context.session(),
+            context.realm().getId(),
+            admin.getRealm().getId(),
+            admin.getUser().getId(),
+            admin.getClient().getId(),
+            admin.getToken(),
+            filter);
+    return Response.ok(export, "text/csv; charset=utf-8")
         .header(
             "Content-Disposition",
             "attachment; filename=\"database-access-%s-%s.csv\""

@@ -36,7 +36,6 @@ record ReviewRow(
     List<HeldCredential> credentials,
     @Nullable Instant lastUsed,
     int open) {
-
   String role() {
     return identity == null ? "" : identity.role().wireName();
   }

@@ -19,16 +19,16 @@ final class ReviewTab implements AdminTab {
     return "review";
   }
 
-  static ReviewFilter filter(AdminVisit visit) {
-    return new ReviewFilter(visit.query("search"), visit.query("access").equals("true"));
+  static ReviewFilter filter(AdminRequest request) {
+    return new ReviewFilter(request.query("search"), request.query("access").equals("true"));
   }
 
   @Override
-  public Optional<Map<String, Object>> model(AdminVisit visit) {
-    AccessReview review = new AccessReview(visit.context(), visit.permissions());
-    return visit.query("user").isEmpty()
-        ? Optional.of(page(review, filter(visit), visit.first()))
-        : new UserReport(visit, review).of(visit.query("user"));
+  public Optional<Map<String, Object>> model(AdminRequest request) {
+    AccessReview review = new AccessReview(request.context(), request.permissions());
+    return request.query("user").isEmpty()
+        ? Optional.of(page(review, filter(request), request.first()))
+        : new UserReport(request, review).of(request.query("user"));
   }
 
   private static Map<String, Object> page(AccessReview review, ReviewFilter filter, int first) {

@@ -2,12 +2,12 @@ package io.keycloakredwire.keycloak.review;
 
 import static java.util.Objects.requireNonNullElse;
 
-import io.keycloakredwire.keycloak.access.Conditions;
+import io.keycloakredwire.keycloak.access.LoginSituation;
 import io.keycloakredwire.keycloak.access.LoginTerms;
 import io.keycloakredwire.keycloak.access.RealmContext;
-import io.keycloakredwire.keycloak.access.Situation;
+import io.keycloakredwire.keycloak.access.RoleConditions;
 import io.keycloakredwire.keycloak.http.ThemedPage;
-import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.keycloak.settings.RealmNames;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.WireName;
@@ -25,7 +25,7 @@ import org.keycloak.events.EventType;
 import org.keycloak.models.UserModel;
 
 /** Whether one user can connect, by which methods, and why not. */
-record UserReport(AdminVisit visit, AccessReview review) {
+record UserReport(AdminRequest request, AccessReview review) {
   private static final int MAX_REFUSALS = 5;
 
   /** How many of the user's failed logins are searched for those at the database. */
@@ -33,8 +33,8 @@ record UserReport(AdminVisit visit, AccessReview review) {
 
   /** Empty if there is no such user, or the admin may not view them. */
   Optional<Map<String, Object>> of(String userId) {
-    RealmContext context = visit.context();
-    UserModel user = context.session().users().getUserById(context.realm(), userId);
+    RealmContext context = request.context();
+    UserModel user = context.user(userId);
     List<ReviewRow> rows = user == null ? List.of() : review.rows(user, false);
     if (user == null || rows.isEmpty()) {
       return Optional.empty();
@@ -43,19 +43,19 @@ record UserReport(AdminVisit visit, AccessReview review) {
     ReviewRow best =
         rows.stream().filter(row -> row.obstacle() == null).findFirst().orElse(rows.get(0));
     List<Map<String, Object>> methods = new ArrayList<>();
-    List<Conditions.Withheld> withheld = new ArrayList<>();
+    List<RoleConditions.Withheld> withheld = new ArrayList<>();
     review.unfiltered(
         () -> {
           methods.addAll(methods(user, best.tenant()));
           withheld.addAll(context.rule().decide(user, best.tenant()).withheld());
         });
     Map<String, Object> model =
-        ConnectionsTab.page(visit, each -> each.subject().equals(user.getId()));
+        ConnectionsTab.page(request, each -> each.subject().equals(user.getId()));
     model.put("user", best.toModel());
     model.put("tenants", rows.stream().map(ReviewRow::toModel).toList());
     model.put("methods", methods);
-    model.put("withheld", withheld.stream().map(Conditions.Withheld::toModel).toList());
-    if (visit.permissions().realm().canViewEvents()) {
+    model.put("withheld", withheld.stream().map(RoleConditions.Withheld::toModel).toList());
+    if (request.permissions().realm().canViewEvents()) {
       model.put("eventsSaved", context.realm().isEventsEnabled());
       model.put("refusals", refusals(user));
     }
@@ -63,14 +63,14 @@ record UserReport(AdminVisit visit, AccessReview review) {
   }
 
   private List<Map<String, Object>> methods(UserModel user, @Nullable String tenant) {
-    RealmContext context = visit.context();
+    RealmContext context = request.context();
 
     List<Map<String, Object>> methods = new ArrayList<>();
     for (AuthMethod method : MethodObstacles.METHODS) {
       Map<String, Object> entry = new HashMap<>(Map.of("name", method.wireName()));
       // Only a token has a level of authentication.
       boolean token = method == AuthMethod.OAUTH_JWT || method == AuthMethod.BEARER;
-      LoginTerms terms = token ? AccessReview.AT_BEST : LoginTerms.NONE.in(Situation.ANYWHERE);
+      LoginTerms terms = token ? AccessReview.AT_BEST : LoginTerms.NONE.in(LoginSituation.ANYWHERE);
       MethodObstacles.of(context, user, context.rule().decide(user, tenant, terms), method)
           .ifPresent(
               cause ->
@@ -82,7 +82,7 @@ record UserReport(AdminVisit visit, AccessReview review) {
 
   /** What went wrong in the attempts themselves, such as a wrong password, shows only here. */
   private List<Map<String, String>> refusals(UserModel user) {
-    RealmContext context = visit.context();
+    RealmContext context = request.context();
     List<Event> failed =
         context
             .session()
@@ -96,7 +96,7 @@ record UserReport(AdminVisit visit, AccessReview review) {
             .toList();
     return failed.stream()
         .filter(event -> event.getDetails() != null)
-        .filter(event -> Names.REDWIRE.equals(event.getDetails().get(Details.AUTH_METHOD)))
+        .filter(event -> RealmNames.REDWIRE.equals(event.getDetails().get(Details.AUTH_METHOD)))
         .limit(MAX_REFUSALS)
         .map(UserReport::refusal)
         .toList();

@@ -4,6 +4,7 @@ import io.keycloakredwire.keycloak.access.DirectoryIdentity;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.credential.CredentialIds;
 import io.keycloakredwire.keycloak.credential.CredentialLock;
+import io.keycloakredwire.keycloak.server.CredentialTypes;
 import io.keycloakredwire.keycloak.settings.RealmKey;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.protocol.Secret;
@@ -44,20 +45,21 @@ public final class DatabasePasswords {
         context,
         user,
         () -> {
-          new StoredVerifier(StoredVerifier.DATABASE, UUID.randomUUID().toString(), verifier)
+          new StoredVerifier(
+                  CredentialTypes.DATABASE_PASSWORD, UUID.randomUUID().toString(), verifier)
               .write(user, ids);
           return password;
         });
   }
 
   public static Optional<CredentialModel> find(UserModel user) {
-    return DirectoryIdentity.credentials(user, StoredVerifier.DATABASE).findFirst();
+    return DirectoryIdentity.credentials(user, CredentialTypes.DATABASE_PASSWORD).findFirst();
   }
 
   /** Tells whether the user had one. */
   public static boolean remove(RealmContext context, UserModel user) {
     return CredentialLock.change(
-        context, user, () -> StoredVerifier.remove(user, StoredVerifier.DATABASE));
+        context, user, () -> StoredVerifier.remove(user, CredentialTypes.DATABASE_PASSWORD));
   }
 
   /** What the salts of database passwords, and of the decoys for all other names, come from. */

@@ -2,11 +2,14 @@ package io.keycloakredwire.keycloak.scram;
 
 import io.keycloakredwire.keycloak.access.DirectoryIdentity;
 import io.keycloakredwire.keycloak.credential.AfterCommit;
+import io.keycloakredwire.keycloak.server.CredentialTypes;
+import io.keycloakredwire.keycloak.server.OwnTransaction;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.protocol.Secret;
 import io.keycloakredwire.protocol.scram.Verifier;
 import java.security.SecureRandom;
+import java.util.UUID;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.BiConsumer;
 import org.jboss.logging.Logger;
@@ -14,11 +17,8 @@ import org.keycloak.credential.CredentialInput;
 import org.keycloak.credential.CredentialModel;
 import org.keycloak.credential.PasswordCredentialProvider;
 import org.keycloak.models.KeycloakSession;
-import org.keycloak.models.KeycloakSessionFactory;
-import org.keycloak.models.KeycloakSessionTask;
 import org.keycloak.models.RealmModel;
 import org.keycloak.models.UserModel;
-import org.keycloak.models.utils.KeycloakModelUtils;
 
 /**
  * Keycloak's password provider, which also derives a verifier whenever it sees the password. It has
@@ -48,13 +48,14 @@ final class DerivingPasswordProvider extends PasswordCredentialProvider {
             if (derives(RealmSettings.of(realm))) {
               deriveLater(realm, user, getPassword(realm, user), new Secret(password));
             } else if (user.credentialManager()
-                .getStoredCredentialsByTypeStream(StoredVerifier.ACCOUNT)
+                .getStoredCredentialsByTypeStream(CredentialTypes.ACCOUNT_VERIFIER)
                 .findAny()
                 .isPresent()) {
               later(
                   realm,
                   user,
-                  (ownRealm, ownUser) -> StoredVerifier.remove(ownUser, StoredVerifier.ACCOUNT));
+                  (ownRealm, ownUser) ->
+                      StoredVerifier.remove(ownUser, CredentialTypes.ACCOUNT_VERIFIER));
             }
           });
     }
@@ -96,27 +97,23 @@ final class DerivingPasswordProvider extends PasswordCredentialProvider {
           Verifier verifier = Verifier.derive(password, iterations, RANDOM);
           CredentialModel now = getPassword(ownRealm, ownUser);
           if (now != null && StoredVerifier.bindingOf(now).equals(binding)) {
-            new StoredVerifier(StoredVerifier.ACCOUNT, binding, verifier).write(ownUser);
+            new StoredVerifier(CredentialTypes.ACCOUNT_VERIFIER, binding, verifier)
+                .write(ownUser, UUID::toString);
           }
         });
   }
 
   private void later(RealmModel realm, UserModel user, BiConsumer<RealmModel, UserModel> write) {
-    String realmId = realm.getId();
     String userId = user.getId();
-    KeycloakSessionTask task =
-        own -> {
-          RealmModel ownRealm = own.realms().getRealm(realmId);
-          own.getContext().setRealm(ownRealm);
+    BiConsumer<KeycloakSession, RealmModel> task =
+        (own, ownRealm) -> {
           UserModel ownUser = own.users().getUserById(ownRealm, userId);
           if (ownUser != null) {
             write.accept(ownRealm, ownUser);
           }
         };
-    KeycloakSessionFactory sessions = session.getKeycloakSessionFactory();
-    AfterCommit.run(
-        session,
-        () -> harmlessly(userId, () -> KeycloakModelUtils.runJobInTransaction(sessions, task)));
+    OwnTransaction later = OwnTransaction.beside(session, realm);
+    AfterCommit.run(session, () -> harmlessly(userId, () -> later.run(task)));
   }
 
   /** Errors too: that is how a FIPS provider refuses, and how a changed Keycloak fails to link. */
@@ -134,7 +131,7 @@ final class DerivingPasswordProvider extends PasswordCredentialProvider {
   }
 
   private static boolean isCurrent(RealmSettings settings, UserModel user, CredentialModel of) {
-    return DirectoryIdentity.credentials(user, StoredVerifier.ACCOUNT)
+    return DirectoryIdentity.credentials(user, CredentialTypes.ACCOUNT_VERIFIER)
         .flatMap(credential -> StoredVerifier.read(credential).stream())
         .anyMatch(
             stored ->

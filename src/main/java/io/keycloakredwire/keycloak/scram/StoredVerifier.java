@@ -31,12 +31,6 @@ import org.keycloak.models.UserModel;
  *     password, a random value that changes with it
  */
 public record StoredVerifier(String type, String binding, Verifier verifier) {
-  /** The credential type for a verifier of the account password. */
-  public static final String ACCOUNT = CredentialTypes.ACCOUNT_VERIFIER;
-
-  /** The credential type for a generated database password. */
-  public static final String DATABASE = CredentialTypes.DATABASE_PASSWORD;
-
   private static final String DATE_MARK = "@";
 
   private static final int VERSION = 1;
@@ -68,17 +62,15 @@ public record StoredVerifier(String type, String binding, Verifier verifier) {
   }
 
   /** Replaces the user's credential of this type, or adds it. */
-  void write(UserModel user) {
-    write(user, UUID::toString);
-  }
-
   void write(UserModel user, Function<UUID, String> spelling) {
     SubjectCredentialManager credentials = user.credentialManager();
     CredentialModel credential = new CredentialModel();
     credential.setType(type);
     credential.setCreatedDate(Time.currentTimeMillis());
     credential.setUserLabel(
-        type.equals(ACCOUNT) ? "Database login with the account password" : "Database password");
+        type.equals(CredentialTypes.ACCOUNT_VERIFIER)
+            ? "Database login with the account password"
+            : "Database password");
     credential.setCredentialData(
         DirectoryIdentity.bind(
             user,

@@ -30,8 +30,8 @@ public record UserVerifier(@Nullable StoredVerifier stored, @Nullable Cause obst
     for (CredentialModel each : DirectoryIdentity.credentials(user).toList()) {
       String type = String.valueOf(each.getType());
       switch (type) {
-        case StoredVerifier.DATABASE -> database = each;
-        case StoredVerifier.ACCOUNT -> account = each;
+        case CredentialTypes.DATABASE_PASSWORD -> database = each;
+        case CredentialTypes.ACCOUNT_VERIFIER -> account = each;
         case PasswordCredentialModel.TYPE -> password = password == null ? each : password;
         case PasswordCredentialModel.PASSWORD_HISTORY -> {}
         // Extensions add factors of their own, so any type that we do not know counts as one.
@@ -58,8 +58,9 @@ public record UserVerifier(@Nullable StoredVerifier stored, @Nullable Cause obst
         || (context.realm().isVerifyEmail() && !user.isEmailVerified())) {
       return new UserVerifier(stored, Cause.REQUIRED_ACTION);
     }
-    return new UserVerifier(
-        stored, isExpired(context.realm(), password) ? Cause.PASSWORD_EXPIRED : null);
+    Long expiry = expiry(context.realm(), password);
+    boolean expired = expiry != null && Time.currentTimeMillis() > expiry;
+    return new UserVerifier(stored, expired ? Cause.PASSWORD_EXPIRED : null);
   }
 
   /** Why a connection by the password with this binding must end, if it must. */
@@ -75,11 +76,6 @@ public record UserVerifier(@Nullable StoredVerifier stored, @Nullable Cause obst
         .findFirst()
         .map(password -> expiry(realm, password))
         .orElse(null);
-  }
-
-  private static boolean isExpired(RealmModel realm, CredentialModel password) {
-    Long expiry = expiry(realm, password);
-    return expiry != null && Time.currentTimeMillis() > expiry;
   }
 
   /** Keycloak turns expiry into a required action only at the next login, so work it out here. */

@@ -1,8 +1,6 @@
 package io.keycloakredwire.keycloak.selfservice;
 
-import static java.util.Objects.requireNonNullElse;
-
-import io.keycloakredwire.keycloak.access.Networks;
+import io.keycloakredwire.keycloak.access.AllowedNetworks;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.apikey.KeyOutcome;
 import io.keycloakredwire.keycloak.apikey.KeyRequest;
@@ -23,11 +21,9 @@ import jakarta.ws.rs.POST;
 import jakarta.ws.rs.Path;
 import jakarta.ws.rs.QueryParam;
 import jakarta.ws.rs.core.MediaType;
-import jakarta.ws.rs.core.MultivaluedMap;
 import jakarta.ws.rs.core.Response;
 import java.util.List;
 import java.util.Optional;
-import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.models.UserModel;
 
@@ -51,9 +47,9 @@ public final class AccessPage {
   public Response show(@QueryParam("acr") @Nullable String acr) {
     String level = acr != null && acr.matches("[0-9]{1,9}") ? acr : null;
     return login
-        .visit()
-        .filter(visit -> level == null)
-        .map(visit -> view.page(200, visit))
+        .current()
+        .filter(signedIn -> level == null)
+        .map(signedIn -> view.page(200, signedIn))
         .or(() -> login.start(level))
         .orElseGet(() -> view.notice(404, "unavailable"));
   }
@@ -68,28 +64,27 @@ public final class AccessPage {
   @POST
   @Consumes(MediaType.APPLICATION_FORM_URLENCODED)
   public Response change() {
-    PageLogin.Visit visit = login.visit().orElse(null);
-    if (visit == null) {
+    PageLogin.SignedInUser signedIn = login.current().orElse(null);
+    if (signedIn == null) {
       return view.notice(403, "expired");
     }
-    MultivaluedMap<String, String> form =
-        context.session().getContext().getHttpRequest().getDecodedFormParameters();
-    return switch (login.signIn().useUp(field(form, "token"))) {
-      case FORGED -> view.error("forged").page(403, visit);
-      case USED -> view.error("repeated").page(409, visit);
-      case VALID -> view.page(act(visit, form), visit);
+
+    return switch (login.signIn().useUp(field("token"))) {
+      case FORGED -> view.error("forged").page(403, signedIn);
+      case USED -> view.error("repeated").page(409, signedIn);
+      case VALID -> view.page(act(signedIn), signedIn);
     };
   }
 
   /** Does what the form asks, tells the view, and returns the HTTP status. */
-  private int act(PageLogin.Visit visit, MultivaluedMap<String, String> form) {
-    OwnCredentials own = visit.credentials();
-    switch (field(form, "action")) {
+  private int act(PageLogin.SignedInUser signedIn) {
+    OwnCredentials own = signedIn.credentials();
+    switch (field("action")) {
       case "create-key" -> {
-        return createKey(own, form);
+        return createKey(own);
       }
       case "revoke-key" -> {
-        if (!own.revokeKey(field(form, "id"))) {
+        if (!own.revokeKey(field("id"))) {
           view.error("no-such-key");
           return 404;
         }
@@ -107,24 +102,23 @@ public final class AccessPage {
         view.success("password-removed");
       }
       case "end-connection" -> {
-        return endConnection(own.user(), field(form, "id"));
+        return endConnection(own.user(), field("id"));
       }
       default -> {
-        return actOnLeases(visit.self(), form);
+        return actOnLeases(signedIn.self());
       }
     }
     return 200;
   }
 
-  private int actOnLeases(LeaseActor self, MultivaluedMap<String, String> form) {
+  private int actOnLeases(LeaseActor self) {
     try {
-      Optional<String> done =
-          new LeaseSection(context, self).act(field(form, "action"), name -> field(form, name));
+      Optional<String> done = new LeaseSection(context, self).act(field("action"), this::field);
       done.ifPresentOrElse(view::success, () -> view.error("forged"));
       return done.isPresent() ? 200 : 400;
     } catch (LeaseException e) {
       view.problem(String.valueOf(e.getMessage()))
-          .refill("asked", LeaseSection.FIELDS, name -> field(form, name));
+          .refill("asked", LeaseSection.FIELDS, this::field);
       return e.status();
     }
   }
@@ -142,43 +136,43 @@ public final class AccessPage {
     return 404;
   }
 
-  private int createKey(OwnCredentials own, MultivaluedMap<String, String> form) {
-    String days = field(form, "days").strip();
-    String tenant = field(form, "tenant");
-    Role role = Role.of(field(form, "role")).orElse(null);
+  private int createKey(OwnCredentials own) {
+    String days = field("days").strip();
+    String tenant = field("tenant");
+    Role role = Role.of(field("role")).orElse(null);
     if (role == null) {
       view.error("invalid_role");
       return 400;
     }
-    UnaryOperator<String> typed = name -> field(form, name);
-    Networks networks;
+
+    AllowedNetworks networks;
     try {
       networks =
-          Text.trimmed(typed.apply("networks")).isEmpty()
+          Text.trimmed(field("networks")).isEmpty()
               ? null
-              : Networks.parse(List.of(typed.apply("networks")));
+              : AllowedNetworks.parse(List.of(field("networks")));
     } catch (MalformedException e) {
-      view.problem(String.valueOf(e.getMessage())).refill("typed", KEY_FIELDS, typed);
+      view.problem(String.valueOf(e.getMessage())).refill("typed", KEY_FIELDS, this::field);
       return 400;
     }
     KeyOutcome outcome =
         own.createKey(
             new KeyRequest(
-                field(form, "name"),
+                field("name"),
                 days.matches("[0-9]{1,9}") ? Integer.parseInt(days) : 0,
                 role,
                 tenant.isEmpty() ? null : tenant,
                 networks));
     if (outcome instanceof KeyOutcome.Refused refused) {
       boolean ofAccess = WireName.find(Cause.values(), refused.error()).isPresent();
-      view.error(ofAccess ? "no-access" : refused.error()).refill("typed", KEY_FIELDS, typed);
+      view.error(ofAccess ? "no-access" : refused.error()).refill("typed", KEY_FIELDS, this::field);
       return refused.status();
     }
     view.newKey((KeyOutcome.Created) outcome);
     return 200;
   }
 
-  private static String field(MultivaluedMap<String, String> form, String name) {
-    return requireNonNullElse(form.getFirst(name), "");
+  private String field(String name) {
+    return login.signIn().page().field(name);
   }
 }

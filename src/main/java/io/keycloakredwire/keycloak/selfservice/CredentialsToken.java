@@ -1,12 +1,13 @@
 package io.keycloakredwire.keycloak.selfservice;
 
+import io.keycloakredwire.keycloak.access.LoginSituation;
 import io.keycloakredwire.keycloak.access.LoginTerms;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.access.RoleScope;
 import io.keycloakredwire.keycloak.http.JsonHttp;
 import io.keycloakredwire.keycloak.internals.StoredLogin;
 import io.keycloakredwire.keycloak.lease.LeaseActor;
-import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.keycloak.settings.RealmNames;
 import io.keycloakredwire.keycloak.token.BearerToken;
 import io.keycloakredwire.keycloak.token.TokenScope;
 import io.keycloakredwire.protocol.Identity;
@@ -41,12 +42,12 @@ final class CredentialsToken {
 
   /** The token's user, who has just signed in as themselves. */
   static LeaseActor requireActor(RealmContext context) {
-    BearerToken live = check(context);
-    return new LeaseActor(
-        live.user(),
-        context.realm(),
-        live.token().getIssuedFor(),
-        live.situation(context.session()));
+    return actor(context, check(context));
+  }
+
+  static LeaseActor actor(RealmContext context, BearerToken live) {
+    LoginSituation situation = live.situation(context.session());
+    return new LeaseActor(live.user(), context.realm(), live.token().getIssuedFor(), situation);
   }
 
   /** The same for making a credential, which no client's role scope would limit afterwards. */
@@ -57,9 +58,7 @@ final class CredentialsToken {
     if (scope != null
         && !OwnCredentials.identities(own.access(new LoginTerms(scope, null)))
             .equals(OwnCredentials.identities(own.access()))) {
-      throw JsonHttp.error(
-          403,
-          "insufficient_scope",
+      throw JsonHttp.insufficientScope(
           "This client's role scope mappings give less than a new credential would. Use the page 'Database access'.");
     }
     return own;
@@ -73,13 +72,11 @@ final class CredentialsToken {
   private static BearerToken check(RealmContext context) {
     BearerToken live = BearerToken.require(context);
     AccessToken token = live.token();
-    if (!TokenUtil.hasScope(token.getScope(), Names.CREDENTIALS_SCOPE)
+    if (!TokenUtil.hasScope(token.getScope(), RealmNames.CREDENTIALS_SCOPE)
         || token.getOtherClaims().containsKey(Identity.USERNAME_CLAIM)) {
-      throw JsonHttp.error(
-          403,
-          "insufficient_scope",
+      throw JsonHttp.insufficientScope(
           "Sign in again with the scope '"
-              + Names.CREDENTIALS_SCOPE
+              + RealmNames.CREDENTIALS_SCOPE
               + "'. A database token cannot manage credentials.");
     }
     StoredLogin login = live.login().stored();

@@ -3,17 +3,17 @@ package io.keycloakredwire.keycloak.selfservice;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
-import io.keycloakredwire.keycloak.access.Conditions;
-import io.keycloakredwire.keycloak.access.Levels;
+import io.keycloakredwire.keycloak.access.AuthLevels;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.access.RoleConditions;
 import io.keycloakredwire.keycloak.http.ThemedPage;
 import io.keycloakredwire.keycloak.lease.AccessRequest;
 import io.keycloakredwire.keycloak.lease.AccessRequests;
-import io.keycloakredwire.keycloak.lease.Approvals;
+import io.keycloakredwire.keycloak.lease.ApprovalQueue;
 import io.keycloakredwire.keycloak.lease.LeaseActor;
 import io.keycloakredwire.keycloak.lease.LeaseSpec;
-import io.keycloakredwire.keycloak.lease.Leases;
 import io.keycloakredwire.keycloak.lease.RoleOffer;
+import io.keycloakredwire.keycloak.lease.UserLeases;
 import io.keycloakredwire.protocol.Times;
 import java.util.List;
 import java.util.Map;
@@ -41,10 +41,10 @@ record LeaseSection(RealmContext context, LeaseActor self) {
       case "withdraw" -> told(requests.withdraw(id, self));
       case "approve", "deny" ->
           told(
-              new Approvals(context, self)
+              new ApprovalQueue(context, self)
                   .decide(field.apply("user"), id, action.equals("approve")));
       case "give-back" -> {
-        new Leases(context, user).revoke(id, self);
+        new UserLeases(context, user).revoke(id, self);
         yield Optional.of("lease-ended");
       }
       default -> Optional.empty();
@@ -54,9 +54,9 @@ record LeaseSection(RealmContext context, LeaseActor self) {
   /** What the template {@code redwire-access-leases.ftl} finds as {@code redwire.temporary}. */
   Map<String, Object> model() {
     UserModel user = self.user();
-    List<Conditions.Withheld> withheld = RoleOffer.withheldFrom(context, self);
+    List<RoleConditions.Withheld> withheld = RoleOffer.withheldFrom(context, self);
     AccessRequests requests = new AccessRequests(context, user);
-    Approvals approvals = new Approvals(context, self);
+    ApprovalQueue approvals = new ApprovalQueue(context, self);
     Set<String> tenants = context.rule().tenantsOf(user);
     return Map.of(
         "offers",
@@ -68,19 +68,19 @@ record LeaseSection(RealmContext context, LeaseActor self) {
         "requests",
         requests.list().stream().map(each -> request(each, user)).toList(),
         "leases",
-        new Leases(context, user)
+        new UserLeases(context, user)
             .active().stream().map(lease -> lease.toModel(ThemedPage::time)).toList(),
         "withheld",
-        withheld.stream().map(Conditions.Withheld::toModel).toList(),
+        withheld.stream().map(RoleConditions.Withheld::toModel).toList(),
         "stepUp",
         withheld.stream()
             .mapToInt(
                 each ->
-                    Conditions.level(
+                    RoleConditions.level(
                         context.realm(), requireNonNull(context.rule().role(each.role()))))
             .filter(level -> level > self.situation().levels().current())
             .max()
-            .orElse(Levels.NO_LEVEL),
+            .orElse(AuthLevels.NO_LEVEL),
         "isApprover",
         approvals.isApprover(),
         "approvals",

@@ -1,8 +1,8 @@
 package io.keycloakredwire.keycloak.selfservice;
 
 import io.keycloakredwire.keycloak.access.Access;
+import io.keycloakredwire.keycloak.access.LoginSituation;
 import io.keycloakredwire.keycloak.access.RealmContext;
-import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.apikey.KeyRequest;
 import io.keycloakredwire.keycloak.http.JsonHttp;
 import io.keycloakredwire.keycloak.http.RequestChecks;
@@ -10,7 +10,7 @@ import io.keycloakredwire.keycloak.lease.LeaseActor;
 import io.keycloakredwire.keycloak.lease.RequestResource;
 import io.keycloakredwire.keycloak.login.CredentialProof;
 import io.keycloakredwire.keycloak.login.TokenLogin;
-import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.keycloak.settings.RealmNames;
 import io.keycloakredwire.keycloak.token.BearerToken;
 import io.keycloakredwire.protocol.AuthMethod;
 import io.keycloakredwire.protocol.Cause;
@@ -47,7 +47,7 @@ public final class MeResource {
       throw refusal(401, Cause.METHOD_DISABLED);
     }
     CredentialProof proof =
-        TokenLogin.check(context, token, Situation.ofRequest(context.session()));
+        TokenLogin.check(context, token, LoginSituation.ofRequest(context.session()));
     if (proof instanceof CredentialProof.Invalid invalid) {
       throw refusal(401, invalid.cause());
     }
@@ -78,16 +78,15 @@ public final class MeResource {
   private LeaseActor requester() {
     BearerToken live = BearerToken.require(context);
     AccessToken token = live.token();
-    if (!TokenUtil.hasScope(token.getScope(), Names.REDWIRE)
-        && !TokenUtil.hasScope(token.getScope(), Names.CREDENTIALS_SCOPE)) {
-      throw JsonHttp.error(
-          403, "insufficient_scope", "This needs a token with the scope '" + Names.REDWIRE + "'.");
+    if (!TokenUtil.hasScope(token.getScope(), RealmNames.REDWIRE)
+        && !TokenUtil.hasScope(token.getScope(), RealmNames.CREDENTIALS_SCOPE)) {
+      throw JsonHttp.insufficientScope(
+          "This needs a token with the scope '" + RealmNames.REDWIRE + "'.");
     }
     if (live.login().impersonator() != null) {
       throw JsonHttp.error(403, "impersonated", "An impersonated session cannot ask for access.");
     }
-    return new LeaseActor(
-        live.user(), context.realm(), token.getIssuedFor(), live.situation(context.session()));
+    return CredentialsToken.actor(context, live);
   }
 
   @POST

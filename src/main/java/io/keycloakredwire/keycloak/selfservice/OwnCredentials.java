@@ -2,27 +2,25 @@ package io.keycloakredwire.keycloak.selfservice;
 
 import io.keycloakredwire.keycloak.access.Access;
 import io.keycloakredwire.keycloak.access.AccessRule;
+import io.keycloakredwire.keycloak.access.LoginSituation;
 import io.keycloakredwire.keycloak.access.LoginTerms;
 import io.keycloakredwire.keycloak.access.RealmContext;
-import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.apikey.ApiKey;
 import io.keycloakredwire.keycloak.apikey.ApiKeys;
 import io.keycloakredwire.keycloak.apikey.KeyOutcome;
 import io.keycloakredwire.keycloak.apikey.KeyRequest;
 import io.keycloakredwire.keycloak.scram.DatabasePasswords;
-import io.keycloakredwire.keycloak.scram.StoredVerifier;
+import io.keycloakredwire.keycloak.server.CredentialTypes;
 import io.keycloakredwire.protocol.Cause;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Secret;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.keycloak.events.Details;
 import org.keycloak.events.EventBuilder;
 import org.keycloak.events.EventType;
-import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.UserModel;
 
 /** What a user who has just signed in can do to their own credentials. Each change is an event. */
@@ -39,11 +37,10 @@ record OwnCredentials(
 
   List<Access> access(LoginTerms given) {
     AccessRule rule = context.rule();
-    LoginTerms terms = given.in(Situation.ANYWHERE);
-    Set<String> tenants = rule.tenantsOf(user);
-    return tenants.size() < 2
-        ? List.of(rule.decideDespiteLockout(user, null, terms))
-        : tenants.stream().map(tenant -> rule.decideDespiteLockout(user, tenant, terms)).toList();
+    LoginTerms terms = given.in(LoginSituation.ANYWHERE);
+    return rule.tenantsToName(user).stream()
+        .map(tenant -> rule.decideDespiteLockout(user, tenant, terms))
+        .toList();
   }
 
   static List<Identity> identities(List<Access> decisions) {
@@ -66,13 +63,13 @@ record OwnCredentials(
 
   Secret resetPassword() {
     Secret password = DatabasePasswords.reset(context, user);
-    event(EventType.UPDATE_CREDENTIAL, StoredVerifier.DATABASE).success();
+    event(EventType.UPDATE_CREDENTIAL, CredentialTypes.DATABASE_PASSWORD).success();
     return password;
   }
 
   void removePassword() {
     if (DatabasePasswords.remove(context, user)) {
-      event(EventType.REMOVE_CREDENTIAL, StoredVerifier.DATABASE).success();
+      event(EventType.REMOVE_CREDENTIAL, CredentialTypes.DATABASE_PASSWORD).success();
     }
   }
 
@@ -92,7 +89,7 @@ record OwnCredentials(
   }
 
   private void keyEvent(EventType type, ApiKey key) {
-    event(type, ApiKey.TYPE)
+    event(type, CredentialTypes.KEY)
         .detail(Details.CREDENTIAL_ID, key.id())
         .detail(Details.CREDENTIAL_USER_LABEL, key.name())
         .detail("role", key.role().wireName())
@@ -100,11 +97,8 @@ record OwnCredentials(
   }
 
   private EventBuilder event(EventType type, String credentialType) {
-    KeycloakSession session = context.session();
-    return new EventBuilder(context.realm(), session, session.getContext().getConnection())
-        .event(type)
-        .client(clientId)
-        .user(user)
+    return context
+        .event(type, clientId, user)
         .session(sessionId)
         .detail(Details.CREDENTIAL_TYPE, credentialType);
   }

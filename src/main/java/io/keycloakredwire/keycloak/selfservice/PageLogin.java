@@ -1,14 +1,14 @@
 package io.keycloakredwire.keycloak.selfservice;
 
-import io.keycloakredwire.keycloak.access.Levels;
+import io.keycloakredwire.keycloak.access.AuthLevels;
+import io.keycloakredwire.keycloak.access.LoginSituation;
 import io.keycloakredwire.keycloak.access.RealmContext;
-import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.http.ThemedPage;
 import io.keycloakredwire.keycloak.lease.LeaseActor;
 import io.keycloakredwire.keycloak.login.PageSignIn;
-import io.keycloakredwire.keycloak.settings.Names;
 import io.keycloakredwire.keycloak.settings.PageClient;
 import io.keycloakredwire.keycloak.settings.RealmKey;
+import io.keycloakredwire.keycloak.settings.RealmNames;
 import io.keycloakredwire.keycloak.token.Impersonation;
 import io.keycloakredwire.keycloak.token.TokenLevels;
 import jakarta.ws.rs.core.Response;
@@ -37,7 +37,7 @@ final class PageLogin {
   }
 
   /** One sign-in to the page. */
-  record Visit(LeaseActor self, OwnCredentials credentials) {}
+  record SignedInUser(LeaseActor self, OwnCredentials credentials) {}
 
   PageSignIn signIn() {
     return signIn;
@@ -72,27 +72,31 @@ final class PageLogin {
       return Optional.empty();
     }
     // A code can be held back until a stronger sign-in has replaced what its client session says.
-    Levels levels =
+    AuthLevels levels =
         code.challenge().equals(part.getNote(OIDCLoginProtocol.CODE_CHALLENGE_PARAM))
             ? TokenLevels.ofLatestSignIn(part, since + FreshLogin.SECONDS)
-            : Levels.NONE;
+            : AuthLevels.NONE;
     return signIn.finish(code.ticket(since, levels), FreshLogin.SECONDS);
   }
 
-  Optional<Visit> visit() {
+  Optional<SignedInUser> current() {
     return signIn
-        .visit(realm -> client())
-        .filter(visit -> isFreshAndOwn(visit.ticket().since(), visit.login().session()))
+        .current(realm -> client())
+        .filter(signedIn -> isFreshAndOwn(signedIn.ticket().since(), signedIn.login().session()))
         .map(
-            visit ->
-                new Visit(
+            signedIn ->
+                new SignedInUser(
                     new LeaseActor(
-                        visit.user(),
+                        signedIn.user(),
                         context.realm(),
-                        Names.PAGE_CLIENT,
-                        Situation.ofRequest(context.session()).with(visit.ticket().levels())),
+                        RealmNames.PAGE_CLIENT,
+                        LoginSituation.ofRequest(context.session())
+                            .with(signedIn.ticket().levels())),
                     new OwnCredentials(
-                        context, visit.user(), Names.PAGE_CLIENT, visit.ticket().loginId())));
+                        context,
+                        signedIn.user(),
+                        RealmNames.PAGE_CLIENT,
+                        signedIn.ticket().loginId())));
   }
 
   private static boolean isFreshAndOwn(long since, UserSessionModel login) {
@@ -100,7 +104,7 @@ final class PageLogin {
   }
 
   private Optional<ClientModel> client() {
-    return Optional.ofNullable(context.realm().getClientByClientId(Names.PAGE_CLIENT))
+    return Optional.ofNullable(context.realm().getClientByClientId(RealmNames.PAGE_CLIENT))
         .filter(ClientModel::isEnabled);
   }
 }

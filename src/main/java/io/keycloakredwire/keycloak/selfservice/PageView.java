@@ -4,8 +4,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import io.keycloakredwire.keycloak.access.Access;
-import io.keycloakredwire.keycloak.access.Conditions;
 import io.keycloakredwire.keycloak.access.RealmContext;
+import io.keycloakredwire.keycloak.access.RoleConditions;
 import io.keycloakredwire.keycloak.apikey.ApiKey;
 import io.keycloakredwire.keycloak.apikey.ApiKeys;
 import io.keycloakredwire.keycloak.apikey.KeyOutcome;
@@ -15,7 +15,7 @@ import io.keycloakredwire.keycloak.credential.LastUse;
 import io.keycloakredwire.keycloak.http.ThemedPage;
 import io.keycloakredwire.keycloak.scram.DatabasePasswords;
 import io.keycloakredwire.keycloak.scram.UserVerifier;
-import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.keycloak.settings.RealmNames;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.protocol.AuthMethod;
@@ -37,6 +37,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jboss.logging.Logger;
 import org.jspecify.annotations.Nullable;
+import org.keycloak.credential.CredentialModel;
 import org.keycloak.models.UserModel;
 
 /** Fills the template of the page "Database access". */
@@ -95,15 +96,15 @@ final class PageView {
     return render(status, null);
   }
 
-  Response page(int status, PageLogin.Visit visit) {
-    OwnCredentials own = visit.credentials();
+  Response page(int status, PageLogin.SignedInUser signedIn) {
+    OwnCredentials own = signedIn.credentials();
     List<Access> decisions = own.access();
     List<Identity> identities = OwnCredentials.identities(decisions);
     model.put("token", login.signIn().newFormToken());
     model.put("username", own.user().getUsername());
     model.put(
         "signOutUrl",
-        context.issuer() + "/protocol/openid-connect/logout?client_id=" + Names.PAGE_CLIENT);
+        context.issuer() + "/protocol/openid-connect/logout?client_id=" + RealmNames.PAGE_CLIENT);
     own.refusal().ifPresent(cause -> model.put("refusal", cause.wireName()));
     if (!identities.isEmpty()) {
       access(identities, context.rule().tenantsOf(own.user()).size() > 1);
@@ -112,28 +113,22 @@ final class PageView {
         "passwordsWork", !identities.isEmpty() && settings.methods().contains(AuthMethod.SCRAM));
     model.put("keysWork", !identities.isEmpty() && settings.methods().contains(AuthMethod.BEARER));
     model.put("accountPasswordWorks", UserVerifier.of(context, own.user()).obstacle() == null);
-    DatabasePasswords.find(own.user())
-        .ifPresent(
-            found ->
-                model.put(
-                    "password",
-                    Map.of(
-                        "created",
-                        ThemedPage.time(
-                            found.getCreatedDate() == null
-                                ? null
-                                : Instant.ofEpochMilli(found.getCreatedDate())),
-                        "lastUsed",
-                        ThemedPage.time(LastUse.of(found)))));
+    CredentialModel found = DatabasePasswords.find(own.user()).orElse(null);
+    if (found != null) {
+      Long millis = found.getCreatedDate();
+      String created = ThemedPage.time(millis == null ? null : Instant.ofEpochMilli(millis));
+      model.put(
+          "password", Map.of("created", created, "lastUsed", ThemedPage.time(LastUse.of(found))));
+    }
     model.put(
         "withheld",
         decisions.stream()
             .flatMap(each -> each.withheld().stream())
             .distinct()
-            .map(Conditions.Withheld::toModel)
+            .map(RoleConditions.Withheld::toModel)
             .toList());
-    model.put("temporary", new LeaseSection(context, visit.self()).model());
-    model.put("keys", own.keys().list().stream().map(this::key).toList());
+    model.put("temporary", new LeaseSection(context, signedIn.self()).model());
+    model.put("keys", ApiKeys.of(own.user()).map(this::key).toList());
     try {
       connections(ConnectionBoard.of(context).connectionsOf(own.user().getId()));
     } catch (RuntimeException e) {
@@ -229,7 +224,6 @@ final class PageView {
   }
 
   private Response render(int status, @Nullable UserModel user) {
-
     model.put("maxDays", settings.number(Setting.KEY_MAX_DAYS));
     model.put("maxName", ApiKeys.MAX_NAME);
     model.put("maxKeys", ApiKeys.MAX_KEYS);
@@ -238,7 +232,7 @@ final class PageView {
     context
         .session()
         .getContext()
-        .setClient(context.realm().getClientByClientId(Names.PAGE_CLIENT));
+        .setClient(context.realm().getClientByClientId(RealmNames.PAGE_CLIENT));
     return login.signIn().page().render("redwire-access.ftl", status, user, model);
   }
 }

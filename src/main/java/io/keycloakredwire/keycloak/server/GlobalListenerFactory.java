@@ -1,6 +1,5 @@
 package io.keycloakredwire.keycloak.server;
 
-import org.keycloak.Config;
 import org.keycloak.events.Event;
 import org.keycloak.events.EventListenerProvider;
 import org.keycloak.events.EventListenerProviderFactory;
@@ -10,7 +9,7 @@ import org.keycloak.models.utils.PostMigrationEvent;
 /**
  * Registers a listener that hears the events of every realm, whatever listeners the realm names.
  */
-public abstract class GlobalListenerFactory
+public abstract class GlobalListenerFactory extends StatelessFactory
     implements EventListenerProviderFactory, OnSupportedRelease {
   private final String id;
 
@@ -41,9 +40,6 @@ public abstract class GlobalListenerFactory
   }
 
   @Override
-  public final void init(Config.Scope config) {}
-
-  @Override
   public final void postInit(KeycloakSessionFactory sessions) {
     sessions.register(
         event -> {
@@ -52,7 +48,4 @@ public abstract class GlobalListenerFactory
           }
         });
   }
-
-  @Override
-  public void close() {}
 }

@@ -107,7 +107,7 @@ public final class RealmSettings {
         });
     RealmSettings merged = merge(realm, wanted);
     if (merged.enabled()) {
-      new Provisioning(session, realm).createMissing();
+      new RealmSetup(session, realm).createMissing();
     }
     return merged;
   }
@@ -120,8 +120,7 @@ public final class RealmSettings {
       String key = change.getKey();
       Setting setting =
           Setting.of(key)
-              .orElseThrow(
-                  () -> new MalformedException("'" + Text.printable(key) + "' is not a setting."));
+              .orElseThrow(() -> new MalformedException(Text.quoted(key) + " is not a setting."));
       wanted.put(setting, setting.normal(change.getValue()));
     }
     // The shown default of a realm whose name is no tenant's must survive a GET and a PUT.
@@ -183,9 +182,7 @@ public final class RealmSettings {
   }
 
   private Duration time(Setting setting) {
-    return text(setting).isEmpty()
-        ? Duration.ZERO
-        : Times.parse(text(setting)).orElse(Duration.ZERO);
+    return Times.parse(text(setting)).orElse(Duration.ZERO);
   }
 
   public TenantSource tenantSource() {

@@ -37,12 +37,11 @@ public final class RealmUpdates extends GlobalListenerFactory {
   private record PerRequest(
       KeycloakSession session, String realmId, String oldName, Map<String, String> before)
       implements Listener {
-
     @Override
     public void onEvent(AdminEvent event, boolean withRepresentation) {
       if (event.getResourceType() != ResourceType.REALM
           || event.getOperationType() != OperationType.UPDATE
-          || Names.REDWIRE.equals(event.getResourcePath())
+          || RealmNames.REDWIRE.equals(event.getResourcePath())
           || !realmId.equals(event.getRealmId())) {
         return;
       }
@@ -53,7 +52,7 @@ public final class RealmUpdates extends GlobalListenerFactory {
       if (!fromConsole
           && RealmSettings.of(realm).enabled()
           && (!old(Setting.ENABLED).equals("true") || RealmKey.of(realm).isEmpty())) {
-        new Provisioning(session, realm).createMissing();
+        new RealmSetup(session, realm).createMissing();
       }
     }
 

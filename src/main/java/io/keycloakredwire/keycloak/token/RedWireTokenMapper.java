@@ -3,13 +3,13 @@ package io.keycloakredwire.keycloak.token;
 import io.keycloakredwire.keycloak.access.Access;
 import io.keycloakredwire.keycloak.access.DirectoryIdentity;
 import io.keycloakredwire.keycloak.access.Lease;
+import io.keycloakredwire.keycloak.access.LoginSituation;
 import io.keycloakredwire.keycloak.access.LoginTerms;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.access.RoleScope;
-import io.keycloakredwire.keycloak.access.Situation;
 import io.keycloakredwire.keycloak.internals.StoredLogins;
 import io.keycloakredwire.keycloak.server.OnSupportedRelease;
-import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.keycloak.settings.RealmNames;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.protocol.Cause;
@@ -51,10 +51,9 @@ public final class RedWireTokenMapper extends AbstractOIDCProtocolMapper
         OIDCAccessTokenResponseMapper,
         TokenIntrospectionTokenMapper,
         OnSupportedRelease {
-
   @Override
   public String getId() {
-    return Names.MAPPER;
+    return RealmNames.MAPPER;
   }
 
   @Override
@@ -133,10 +132,10 @@ public final class RedWireTokenMapper extends AbstractOIDCProtocolMapper
     String admin = Impersonation.by(login);
     LoginTerms terms =
         new LoginTerms(scope, admin == null ? Impersonation.actorIn(token) : admin)
-            .in(Situation.STANDING);
+            .in(LoginSituation.STANDING);
     UserModel user = login.getUser();
     Access access =
-        scopes.contains(Names.CREDENTIALS_SCOPE) || !DirectoryIdentity.owns(user, login)
+        scopes.contains(RealmNames.CREDENTIALS_SCOPE) || !DirectoryIdentity.owns(user, login)
             ? null
             : context.rule().decide(user, tenant, terms);
     if (access instanceof Access.Granted

@@ -1,10 +1,9 @@
 package io.keycloakredwire.keycloak.token;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import io.keycloakredwire.keycloak.access.Levels;
+import io.keycloakredwire.keycloak.access.AuthLevels;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.Sha256;
 import java.util.HashMap;
@@ -52,14 +51,14 @@ public final class TokenLevels {
           OAuth2Constants.CLIENT_CREDENTIALS,
           OAuth2Constants.CIBA_GRANT_TYPE);
 
-  private static final Levels NONE_REACHED = Levels.of(0);
+  private static final AuthLevels NONE_REACHED = AuthLevels.of(0);
 
   private TokenLevels() {}
 
   /** Of a token whose signature is right. */
-  public static Levels of(JsonWebToken token) {
+  public static AuthLevels of(JsonWebToken token) {
     return token.getOtherClaims().get(CLAIM) instanceof String text
-        ? Levels.parse(text)
+        ? AuthLevels.parse(text)
         : NONE_REACHED;
   }
 
@@ -68,7 +67,7 @@ public final class TokenLevels {
    *
    * @param shortest the second at which a level ends whose Max Age is 0
    */
-  public static Levels ofLatestSignIn(AuthenticatedClientSessionModel part, long shortest) {
+  public static AuthLevels ofLatestSignIn(AuthenticatedClientSessionModel part, long shortest) {
     return upTo(
         LoAUtil.getCurrentLevelOfAuthentication(part),
         maxAges(part.getClient(), false),
@@ -79,7 +78,7 @@ public final class TokenLevels {
   /** Writes the claim into a new access token, and keeps it for {@link #passOn}. */
   static void add(AccessToken token, KeycloakSession session, ClientSessionContext login) {
     String grant = requireNonNullElse(login.getAttribute(Constants.GRANT_TYPE, String.class), "");
-    Levels levels =
+    AuthLevels levels =
         grant.equals(OAuth2Constants.REFRESH_TOKEN)
             ? carried(session, token)
             : first(token, session, login, grant);
@@ -99,7 +98,7 @@ public final class TokenLevels {
     }
   }
 
-  private static Levels carried(KeycloakSession session, AccessToken fresh) {
+  private static AuthLevels carried(KeycloakSession session, AccessToken fresh) {
     RefreshToken sent =
         session.tokens().decode(field(session, OAuth2Constants.REFRESH_TOKEN), RefreshToken.class);
     return sent != null && Objects.equals(sent.getSessionId(), fresh.getSessionId())
@@ -107,11 +106,11 @@ public final class TokenLevels {
         : NONE_REACHED;
   }
 
-  private static Levels first(
+  private static AuthLevels first(
       AccessToken token, KeycloakSession session, ClientSessionContext login, String grant) {
     AuthenticatedClientSessionModel part = login.getClientSession();
     ClientModel client = part.getClient();
-    int level = Levels.named(token.getAcr(), names(client));
+    int level = AuthLevels.named(token.getAcr(), names(client));
     // Keycloak says 1 for any login that met no step of a level, that of a service too.
     if (level < 1 || (level == 1 && LoAUtil.getCurrentLevelOfAuthentication(part) < 1)) {
       return NONE_REACHED;
@@ -137,21 +136,20 @@ public final class TokenLevels {
     return Objects.equals(nonce, part.getNote(OIDCLoginProtocol.NONCE_PARAM))
         && (verifier == null
             ? challenge == null
-            : verifier.equals(challenge)
-                || Sha256.text(Sha256.digest(verifier.getBytes(UTF_8))).equals(challenge));
+            : verifier.equals(challenge) || Sha256.textOf(verifier).equals(challenge));
   }
 
   /**
    * A level that no flow has a step for, as one from another mapper, lasts as long as its login.
    */
-  private static Levels upTo(
+  private static AuthLevels upTo(
       int level,
       Map<Integer, Integer> maxAges,
       AuthenticatedClientSessionModel part,
       long shortest) {
     Map<Integer, Long> ends = new HashMap<>(NONE_REACHED.ends());
     if (level > 0) {
-      ends.put(level, Levels.NEVER);
+      ends.put(level, AuthLevels.NEVER);
       JsonNode reachedAt = Json.parseOrEmpty(part.getUserSession().getNote(Constants.LOA_MAP));
       maxAges.forEach(
           (step, maxAge) -> {
@@ -161,7 +159,7 @@ public final class TokenLevels {
             }
           });
     }
-    return new Levels(ends);
+    return new AuthLevels(ends);
   }
 
   /**

@@ -63,8 +63,7 @@ public record TokenSession(
   /** The same token's check. A lightweight token leaves its user to the session. */
   public static State check(RealmContext context, AccessToken token) {
     String subject = requireNonNullElse(token.getSubject(), "");
-    UserModel user =
-        subject.isEmpty() ? null : context.session().users().getUserById(context.realm(), subject);
+    UserModel user = subject.isEmpty() ? null : context.user(subject);
     return user == null && !subject.isEmpty()
         ? new Ended(Cause.USER_NOT_FOUND, null)
         : of(token).check(context, user);

@@ -11,7 +11,7 @@ import java.util.Arrays;
 import java.util.Locale;
 
 /**
- * What a realm gives an engine after a right proof of a database password, so that the engine can
+ * What a realm gives a gateway after a right proof of a database password, so that the gateway can
  * check the next ones itself.
  *
  * @param salts the key from which the realm makes the salt of a name that has no verifier

@@ -2,6 +2,7 @@ package io.keycloakredwire.cli.operator;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.keycloakredwire.cli.Commands;
 import io.keycloakredwire.testing.Child;
 import io.keycloakredwire.testing.Unchecked;
 import java.io.IOException;
@@ -17,7 +18,6 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
-import picocli.CommandLine;
 
 class InitCommandTest {
   private static final String REALM = "https://sso.example.test/realms/acme";
@@ -126,7 +126,7 @@ class InitCommandTest {
 
   private int init(String... options) {
     Stream<String> fixed = Stream.of(folder.toString(), "--realm-url", REALM);
-    return new CommandLine(new InitCommand())
+    return Commands.configured(new InitCommand())
         .setOut(new PrintWriter(output))
         .setErr(new PrintWriter(output))
         .execute(Stream.concat(fixed, Stream.of(options)).toArray(String[]::new));

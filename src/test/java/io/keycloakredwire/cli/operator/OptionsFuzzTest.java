@@ -19,11 +19,10 @@ class OptionsFuzzTest {
   @FuzzTest
   void values(byte[] bytes) {
     String text = new String(bytes, UTF_8);
-    Seeds.attempt(new GatewayValues.Time()::parse, text)
+    Seeds.attempt(GatewayValues::time, text)
         .ifPresent(time -> assertThat(time).isBetween(Duration.ZERO, Duration.ofHours(1_000_000)));
-    Seeds.attempt(new GatewayValues.Count()::parse, text)
-        .ifPresent(count -> assertThat(count).isPositive());
-    Seeds.attempt(new GatewayValues.RouteForm()::parse, text)
+    Seeds.attempt(GatewayValues::count, text).ifPresent(count -> assertThat(count).isPositive());
+    Seeds.attempt(RouteOption::parse, text)
         .ifPresent(route -> assertThat(text).startsWith(route.tenant()));
   }
 }

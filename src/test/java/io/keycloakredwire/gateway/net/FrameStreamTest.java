@@ -25,8 +25,10 @@ class FrameStreamTest {
     for (int kind : kinds) {
       byte[] frame = Frame.of(kind, kind, "x".repeat(kind / 3)).encode();
       input.writeBytes(frame);
-      if (FrameStream.Action.values()[kind % 3] != FrameStream.Action.DROP) {
-        expected.writeBytes(frame);
+      FrameStream.Action action = FrameStream.Action.values()[kind % 4];
+      if (action != FrameStream.Action.DROP) {
+        int from = action == FrameStream.Action.PIECES ? FrameHeader.BYTES : 0;
+        expected.writeBytes(frame, from, frame.length - from);
       }
     }
     ByteBuf output = Unpooled.buffer();
@@ -34,13 +36,18 @@ class FrameStreamTest {
         new FrameStream() {
           @Override
           protected Action decide(FrameHeader header) {
-            return Action.values()[header.kind() % 3];
+            return Action.values()[header.kind() % 4];
           }
 
           @Override
           protected void emit(ByteBuf bytes) {
             output.writeBytes(bytes);
             bytes.release();
+          }
+
+          @Override
+          protected void piece(ByteBuf bytes, boolean last) {
+            output.writeBytes(bytes);
           }
 
           @Override

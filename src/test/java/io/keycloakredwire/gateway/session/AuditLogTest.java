@@ -4,10 +4,10 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import io.keycloakredwire.testing.AuditSinks;
 import io.keycloakredwire.testing.Http;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
-import java.io.PrintStream;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -29,7 +29,7 @@ class AuditLogTest {
 
   private void slowReader(ByteBuffer lines) throws IOException {
     reading.join();
-    AuditOutput.of(new PrintStream(written)).write(lines);
+    AuditSinks.into(written).write(lines);
   }
 
   private static AuditEntry line(Object text) {

@@ -12,17 +12,16 @@ import io.keycloakredwire.gateway.door.GatewayServices;
 import io.keycloakredwire.gateway.net.Address;
 import io.keycloakredwire.gateway.net.EventLoops;
 import io.keycloakredwire.gateway.relay.MemoryBudget;
-import io.keycloakredwire.gateway.session.AuditLog;
 import io.keycloakredwire.gateway.session.SessionRegistry;
 import io.keycloakredwire.gateway.session.Telemetry;
 import io.keycloakredwire.protocol.Secret;
+import io.keycloakredwire.testing.AuditSinks;
 import io.keycloakredwire.testing.RawHttp;
 import io.keycloakredwire.testing.Unchecked;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.embedded.EmbeddedChannel;
 import java.io.ByteArrayOutputStream;
-import java.io.PrintStream;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.SocketAddress;
@@ -39,7 +38,7 @@ final class WebFixture implements AutoCloseable {
   final AdmissionControl admission;
   final GatewayServices services;
   final WebServer web;
-  private final Telemetry telemetry = new Telemetry(new AuditLog.Settings(new PrintStream(audit)));
+  private final Telemetry telemetry = new Telemetry(AuditSinks.logins(audit));
   private final EventLoops transport = new EventLoops(1);
   private int port;
 

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
 import com.fasterxml.jackson.databind.JsonNode;
-import io.keycloakredwire.keycloak.access.Networks;
+import io.keycloakredwire.keycloak.access.AllowedNetworks;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Times;
@@ -31,7 +31,7 @@ class LeaseFuzzTest {
     Seeds.attempt(LeaseFuzzTest::spec, text)
         .flatMap(spec -> spec)
         .ifPresent(spec -> assertThat(spec(spec.toJson())).contains(spec));
-    Seeds.attempt(ranges -> Networks.parse(List.of(ranges)), text)
+    Seeds.attempt(ranges -> AllowedNetworks.parse(List.of(ranges)), text)
         .ifPresent(
             networks ->
                 assertThat(networks.texts())

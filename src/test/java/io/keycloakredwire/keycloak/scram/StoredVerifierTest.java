@@ -2,6 +2,7 @@ package io.keycloakredwire.keycloak.scram;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.keycloakredwire.keycloak.server.CredentialTypes;
 import io.keycloakredwire.protocol.scram.ClientFirst;
 import io.keycloakredwire.protocol.scram.ScramExchange;
 import io.keycloakredwire.protocol.scram.Verifier;
@@ -49,8 +50,8 @@ class StoredVerifierTest {
     password.setId("7c1d");
     password.setCreatedDate(1_700_000_000_000L);
 
-    assertThat(StoredVerifier.ACCOUNT).isEqualTo("redwire-scram");
-    assertThat(StoredVerifier.DATABASE).isEqualTo("redwire-password");
+    assertThat(CredentialTypes.ACCOUNT_VERIFIER).isEqualTo("redwire-scram");
+    assertThat(CredentialTypes.DATABASE_PASSWORD).isEqualTo("redwire-password");
     assertThat(read("redwire-scram", DATA, SECRET).orElseThrow().binding())
         .isEqualTo(StoredVerifier.bindingOf(password));
   }

@@ -40,21 +40,14 @@ public final class ResultPrinter {
 
   void connected(Connection connection) {
     AuthOk me = connection.accepted();
-    String role = me.role().wireName();
+
     String method = connection.method().wireName();
     who.put("username", me.username())
-        .put("role", role)
+        .put("role", me.role().wireName())
         .put("tenant", me.tenant())
         .put("method", method);
     if (!reports && format == OutputFormat.TABLE) {
-      output
-          .out()
-          .println(
-              "Connected as "
-                  + Output.who(me.username(), role, me.tenant())
-                  + " by "
-                  + method
-                  + ".");
+      output.out().println("Connected as " + Output.who(me) + " by " + method + ".");
     }
   }
 

@@ -104,7 +104,7 @@ public final class SqlPrompt {
   static boolean isComplete(String typed) {
     StatementSplitter statements = new StatementSplitter(new StringReader(typed));
     try {
-      StatementSplitter.Statement next = statements.next();
+      StatementSplitter.Entry next = statements.next();
       while (next != null && next.closed()) {
         next = statements.next();
       }
@@ -118,9 +118,7 @@ public final class SqlPrompt {
   private static boolean run(SqlSession session, String typed)
       throws IOException, MalformedException {
     StatementSplitter statements = new StatementSplitter(new StringReader(typed));
-    for (StatementSplitter.Statement next = statements.next();
-        next != null;
-        next = statements.next()) {
+    for (StatementSplitter.Entry next = statements.next(); next != null; next = statements.next()) {
       if (!session.run(next)) {
         return false;
       }

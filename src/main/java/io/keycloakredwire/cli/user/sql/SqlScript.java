@@ -14,7 +14,7 @@ import java.nio.file.Path;
 import java.util.regex.Pattern;
 
 /** Statements from an argument, a file or standard input. Each runs as soon as it has been read. */
-public final class SqlScript implements Closeable {
+public record SqlScript(String name, InputStream bytes) implements Closeable {
   private static final String ARGUMENT = "--sql";
   private static final String STANDARD_INPUT = "Standard input";
   private static final int PEEK_BYTES = 256;
@@ -24,14 +24,6 @@ public final class SqlScript implements Closeable {
       Pattern.compile(
           "\\s*(|--([\\s-].*|.*\\s.*)?|/\\*.*|\\\\[a-z]+(\\s.*)?|.*\\s.*;\\s*|(SELECT|INSERT|UPDATE|DELETE|CREATE|ALTER|DROP|SHOW|WITH|SET|BEGIN|FROM|DESCRIBE|EXPLAIN)([\\s;].*)?)",
           Pattern.CASE_INSENSITIVE);
-
-  private final String name;
-  private final InputStream bytes;
-
-  private SqlScript(String name, InputStream bytes) {
-    this.name = name;
-    this.bytes = bytes;
-  }
 
   public static SqlScript of(String sql) {
     return new SqlScript(ARGUMENT, new ByteArrayInputStream(sql.getBytes(UTF_8)));
@@ -80,7 +72,7 @@ public final class SqlScript implements Closeable {
       statements.withWholeMigration();
     }
     try {
-      StatementSplitter.Statement next = statements.next();
+      StatementSplitter.Entry next = statements.next();
       while (next != null && session.run(next)) {
         next = statements.next();
       }

@@ -99,7 +99,7 @@ public final class SqlSession implements Closeable {
   }
 
   /** False if the statement asks to leave. */
-  boolean run(StatementSplitter.Statement statement) throws IOException {
+  boolean run(StatementSplitter.Entry statement) throws IOException {
     if (!statement.isCommand()) {
       query(statement.text(), UnaryOperator.identity());
       return true;
@@ -249,9 +249,7 @@ public final class SqlSession implements Closeable {
     hungUp = true;
     connection = opener.open();
     hungUp = false;
-    AuthOk me = connection.accepted();
-    printer.note(
-        "Connected again as " + Output.who(me.username(), me.role().wireName(), me.tenant()) + ".");
+    printer.note("Connected again as " + Output.who(connection.accepted()) + ".");
   }
 
   /** After the last statement. */

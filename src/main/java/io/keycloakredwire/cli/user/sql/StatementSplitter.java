@@ -29,7 +29,7 @@ final class StatementSplitter {
    *
    * @param closed false for a last statement that lacks its {@code ;}
    */
-  record Statement(String text, boolean closed) {
+  record Entry(String text, boolean closed) {
     boolean isCommand() {
       return text.startsWith("\\");
     }
@@ -51,7 +51,7 @@ final class StatementSplitter {
   }
 
   /** The next statement, or null at the end. It waits for no character beyond the {@code ;}. */
-  @Nullable Statement next() throws IOException, MalformedException {
+  @Nullable Entry next() throws IOException, MalformedException {
     text.setLength(0);
     int depth = 0;
     boolean gap = false;
@@ -63,7 +63,7 @@ final class StatementSplitter {
         gap = true;
       } else if (c == ';' && depth == 0 && !(wholeMigration && isMigration())) {
         if (!text.isEmpty()) {
-          return new Statement(text.toString(), true);
+          return new Entry(text.toString(), true);
         }
       } else if (c == '\\' && text.isEmpty()) {
         return command();
@@ -79,7 +79,7 @@ final class StatementSplitter {
     if (depth > 0) {
       throw new MalformedException("a { is never closed");
     }
-    return text.isEmpty() ? null : new Statement(text.toString(), false);
+    return text.isEmpty() ? null : new Entry(text.toString(), false);
   }
 
   private boolean isMigration() {
@@ -137,12 +137,12 @@ final class StatementSplitter {
     throw new MalformedException("a comment is never closed");
   }
 
-  private Statement command() throws IOException, MalformedException {
+  private Entry command() throws IOException, MalformedException {
     for (int c = '\\'; !endsLine(c); c = read()) {
       add(c);
     }
     String typed = Text.trimmed(text.toString());
-    return new Statement(
+    return new Entry(
         typed.endsWith(";") ? Text.trimmed(typed.substring(0, typed.length() - 1)) : typed, true);
   }
 

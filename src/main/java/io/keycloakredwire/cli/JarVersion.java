@@ -5,13 +5,13 @@ import static java.util.Objects.requireNonNullElse;
 import picocli.CommandLine;
 
 /** The version that the build wrote into the JAR's manifest. */
-final class Version implements CommandLine.IVersionProvider {
+final class JarVersion implements CommandLine.IVersionProvider {
   @Override
   public String[] getVersion() {
     return new String[] {
       "redwire "
           + requireNonNullElse(
-              Version.class.getPackage().getImplementationVersion(), "(not packaged)")
+              JarVersion.class.getPackage().getImplementationVersion(), "(not packaged)")
     };
   }
 }

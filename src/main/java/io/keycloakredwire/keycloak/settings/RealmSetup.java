@@ -1,6 +1,7 @@
 package io.keycloakredwire.keycloak.settings;
 
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import org.keycloak.models.ClientModel;
 import org.keycloak.models.ClientScopeModel;
@@ -16,20 +17,12 @@ import org.keycloak.services.managers.ClientManager;
 import org.keycloak.services.managers.RealmManager;
 
 /** Creates what an enabled realm needs. What exists already stays as the admin left it. */
-public final class Provisioning {
-  private final KeycloakSession session;
-  private final RealmModel realm;
-
-  public Provisioning(KeycloakSession session, RealmModel realm) {
-    this.session = session;
-    this.realm = realm;
-  }
-
+public record RealmSetup(KeycloakSession session, RealmModel realm) {
   /** Completes a realm that was created or imported with RedWire enabled. */
   public static void onEvent(ProviderEvent event) {
     if (event instanceof RealmModel.RealmPostCreateEvent created
         && RealmSettings.of(created.getCreatedRealm()).enabled()) {
-      new Provisioning(created.getKeycloakSession(), created.getCreatedRealm()).createMissing();
+      new RealmSetup(created.getKeycloakSession(), created.getCreatedRealm()).createMissing();
     }
   }
 
@@ -40,24 +33,24 @@ public final class Provisioning {
       RealmKey.createIfMissing(realm);
       ClientModel roles = rolesClient();
       ClientScopeModel scope = scope();
-      if (realm.getClientByClientId(Names.GATEWAY_CLIENT) == null) {
-        gatewayClient(roles.getRole(Names.HANDSHAKE_ROLE));
+      if (realm.getClientByClientId(RealmNames.GATEWAY_CLIENT) == null) {
+        gatewayClient(roles.getRole(RealmNames.HANDSHAKE_ROLE));
       }
-      ClientModel cli = realm.getClientByClientId(Names.CLI_CLIENT);
+      ClientModel cli = realm.getClientByClientId(RealmNames.CLI_CLIENT);
       boolean newCli = cli == null;
       if (cli == null) {
-        cli = create(CliClient.describe(client(Names.CLI_CLIENT, "RedWire command line")));
+        cli = create(forCommandLine(client(RealmNames.CLI_CLIENT, "RedWire command line")));
         cli.addClientScope(scope, true);
       }
       ClientScopeModel credentials =
-          KeycloakModelUtils.getClientScopeByName(realm, Names.CREDENTIALS_SCOPE);
+          KeycloakModelUtils.getClientScopeByName(realm, RealmNames.CREDENTIALS_SCOPE);
       // An admin who took the scope away from the client meant it.
       if (credentials == null || newCli) {
         cli.addClientScope(credentials == null ? credentialsScope() : credentials, false);
       }
-      if (realm.getClientByClientId(Names.PAGE_CLIENT) == null) {
+      if (realm.getClientByClientId(RealmNames.PAGE_CLIENT) == null) {
         KeycloakModelUtils.generateSecret(
-            create(PageClient.describe(realm, client(Names.PAGE_CLIENT, "Database access"))));
+            create(PageClient.describe(realm, client(RealmNames.PAGE_CLIENT, "Database access"))));
       }
     } finally {
       session.getContext().setRealm(before);
@@ -65,13 +58,13 @@ public final class Provisioning {
   }
 
   private ClientModel rolesClient() {
-    ClientModel client = realm.getClientByClientId(Names.REDWIRE);
+    ClientModel client = realm.getClientByClientId(RealmNames.REDWIRE);
     if (client == null) {
-      ClientRepresentation description = client(Names.REDWIRE, "RedWire database roles");
+      ClientRepresentation description = client(RealmNames.REDWIRE, "RedWire database roles");
       description.setBearerOnly(true);
       client = create(description);
     }
-    for (Map.Entry<String, String> role : Names.ROLES.entrySet()) {
+    for (Map.Entry<String, String> role : RealmNames.ROLES.entrySet()) {
       if (client.getRole(role.getKey()) == null) {
         client.addRole(role.getKey()).setDescription(role.getValue());
       }
@@ -84,20 +77,20 @@ public final class Provisioning {
     ClientScopeModel scope =
         realm
             .getClientScopesStream()
-            .filter(each -> Names.REDWIRE.equals(each.getName()))
+            .filter(each -> RealmNames.REDWIRE.equals(each.getName()))
             .findFirst()
             .orElse(null);
     if (scope == null) {
-      scope = realm.addClientScope(Names.REDWIRE);
+      scope = realm.addClientScope(RealmNames.REDWIRE);
       scope.setProtocol(OIDCLoginProtocol.LOGIN_PROTOCOL);
       scope.setDescription("Makes access tokens good for the database");
       scope.setIncludeInTokenScope(true);
       scope.setDisplayOnConsentScreen(true);
       scope.setConsentScreenText("Connect to the database as you");
       ProtocolMapperModel mapper = new ProtocolMapperModel();
-      mapper.setName(Names.REDWIRE);
+      mapper.setName(RealmNames.REDWIRE);
       mapper.setProtocol(OIDCLoginProtocol.LOGIN_PROTOCOL);
-      mapper.setProtocolMapper(Names.MAPPER);
+      mapper.setProtocolMapper(RealmNames.MAPPER);
       mapper.setConfig(new HashMap<>());
       scope.addProtocolMapper(mapper);
     }
@@ -105,7 +98,7 @@ public final class Provisioning {
   }
 
   private ClientScopeModel credentialsScope() {
-    ClientScopeModel scope = realm.addClientScope(Names.CREDENTIALS_SCOPE);
+    ClientScopeModel scope = realm.addClientScope(RealmNames.CREDENTIALS_SCOPE);
     scope.setProtocol(OIDCLoginProtocol.LOGIN_PROTOCOL);
     scope.setDescription("Lets a fresh login manage the user's database password and API keys");
     scope.setIncludeInTokenScope(true);
@@ -115,7 +108,7 @@ public final class Provisioning {
   }
 
   private void gatewayClient(RoleModel handshake) {
-    ClientRepresentation description = client(Names.GATEWAY_CLIENT, "RedWire gateway");
+    ClientRepresentation description = client(RealmNames.GATEWAY_CLIENT, "RedWire gateway");
     description.setServiceAccountsEnabled(true);
     ClientModel client = create(description);
     KeycloakModelUtils.generateSecret(client);
@@ -139,5 +132,26 @@ public final class Provisioning {
 
   private ClientModel create(ClientRepresentation description) {
     return ClientManager.createClient(session, realm, description);
+  }
+
+  /** What makes the client {@code redwire-cli} fit for a command on a person's machine. */
+  private static ClientRepresentation forCommandLine(ClientRepresentation client) {
+    client.setPublicClient(true);
+    client.setStandardFlowEnabled(true);
+    // Keycloak lets a loopback address take any port (RFC 8252, section 7.3), but only over
+    // plain HTTP. So `redwire login --https` has a port of its own.
+    client.setRedirectUris(
+        List.of(
+            "http://127.0.0.1/callback",
+            "http://[::1]/callback",
+            "https://127.0.0.1:5443/callback",
+            "https://[::1]:5443/callback"));
+    client.setWebOrigins(List.of());
+    client.setAttributes(
+        new HashMap<>(
+            Map.of(
+                "pkce.code.challenge.method", "S256",
+                "oauth2.device.authorization.grant.enabled", "true")));
+    return client;
   }
 }

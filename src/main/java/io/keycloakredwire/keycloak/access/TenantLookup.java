@@ -21,7 +21,7 @@ import org.keycloak.models.UserModel;
 import org.keycloak.organization.OrganizationProvider;
 
 /** Finds the tenants that the realm's tenant source gives a user. */
-final class Tenants {
+final class TenantLookup {
   private static final boolean ORGANIZATIONS_HAVE_GROUPS =
       KeycloakRelease.has(OrganizationProvider.class, "getOrganizationGroupsByMember");
 
@@ -30,7 +30,7 @@ final class Tenants {
   private final Map<String, List<OrganizationModel>> byMember = new HashMap<>();
   private @Nullable Boolean editable;
 
-  Tenants(KeycloakSession session, RealmSettings settings) {
+  TenantLookup(KeycloakSession session, RealmSettings settings) {
     this.session = session;
     this.settings = settings;
   }
@@ -53,7 +53,7 @@ final class Tenants {
           case GROUP_ATTRIBUTE -> held.groups().stream().flatMap(this::of);
           case ORGANIZATION -> enabled(held).map(member -> member.organization().getAlias());
         };
-    return tenants.filter(Tenants::isSet).collect(Collectors.toSet());
+    return tenants.filter(TenantLookup::isSet).collect(Collectors.toSet());
   }
 
   /** The tenants that a group gives its members. */
@@ -73,7 +73,7 @@ final class Tenants {
   List<String> valuesOf(UserModel user) {
     return settings.tenantSource() == TenantSource.USER_ATTRIBUTE
         ? user.getAttributeStream(settings.text(Setting.TENANT_ATTRIBUTE))
-            .filter(Tenants::isSet)
+            .filter(TenantLookup::isSet)
             .toList()
         : List.of();
   }
@@ -104,7 +104,7 @@ final class Tenants {
   /** The attribute of the nearest group, from this one upward, that has it. */
   private static Stream<String> inherited(GroupModel group, String attribute) {
     for (GroupModel at = group; at != null; at = at.getParent()) {
-      List<String> values = at.getAttributeStream(attribute).filter(Tenants::isSet).toList();
+      List<String> values = at.getAttributeStream(attribute).filter(TenantLookup::isSet).toList();
       if (!values.isEmpty()) {
         return values.stream();
       }

@@ -9,7 +9,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class NetworksTest {
+class AllowedNetworksTest {
   @ParameterizedTest
   @CsvSource({
     "10.0.0.0/8,10.255.255.255,true",
@@ -31,7 +31,7 @@ class NetworksTest {
     "'10.0.0.0/8,\u00a0192.0.2.0/24',192.0.2.1,true"
   })
   void peerIsInARangeOrNot(String ranges, String peer, boolean inside) throws MalformedException {
-    assertThat(Networks.parse(List.of(ranges)).contain(peer)).isEqualTo(inside);
+    assertThat(AllowedNetworks.parse(List.of(ranges)).contain(peer)).isEqualTo(inside);
   }
 
   @ParameterizedTest
@@ -52,7 +52,7 @@ class NetworksTest {
         "::ffff:10.0.0.0/104"
       })
   void anythingElseIsMalformed(String ranges) {
-    assertThatThrownBy(() -> Networks.parse(List.of(ranges)))
+    assertThatThrownBy(() -> AllowedNetworks.parse(List.of(ranges)))
         .isInstanceOf(MalformedException.class);
   }
 }

@@ -11,7 +11,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-class FoldersTest {
+class UserFoldersTest {
   @ParameterizedTest
   @CsvSource({
     "/h,'',/h/.config/redwire,/h/.local/state/redwire",
@@ -21,8 +21,8 @@ class FoldersTest {
     "/h,relative,/h/.config/redwire,/h/.local/state/redwire"
   })
   void followsHomeAndOnlyAnAbsoluteXdgVariable(String home, String xdg, Path config, Path state) {
-    Folders folders =
-        new Folders(
+    UserFolders folders =
+        new UserFolders(
             Map.of("HOME", home, "XDG_CONFIG_HOME", xdg, "XDG_STATE_HOME", xdg), "/account");
     assertThat(folders.config()).isEqualTo(config);
     assertThat(folders.state()).isEqualTo(state);
@@ -33,8 +33,8 @@ class FoldersTest {
     Path state = Files.createDirectories(account.resolve(".local/state/redwire"));
     Path config = Files.createDirectories(account.resolve("redwire"));
     Path relative = Path.of("").toAbsolutePath().relativize(account);
-    Folders folders =
-        new Folders(Map.of("HOME", "/h", "XDG_CONFIG_HOME", "" + relative), account.toString());
+    UserFolders folders =
+        new UserFolders(Map.of("HOME", "/h", "XDG_CONFIG_HOME", "" + relative), account.toString());
 
     assertThat(folders.state()).isEqualTo(state);
     assertThat(folders.config().toRealPath()).isEqualTo(config.toRealPath());

@@ -1,10 +1,9 @@
-package io.keycloakredwire.cli.admin;
+package io.keycloakredwire.cli.shared;
 
 import static java.util.Objects.requireNonNull;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
-import io.keycloakredwire.cli.shared.AdminApi;
 import io.keycloakredwire.client.WebClient;
 import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.TableRights;
@@ -15,11 +14,12 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 import java.util.SortedSet;
 import java.util.TreeMap;
 
 /** The roles of the client {@code redwire}, whose attributes list tables. */
-final class DatabaseRoles {
+public final class DatabaseRoles {
   /** What one value of an attribute holds in Keycloak's database. */
   private static final int MAX_VALUE = 255;
 
@@ -27,7 +27,7 @@ final class DatabaseRoles {
   private final String path;
   private final Map<String, JsonNode> byName = new TreeMap<>();
 
-  DatabaseRoles(AdminApi api) throws IOException {
+  public DatabaseRoles(AdminApi api) throws IOException {
     this.api = api;
     String client = api.get("/clients?clientId=redwire").path(0).path("id").asText("");
     if (client.isEmpty()) {
@@ -38,22 +38,22 @@ final class DatabaseRoles {
         .forEach(role -> byName.put(role.path("name").asText(), role));
   }
 
-  boolean has(String role) {
+  public boolean has(String role) {
     return byName.containsKey(role);
   }
 
-  TableRights rights() {
+  public Set<String> names() {
+    return byName.keySet();
+  }
+
+  public TableRights rights() {
     Map<String, Map<String, List<String>>> attributes = new HashMap<>();
     byName.forEach(
         (name, role) -> {
           Map<String, List<String>> own = new HashMap<>();
-          role.path("attributes")
-              .properties()
-              .forEach(
-                  entry ->
-                      own.put(
-                          entry.getKey(),
-                          entry.getValue().valueStream().map(JsonNode::asText).toList()));
+          for (Map.Entry<String, JsonNode> entry : role.path("attributes").properties()) {
+            own.put(entry.getKey(), entry.getValue().valueStream().map(JsonNode::asText).toList());
+          }
           if (TableRights.opensTables(name)) {
             attributes.put(name, own);
           }
@@ -62,7 +62,7 @@ final class DatabaseRoles {
   }
 
   /** Replaces the role's tables for these actions, and keeps all else. A missing role is made. */
-  void write(String name, Map<String, SortedSet<String>> tables) throws IOException {
+  public void write(String name, Map<String, SortedSet<String>> tables) throws IOException {
     ObjectNode role =
         has(name) ? requireNonNull(byName.get(name)).deepCopy() : Json.object().put("name", name);
     ObjectNode attributes = role.withObjectProperty("attributes");
@@ -85,7 +85,7 @@ final class DatabaseRoles {
   }
 
   /** Who is given the role: users, Keycloak's groups, and the roles that include it. */
-  Map<String, List<String>> holders(String name) throws IOException {
+  public Map<String, List<String>> holders(String name) throws IOException {
     String role = path + "/" + WebClient.segment(name);
     List<JsonNode> others = new ArrayList<>(byName.values());
     others.addAll(api.list("/roles?briefRepresentation=true"));

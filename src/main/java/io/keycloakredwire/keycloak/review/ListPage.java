@@ -6,8 +6,8 @@ import java.util.Map;
 import java.util.function.Function;
 
 /** One page of a list that is known whole, for the macro {@code pager}. */
-final class Paging {
-  private Paging() {}
+final class ListPage {
+  private ListPage() {}
 
   static <T> Map<String, Object> of(
       List<T> all, int wantedFirst, int size, Function<T, Map<String, Object>> row) {

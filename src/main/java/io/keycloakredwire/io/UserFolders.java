@@ -4,20 +4,14 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Map;
 
-/** Finds the user's folders as the XDG Base Directory Specification and a shell do. */
+/**
+ * Finds the user's folders as the XDG Base Directory Specification and a shell do. The second is
+ * the home that the system's list of accounts gives.
+ */
 // `redwire token` runs this, so it has no lambda, regular expression or `+` on strings.
-public final class Folders {
-  private final Map<String, String> environment;
-  private final String accountHome;
-
-  /** The second is the home that the system's list of accounts gives. */
-  Folders(Map<String, String> environment, String accountHome) {
-    this.environment = environment;
-    this.accountHome = accountHome;
-  }
-
-  public static Folders ofUser() {
-    return new Folders(System.getenv(), System.getProperty("user.home"));
+public record UserFolders(Map<String, String> environment, String accountHome) {
+  public static UserFolders ofUser() {
+    return new UserFolders(System.getenv(), System.getProperty("user.home"));
   }
 
   /** {@code $XDG_CONFIG_HOME/redwire}, or else {@code ~/.config/redwire}. */

@@ -4,8 +4,9 @@ import io.keycloakredwire.keycloak.access.Lease;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.credential.CredentialIds;
 import io.keycloakredwire.keycloak.credential.CredentialLock;
-import io.keycloakredwire.keycloak.settings.Names;
+import io.keycloakredwire.keycloak.server.OwnTransaction;
 import io.keycloakredwire.keycloak.settings.RealmKey;
+import io.keycloakredwire.keycloak.settings.RealmNames;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.HashMap;
@@ -16,12 +17,10 @@ import java.util.Optional;
 import java.util.UUID;
 import org.keycloak.common.util.Retry;
 import org.keycloak.common.util.Time;
-import org.keycloak.models.RealmModel;
 import org.keycloak.models.UserModel;
-import org.keycloak.models.utils.KeycloakModelUtils;
 
 /** One user's leases. The caller has checked that the actor may do this. */
-public record Leases(RealmContext context, UserModel user) {
+public record UserLeases(RealmContext context, UserModel user) {
   public static final int MAX_ACTIVE = 20;
   private static final int MAX_ENDED = 20;
 
@@ -132,19 +131,16 @@ public record Leases(RealmContext context, UserModel user) {
    * In a transaction of its own. Where two first leases collide on the row, the later tries again.
    */
   private void markInUse() {
-    if (context.realm().getClientByClientId(Names.REDWIRE).getAttribute(Lease.IN_USE) == null) {
-      Retry.execute(this::writeMark, 3, 100);
+    if (context.realm().getClientByClientId(RealmNames.REDWIRE).getAttribute(Lease.IN_USE)
+        == null) {
+      Retry.execute(this::writeInUse, 3, 100);
     }
   }
 
-  private void writeMark() {
-    String realmId = context.realm().getId();
-    KeycloakModelUtils.runJobInTransaction(
-        context.session().getKeycloakSessionFactory(),
-        own -> {
-          RealmModel realm = own.realms().getRealm(realmId);
-          own.getContext().setRealm(realm);
-          realm.getClientByClientId(Names.REDWIRE).setAttribute(Lease.IN_USE, "true");
-        });
+  private void writeInUse() {
+    OwnTransaction.beside(context.session(), context.realm())
+        .run(
+            (own, realm) ->
+                realm.getClientByClientId(RealmNames.REDWIRE).setAttribute(Lease.IN_USE, "true"));
   }
 }

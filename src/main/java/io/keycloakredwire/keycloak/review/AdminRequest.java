@@ -13,7 +13,7 @@ import org.keycloak.services.resources.admin.fgap.AdminPermissionEvaluator;
 import org.keycloak.urls.UrlType;
 
 /** One request of an admin who is signed in to the page. */
-record AdminVisit(RealmContext context, AdminPermissionEvaluator permissions) {
+record AdminRequest(RealmContext context, AdminPermissionEvaluator permissions) {
   AdminEventBuilder events() {
     KeycloakSession session = context.session();
     return new AdminEventBuilder(

@@ -14,18 +14,18 @@ import org.keycloak.common.util.Time;
  *
  * @param ends for each level, the second since 1970 at which its Max Age is over
  */
-public record Levels(Map<Integer, Long> ends) {
+public record AuthLevels(Map<Integer, Long> ends) {
   public static final int NO_LEVEL = -1;
   public static final long NEVER = Long.MAX_VALUE;
 
   /** Of a password, a key or a certificate. */
-  public static final Levels NONE = new Levels(Map.of());
+  public static final AuthLevels NONE = new AuthLevels(Map.of());
 
   private static final Pattern ITEM = Pattern.compile("([0-9]{1,10})(?::([0-9]{1,12}))?");
 
   /** One that time does not end. */
-  public static Levels of(int level) {
-    return level < 0 ? NONE : new Levels(Map.of(level, NEVER));
+  public static AuthLevels of(int level) {
+    return level < 0 ? NONE : new AuthLevels(Map.of(level, NEVER));
   }
 
   /** The level that a name or number stands for under a mapping of ACR to LoA. */
@@ -41,7 +41,7 @@ public record Levels(Map<Integer, Long> ends) {
   }
 
   /** Reads what {@link #text} gave. Anything else is no level. */
-  public static Levels parse(String text) {
+  public static AuthLevels parse(String text) {
     Map<Integer, Long> ends = new HashMap<>();
     for (String item : text.split(",", -1)) {
       Matcher parts = ITEM.matcher(item);
@@ -52,7 +52,7 @@ public record Levels(Map<Integer, Long> ends) {
           Integer.valueOf(parts.group(1)),
           parts.group(2) == null ? NEVER : Long.parseLong(parts.group(2)));
     }
-    return new Levels(ends);
+    return new AuthLevels(ends);
   }
 
   /** As in {@code 0,1:1798000000,2:1797990000}. Without ends it is one number. */

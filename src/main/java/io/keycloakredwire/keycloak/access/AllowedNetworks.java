@@ -11,11 +11,11 @@ import org.jspecify.annotations.Nullable;
 /**
  * The addresses and ranges that a role or an API key is limited to, each also as it was written.
  */
-public record Networks(List<String> texts, List<IpRange> ranges) {
+public record AllowedNetworks(List<String> texts, List<IpRange> ranges) {
   public static final int MAX_RANGES = 100;
 
   /** Each value may hold several, apart by commas or spaces. There must be at least one. */
-  public static Networks parse(List<String> values) throws MalformedException {
+  public static AllowedNetworks parse(List<String> values) throws MalformedException {
     List<String> items =
         values.stream()
             .flatMap(Pattern.compile("[,\\s\\h]+")::splitAsStream)
@@ -27,16 +27,10 @@ public record Networks(List<String> texts, List<IpRange> ranges) {
     }
     List<IpRange> ranges = new ArrayList<>();
     for (String item : items) {
-      ranges.add(
-          IpRange.parse(item)
-              .orElseThrow(
-                  () ->
-                      new MalformedException(
-                          "'"
-                              + Text.printable(item)
-                              + "' is no address or range such as 10.0.0.0/8.")));
+      String complaint = Text.quoted(item) + " is no address or range such as 10.0.0.0/8.";
+      ranges.add(IpRange.parse(item).orElseThrow(() -> new MalformedException(complaint)));
     }
-    return new Networks(items, ranges);
+    return new AllowedNetworks(items, ranges);
   }
 
   /** False for a peer that is unknown or is no address. */

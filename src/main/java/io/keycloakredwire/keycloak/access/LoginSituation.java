@@ -10,18 +10,20 @@ import org.keycloak.models.KeycloakSession;
  * @param peer the client's address, if it is known
  * @param levels of authentication. Only a token or a page's sign-in has any.
  */
-public record Situation(Reach reach, @Nullable String peer, Levels levels) {
+public record LoginSituation(Reach reach, @Nullable String peer, AuthLevels levels) {
   /** With leases, from an unknown address and with no level. */
-  public static final Situation UNKNOWN = new Situation(Reach.ALL, null, Levels.NONE);
+  public static final LoginSituation UNKNOWN = new LoginSituation(Reach.ALL, null, AuthLevels.NONE);
 
-  /** For whatever outlives a check: a token's claims, an export, an engine that ignores bounds. */
-  public static final Situation STANDING = new Situation(Reach.STANDING, null, Levels.NONE);
+  /** For whatever outlives a check: a token's claims, an export, a gateway that ignores bounds. */
+  public static final LoginSituation STANDING =
+      new LoginSituation(Reach.STANDING, null, AuthLevels.NONE);
 
   /** The most that a password or key could give, wherever it is used. It lets nobody in. */
-  public static final Situation ANYWHERE = new Situation(Reach.ANY_NETWORK, null, Levels.NONE);
+  public static final LoginSituation ANYWHERE =
+      new LoginSituation(Reach.ANY_NETWORK, null, AuthLevels.NONE);
 
   /** The most that any login could give, for a review. It lets nobody in. */
-  public static final Situation AT_BEST = ANYWHERE.with(Levels.of(Integer.MAX_VALUE));
+  public static final LoginSituation AT_BEST = ANYWHERE.with(AuthLevels.of(Integer.MAX_VALUE));
 
   /** Which roles can count. Grants carry these names, so they never change. */
   public enum Reach implements WireName {
@@ -32,16 +34,16 @@ public record Situation(Reach reach, @Nullable String peer, Levels levels) {
     ANY_NETWORK
   }
 
-  public static Situation at(@Nullable String peer) {
-    return new Situation(Reach.ALL, peer, Levels.NONE);
+  public static LoginSituation at(@Nullable String peer) {
+    return new LoginSituation(Reach.ALL, peer, AuthLevels.NONE);
   }
 
   /** That of whoever sent the request, at the address that Keycloak sees. */
-  public static Situation ofRequest(KeycloakSession session) {
+  public static LoginSituation ofRequest(KeycloakSession session) {
     return at(session.getContext().getConnection().getRemoteHost());
   }
 
-  public Situation with(Levels reached) {
-    return reach == Reach.STANDING ? this : new Situation(reach, peer, reached);
+  public LoginSituation with(AuthLevels reached) {
+    return reach == Reach.STANDING ? this : new LoginSituation(reach, peer, reached);
   }
 }

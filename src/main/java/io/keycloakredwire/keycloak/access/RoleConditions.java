@@ -14,11 +14,11 @@ import org.keycloak.models.RoleModel;
 import org.keycloak.protocol.oidc.utils.AcrUtils;
 
 /** What the attributes {@code acr} and {@code networks} of a database role demand of a login. */
-public final class Conditions {
+public final class RoleConditions {
   public static final String ACR = "acr";
   public static final String NETWORKS = "networks";
 
-  private Conditions() {}
+  private RoleConditions() {}
 
   /** A role that the user holds and this login does not get. The reason is a whole sentence. */
   public record Withheld(String role, String reason) {
@@ -40,12 +40,14 @@ public final class Conditions {
     return !values(role, ACR).isEmpty();
   }
 
-  /** The level that the role demands, or {@link Levels#NO_LEVEL} if it names none that is known. */
+  /**
+   * The level that the role demands, or {@link AuthLevels#NO_LEVEL} if it names none that is known.
+   */
   public static int level(RealmModel realm, RoleModel role) {
     List<String> acr = values(role, ACR);
     return acr.size() == 1
-        ? Levels.named(Text.trimmed(acr.get(0)), AcrUtils.getAcrLoaMap(realm))
-        : Levels.NO_LEVEL;
+        ? AuthLevels.named(Text.trimmed(acr.get(0)), AcrUtils.getAcrLoaMap(realm))
+        : AuthLevels.NO_LEVEL;
   }
 
   static boolean needNetwork(RoleModel role) {
@@ -59,11 +61,11 @@ public final class Conditions {
   }
 
   /** Why a role with conditions is left out, if it is. What cannot be read is never met. */
-  static Optional<String> unmet(RealmModel realm, RoleModel role, Situation situation) {
+  static Optional<String> unmet(RealmModel realm, RoleModel role, LoginSituation situation) {
     List<String> acr = values(role, ACR);
     if (!acr.isEmpty()) {
       int level = level(realm, role);
-      if (level == Levels.NO_LEVEL) {
+      if (level == AuthLevels.NO_LEVEL) {
         return Optional.of(
             "Its attribute 'acr' cannot be read. It must be one number, or a name from the realm's ACR to LoA mapping.");
       }
@@ -79,8 +81,8 @@ public final class Conditions {
     }
     try {
       if (needNetwork(role)) {
-        Networks networks = Networks.parse(values(role, NETWORKS));
-        if (situation.reach() != Situation.Reach.ANY_NETWORK
+        AllowedNetworks networks = AllowedNetworks.parse(values(role, NETWORKS));
+        if (situation.reach() != LoginSituation.Reach.ANY_NETWORK
             && !networks.contain(situation.peer())) {
           return Optional.of("It works only from " + String.join(", ", networks.texts()) + ".");
         }

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.keycloakredwire.client.Pem;
 import io.keycloakredwire.client.TextFile;
-import io.keycloakredwire.io.Folders;
+import io.keycloakredwire.io.UserFolders;
 import io.keycloakredwire.io.WatchedFiles;
 import io.keycloakredwire.protocol.FrameHeader;
 import io.keycloakredwire.protocol.Secret;
@@ -19,17 +19,15 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import javax.net.ssl.SSLContext;
-import picocli.CommandLine.Model.CommandSpec;
-import picocli.CommandLine.ParameterException;
 
 /** Reads secrets from the environment. None is ever an argument, which others could see. */
-public final class Secrets {
+public final class EnvSecrets {
   private static final int MAX_BYTES = FrameHeader.MAX_AUTH_RESPONSE;
 
   /** What was read from pipes, which give it only once. */
   private static final Map<Path, String> PIPES = new ConcurrentHashMap<>();
 
-  private Secrets() {}
+  private EnvSecrets() {}
 
   /** A key or token from {@code VARIABLE} or the file at {@code VARIABLE_FILE}, trimmed. */
   public static Optional<Secret> find(String variable) throws IOException {
@@ -41,14 +39,12 @@ public final class Secrets {
    * dropped.
    */
   public static Optional<Secret> findPassword(String variable) throws IOException {
-    return find(variable, Secrets::withoutBlankEnd);
+    return find(variable, EnvSecrets::withoutBlankEnd);
   }
 
   /** As {@link #find}; without one it is wrong usage. */
-  public static Secret require(CommandSpec command, String variable, String what)
-      throws IOException {
-    return find(variable)
-        .orElseThrow(() -> new ParameterException(command.commandLine(), missing(variable, what)));
+  public static Secret require(String variable, String what) throws IOException {
+    return find(variable).orElseThrow(() -> new UsageException(missing(variable, what)));
   }
 
   /**
@@ -57,15 +53,13 @@ public final class Secrets {
    *
    * @throws IOException if there is no value now, which the command reports as wrong usage
    */
-  public static Supplier<Secret> watch(CommandSpec command, String variable, String what)
-      throws IOException {
-    return watch(command, variable, what, Text::trimmed);
+  public static Supplier<Secret> watch(String variable, String what) throws IOException {
+    return watch(variable, what, Text::trimmed);
   }
 
   /** As {@link #watch}, read as {@link #findPassword} does. */
-  public static Supplier<Secret> watchPassword(CommandSpec command, String variable, String what)
-      throws IOException {
-    return watch(command, variable, what, Secrets::withoutBlankEnd);
+  public static Supplier<Secret> watchPassword(String variable, String what) throws IOException {
+    return watch(variable, what, EnvSecrets::withoutBlankEnd);
   }
 
   /**
@@ -81,8 +75,7 @@ public final class Secrets {
     return new WatchedFiles<>(file(variable).stream().toList(), () -> findPassword(variable));
   }
 
-  private static Supplier<Secret> watch(
-      CommandSpec command, String variable, String what, UnaryOperator<String> tidy)
+  private static Supplier<Secret> watch(String variable, String what, UnaryOperator<String> tidy)
       throws IOException {
     String missing =
         file(variable).map(file -> file + " is empty. ").orElse("") + missing(variable, what);
@@ -90,10 +83,7 @@ public final class Secrets {
         file(variable).stream().toList(),
         () ->
             find(variable, tidy)
-                .orElseThrow(
-                    () ->
-                        new IOException(
-                            missing, new ParameterException(command.commandLine(), missing))));
+                .orElseThrow(() -> new IOException(missing, new UsageException(missing))));
   }
 
   private static String missing(String variable, String what) {
@@ -124,7 +114,7 @@ public final class Secrets {
   /** The file that {@code VARIABLE_FILE} names. */
   public static Optional<Path> file(String variable) {
     String name = Text.trimmed(requireNonNullElse(System.getenv(variable + "_FILE"), ""));
-    return name.isEmpty() ? Optional.empty() : Optional.of(Folders.ofUser().expand(name));
+    return name.isEmpty() ? Optional.empty() : Optional.of(UserFolders.ofUser().expand(name));
   }
 
   private static String read(Path file) throws IOException {

@@ -25,7 +25,7 @@ import java.util.regex.Pattern;
  * Another issuer's JWT as a client's proof (RFC 7523). The Nimbus SDK's own classes take only a JWT
  * that the client issued itself.
  */
-final class Assertion extends ClientAuthentication {
+final class ClientAssertion extends ClientAuthentication {
   private static final int MAX_BYTES = 64 * 1024;
   private static final Pattern COMPACT = Pattern.compile("[\\w-]++\\.[\\w-]++\\.[\\w-]++");
   private static final String TYPE = "client_assertion_type";
@@ -34,13 +34,13 @@ final class Assertion extends ClientAuthentication {
   private final Secret jwt;
   private final JWTClaimsSet claims;
 
-  private Assertion(Secret jwt, JWTClaimsSet claims) {
+  private ClientAssertion(Secret jwt, JWTClaimsSet claims) {
     super(ClientAuthenticationMethod.PRIVATE_KEY_JWT, new ClientID(claims.getSubject()));
     this.jwt = jwt;
     this.claims = claims;
   }
 
-  static Assertion read(Path file) throws IOException {
+  static ClientAssertion read(Path file) throws IOException {
     try {
       return parse(TextFile.read(file, MAX_BYTES));
     } catch (MalformedException e) {
@@ -49,7 +49,7 @@ final class Assertion extends ClientAuthentication {
   }
 
   /** Only a signed JWT passes, so that a wrong path sends no other secret to the realm. */
-  static Assertion parse(String text) throws MalformedException {
+  static ClientAssertion parse(String text) throws MalformedException {
     String compact = new Secret(text).bareToken().reveal().replaceAll("[\\s\\h]", "");
     if (compact.isEmpty()) {
       throw new MalformedException("it is empty");
@@ -64,7 +64,7 @@ final class Assertion extends ClientAuthentication {
         || claims.getExpirationTime() == null) {
       throw new MalformedException("its JWT needs the claims iss, sub and exp");
     }
-    return new Assertion(new Secret(compact), claims);
+    return new ClientAssertion(new Secret(compact), claims);
   }
 
   private static Optional<JWTClaimsSet> claims(String compact) {

@@ -3,6 +3,7 @@ package io.keycloakredwire.keycloak.lease;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.internals.CredentialSearch;
+import io.keycloakredwire.keycloak.server.CredentialTypes;
 import io.keycloakredwire.protocol.Text;
 import java.util.Comparator;
 import java.util.List;
@@ -11,7 +12,7 @@ import java.util.stream.Collectors;
 import org.keycloak.models.UserModel;
 
 /** The requests that wait for one approver. */
-public record Approvals(RealmContext context, LeaseActor approver) {
+public record ApprovalQueue(RealmContext context, LeaseActor approver) {
   /** A request, and whose it is. */
   public record Waiting(UserModel user, AccessRequest request) {
     ObjectNode toJson() {
@@ -37,8 +38,8 @@ public record Approvals(RealmContext context, LeaseActor approver) {
     return CredentialSearch.owners(
             context.session(),
             context.realm(),
-            AccessRequest.TYPE,
-            AccessRequest.LIFE,
+            CredentialTypes.REQUEST,
+            AccessRequest.LIFETIME,
             data -> data.path("state").asText().equals(AccessRequest.State.PENDING.wireName()))
         .filter(user -> !user.getId().equals(approver.user().getId()))
         .flatMap(
@@ -55,10 +56,7 @@ public record Approvals(RealmContext context, LeaseActor approver) {
 
   /** The caller has checked that the approver's login is fresh and their own. */
   public AccessRequest decide(String userId, String requestId, boolean approved) {
-    UserModel user =
-        Text.printable(userId).equals(userId)
-            ? context.session().users().getUserById(context.realm(), userId)
-            : null;
+    UserModel user = Text.printable(userId).equals(userId) ? context.user(userId) : null;
     if (user == null) {
       throw AccessRequests.notFound();
     }

@@ -3,9 +3,9 @@ package io.keycloakredwire.client;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import io.keycloakredwire.io.Faults;
 import java.io.Closeable;
 import java.io.IOException;
-import java.io.InterruptedIOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
@@ -15,14 +15,15 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.ReentrantLock;
 
 /** Locks that are waited for no longer than two minutes. */
-final class Locks {
+final class LoginLocks {
   private static final Duration MAX_WAIT = Duration.ofMinutes(2);
   private static final int RETRY_MILLIS = 20;
+  private static final String INTERRUPTED = "The wait for the login's lock was interrupted.";
 
   /** A file lock belongs to the whole process, so its threads take turns here first. */
   private static final Map<Path, ReentrantLock> IN_PROCESS = new ConcurrentHashMap<>();
 
-  private Locks() {}
+  private LoginLocks() {}
 
   static void acquire(ReentrantLock lock) throws IOException {
     try {
@@ -30,7 +31,7 @@ final class Locks {
         throw new IOException("Another thread has been renewing the login for two minutes.");
       }
     } catch (InterruptedException e) {
-      throw interrupted();
+      throw Faults.interrupted(INTERRUPTED);
     }
   }
 
@@ -74,16 +75,11 @@ final class Locks {
       held = true;
       return channel;
     } catch (InterruptedException e) {
-      throw interrupted();
+      throw Faults.interrupted(INTERRUPTED);
     } finally {
       if (!held) {
         channel.close();
       }
     }
-  }
-
-  private static InterruptedIOException interrupted() {
-    Thread.currentThread().interrupt();
-    return new InterruptedIOException("The wait for the login's lock was interrupted.");
   }
 }

@@ -19,12 +19,12 @@ import io.keycloakredwire.gateway.session.Session;
  * realm has answered. From each other stage but Serving it leads straight to Over.
  * </pre>
  */
-sealed interface Stage {
+sealed interface ClientStage {
   /** A handshake, and whether the client has put a credential to the realm in it. */
   record Attempt(Handshake handshake, boolean tried) {}
 
   /** The handshake has begun and not ended. */
-  sealed interface Begun extends Stage {
+  sealed interface Begun extends ClientStage {
     Attempt attempt();
   }
 
@@ -35,7 +35,7 @@ sealed interface Stage {
     Grant.Watch watch();
   }
 
-  record Greeting() implements Stage {}
+  record Greeting() implements ClientStage {}
 
   record Judging(Attempt attempt) implements Begun {}
 
@@ -48,14 +48,14 @@ sealed interface Stage {
   record Queued(Attempt attempt, Outcome.Accepted accepted, Grant.Watch watch)
       implements Admitted {}
 
-  record Serving(Session session) implements Stage {}
+  record Serving(Session session) implements ClientStage {}
 
   /**
    * It keeps its place in the limits, or closing would let one address queue any number of steps.
    */
-  record Abandoned() implements Stage {}
+  record Abandoned() implements ClientStage {}
 
-  record Over() implements Stage {}
+  record Over() implements ClientStage {}
 
   default boolean isHandshake() {
     return this instanceof Greeting || this instanceof Begun;

@@ -3,7 +3,7 @@ package io.keycloakredwire.keycloak.settings;
 import java.util.Map;
 
 /** The names of what enabling creates. */
-public final class Names {
+public final class RealmNames {
   /** The client that holds the roles, the client scope, and the path of both resources. */
   public static final String REDWIRE = "redwire";
 
@@ -30,9 +30,9 @@ public final class Names {
           "admin",
           "Connects to the database as an administrator",
           HANDSHAKE_ROLE,
-          "For an engine or gateway: runs handshakes and checks grants",
+          "For a gateway: runs handshakes and checks grants",
           EXPORT_ROLE,
-          "For an engine that runs SCRAM itself: reads verifiers");
+          "For a server that runs SCRAM itself: reads verifiers");
 
-  private Names() {}
+  private RealmNames() {}
 }
