@@ -60,7 +60,7 @@ class ArchitectureTest {
   @ParameterizedTest
   @ValueSource(
       strings = {
-        "gateway gateway.web gateway.rest gateway.door gateway.session gateway.relay gateway.upstream.admin gateway.upstream gateway.upstream.health gateway.upstream.policies gateway.upstream.accounts gateway.upstream.link gateway.net gateway.statement",
+        "gateway gateway.web gateway.rest gateway.door gateway.session gateway.relay gateway.upstream.admin gateway.upstream gateway.upstream.health gateway.upstream.policies gateway.upstream.accounts gateway.upstream.link gateway.net gateway.rights gateway.statement",
         "cli cli.user cli.admin cli.operator cli.shared"
       })
   void subPackagesImportOnlyThoseBelow(String row) {
@@ -92,7 +92,8 @@ class ArchitectureTest {
   void protocolAndGuardUseNothingThatDoesIo() {
     noClasses()
         .that()
-        .resideInAnyPackage(ROOT + "protocol..", ROOT + "gateway.statement")
+        .resideInAnyPackage(
+            ROOT + "protocol..", ROOT + "gateway.statement", ROOT + "gateway.rights")
         .should()
         .dependOnClassesThat()
         .haveNameMatching(

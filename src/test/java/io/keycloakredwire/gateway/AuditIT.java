@@ -117,7 +117,7 @@ class AuditIT {
         .toList();
   }
 
-  private static Frame withText(String sql, String value) {
+  static Frame withText(String sql, String value) {
     byte[] start = Frame.query(1, sql).payload();
     byte[] text = value.getBytes(UTF_8);
     ByteBuffer payload =

@@ -78,6 +78,7 @@ class PoliciesIT {
                 .managingPolicies()
                 .options("--engine", engine.address(), "--engine-http", http.url())
                 .start()) {
+      gateway.connect().scram(realm.addUser("ann", "read", "payroll")).accepted().close();
       List<String> writes = http.engineWrites();
       assertThat(writes).anyMatch(write -> write.contains("table:salaries"));
 

@@ -10,6 +10,7 @@ import io.keycloakredwire.gateway.door.TrustedProxies;
 import io.keycloakredwire.gateway.net.Address;
 import io.keycloakredwire.gateway.session.AuditLog;
 import io.keycloakredwire.gateway.upstream.EngineRouter;
+import io.keycloakredwire.gateway.upstream.RealmRightsCalls;
 import io.keycloakredwire.gateway.upstream.accounts.ShadowSecrets;
 import io.keycloakredwire.gateway.web.AllowedOrigins;
 import io.keycloakredwire.protocol.BaseUrl;
@@ -158,9 +159,7 @@ public final class GatewayCommand implements Callable<Integer> {
     TrustedProxies trusted = trustedProxies();
     AllowedOrigins pages = origins();
     EngineRouter.Settings upstream =
-        engines
-            .settings(() -> authenticator.thenCompose(Authenticator::tableRights).join())
-            .orElse(null);
+        engines.settings(new RealmRightsCalls(authenticator::join)).orElse(null);
     Gateway.Settings settings =
         new Gateway.Settings(
             listen,

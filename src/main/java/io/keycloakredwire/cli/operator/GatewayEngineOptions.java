@@ -7,7 +7,6 @@ import io.keycloakredwire.gateway.upstream.link.EngineAddress;
 import io.keycloakredwire.gateway.upstream.policies.ManagedPolicies;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Secret;
-import io.keycloakredwire.protocol.TableRights;
 import java.io.IOException;
 import java.util.EnumSet;
 import java.util.HashSet;
@@ -74,8 +73,7 @@ final class GatewayEngineOptions {
   }
 
   /** Empty for a gateway without an engine. */
-  Optional<EngineRouter.Settings> settings(Supplier<Optional<TableRights>> realm)
-      throws IOException {
+  Optional<EngineRouter.Settings> settings(ManagedPolicies.Realm realm) throws IOException {
     EngineRouter.Routes all = routes();
     if (all.fallback() == null && all.anyTenant() == null && all.byTenant().isEmpty()) {
       if (managePolicies) {

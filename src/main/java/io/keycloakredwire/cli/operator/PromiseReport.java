@@ -39,7 +39,7 @@ final class PromiseReport {
                 tables,
                 opening,
                 EnumSet.complementOf(EnumSet.of(Waiver.LOST_ROW_POLICIES)),
-                "Policies alone decide, and the gateway closes what skips them.")
+                "The gateway holds each statement against the user's rights. It leaves a view to the engine's policies.")
             : new Promise(
                 tables,
                 false,
@@ -61,11 +61,10 @@ final class PromiseReport {
             waived,
             EnumSet.of(Waiver.ACCOUNTS, Waiver.SCHEDULES, Waiver.WAITS, Waiver.SYNTAX),
             "Connections end, and the gateway refuses accounts, schedules and endless waits. A running statement finishes."),
-        unless(
+        new Promise(
             "No statement takes the engine down",
-            waived,
-            EnumSet.of(Waiver.LIMITS, Waiver.WAITS, Waiver.CONFIG, Waiver.SYNTAX, Waiver.VIEWS),
-            "The gateway refuses each known kind of crash. A heavy query can still use up its memory."));
+            false,
+            "The gateway refuses the crashes that a statement's text shows, unless you waive that. Stored values or a heavy query can still end the engine."));
   }
 
   private static Promise unless(String text, Set<Waiver> open, Set<Waiver> breaking, String why) {

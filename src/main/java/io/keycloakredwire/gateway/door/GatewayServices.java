@@ -42,9 +42,16 @@ public record GatewayServices(
         .connect(identity, accepted.grant(), client.eventLoop())
         .thenApply(
             upstream -> {
-              // Also for a client that has gone by now, or is refused before it is served.
-              client.closeFuture().addListener(closed -> upstream.channel().flush().close());
-              FrameRules rules = FrameRules.of(identity, upstream.engine(), waived);
+              // For a client that has gone by now, or is refused before it is served.
+              client
+                  .closeFuture()
+                  .addListener(
+                      closed -> {
+                        if (!Relay.serves(upstream.channel())) {
+                          upstream.channel().close();
+                        }
+                      });
+              FrameRules rules = FrameRules.of(identity, upstream, waived);
               return new SessionRegistry.Backing(
                   traffic ->
                       new Relay(

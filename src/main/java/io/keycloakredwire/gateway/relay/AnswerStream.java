@@ -1,5 +1,8 @@
 package io.keycloakredwire.gateway.relay;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.util.Objects.requireNonNull;
+
 import io.keycloakredwire.gateway.net.FrameBuffers;
 import io.keycloakredwire.gateway.net.FrameStream;
 import io.keycloakredwire.protocol.Frame;
@@ -9,6 +12,8 @@ import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,6 +25,14 @@ import org.jspecify.annotations.Nullable;
 final class AnswerStream extends FrameStream {
   private static final int MAX_MARKS = 1024;
 
+  /** How much of a result is searched for its counts, which come before its rows. */
+  private static final int COUNTS_WITHIN = 8192;
+
+  private static final Pattern AFFECTED =
+      Pattern.compile("\\{\"affected(?:_rows)?\":([0-9]{1,18})[,}]");
+  private static final Pattern RETURNED =
+      Pattern.compile("\"counts\":\\{[^{}]*\"records\":([0-9]{1,18})[,}]");
+
   private final Channel client;
   private final Channel engine;
   private final TrafficCounter traffic;
@@ -28,6 +41,12 @@ final class AnswerStream extends FrameStream {
   private long pings;
   private long pongs;
   private boolean saidBye;
+  private boolean dropping;
+
+  /** A result that the audit trail has not yet been told of, and its first bytes. */
+  private @Nullable FrameHeader result;
+
+  private final StringBuilder start = new StringBuilder(0);
 
   /** What to do in place of the engine's n-th Pong. */
   private record Mark(long ping, Runnable action) {}
@@ -49,6 +68,13 @@ final class AnswerStream extends FrameStream {
   void afterAll(Runnable action) {
     marks.add(new Mark(++pings, action));
     engine.write(FrameBuffers.buffer(Frame.of(FrameKind.PING, 0, "")), engine.voidPromise());
+  }
+
+  /** Sends a request of the gateway's own, whose answer the client does not get. */
+  void withoutAnswer(Frame request) {
+    afterAll(() -> dropping = true);
+    engine.write(FrameBuffers.buffer(request), engine.voidPromise());
+    afterAll(() -> dropping = false);
   }
 
   void refuse(FrameHeader header, RequestSummary request, String reason) {
@@ -80,16 +106,44 @@ final class AnswerStream extends FrameStream {
         return Action.DROP;
       }
     }
+    if (dropping) {
+      return Action.DROP;
+    }
     traffic.answer(header);
-    if (pending != null) {
-      pending.answer(header);
+    if (pending != null && header.kind() == FrameKind.RESULT) {
+      result = header;
+    } else if (pending != null) {
+      pending.answer(header, null);
     }
     return Action.PASS;
   }
 
   @Override
   protected void emit(ByteBuf bytes) {
+    if (result != null) {
+      readCounts(result, bytes);
+    }
     client.write(bytes, client.voidPromise());
+  }
+
+  private void readCounts(FrameHeader header, ByteBuf bytes) {
+    int wanted = Math.min(header.length(), COUNTS_WITHIN);
+    start.append(
+        bytes.toString(
+            bytes.readerIndex(),
+            Math.min(bytes.readableBytes(), wanted - start.length()),
+            ISO_8859_1));
+    if (start.length() == wanted) {
+      Matcher affected = AFFECTED.matcher(start).region(FrameHeader.BYTES, wanted);
+      Matcher returned = RETURNED.matcher(start);
+      Long rows = affected.lookingAt() ? Long.valueOf(affected.group(1)) : null;
+      if ((rows == null || rows == 0) && returned.find()) {
+        rows = Long.valueOf(returned.group(1));
+      }
+      result = null;
+      start.setLength(0);
+      requireNonNull(pending).answer(header, rows);
+    }
   }
 
   /** An engine that has closed its side of TLS has nothing more to say. */

@@ -1,6 +1,7 @@
 package io.keycloakredwire.gateway.relay;
 
 import io.keycloakredwire.protocol.WireName;
+import org.jspecify.annotations.Nullable;
 
 /** Hears what happens on one connection, for the audit trail. Its event loop calls it. */
 public interface AuditListener {
@@ -23,7 +24,8 @@ public interface AuditListener {
   /** The frame is named as in {@link RequestSummary#frame}. */
   void refused(String frame, String reason);
 
-  void finished(RequestSummary request, Result result, long nanos);
+  /** The rows are those that it changed or returned, if the engine said. */
+  void finished(RequestSummary request, Result result, @Nullable Long rows, long nanos);
 
   /** Whether it can hear of more now. If not, the callback runs, on any thread, once it can. */
   boolean hasRoom(Runnable whenThereIs);

@@ -8,11 +8,30 @@ import java.math.BigInteger;
 import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
 import java.util.UUID;
+import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 
 /** The values that a frame binds to its statement, as JSON. Null if they cannot be read. */
 final class BoundParameters {
   private BoundParameters() {}
+
+  /** The text parameters of QueryWithParams by their numbers, read when the first is asked for. */
+  static final class Texts implements IntFunction<@Nullable String> {
+    private final byte[] payload;
+    private final int start;
+    private @Nullable ArrayNode values;
+
+    Texts(byte[] payload, int start) {
+      this.payload = payload;
+      this.start = start;
+    }
+
+    @Override
+    public @Nullable String apply(int number) {
+      values = values == null ? ofQuery(payload, start) : values;
+      return values == null ? null : values.path(number - 1).textValue();
+    }
+  }
 
   /** Those of QueryWithParams, whose count stands at this place. */
   static @Nullable ArrayNode ofQuery(byte[] payload, int start) {

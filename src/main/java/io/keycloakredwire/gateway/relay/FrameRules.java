@@ -2,10 +2,12 @@ package io.keycloakredwire.gateway.relay;
 
 import static java.util.concurrent.CompletableFuture.completedFuture;
 
+import io.keycloakredwire.gateway.statement.Need;
 import io.keycloakredwire.gateway.statement.Ruling;
 import io.keycloakredwire.gateway.statement.Scope;
 import io.keycloakredwire.gateway.statement.Waiver;
 import io.keycloakredwire.gateway.upstream.Engine;
+import io.keycloakredwire.gateway.upstream.EngineRouter;
 import io.keycloakredwire.protocol.Frame;
 import io.keycloakredwire.protocol.FrameHeader;
 import io.keycloakredwire.protocol.Identity;
@@ -22,12 +24,17 @@ import java.util.function.Supplier;
  *
  * @param scope who it is, and what is known of the engine now
  * @param confirms asks the engine whether a condition holds
+ * @param rights tells why some needs are not met, if they are not
  */
 public record FrameRules(
-    Supplier<Scope> scope, Function<Ruling.Condition, CompletableFuture<Boolean>> confirms) {
+    Supplier<Scope> scope,
+    Function<Ruling.Condition, CompletableFuture<Boolean>> confirms,
+    Function<List<Need>, CompletableFuture<Optional<String>>> rights) {
   private static final List<HeaderRule> HEADER_RULES = List.of(HeaderRule.values());
 
-  public static FrameRules of(Identity identity, Engine engine, Set<Waiver> waived) {
+  public static FrameRules of(
+      Identity identity, EngineRouter.Upstream upstream, Set<Waiver> waived) {
+    Engine engine = upstream.engine();
     return new FrameRules(
         () -> new Scope(identity.role(), identity.tenant(), engine.facts(), waived),
         condition -> {
@@ -39,7 +46,8 @@ public record FrameRules(
               .catalog()
               .model(collection.name())
               .thenApply(model -> model.filter(collection.model()).isPresent());
-        });
+        },
+        upstream.rights()::refusal);
   }
 
   /** Why the frame may not pass, as far as its header shows. */
@@ -59,10 +67,13 @@ public record FrameRules(
     return PayloadRules.check(RequestKind.of(frame.header()), frame.payload(), scope.get());
   }
 
-  /** The refusal for the first condition that does not hold. The future never fails. */
-  CompletableFuture<Optional<String>> unmet(List<Ruling.Condition> conditions) {
-    CompletableFuture<Optional<String>> first = completedFuture(Optional.empty());
-    for (Ruling.Condition condition : conditions) {
+  /** The refusal for the first need or condition that is not met. The future never fails. */
+  CompletableFuture<Optional<String>> unmet(Ruling.Pass pass) {
+    CompletableFuture<Optional<String>> first =
+        pass.needs().isEmpty()
+            ? completedFuture(Optional.empty())
+            : rights.apply(pass.needs()).thenApply(lack -> lack.map(HeaderRule.DENIED::concat));
+    for (Ruling.Condition condition : pass.conditions()) {
       first =
           first.thenCompose(
               refusal ->

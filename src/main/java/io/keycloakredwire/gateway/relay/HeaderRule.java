@@ -67,6 +67,16 @@ enum HeaderRule {
     }
   },
 
+  /** What is safe depends on the engine's tables and policies, which may have changed since. */
+  FACTS_ARE_FRESH {
+    @Override
+    @Nullable String refusal(RequestKind request, FrameHeader header, Scope scope) {
+      return scope.facts().outdated() && request != RequestKind.PING && request != RequestKind.BYE
+          ? "the gateway has not been able to ask the engine about its policies for 30 s; try again"
+          : null;
+    }
+  },
+
   /** A fault that appears while connections are open stops them too, until it is mended. */
   ENGINE_IS_SOUND {
     @Override

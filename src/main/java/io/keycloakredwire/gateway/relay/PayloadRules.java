@@ -1,9 +1,14 @@
 package io.keycloakredwire.gateway.relay;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import io.keycloakredwire.gateway.statement.DataGuard;
 import io.keycloakredwire.gateway.statement.Guard;
 import io.keycloakredwire.gateway.statement.Ruling;
 import io.keycloakredwire.gateway.statement.Scope;
+import io.keycloakredwire.protocol.Frame;
+import io.keycloakredwire.protocol.FrameHeader;
+import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Text;
 import java.nio.ByteBuffer;
@@ -11,6 +16,8 @@ import java.nio.ByteOrder;
 import java.util.Arrays;
 import java.util.EnumMap;
 import java.util.Map;
+import java.util.function.IntFunction;
+import org.jspecify.annotations.Nullable;
 
 /** Finds in a frame what the engine will run, and puts that to the guard. */
 final class PayloadRules {
@@ -56,28 +63,69 @@ final class PayloadRules {
     return rule == null ? Ruling.Pass.AT_ONCE : rule.check(payload, scope);
   }
 
+  /** The same frame with this text in place of its statement. */
+  static Frame withStatement(Frame frame, String text) throws MalformedException {
+    byte[] sql = text.getBytes(UTF_8);
+    byte[] old = frame.payload();
+    byte[] payload =
+        switch (RequestKind.of(frame.header())) {
+          case QUERY, QUERY_BINARY -> sql;
+          case QUERY_WITH_PARAMS -> splice(old, 0, sql);
+          case PREPARE -> splice(old, Integer.BYTES, sql);
+          case OPEN_STREAM -> Json.bytes(Json.parse(old).put("sql", text));
+          default -> old;
+        };
+    FrameHeader sent = frame.header();
+    return new Frame(
+        new FrameHeader(
+            FrameHeader.BYTES + payload.length,
+            sent.kind(),
+            sent.flags(),
+            sent.stream(),
+            sent.correlationId()),
+        payload);
+  }
+
+  private static byte[] splice(byte[] payload, int at, byte[] sql) {
+    int rest = at + Integer.BYTES + littleEndian(payload).getInt(at);
+    return littleEndian(new byte[at + Integer.BYTES + sql.length + payload.length - rest])
+        .put(payload, 0, at)
+        .putInt(sql.length)
+        .put(sql)
+        .put(payload, rest, payload.length - rest)
+        .array();
+  }
+
   private static Map.Entry<RequestKind, Rule> rule(RequestKind request, Rule rule) {
     return Map.entry(request, rule);
   }
 
   private static Ruling bareSql(byte[] payload, Scope scope) throws MalformedException {
-    return sql(payload, 0, payload.length, scope);
+    return sql(payload, 0, payload.length, scope, number -> null);
   }
 
   private static Ruling countedSql(byte[] payload, int at, Scope scope) throws MalformedException {
     int start = at + Integer.BYTES;
     int length = payload.length < start ? -1 : littleEndian(payload).getInt(at);
-    Ruling statement = sql(payload, start, length, scope);
+    // A prepared statement has no values yet.
+    Ruling statement =
+        sql(
+            payload,
+            start,
+            length,
+            scope,
+            at == 0 ? new BoundParameters.Texts(payload, start + length) : number -> null);
     return statement instanceof Ruling.Pass
         ? statement.and(DataGuard.parameters(payload, start + length, scope))
         : statement;
   }
 
-  private static Ruling sql(byte[] payload, int start, int length, Scope scope)
+  private static Ruling sql(
+      byte[] payload, int start, int length, Scope scope, IntFunction<@Nullable String> parameters)
       throws MalformedException {
     return length > Guard.MAX_BYTES
         ? Guard.TOO_LONG
-        : Guard.check(text(payload, start, length), scope, false);
+        : Guard.check(text(payload, start, length), scope, false, parameters);
   }
 
   private static Ruling openStream(byte[] payload, Scope scope) throws MalformedException {

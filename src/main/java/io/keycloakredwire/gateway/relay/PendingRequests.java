@@ -59,7 +59,7 @@ final class PendingRequests {
     }
 
     /** Whether the engine may say nothing if all goes well. */
-    boolean mayGoPending() {
+    boolean mayGoUnanswered() {
       return switch (request) {
         case BULK_ROWS, STREAM_CHUNK, STREAM_CANCEL, UNKNOWN -> true;
         default -> false;
@@ -101,8 +101,8 @@ final class PendingRequests {
     return entry;
   }
 
-  /** The engine has begun to send this frame. */
-  void answer(FrameHeader answer) {
+  /** The engine has begun to send this frame. A result may say how many rows it concerns. */
+  void answer(FrameHeader answer, @Nullable Long rows) {
     switch (answer.kind()) {
       case FrameKind.PONG, FrameKind.BYE, ROW_DESCRIPTION, STREAM_CHUNK -> {}
       case OPEN_ACK -> {
@@ -118,7 +118,7 @@ final class PendingRequests {
         Entry failed = find(answer, false);
         finish(failed == null ? find(answer, true) : failed, AuditListener.Result.ERROR);
       }
-      default -> finish(find(answer, false), AuditListener.Result.OK);
+      default -> finish(find(answer, false), AuditListener.Result.OK, rows);
     }
   }
 
@@ -146,6 +146,10 @@ final class PendingRequests {
   }
 
   private void finish(@Nullable Entry entry, AuditListener.Result result) {
+    finish(entry, result, null);
+  }
+
+  private void finish(@Nullable Entry entry, AuditListener.Result result, @Nullable Long rows) {
     if (entry == null || !entries.remove(entry)) {
       return;
     }
@@ -155,7 +159,7 @@ final class PendingRequests {
     } else if (entry.topic != null && result == AuditListener.Result.OK) {
       remember(entry.topic, summary);
     }
-    auditor.finished(summary, result, System.nanoTime() - entry.sent);
+    auditor.finished(summary, result, rows, System.nanoTime() - entry.sent);
     if (entry.room != null) {
       entry.room.release();
     }

@@ -6,6 +6,7 @@ import io.keycloakredwire.protocol.FrameKind;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import java.time.Duration;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -55,6 +56,11 @@ public final class Relay implements SessionBackend {
     fromEngine = new RelayDirection(answers, engine, client, this);
   }
 
+  /** Whether a relay has taken this connection to an engine over, and so will close it. */
+  public static boolean serves(Channel engine) {
+    return engine.pipeline().get(RelayDirection.class) != null;
+  }
+
   @Override
   public void start() {
     fromClient.start(requests::awaitRest);
@@ -71,7 +77,7 @@ public final class Relay implements SessionBackend {
     }
     traffic.ending(BROKE_PROTOCOL);
     stop();
-    engine.close();
+    leaveEngine();
     if (answers.isBetweenFrames()) {
       FrameBuffers.closeWith(client, Frame.of(FrameKind.ERROR, 0, reason));
     } else {
@@ -86,6 +92,10 @@ public final class Relay implements SessionBackend {
     }
   }
 
+  boolean hasEnded() {
+    return ended;
+  }
+
   void resume() {
     fromClient.resume();
   }
@@ -93,7 +103,7 @@ public final class Relay implements SessionBackend {
   /** The client has closed its sending side, and all that it sent is answered. */
   void finish() {
     stop();
-    engine.close();
+    leaveEngine();
     FrameBuffers.closeWithin(client, Unpooled.EMPTY_BUFFER, LINGER);
   }
 
@@ -103,8 +113,23 @@ public final class Relay implements SessionBackend {
   }
 
   private void clientClosed() {
-    stop();
-    engine.flush().close();
+    if (!ended) {
+      stop();
+      leaveEngine();
+    }
+  }
+
+  /** It closes by itself after a Bye, and has run all that came before by then. */
+  private void leaveEngine() {
+    if (engine.isOpen() && requests.releaseLocks()) {
+      engine.writeAndFlush(
+          FrameBuffers.buffer(Frame.of(FrameKind.BYE, 0, "")), engine.voidPromise());
+      Runnable close = engine::close;
+      var timer = engine.eventLoop().schedule(close, LINGER.toSeconds(), TimeUnit.SECONDS);
+      engine.closeFuture().addListener(closed -> timer.cancel(false));
+    } else {
+      engine.flush().close();
+    }
   }
 
   private void engineClosed() {

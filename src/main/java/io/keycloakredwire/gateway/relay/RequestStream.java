@@ -12,7 +12,6 @@ import io.keycloakredwire.protocol.MalformedException;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import java.time.Duration;
-import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ScheduledFuture;
@@ -37,6 +36,7 @@ final class RequestStream extends FrameStream {
   private boolean takesNoMore;
   private boolean awaitsAnswers;
   private boolean confirming;
+  private boolean mayHoldLocks;
 
   /** The room of the frame that is being read or judged, unless it is small. */
   private MemoryBudget.@Nullable Room room;
@@ -91,6 +91,19 @@ final class RequestStream extends FrameStream {
     }
   }
 
+  /**
+   * Gives back the advisory locks that the client may hold, and tells whether there was a need to.
+   * The engine would keep them for a later connection with the same number.
+   */
+  boolean releaseLocks() {
+    boolean held = mayHoldLocks && isBetweenFrames();
+    mayHoldLocks = false;
+    if (held) {
+      answers.withoutAnswer(Frame.query(0, "SELECT PG_ADVISORY_UNLOCK_ALL()"));
+    }
+    return held;
+  }
+
   /** Goes on, if it was the audit trail that held the client back. */
   void trailHasRoom() {
     if (waitsForTrail) {
@@ -118,7 +131,9 @@ final class RequestStream extends FrameStream {
       return Action.DROP;
     }
     RequestKind request = RequestKind.of(header);
-    if (request == RequestKind.PING) {
+    if (request == RequestKind.BYE) {
+      releaseLocks();
+    } else if (request == RequestKind.PING) {
       answers.expectPong();
     }
     boolean audited = pending != null && request != RequestKind.PING && request != RequestKind.BYE;
@@ -142,12 +157,12 @@ final class RequestStream extends FrameStream {
       }
       Ruling ruling = terms.rules().check(frame);
       if (ruling instanceof Ruling.Refused refused) {
-        conclude(frame, Optional.of(HeaderRule.DENIED + refused.reason()));
+        refuse(frame, HeaderRule.DENIED + refused.reason());
       } else {
-        confirm(frame, ((Ruling.Pass) ruling).conditions());
+        confirm(frame, (Ruling.Pass) ruling);
       }
     } catch (MalformedException e) {
-      conclude(sent, Optional.of(String.valueOf(e.getMessage())));
+      refuse(sent, String.valueOf(e.getMessage()));
     }
     if (Zstd.isCompressed(sent.header()) && !isPaused()) {
       // A few bytes can stand for much work, so the loop's other connections get a turn.
@@ -203,14 +218,12 @@ final class RequestStream extends FrameStream {
     }
   }
 
-  private void confirm(Frame frame, List<Ruling.Condition> conditions) {
-    if (conditions.isEmpty()) {
-      conclude(frame, Optional.empty());
-      return;
-    }
-    CompletableFuture<Optional<String>> asked = terms.rules().unmet(conditions);
+  private void confirm(Frame frame, Ruling.Pass pass) throws MalformedException {
+    Frame checked = pass.text() == null ? frame : PayloadRules.withStatement(frame, pass.text());
+    CompletableFuture<Optional<String>> asked = terms.rules().unmet(pass);
+    mayHoldLocks |= pass.takesLock();
     if (asked.isDone() && asked.join().isEmpty()) {
-      conclude(frame, Optional.empty());
+      send(frame, checked);
       return;
     }
     setPaused(true);
@@ -221,13 +234,13 @@ final class RequestStream extends FrameStream {
             refusal ->
                 refusal.isEmpty()
                     ? asked
-                    : earlierFrames().thenCompose(done -> terms.rules().unmet(conditions)),
+                    : earlierFrames().thenCompose(done -> terms.rules().unmet(pass)),
             engine.eventLoop())
         .thenAcceptAsync(
             refusal -> {
               confirming = false;
-              if (engine.isOpen()) {
-                conclude(frame, refusal);
+              if (engine.isOpen() && !relay.hasEnded()) {
+                refusal.ifPresentOrElse(why -> refuse(frame, why), () -> send(frame, checked));
                 resume();
               }
             },
@@ -249,18 +262,19 @@ final class RequestStream extends FrameStream {
     return answered;
   }
 
-  private void conclude(Frame frame, Optional<String> refusal) {
-    if (refusal.isPresent()) {
-      release();
-      answers.refuse(frame.header(), terms.traffic().summarize(frame), refusal.get());
-      return;
-    }
+  private void refuse(Frame frame, String reason) {
+    release();
+    answers.refuse(frame.header(), terms.traffic().summarize(frame), reason);
+  }
+
+  /** The audit trail shows the frame as the client sent it. */
+  private void send(Frame frame, Frame checked) {
     ByteBuf bytes =
         engine
             .alloc()
-            .ioBuffer(frame.header().length())
-            .writeBytes(frame.header().encode())
-            .writeBytes(frame.payload());
+            .ioBuffer(checked.header().length())
+            .writeBytes(checked.header().encode())
+            .writeBytes(checked.payload());
     MemoryBudget.Room filled = room;
     room = null;
     PendingRequests.Entry entry = pending == null ? null : pending.add(frame);
@@ -271,7 +285,7 @@ final class RequestStream extends FrameStream {
       int kept = entry == null ? 0 : entry.share(filled);
       engine.writeAndFlush(bytes).addListener(taken -> filled.keep(kept));
     }
-    if (entry != null && entry.mayGoPending()) {
+    if (entry != null && entry.mayGoUnanswered()) {
       answers.afterAll(() -> requireNonNull(pending).passed(entry));
     }
   }

@@ -14,6 +14,7 @@ import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.Text;
 import jakarta.ws.rs.DELETE;
 import jakarta.ws.rs.GET;
+import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -83,7 +84,7 @@ final class RequestSummarizer {
       return sql(open.text("sql"), null, 0);
     }
     String text = insertInto(open.text("target"), open.namedColumns().keySet());
-    return summary(text, null, 0, SecretHints.areIn(text));
+    return summary(text, Guard.collections(text), null, 0, SecretHints.areIn(text));
   }
 
   private RequestSummary insert(JsonRequest insert) throws MalformedException {
@@ -97,20 +98,43 @@ final class RequestSummarizer {
     String sql = tooLong ? whole.substring(0, Guard.MAX_BYTES) : whole;
     // What is cut off, or is too large to look at, may be what gives a password away.
     boolean secret = tooLong || SecretHints.areIn(sql) || hasHints(parameters);
-    return summary(literals && !secret ? sql : Masking.of(sql, secret), parameters, bytes, secret);
+    List<String> tables = Guard.collections(sql);
+    return summary(
+        literals && !secret ? sql : Masking.of(sql, secret, tables),
+        tables,
+        parameters,
+        bytes,
+        secret);
   }
 
   private RequestSummary data(@Nullable String text, @Nullable ArrayNode values) {
     boolean secret = (text != null && SecretHints.areIn(text)) || hasHints(values);
-    return summary(text, values, payload.length, secret);
+    return summary(
+        text,
+        text == null
+            ? List.of()
+            : Guard.collections(text.replace(", …)", ")").replace(" WAIT ?", "")),
+        values,
+        payload.length,
+        secret);
   }
 
   private RequestSummary summary(
-      @Nullable String text, @Nullable ArrayNode values, int valueBytes, boolean secret) {
+      @Nullable String text,
+      List<String> tables,
+      @Nullable ArrayNode values,
+      int valueBytes,
+      boolean secret) {
     ArrayNode shown = secret || values == null || values.isEmpty() ? null : values;
     int weight =
         (text == null ? 0 : text.length()) + (shown == null ? 0 : TREE_FACTOR * valueBytes);
-    return new RequestSummary(RequestKind.nameOf(header), text, shown, secret, weight);
+    return new RequestSummary(
+        RequestKind.nameOf(header),
+        text,
+        tables.stream().map(Text::printable).toList(),
+        shown,
+        secret,
+        weight);
   }
 
   private static boolean hasHints(@Nullable ArrayNode values) {

@@ -73,7 +73,7 @@ public final class TrafficCounter {
     if (auditor != null) {
       auditor.refused(request.frame(), request.secret() ? unquoted(reason) : reason);
       if (auditor.wantsStatements()) {
-        auditor.finished(request, AuditListener.Result.REFUSED, 0);
+        auditor.finished(request, AuditListener.Result.REFUSED, null, 0);
       }
     }
   }

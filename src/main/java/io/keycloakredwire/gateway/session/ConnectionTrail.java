@@ -4,9 +4,11 @@ import com.fasterxml.jackson.core.JsonGenerator;
 import io.keycloakredwire.gateway.relay.AuditListener;
 import io.keycloakredwire.gateway.relay.RequestSummary;
 import io.keycloakredwire.gateway.relay.TrafficCounter;
+import io.keycloakredwire.protocol.Json;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.time.Instant;
+import org.jspecify.annotations.Nullable;
 
 /** The audit lines of one open connection. */
 final class ConnectionTrail implements AuditListener {
@@ -45,7 +47,7 @@ final class ConnectionTrail implements AuditListener {
   }
 
   @Override
-  public void finished(RequestSummary request, Result result, long nanos) {
+  public void finished(RequestSummary request, Result result, @Nullable Long rows, long nanos) {
     AuditEntry fields =
         json -> {
           json.writeStringField("frame", request.frame());
@@ -54,7 +56,12 @@ final class ConnectionTrail implements AuditListener {
             json.writeFieldName("parameters");
             json.writeTree(request.parameters());
           }
+          json.writeFieldName("tables");
+          json.writeTree(Json.array(request.tables()));
           json.writeStringField("outcome", result.wireName());
+          if (rows != null) {
+            json.writeNumberField("rows", rows);
+          }
           duration(json, nanos);
         };
     log.add(line("statement", request.weight(), fields));

@@ -2,11 +2,13 @@ package io.keycloakredwire.gateway.statement;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Consumer;
 
 /** Follows the grammar of INSERT, UPDATE and DELETE for {@link QueryReader}. */
 final class ChangeReader {
   private final TokenCursor in;
   private final ExpressionReader expressions;
+  private final ExpressionReader.Findings findings;
   private final Clauses clauses;
   private final List<Query.Value> values = new ArrayList<>();
   private boolean namesItsColumns = true;
@@ -17,19 +19,26 @@ final class ChangeReader {
     void read() throws Refusal;
   }
 
-  ChangeReader(TokenCursor in, ExpressionReader expressions, Clauses clauses) {
+  ChangeReader(
+      TokenCursor in,
+      ExpressionReader expressions,
+      ExpressionReader.Findings findings,
+      Clauses clauses) {
+    this.findings = findings;
     this.in = in;
     this.expressions = expressions;
     this.clauses = clauses;
   }
 
-  Query.Change read() throws Refusal {
+  /** The callback gets the table before any clause is read. */
+  Query.Change read(Consumer<String> target) throws Refusal {
     String verb = in.peek().key();
     in.expect("INSERT", "UPDATE", "DELETE");
     if (!verb.equals("UPDATE")) {
       in.expect("INTO", "FROM");
     }
-    String table = in.path();
+    String table = in.collection();
+    target.accept(table);
     if (verb.equals("INSERT")) {
       insert();
     } else if (verb.equals("UPDATE")) {
@@ -43,8 +52,12 @@ final class ChangeReader {
       in.expect(Token.Type.NUMBER);
     }
     clauses.read();
-    if (in.take("RETURNING") && !in.take("*")) {
-      expressions.list();
+    if (in.take("RETURNING")) {
+      if (in.take("*")) {
+        findings.column("*");
+      } else {
+        names().forEach(findings::column);
+      }
     }
     if (in.take("SUPPRESS")) {
       in.expect("EVENTS");
@@ -74,6 +87,12 @@ final class ChangeReader {
 
   /** Here the engine takes any keyword for a name, such as an edge's {@code from}. */
   private List<String> columns() throws Refusal {
+    List<String> columns = names();
+    in.expect(")");
+    return columns;
+  }
+
+  private List<String> names() throws Refusal {
     List<String> columns = new ArrayList<>();
     do {
       if (!in.peek().isName()) {
@@ -81,7 +100,6 @@ final class ChangeReader {
       }
       columns.add(in.next().text());
     } while (in.take(","));
-    in.expect(")");
     return columns;
   }
 
@@ -103,6 +121,7 @@ final class ChangeReader {
     do {
       String column = in.path();
       if (in.take("+", "-", "*", "/", "%")) {
+        findings.column(column);
         values.add(new Query.Value(column, Token.END));
       }
       in.expect("=");
@@ -121,11 +140,23 @@ final class ChangeReader {
       if (in.take("METADATA")) {
         // A filter can take a row's metadata for its columns.
         namesItsColumns = false;
+        metadata();
       } else {
         in.expect("TTL", "EXPIRES");
         in.take("AT");
+        expressions.expression();
       }
+    }
+  }
+
+  private void metadata() throws Refusal {
+    in.expect("(");
+    while (!in.take(")")) {
+      in.expect(
+          in.peek().type() == Token.Type.QUOTED_NAME ? Token.Type.QUOTED_NAME : Token.Type.WORD);
+      in.expect("=");
       expressions.expression();
+      in.take(",");
     }
   }
 }

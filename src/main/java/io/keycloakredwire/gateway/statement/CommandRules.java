@@ -2,6 +2,7 @@ package io.keycloakredwire.gateway.statement;
 
 import io.keycloakredwire.protocol.Role;
 import io.keycloakredwire.protocol.Text;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
@@ -46,6 +47,24 @@ final class CommandRules {
       default -> {}
     }
     return List.of();
+  }
+
+  /**
+   * The rights for the other collections that a definition names, which the engine does not ask
+   * for.
+   */
+  static List<Need> furtherNeeds(Statement ddl) throws Refusal {
+    List<Need> needs = new ArrayList<>(0);
+    for (int i = 3; i < ddl.size() && (ddl.get(0).is("CREATE") || ddl.get(0).is("ALTER")); i++) {
+      if (ddl.get(i).is("DLQ")) {
+        String queue = new TokenCursor(ddl.from(i + 1)).collection();
+        needs.add(
+            new Need("queue:enqueue", "queue", queue).or(new Need("create", "collection", queue)));
+      } else if (ddl.get(i).is("ANALYTICS") && ddl.get(1).is("GRAPH")) {
+        needs.add(GraphDialects.NEED);
+      }
+    }
+    return needs;
   }
 
   static void refuseSystemTable(Scope scope) throws Refusal {

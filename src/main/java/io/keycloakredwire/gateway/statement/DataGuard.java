@@ -25,7 +25,7 @@ public final class DataGuard {
   private DataGuard() {}
 
   private interface Check {
-    List<Ruling.Condition> run() throws Refusal;
+    Ruling run() throws Refusal;
   }
 
   /**
@@ -45,7 +45,8 @@ public final class DataGuard {
             for (String text : column.getValue()) {
               all.add(
                   new Query.Value(
-                      name, text == null ? Token.END : new Token(Token.Type.STRING, text, "", 0)));
+                      name,
+                      text == null ? Token.END : new Token(Token.Type.STRING, text, "", 0, 0)));
             }
           }
           return query(table, Set.of(), new Query.Change("INSERT", table, all, true, false), scope);
@@ -69,7 +70,7 @@ public final class DataGuard {
           if (skipsRules(collection, scope)) {
             throw new Refusal(skipsChecks(what));
           }
-          return List.of();
+          return Ruling.Pass.AT_ONCE;
         });
   }
 
@@ -117,8 +118,8 @@ public final class DataGuard {
 
   /** A wait for a queue's messages. */
   public static Ruling queueWait(String queue, Scope scope) {
-    String quoted = queue.replace("\\", "\\\\").replace("\"", "\"\"");
-    return Guard.check("QUEUE READ \"" + quoted + "\"", scope, false);
+
+    return Guard.check("QUEUE READ " + StatementPrinter.name(queue), scope, false);
   }
 
   /**
@@ -151,20 +152,31 @@ public final class DataGuard {
     return tokens.get(0).text();
   }
 
-  private static List<Ruling.Condition> query(
+  private static Ruling query(
       String table, Set<String> filtered, Query.@Nullable Change change, Scope scope)
       throws Refusal {
     if (change != null && ReservedNames.isSystem(table)) {
       CommandRules.refuseSystemTable(scope);
     }
-    return scope.isConfined()
-        ? TableRules.check(new Query(Set.of(table), filtered, change), scope)
-        : List.of();
+    if (!scope.isConfined()) {
+      return Ruling.Pass.AT_ONCE;
+    }
+    TokenCursor.requirePlain(table);
+    List<Query.Source> reads =
+        filtered.isEmpty() ? List.of() : List.of(new Query.Source(table, change == null));
+    Query query =
+        new Query(
+            reads, List.of(), change == null ? Set.of("*") : filtered, filtered, List.of(), change);
+    return new Ruling.Pass(
+        TableRules.check(query, scope, number -> null),
+        scope.facts().hasPolicies() ? query.needs() : List.of(),
+        null,
+        false);
   }
 
   private static Ruling judge(Check check) {
     try {
-      return new Ruling.Pass(check.run());
+      return check.run();
     } catch (Refusal refusal) {
       return refusal.ruling();
     }

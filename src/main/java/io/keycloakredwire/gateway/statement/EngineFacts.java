@@ -12,13 +12,15 @@ import java.util.Set;
  * @param tenantColumns the column, which may be dotted, of each tenant table
  * @param rowPolicyTables the other tables that have row security
  * @param faults why the engine would not enforce what its operator set up
+ * @param outdated whether they are too old to judge a statement by
  */
 public record EngineFacts(
     boolean hasPolicies,
     Set<String> policies,
     Map<String, String> tenantColumns,
     Set<String> rowPolicyTables,
-    List<Fault> faults) {
+    List<Fault> faults,
+    boolean outdated) {
   /** An engine on which roles alone decide. */
   public static final EngineFacts PLAIN =
       new EngineFacts(false, Set.of(), Map.of(), Set.of(), List.of());
@@ -29,6 +31,19 @@ public record EngineFacts(
    * @param advice what is wrong, and then the statements to run, each on a line of its own
    */
   public record Fault(Waiver waiver, String advice) {}
+
+  public EngineFacts(
+      boolean hasPolicies,
+      Set<String> policies,
+      Map<String, String> tenantColumns,
+      Set<String> rowPolicyTables,
+      List<Fault> faults) {
+    this(hasPolicies, policies, tenantColumns, rowPolicyTables, faults, false);
+  }
+
+  public EngineFacts asOutdated() {
+    return new EngineFacts(hasPolicies, policies, tenantColumns, rowPolicyTables, faults, true);
+  }
 
   /** Whether some table shows each user only a part of its rows. */
   public boolean hasRowRules() {

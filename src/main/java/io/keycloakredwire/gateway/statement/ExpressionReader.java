@@ -1,6 +1,9 @@
 package io.keycloakredwire.gateway.statement;
 
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Follows an expression far enough to find each column, call and subquery in it. It ignores
@@ -8,25 +11,7 @@ import java.util.Set;
  */
 final class ExpressionReader {
   private static final String[] INFIX = {
-    "AND",
-    "OR",
-    "=",
-    "<>",
-    "!=",
-    "<",
-    "<=",
-    ">",
-    ">=",
-    "+",
-    "-",
-    "*",
-    "/",
-    "%",
-    "||",
-    "LIKE",
-    "BETWEEN",
-    "IN",
-    "CONTAINS"
+    "AND", "OR", "=", "<>", "!=", "<", "<=", ">", ">=", "LIKE", "BETWEEN", "IN", "CONTAINS"
   };
   private static final Set<String> CONSTANTS =
       Set.of("TRUE", "FALSE", "NULL", "CURRENT_TIMESTAMP", "CURRENT_DATE", "CURRENT_TIME");
@@ -70,8 +55,14 @@ final class ExpressionReader {
 
   /** Whoever reads the query around the expression. */
   interface Findings {
-    /** A column, or {@code *} for an aggregate over whole rows. */
+    /** A column, or {@code *} for all. */
     void column(String path);
+
+    /** A call that reads the query's rows. */
+    void aggregate();
+
+    /** A call, a cast, arithmetic or a nested comparison, any of which can fail for some values. */
+    void computation();
 
     /** Reads a subquery, from its SELECT to before its closing parenthesis. */
     void subquery() throws Refusal;
@@ -100,15 +91,46 @@ final class ExpressionReader {
   }
 
   void expression() throws Refusal {
+    expression(null);
+  }
+
+  /**
+   * Reads a condition, and tells where in the text each branch between its outermost ORs begins.
+   */
+  List<Integer> branches() throws Refusal {
+    List<Integer> starts = new ArrayList<>(1);
+    expression(starts);
+    return starts;
+  }
+
+  private void expression(@Nullable List<Integer> branches) throws Refusal {
     in.enter();
+    int operands = 0;
+    boolean grouped = false;
     do {
-      while (in.peek().is("NOT") || in.peek().is("-") || in.peek().is("+")) {
-        in.next();
+      if (branches != null && (branches.isEmpty() || in.peek(-1).is("OR"))) {
+        branches.add(in.peek().start());
       }
+      while (in.peek().is("NOT") || in.peek().is("-") || in.peek().is("+")) {
+        if (!in.next().is("NOT") && in.peek().type() != Token.Type.NUMBER) {
+          findings.computation();
+        }
+      }
+      grouped |= in.peek().is("(") && !in.peek(1).is("SELECT") && !in.peek(-1).is("IN");
       operand();
+      operands++;
       while (in.take("IS")) {
         in.take("NOT");
         in.expect("NULL");
+        operands++;
+      }
+      // A comparison whose result is compared again is no plain filter, and fails on mixed types.
+      if (operands > (grouped ? 1 : 2)) {
+        findings.computation();
+      }
+      if (in.peek().is("AND") || in.peek().is("OR")) {
+        operands = 0;
+        grouped = false;
       }
     } while (infix());
     in.leave();
@@ -127,6 +149,10 @@ final class ExpressionReader {
     }
     if (in.take("STARTS", "ENDS")) {
       in.expect("WITH");
+      return true;
+    }
+    if (in.take("+", "-", "*", "/", "%", "||")) {
+      findings.computation();
       return true;
     }
     return in.take(INFIX);
@@ -185,6 +211,7 @@ final class ExpressionReader {
   }
 
   private void choice() throws Refusal {
+    findings.computation();
     if (!in.peek().is("WHEN")) {
       expression();
     }
@@ -200,7 +227,10 @@ final class ExpressionReader {
       throw in.unknown();
     }
     if (effect == Functions.Effect.AGGREGATES) {
-      findings.column("*");
+      findings.aggregate();
+    }
+    if (!Functions.isConstant(in.peek()) || !in.peek(2).is(")")) {
+      findings.computation();
     }
     Token name = in.next();
     in.expect("(");
@@ -211,6 +241,7 @@ final class ExpressionReader {
     }
     in.expect(")");
     if (in.take("OVER")) {
+      findings.aggregate();
       window();
     }
   }

@@ -3,6 +3,7 @@ package io.keycloakredwire.gateway.statement;
 import java.util.HashMap;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Set;
 
 /** The engine's built-in functions. It checks neither role nor policy on any of them. */
 final class Functions {
@@ -18,6 +19,19 @@ final class Functions {
     BLOCKS,
     UNKNOWN
   }
+
+  private static final Set<String> CONSTANT =
+      Set.of(
+          "NOW",
+          "PI",
+          "CURRENT_TIMESTAMP",
+          "CURRENT_DATE",
+          "CURRENT_TIME",
+          "CURRENT_TENANT",
+          "CURRENT_USER",
+          "SESSION_USER",
+          "USER",
+          "CURRENT_ROLE");
 
   private static final Map<String, Effect> EFFECTS = new HashMap<>();
 
@@ -63,11 +77,20 @@ final class Functions {
 
   private Functions() {}
 
-  /** What a call of this name does. The engine takes what follows a colon for an alias. */
+  /** Whether it takes no argument and cannot fail. */
+  static boolean isConstant(Token name) {
+    return CONSTANT.contains(name.key());
+  }
+
+  /** What a call of this name does. */
   static Effect effect(Token name) {
+    return EFFECTS.getOrDefault(nameOf(name), Effect.UNKNOWN);
+  }
+
+  /** In upper case. The engine takes what follows a colon for an alias. */
+  static String nameOf(Token name) {
     int colon = name.text().indexOf(':');
-    String function = colon < 0 ? name.text() : name.text().substring(0, colon);
-    return EFFECTS.getOrDefault(function.toUpperCase(Locale.ROOT), Effect.UNKNOWN);
+    return (colon < 0 ? name.text() : name.text().substring(0, colon)).toUpperCase(Locale.ROOT);
   }
 
   private static void add(Effect effect, String names) {

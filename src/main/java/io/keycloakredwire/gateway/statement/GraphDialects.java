@@ -8,6 +8,8 @@ import java.util.stream.Stream;
  * graphs, under the engine's policies, but they have no limits and abort on letters beyond ASCII.
  */
 final class GraphDialects {
+  static final Need NEED = new Need("graph:traverse", "graph", "*");
+
   private static final int MAX_LENGTH = 4096;
 
   private GraphDialects() {}

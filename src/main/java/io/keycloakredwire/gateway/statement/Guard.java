@@ -2,9 +2,13 @@ package io.keycloakredwire.gateway.statement;
 
 import io.keycloakredwire.protocol.Role;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.IntFunction;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Decides whether a statement is safe for one identity on one engine. It takes the statement apart
@@ -44,16 +48,28 @@ public final class Guard {
           "FOR",
           "MATCH",
           "GRAPH",
-          "RETURN");
+          "RETURN",
+          "RRF",
+          "RERANK",
+          "UNION",
+          "FILTER",
+          "VIA");
 
   private static final int MAX_WRAPPERS = 4;
 
   private final String sql;
   private final Scope scope;
   private final List<Ruling.Condition> conditions = new ArrayList<>(0);
+  private final List<Need> needs = new ArrayList<>(2);
+  private final Map<Integer, String> insertions = new HashMap<>(0);
+  private final IntFunction<@Nullable String> parameters;
+  private boolean streamed;
+  private boolean takesLock;
   private int wrappers;
+  private int inDefinitions;
 
-  private Guard(String sql, Scope scope) {
+  private Guard(String sql, Scope scope, IntFunction<@Nullable String> parameters) {
+    this.parameters = parameters;
     this.sql = sql;
     this.scope = scope;
   }
@@ -64,46 +80,83 @@ public final class Guard {
    * @param streamed whether it opens a stream, which the engine runs on one of its few I/O threads
    */
   public static Ruling check(String sql, Scope scope, boolean streamed) {
+    return check(sql, scope, streamed, number -> null);
+  }
+
+  /** The same with a function that gives each text parameter by its number, from 1. */
+  public static Ruling check(
+      String sql, Scope scope, boolean streamed, IntFunction<@Nullable String> parameters) {
     if (sql.length() > MAX_BYTES) {
       return TOO_LONG;
     }
     try {
-      Guard guard = new Guard(sql, scope);
-      guard.text(streamed);
-      return guard.conditions.isEmpty() ? Ruling.Pass.AT_ONCE : new Ruling.Pass(guard.conditions);
+      Guard guard = new Guard(sql, scope, parameters);
+      guard.streamed = streamed;
+      String text = guard.text();
+      return new Ruling.Pass(
+          guard.conditions,
+          scope.facts().hasPolicies() ? guard.needs : List.of(),
+          text.equals(sql) ? null : text,
+          guard.takesLock);
     } catch (Refusal refusal) {
       return refusal.ruling();
     }
   }
 
-  private void text(boolean streamed) throws Refusal {
+  /** The collections that a statement names, sorted, as far as the gateway can read it. */
+  public static List<String> collections(String sql) {
+    Guard guard = new Guard(sql, Scope.UNCHECKED, number -> null);
+    try {
+      guard.text();
+    } catch (Refusal unreadable) {
+      return List.of();
+    }
+    return guard.needs.stream()
+        .filter(Need::isOfCollection)
+        .map(Need::name)
+        .distinct()
+        .sorted()
+        .toList();
+  }
 
-    // The engine looks for this by substring, inside comments and strings too.
-    if (scope.isConfined() && sql.contains(" _entity_id")) {
-      scope.refuse(
-          Waiver.ROW_IDS,
-          "the engine fetches a row by _entity_id past every check. Filter by a column of your own.");
-    }
-    GraphDialects.check(sql, scope);
+  /** Returns what the engine is to get. */
+  private String text() throws Refusal {
     if (GraphDialects.isGraphText(sql)) {
-      return;
+      checkAsText(sql);
+      needs.add(GraphDialects.NEED);
+      return sql;
     }
-    Statement statement = new Statement(Tokenizer.read(sql));
+    Statement all = new Statement(Tokenizer.read(sql));
+    int end = all.size();
+    while (all.get(end - 1).is(";")) {
+      end--;
+    }
+    Statement statement = all.between(0, end);
+    // A migration's body is the rest of its statement.
+    if (statement.has(";")
+        && !(statement.get(0).is("CREATE") && statement.get(1).is("MIGRATION"))) {
+      throw new Refusal("the engine takes one statement at a time. Send each by itself.");
+    }
     SizeLimits.check(statement, scope);
-    // Its plan cache ends a string there, so one statement could run with another's plan.
-    if ((scope.isConfined() || scope.role() == Role.READ)
-        && !statement.get(0).is("INSERT")
-        && sql.contains("\\'")) {
-      scope.refuse(
-          Waiver.SYNTAX,
-          "the engine misreads a backslash before a quote. Double the quote, or pass a parameter.");
-    }
     if (streamed && statement.has("QUEUE") && statement.has("WAIT")) {
       scope.refuse(
           Waiver.WAITS,
           "WAIT in a stream stalls the engine for everyone. Send it as an ordinary query.");
     }
     statement(statement);
+    String text = StatementPrinter.print(sql, statement, insertions);
+    checkAsText(text);
+    return text;
+  }
+
+  /** What the engine looks for by substring, inside strings too. */
+  private void checkAsText(String text) throws Refusal {
+    if (scope.isConfined() && text.contains(" _entity_id")) {
+      scope.refuse(
+          Waiver.ROW_IDS,
+          "the engine fetches a row by _entity_id past every check. Filter by a column of your own.");
+    }
+    GraphDialects.check(text, scope);
   }
 
   private void statement(Statement statement) throws Refusal {
@@ -133,7 +186,7 @@ public final class Guard {
 
   /** The engine cuts a prefix off, and picks a parser for the rest anew. */
   private void prefixed(Statement inner) throws Refusal {
-    GraphDialects.check(sql.substring(Math.min(inner.get(0).start(), sql.length())), scope);
+    GraphDialects.check(StatementPrinter.print(sql, inner, Map.of()), scope);
     wrapped(inner);
   }
 
@@ -189,6 +242,9 @@ public final class Guard {
       tables(kind, statement);
     } else {
       conditions.addAll(CommandRules.check(kind, statement, scope));
+      if (scope.facts().hasPolicies()) {
+        commandNeeds(kind, statement);
+      }
     }
     if (statement.get(1).is("FUNCTION") && !statement.get(0).is("SHOW")) {
       functionBody(statement);
@@ -199,11 +255,13 @@ public final class Guard {
   private void definitions(Statement statement) throws Refusal {
     Cte.Clause clause = Cte.list(statement);
     int around = wrappers;
+    inDefinitions++;
     for (Cte definition : clause.definitions()) {
       wrapped(definition.body());
       wrappers = around;
     }
     wrapped(clause.main());
+    inDefinitions--;
   }
 
   private void tables(StatementKind kind, Statement statement) throws Refusal {
@@ -211,7 +269,8 @@ public final class Guard {
     if (kind.least() != Role.READ && ReservedNames.isSystem(target.text())) {
       CommandRules.refuseSystemTable(scope);
     }
-    if (scope.isConfined()) {
+    // A WITH clause is read whole, since a name in one part may stand for another part.
+    if (scope.isConfined() && inDefinitions == 0) {
       Query query;
       try {
         query = QueryReader.read(statement);
@@ -221,7 +280,20 @@ public final class Guard {
         }
         throw unknown;
       }
-      conditions.addAll(TableRules.check(query, scope));
+      conditions.addAll(TableRules.check(query, scope, parameters));
+      conditions.addAll(HiddenRows.protect(query, scope, insertions));
+      needs.addAll(query.needs());
+    }
+  }
+
+  private void commandNeeds(StatementKind kind, Statement statement) throws Refusal {
+    try {
+      needs.addAll(kind.needs(statement));
+      needs.addAll(CommandRules.furtherNeeds(statement));
+    } catch (Refusal unknown) {
+      if (!scope.waives(Waiver.SYNTAX)) {
+        throw unknown;
+      }
     }
   }
 
@@ -242,12 +314,14 @@ public final class Guard {
           && !isCollection
           && !(i == 3 && token.is("KV") && kind.words().equals("INSERT"))) {
         call(kind, token);
+        CallArguments.check(statement, i, scope, streamed);
       }
     }
   }
 
   private void call(StatementKind kind, Token name) throws Refusal {
     Functions.Effect effect = Functions.effect(name);
+    takesLock |= Functions.nameOf(name).endsWith("ADVISORY_LOCK");
     if (effect == Functions.Effect.WRITES) {
       scope.requireWriter(name.shown());
       // Stored in a view, a default or a rule, it would later write in a reader's name.
@@ -267,9 +341,7 @@ public final class Guard {
           name.shown()
               + " reaches stored data past policies and tenants. Use a query on the table.");
     }
-    if (effect == Functions.Effect.UNKNOWN
-        && scope.role() == Role.READ
-        && kind.reach() == StatementKind.Reach.TABLES) {
+    if (effect == Functions.Effect.UNKNOWN && scope.role() == Role.READ) {
       throw new Refusal(
           "the gateway does not know that the function "
               + name.shown()
@@ -281,7 +353,7 @@ public final class Guard {
   private void functionBody(Statement statement) throws Refusal {
     for (Token literal : statement.list()) {
       if (literal.type() == Token.Type.STRING) {
-        Guard body = new Guard(literal.text(), scope);
+        Guard body = new Guard(literal.text(), scope, number -> null);
         body.wrappers = wrappers;
         Statement rest = new Statement(Tokenizer.read(literal.text()));
         SizeLimits.check(rest, scope);

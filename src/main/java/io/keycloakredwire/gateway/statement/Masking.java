@@ -23,6 +23,12 @@ public final class Masking {
       words(
           "WITH ROLE READ WRITE ADMIN VALID UNTIL CONNECTION LIMIT ENABLE DISABLE ADD DROP GROUP");
 
+  /** In these statements a text in double quotes is a name, if the gateway could read them. */
+  private static final Set<String> NAMING =
+      words("SELECT FROM WITH INSERT UPDATE DELETE CREATE ALTER DROP EXPLAIN WITHIN");
+
+  private static final Set<String> BEFORE_NAME = words("FROM JOIN INTO UPDATE AS USER GROUP TABLE");
+
   private final String sql;
   private final boolean secret;
   private final List<Tokenizer.Piece> pieces;
@@ -30,18 +36,28 @@ public final class Masking {
   /** For each open parenthesis, whether it lists values. */
   private final Deque<Boolean> lists = new ArrayDeque<>(0);
 
+  private final List<String> collections;
+  private final boolean quotesNames;
+  private int braces;
   private boolean inRows;
-  private boolean pastAccountPassword;
+  private boolean pastAccountName;
 
-  private Masking(String sql, boolean secret) {
+  private Masking(String sql, boolean secret, List<String> collections) {
     this.sql = sql;
     this.secret = secret;
     this.pieces = Tokenizer.pieces(sql);
+    this.collections = collections;
+    quotesNames = !collections.isEmpty() && NAMING.contains(token(0).key());
   }
 
   /** The flag says whether {@link SecretHints} are in it. */
   public static String of(String sql, boolean secret) {
-    return new Masking(sql, secret).write();
+    return of(sql, secret, Guard.collections(sql));
+  }
+
+  /** The same for a caller that has asked {@link Guard#collections} already. */
+  public static String of(String sql, boolean secret, List<String> collections) {
+    return new Masking(sql, secret, collections).write();
   }
 
   private String write() {
@@ -53,7 +69,8 @@ public final class Masking {
       Tokenizer.Piece piece = pieces.get(i);
       boolean continues = afterValue && piece.start() == at;
       gap(at, piece.start(), out);
-      afterValue = isValue(i) || (secret && mayBeValue(i, continues));
+      afterValue =
+          isValue(i) || isUnplaced(i) || ((secret || pastAccountName) && mayBeValue(i, continues));
       if (!afterValue) {
         out.append(sql, piece.start(), piece.end());
       } else if (brokenQuotes) {
@@ -63,9 +80,7 @@ public final class Masking {
         out.append('?');
       }
       at = piece.end();
-      if (secret) {
-        follow(i);
-      }
+      follow(i);
     }
     gap(at, sql.length(), out);
     return out.toString();
@@ -98,10 +113,26 @@ public final class Masking {
         || (token.is("$") && token(i + 1).type() == Token.Type.NUMBER);
   }
 
+  /** Whether it is a word or a quoted text that is not known to be a name. */
+  private boolean isUnplaced(int i) {
+    Token token = token(i);
+    Token before = token(i - 1);
+    if (braces > 0
+        && token.isName()
+        && !token.is("NULL")
+        && (before.is(":") || before.is("=") || token.type() == Token.Type.QUOTED_NAME)) {
+      return true;
+    }
+    return token.type() == Token.Type.QUOTED_NAME
+        && !collections.contains(token.text())
+        && !BEFORE_NAME.contains(before.key())
+        && (!quotesNames || before.is("DEFAULT") || (inRows && !lists.isEmpty()));
+  }
+
   private boolean mayBeValue(int i, boolean continues) {
     Token token = token(i);
     Token before = token(i - 1);
-    if (pastAccountPassword) {
+    if (pastAccountName) {
       return before.is("PASSWORD")
           || continues
           || !(ACCOUNT_WORDS.contains(token.key()) || before.is("GROUP") || token.is("PASSWORD"));
@@ -125,10 +156,21 @@ public final class Masking {
 
   private void follow(int i) {
     Token token = token(i);
-    pastAccountPassword |=
-        token.is("PASSWORD")
+    // From the account's name on, since the keyword may be misspelt.
+    pastAccountName |=
+        i >= 2
+            && !token.is(".")
+            && !token(i + 1).is(".")
             && token(1).is("USER")
             && (token(0).is("CREATE") || token(0).is("ALTER"));
+    braces =
+        Math.max(
+            0,
+            braces
+                + (token.is("{")
+                        || (token.is("[") && !token(i - 1).is("-") && !token(i - 1).is("<-"))
+                    ? 1
+                    : token.is("}") || token.is("]") ? -1 : 0));
     inRows |= token.is("VALUES");
     if (token.is("(")) {
       Token before = token(i - 1);

@@ -1,35 +1,25 @@
 package io.keycloakredwire.gateway.statement;
 
 import java.util.Locale;
+import java.util.Map;
 
 /**
  * The places where the engine builds a second statement out of a user's text, and runs that too.
  */
 final class PastedText {
-  private static final String FROM = " from ";
 
   private PastedText() {}
 
   static void check(String sql, Statement statement, Scope scope) throws Refusal {
     if (statement.get(0).is("DELETE") && statement.has("RETURNING")) {
-      checkDelete(sql, statement, scope);
+      // It selects from whatever follows the first " from ", which the printed text has in its
+      // place.
+      GraphDialects.check(
+          "select *"
+              + StatementPrinter.print(sql, statement, Map.of()).substring("DELETE".length()),
+          scope);
     } else if (statement.get(0).is("CREATE") || statement.get(0).is("ALTER")) {
       checkRetention(statement, scope);
-    }
-  }
-
-  /** It selects from whatever follows the first " from ", be that in a comment or a string. */
-  private static void checkDelete(String sql, Statement delete, Scope scope) throws Refusal {
-    for (int at = delete.get(0).start(); at < sql.length(); at++) {
-      if (sql.regionMatches(true, at, FROM, 0, FROM.length())) {
-        if (at + 1 != delete.get(1).start()) {
-          scope.refuse(
-              Waiver.SYNTAX,
-              "the engine misreads this DELETE. Start it with DELETE FROM and the table, with plain spaces between.");
-        }
-        GraphDialects.check("select *" + sql.substring(at), scope);
-        return;
-      }
     }
   }
 

@@ -1,10 +1,11 @@
 package io.keycloakredwire.gateway.statement;
 
+import java.util.ArrayList;
 import java.util.HashSet;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -16,12 +17,37 @@ final class QueryReader implements ExpressionReader.Findings {
   private static final Set<String> OTHER_SOURCES =
       Set.of("GRAPH", "PATH", "VECTOR", "HYBRID", "QUEUE");
 
+  private static final Pattern BETWEEN_SEGMENTS = Pattern.compile("\\s*[.\\[\\]]\\s*");
+
   private final TokenCursor in;
   private final ExpressionReader expressions;
-  private final Set<String> sources = new LinkedHashSet<>();
+  private final List<Query.Source> reads = new ArrayList<>(2);
+  private final List<String> queues = new ArrayList<>(0);
+  private final Set<String> columns = new HashSet<>();
   private final Set<String> filtered = new HashSet<>();
+  private final List<Query.Filter> filters = new ArrayList<>(1);
+
+  /** The engine puts these in after FROM and JOIN, but not always inside an expression. */
+  private final Set<String> defined = new HashSet<>();
+
+  private Block block = new Block(null, false);
   private int conditions;
-  private boolean namesColumn;
+  private int computations;
+  private boolean offersRow;
+
+  /** One query, without its subqueries. */
+  private static final class Block {
+    final @Nullable Block outer;
+    final boolean inExpression;
+    final List<Query.Source> sources = new ArrayList<>(2);
+    int sides;
+    boolean namesColumn;
+
+    Block(@Nullable Block outer, boolean inExpression) {
+      this.outer = outer;
+      this.inExpression = inExpression || (outer != null && outer.inExpression);
+    }
+  }
 
   private QueryReader(Statement statement) {
     in = new TokenCursor(statement);
@@ -33,30 +59,55 @@ final class QueryReader implements ExpressionReader.Findings {
     Query.Change change = reader.statement();
     reader.in.take(";");
     reader.in.expect(Token.Type.END);
-    return new Query(reader.sources, reader.filtered, change);
+    return new Query(
+        reader.reads, reader.queues, reader.columns, reader.filtered, reader.filters, change);
   }
 
   @Override
   public void column(String path) {
-    namesColumn = true;
+    // The engine also finds a column in a path such as "[name]".
+    List<String> parts = List.of(BETWEEN_SEGMENTS.split(path.toLowerCase(Locale.ROOT), -1));
+    // In an upsert, 'excluded' is the row that was offered.
+    if (block.outer != null || !offersRow || parts.size() < 2 || !parts.get(0).equals("excluded")) {
+      block.namesColumn = true;
+      columns.addAll(parts);
+    }
     if (conditions > 0) {
-      filtered.addAll(List.of(path.toLowerCase(Locale.ROOT).split("\\.", -1)));
+      filtered.addAll(parts);
     }
   }
 
   @Override
+  public void aggregate() {
+    block.namesColumn = true;
+  }
+
+  @Override
+  public void computation() {
+    computations++;
+  }
+
+  @Override
   public void subquery() throws Refusal {
+    nested(true);
+  }
+
+  private void nested(boolean inExpression) throws Refusal {
     in.enter();
-    boolean outer = namesColumn;
+    Block outer = block;
+    block = new Block(outer, inExpression);
     query();
-    namesColumn = outer;
+    // It could name a column of the query around it.
+    outer.namesColumn |= inExpression && block.namesColumn && block.sources.isEmpty();
+    block = outer;
     in.leave();
   }
 
   private Query.@Nullable Change statement() throws Refusal {
     if (in.take("SHOW")) {
       in.expect("SAMPLE");
-      sources.add(in.path());
+      column("*");
+      source(false);
       clauses();
       return null;
     }
@@ -67,28 +118,38 @@ final class QueryReader implements ExpressionReader.Findings {
       query();
       return null;
     }
-    Query.Change change = new ChangeReader(in, expressions, this::clauses).read();
-    sources.add(change.table());
+    offersRow = in.peek().is("INSERT");
+    Query.Change change =
+        new ChangeReader(in, expressions, this, this::clauses)
+            .read(table -> block.sources.add(new Query.Source(table, false)));
+    // As in PostgreSQL, a change that reads a column needs the right to read.
+    if (block.namesColumn) {
+      reads.addAll(block.sources);
+    }
     return change;
   }
 
   private void definitions() throws Refusal {
     do {
-      in.name();
+      String name = in.name();
       if (in.take("(")) {
-        expressions.list();
+        do {
+          in.name();
+        } while (in.take(","));
         in.expect(")");
       }
       in.expect("AS");
       in.expect("(");
-      subquery();
+      nested(false);
       in.expect(")");
+      defined.add(name);
     } while (in.take(","));
   }
 
   private void query() throws Refusal {
-    namesColumn = false;
-    if (!in.peek().is("FROM")) {
+    int before = computations;
+    boolean listsItems = !in.peek().is("FROM");
+    if (listsItems) {
       in.expect("SELECT");
       in.take("DISTINCT");
       items();
@@ -105,9 +166,16 @@ final class QueryReader implements ExpressionReader.Findings {
     }
     int end = in.position();
     clauses();
-    // The engine then looks for those columns in every collection.
-    if (!hasSource && (namesColumn || in.position() > end + 2)) {
-      sources.add("any");
+    // The engine then looks in every collection. In a subquery, some calls make it do so too.
+    if (!hasSource
+        && (block.namesColumn
+            || in.position() > end + 2
+            || (block.outer != null && computations > before))) {
+      reads.add(new Query.Source("any", false));
+    }
+    // Such a join can answer with every column, whichever it lists.
+    if (!listsItems || block.sides > 2) {
+      columns.add("*");
     }
   }
 
@@ -125,18 +193,25 @@ final class QueryReader implements ExpressionReader.Findings {
   }
 
   private void source(boolean first) throws Refusal {
+    block.sides++;
+    String name = null;
     if (first && in.take("QUEUE")) {
-      sources.add(in.path());
-    } else if (in.take("(")) {
-      subquery();
+      queues.add(in.collection());
+    } else if (first && in.take("(")) {
+      nested(false);
       in.expect(")");
     } else if (OTHER_SOURCES.contains(in.peek().key())) {
       throw in.unknown();
     } else {
-      sources.add(in.take("*") ? "*" : in.path());
+      name = in.take("*") ? "*" : in.collection();
     }
     if (!in.peek(1).is("OF") && (in.take("AS") || in.atName())) {
       in.name();
+    }
+    if (name != null && (block.inExpression || !defined.contains(name))) {
+      Query.Source source = new Query.Source(name, block.outer == null);
+      block.sources.add(source);
+      reads.add(source);
     }
   }
 
@@ -152,7 +227,9 @@ final class QueryReader implements ExpressionReader.Findings {
   /** Reads the clauses that may follow a source, in any order. The engine insists on its own. */
   private void clauses() throws Refusal {
     while (true) {
-      if (in.take("WHERE", "HAVING")) {
+      if (in.take("WHERE")) {
+        where();
+      } else if (in.take("HAVING")) {
         condition();
       } else if (in.take("GROUP", "ORDER")) {
         in.expect("BY");
@@ -175,10 +252,21 @@ final class QueryReader implements ExpressionReader.Findings {
 
   private void sessions() throws Refusal {
     if (in.take("BY")) {
-      in.name();
+      column(in.name());
     }
     if (in.take("GAP")) {
       expressions.number();
+    }
+  }
+
+  private void where() throws Refusal {
+    int before = computations;
+    conditions++;
+    List<Integer> branches = expressions.branches();
+    conditions--;
+    // The engine hides rows on each side of a join before it filters the join.
+    if (computations > before && block.sides < 2) {
+      filters.add(new Query.Filter(block.sources, branches));
     }
   }
 

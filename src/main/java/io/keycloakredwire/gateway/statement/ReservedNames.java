@@ -2,6 +2,7 @@ package io.keycloakredwire.gateway.statement;
 
 import java.util.Locale;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /** The names that mean more to the engine than one ordinary collection. */
 final class ReservedNames {
@@ -54,5 +55,15 @@ final class ReservedNames {
         || SYSTEM.contains(name)
         || name.startsWith("__")
         || (name.startsWith("red.") && !STRUCTURE.contains(name));
+  }
+
+  /**
+   * Policies know a catalog table that a query names by the name that the engine rewrites it to.
+   */
+  static @Nullable Need internalTwin(String source) {
+    String name = source.toLowerCase(Locale.ROOT);
+    return STRUCTURE.contains(name)
+        ? new Need("select", Need.TABLE, "__red_schema_" + name.substring("red.".length()))
+        : null;
   }
 }

@@ -4,6 +4,7 @@ import java.util.List;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** What the guard made of a statement or a frame. */
 public sealed interface Ruling {
@@ -15,14 +16,29 @@ public sealed interface Ruling {
     }
     if (this instanceof Pass first && other instanceof Pass second) {
       return new Pass(
-          Stream.concat(first.conditions().stream(), second.conditions().stream()).toList());
+          Stream.concat(first.conditions.stream(), second.conditions.stream()).toList(),
+          Stream.concat(first.needs.stream(), second.needs.stream()).toList(),
+          first.text,
+          first.takesLock);
     }
     return this instanceof Refused ? this : other;
   }
 
-  /** It may go to the engine, once the engine has confirmed each condition. */
-  record Pass(List<Condition> conditions) implements Ruling {
+  /**
+   * It may go to the engine, if the connection has each right and the engine confirms each
+   * condition.
+   *
+   * @param text what to send in place of the statement, if that differs
+   * @param takesLock whether it may take an advisory lock
+   */
+  record Pass(
+      List<Condition> conditions, List<Need> needs, @Nullable String text, boolean takesLock)
+      implements Ruling {
     public static final Pass AT_ONCE = new Pass(List.of());
+
+    public Pass(List<Condition> conditions) {
+      this(conditions, List.of(), null, false);
+    }
   }
 
   /** The reason is for the client: why, and what to do. */

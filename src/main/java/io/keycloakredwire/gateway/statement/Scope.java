@@ -1,11 +1,21 @@
 package io.keycloakredwire.gateway.statement;
 
 import io.keycloakredwire.protocol.Role;
+import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Who sends statements to which engine, and what the operator has waived. */
 public record Scope(Role role, @Nullable String tenant, EngineFacts facts, Set<Waiver> waived) {
+  /** One for which the guard reads a statement whole, and refuses as little as it can. */
+  static final Scope UNCHECKED =
+      new Scope(
+          Role.ADMIN,
+          null,
+          new EngineFacts(true, Set.of(), Map.of(), Set.of(), List.of()),
+          Set.of(Waiver.values()));
+
   /** Whether some table hides rows from this identity. An admin has power over every tenant. */
   public boolean hidesRows() {
     return role != Role.ADMIN && facts.hasRowRules();

@@ -28,6 +28,7 @@ final class SizeLimits {
     int depth = 0;
     int operators = 0;
     int joins = 0;
+    boolean inSelector = false;
     for (int i = 0; i < statement.size(); i++) {
       String key = statement.get(i).key();
       switch (key) {
@@ -43,6 +44,19 @@ final class SizeLimits {
       }
       if (depth > MAX_NESTING) {
         throw tooDeep();
+      }
+      // The engine copies what stands between CASE and the first WHEN once for each WHEN.
+      if (inSelector && key.equals("CASE")) {
+        scope.refuse(
+            Waiver.LIMITS, "a CASE may not choose by another CASE. Write CASE WHEN … = … THEN.");
+      }
+      inSelector =
+          (key.equals("CASE") && !statement.get(i - 1).is("."))
+              || (inSelector && !key.equals("WHEN"));
+      if (statement.get(i).type() == Token.Type.QUOTED_NAME
+          && statement.get(i).text().equals("*")) {
+        scope.refuse(
+            Waiver.LIMITS, "the engine aborts on a column named \"*\". Leave the quotes out.");
       }
       if (statement.get(i).isName() && statement.get(i + 1).is("(")) {
         checkCall(statement.from(i), scope);

@@ -1,17 +1,22 @@
 package io.keycloakredwire.gateway.statement;
 
 import io.keycloakredwire.protocol.Role;
+import io.keycloakredwire.protocol.WireName;
 import java.util.HashMap;
+import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
 
 /**
- * A kind of statement, known by its leading words. The list was made from RedDB 1.27.9.
+ * A kind of statement, known by its leading words. {@link StatementTable} lists them.
  *
  * @param least the lowest role that may send it
  * @param waiver what passes it where its reach is too wide
  */
-record StatementKind(String words, Role least, Reach reach, Waiver waiver) {
+record StatementKind(String words, Role least, Reach reach, Waiver waiver, List<String> need) {
   /** What it can get at on an engine that has policies, or tables that hide rows. */
   enum Reach {
     /** No data, or only what the engine checks for itself. */
@@ -32,92 +37,19 @@ record StatementKind(String words, Role least, Reach reach, Waiver waiver) {
   private static final Map<String, StatementKind> BY_WORDS = new HashMap<>();
 
   static {
-    reads(Reach.TABLES, Waiver.SYNTAX, "SELECT,FROM,WITH,SHOW SAMPLE");
-    writes(Reach.TABLES, Waiver.SYNTAX, "INSERT,UPDATE,DELETE FROM");
-    reads(
-        Reach.NOTHING,
-        Waiver.SYNTAX,
-        "BEGIN,START,COMMIT,END,ROLLBACK,SAVEPOINT,RELEASE,SET TENANT,RESET TENANT,DESCRIBE,DESC,SIMULATE,LINT,EXPLAIN MIGRATION,EVENTS BACKFILL STATUS");
-    for (String what :
-        "COLLECTIONS,TABLES,QUEUES,VECTORS,DOCUMENTS,TIMESERIES,GRAPHS,KV,KVS,CONFIGS,VAULTS,SCHEMA,INDICES,INDEXES,CREATE,FUNCTION,FUNCTIONS,TENANT,POLICIES,EFFECTIVE,CONFIG,SECRET,SECRETS"
-            .split(",", -1)) {
-      reads(Reach.NOTHING, Waiver.SYNTAX, "SHOW " + what);
-    }
-    reads(Reach.ALL, Waiver.CATALOG, "SHOW STATS,EVENTS STATUS,EXPLAIN ALTER");
-
-    reads(Reach.NAMED_BY_POLICY, Waiver.GRAPHS, "MATCH,PATH,PATHS,FIND,WHAT,WHICH,WHO,HOW,WHERE");
-    reads(Reach.ALL_BY_POLICY, Waiver.GRAPHS, "GRAPH");
-    reads(Reach.NAMED_BY_POLICY, Waiver.SEARCH, "VECTOR,SEARCH SIMILAR");
-    reads(Reach.ALL, Waiver.SEARCH, "SEARCH,HYBRID");
-    reads(Reach.ALL, Waiver.AI, "ASK");
-    reads(Reach.ALL, Waiver.RANKINGS, "RANK,APPROX,APPROXIMATE,ZRANK,ZRANGE,SHOW RANKINGS");
-    writes(Reach.ALL, Waiver.RANKINGS, "CREATE RANKING,CREATE ANALYTICS");
-
-    reads(Reach.NAMED_BY_POLICY, Waiver.SYNTAX, "QUEUE PEEK,QUEUE LEN,QUEUE PENDING");
-    writes(
-        Reach.NAMED_BY_POLICY,
-        Waiver.SYNTAX,
-        "QUEUE PUSH,QUEUE LPUSH,QUEUE RPUSH,QUEUE POP,QUEUE LPOP,QUEUE RPOP,QUEUE PURGE,QUEUE GROUP,QUEUE READ,QUEUE CLAIM,QUEUE ACK,QUEUE NACK");
-    // The engine checks the source of a move and not its destination.
-    writes(Reach.NAMED, Waiver.QUEUE_MOVE, "QUEUE MOVE");
-
-    reads(Reach.NAMED, Waiver.KV, "KV GET,KV LIST,KV WATCH,LIST KV");
-    writes(Reach.NAMED, Waiver.KV, "KV,INVALIDATE TAGS");
-    writes(Reach.NOTHING, Waiver.KV, "SET KV,DELETE KV,SET SECRET,DELETE SECRET");
-    reads(
-        Reach.NAMED_BY_POLICY,
-        Waiver.KV,
-        "VAULT GET,VAULT LIST,VAULT WATCH,VAULT HISTORY,VAULT REVEAL,VAULT UNSEAL,LIST VAULT,WATCH VAULT,HISTORY VAULT,UNSEAL VAULT");
-    writes(Reach.NAMED_BY_POLICY, Waiver.KV, "VAULT,ROTATE VAULT,DELETE VAULT,PURGE VAULT");
-    reads(
-        Reach.NAMED,
-        Waiver.CONFIG,
-        "GET CONFIG,LIST CONFIG,HISTORY CONFIG,WATCH CONFIG,RESOLVE CONFIG");
-    writes(
-        Reach.NAMED,
-        Waiver.CONFIG,
-        "PUT CONFIG,ROTATE CONFIG,DELETE CONFIG,INCR CONFIG,DECR CONFIG,ADD CONFIG,INVALIDATE CONFIG");
-    writes(Reach.ALL_BY_POLICY, Waiver.CONFIG, "SET CONFIG");
-
-    reads(
-        Reach.NAMED,
-        Waiver.SKETCHES,
-        "HLL COUNT,HLL INFO,SKETCH COUNT,SKETCH INFO,FILTER CHECK,FILTER COUNT,FILTER INFO");
-    writes(
-        Reach.NAMED,
-        Waiver.SKETCHES,
-        "HLL,SKETCH,FILTER,CREATE HLL,CREATE SKETCH,CREATE FILTER,DROP HLL,DROP SKETCH,DROP FILTER");
-    reads(Reach.NAMED, Waiver.TREES, "TREE VALIDATE");
-    writes(Reach.NAMED, Waiver.TREES, "TREE");
-    writes(
-        Reach.ALL,
-        Waiver.VERSIONS,
-        "CHECKPOINT,CHECKOUT,MERGE,CHERRY,REVERT,RESOLVE CONFLICT,CREATE BRANCH,CREATE TAG,DROP BRANCH,DROP TAG");
-
-    for (String what :
-        "TABLE,COLLECTION,DOCUMENT,KV,CONFIG,VAULT,GRAPH,VECTOR,TIMESERIES,HYPERTABLE,METRIC,METRICS,SLO,QUEUE,TREE,INDEX,UNIQUE,SEQUENCE,SCHEMA,POLICY"
-            .split(",", -1)) {
-      writes(
-          Reach.NAMED_BY_POLICY,
-          Waiver.TENANCY,
-          "CREATE " + what + ",ALTER " + what + ",DROP " + what);
-    }
-    writes(Reach.NAMED_BY_POLICY, Waiver.TENANCY, "TRUNCATE");
-    writes(Reach.ALL_BY_POLICY, Waiver.VIEWS, "DROP VIEW,DROP MATERIALIZED");
-    writes(Reach.ALL, Waiver.VIEWS, "CREATE VIEW,CREATE OR,CREATE MATERIALIZED,REFRESH");
-    writes(Reach.ALL_BY_POLICY, Waiver.FUNCTIONS, "CALL,DROP FUNCTION");
-    writes(Reach.ALL, Waiver.FUNCTIONS, "CREATE FUNCTION,ALTER FUNCTION");
-    writes(Reach.ALL_BY_POLICY, Waiver.MIGRATIONS, "CREATE MIGRATION");
-    writes(Reach.ALL_BY_POLICY, Waiver.CATALOG, "CREATE FOREIGN,DROP FOREIGN");
-
-    add(
-        Role.ADMIN,
-        Reach.NOTHING,
-        Waiver.SYNTAX,
-        "GRANT,REVOKE,ATTACH,DETACH,MIGRATE,VACUUM,ANALYZE,SCRUB,CREATE SERVER,DROP SERVER,CREATE USER,ALTER USER");
-    add(Role.ADMIN, Reach.ALL, Waiver.MIGRATIONS, "APPLY,ROLLBACK MIGRATION");
-    add(Role.ADMIN, Reach.ALL, Waiver.VERSIONS, "RESET,FORK,PROMOTE,DROP FORK");
-    add(Role.ADMIN, Reach.ALL, Waiver.CATALOG, "COPY,EVENTS BACKFILL");
+    StatementTable.ROWS
+        .lines()
+        .map(row -> Stream.of(row.split("\\|")).map(String::strip).toList())
+        .forEach(
+            cells ->
+                BY_WORDS.put(
+                    cells.get(0),
+                    new StatementKind(
+                        cells.get(0),
+                        Role.of(cells.get(1)).orElseThrow(),
+                        Reach.valueOf(cells.get(2).toUpperCase(Locale.ROOT)),
+                        WireName.find(Waiver.values(), cells.get(3)).orElseThrow(),
+                        cells.get(4).equals("-") ? List.of() : List.of(cells.get(4).split(" ")))));
   }
 
   /** The kind with the most words that the statement starts with. */
@@ -131,17 +63,34 @@ record StatementKind(String words, Role least, Reach reach, Waiver waiver) {
     return Optional.ofNullable(found);
   }
 
-  private static void reads(Reach reach, Waiver waiver, String kinds) {
-    add(Role.READ, reach, waiver, kinds);
-  }
-
-  private static void writes(Reach reach, Waiver waiver, String kinds) {
-    add(Role.WRITE, reach, waiver, kinds);
-  }
-
-  private static void add(Role least, Reach reach, Waiver waiver, String kinds) {
-    for (String words : kinds.split(",", -1)) {
-      BY_WORDS.put(words, new StatementKind(words, least, reach, waiver));
+  /** The right that its row names, for this statement. */
+  List<Need> needs(Statement statement) throws Refusal {
+    if (need.isEmpty()) {
+      return List.of();
     }
+    String place = need.get(2);
+    if (place.equals("*")) {
+      return List.of(new Need(need.get(0), need.get(1), "*"));
+    }
+    Need catalog =
+        need.get(0).equals("describe") ? new Need("select", Need.TABLE, need.get(1)) : null;
+    int at = place.equals("next") ? words.split(" ").length : statement.indexOf(place) + 1;
+    if (catalog != null && at == 0) {
+      return List.of(catalog);
+    }
+    // The engine takes the last of a clause that is given twice.
+    if (at == 0 || (!place.equals("next") && statement.from(at).has(place))) {
+      throw new TokenCursor(statement.from(statement.size())).unknown();
+    }
+    TokenCursor in = new TokenCursor(statement.from(at));
+    if (in.take("IF")) {
+      in.take("NOT");
+      in.expect("EXISTS");
+    }
+    String name = in.collection();
+    return List.of(
+        catalog == null
+            ? new Need(need.get(0), need.get(1), name)
+            : new Need("select", Need.TABLE, name, Set.of(), false, catalog));
   }
 }

@@ -9,6 +9,8 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Locale;
 import java.util.Set;
+import java.util.function.IntFunction;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Holds a statement over tables to the engine's policies and row rules, where the engine does not.
@@ -25,8 +27,12 @@ final class TableRules {
 
   private TableRules() {}
 
-  /** Refuses the query, or returns what the engine must still confirm. */
-  static List<Ruling.Condition> check(Query query, Scope scope) throws Refusal {
+  /**
+   * Refuses the query, or returns what the engine must still confirm. The function gives a text
+   * parameter by its number.
+   */
+  static List<Ruling.Condition> check(
+      Query query, Scope scope, IntFunction<@Nullable String> parameters) throws Refusal {
     checkSources(query, scope);
     List<Ruling.Condition> conditions = new ArrayList<>();
     for (String source : query.sources()) {
@@ -55,10 +61,10 @@ final class TableRules {
     if (change == null) {
       return conditions;
     }
-    if (change.upserts() && (scope.facts().hasPolicies() || scope.hidesRowsOf(change.table()))) {
+    if (change.upserts() && scope.hidesRowsOf(change.table())) {
       scope.refuse(
           Waiver.UPSERTS,
-          "ON CONFLICT DO UPDATE changes a row without the checks of an UPDATE. Use DO NOTHING, and then UPDATE.");
+          "ON CONFLICT DO UPDATE could change a row that is hidden from you. Use DO NOTHING, and then UPDATE.");
     }
     if (scope.hidesRowsOf(change.table())
         && query.filtered().contains("id")
@@ -71,7 +77,7 @@ final class TableRules {
         && scope.hidesRows()
         && scope.tenant() != null
         && !scope.waives(Waiver.TENANCY)) {
-      conditions.addAll(checkTenant(change, column, scope.tenant()));
+      conditions.addAll(checkTenant(change, column, scope.tenant(), parameters));
     }
     return conditions;
   }
@@ -90,7 +96,8 @@ final class TableRules {
 
   /** The engine fills the tenant column in, but believes any value that the statement gives it. */
   private static List<Ruling.Condition> checkTenant(
-      Query.Change change, String column, String tenant) throws Refusal {
+      Query.Change change, String column, String tenant, IntFunction<@Nullable String> parameters)
+      throws Refusal {
     String reason =
         "this could give a row of '"
             + Text.printable(change.table())
@@ -111,6 +118,7 @@ final class TableRules {
               && !target.contains(path.get(1));
       if (target.contains(path.get(0))
           && !isSibling
+          && !isBoundTo(value, column, tenant, parameters)
           && !isOwn(value, column, tenant, change.verb().equals("INSERT"))) {
         throw Scope.refusal(Waiver.TENANCY, reason);
       }
@@ -118,6 +126,15 @@ final class TableRules {
     }
     // A document's body holds all of its fields, the tenant among them.
     return setsBody ? List.of(isTable(change, Scope.reason(Waiver.TENANCY, reason))) : List.of();
+  }
+
+  private static boolean isBoundTo(
+      Query.Value value, String column, String tenant, IntFunction<@Nullable String> parameters) {
+    Token given = value.literal();
+    return value.column().equals(column)
+        && given.type() == Token.Type.PARAMETER
+        && given.text().matches("[0-9]{1,5}")
+        && tenant.equals(parameters.apply(Integer.parseInt(given.text())));
   }
 
   private static boolean isOwn(

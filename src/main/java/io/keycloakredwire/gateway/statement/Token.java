@@ -8,9 +8,10 @@ import io.keycloakredwire.protocol.Text;
  * @param text a word or symbol as written; a string or quoted name without its quotes and escapes
  * @param key what a keyword or symbol is compared with: empty for all but words and symbols
  * @param start where it begins in the statement
+ * @param end where it stops
  */
-record Token(Type type, String text, String key, int start) {
-  static final Token END = new Token(Type.END, "", "", Integer.MAX_VALUE);
+record Token(Type type, String text, String key, int start, int end) {
+  static final Token END = new Token(Type.END, "", "", Integer.MAX_VALUE, Integer.MAX_VALUE);
 
   enum Type {
     WORD,
@@ -19,6 +20,8 @@ record Token(Type type, String text, String key, int start) {
     NUMBER,
     JSON,
     SYMBOL,
+    /** Made of a {@code ?} or a {@code $1}. Its text is its number. */
+    PARAMETER,
     END
   }
 
@@ -39,7 +42,7 @@ record Token(Type type, String text, String key, int start) {
   String shown() {
     return switch (type) {
       case WORD, QUOTED_NAME, SYMBOL -> "'" + Text.printable(text) + "'";
-      case STRING, NUMBER, JSON -> "a literal";
+      case STRING, NUMBER, JSON, PARAMETER -> "a literal";
       case END -> "the end";
     };
   }

@@ -16,6 +16,7 @@ final class TokenCursor {
               .split(" ", -1));
 
   private final Statement tokens;
+  private int questionMarks;
   private int at;
   private int depth;
 
@@ -32,6 +33,7 @@ final class TokenCursor {
   }
 
   Token next() {
+    questionMarks += peek().is("?") ? 1 : 0;
     return tokens.get(at++);
   }
 
@@ -39,9 +41,18 @@ final class TokenCursor {
     return at;
   }
 
-  /** The one literal that was read since this position, or {@link Token#END}. */
+  /** The one literal or parameter that was read since this position, or {@link Token#END}. */
   Token literalSince(int start) {
-    return at == start + 1 && tokens.get(start).isLiteral() ? tokens.get(start) : Token.END;
+    Token first = tokens.get(start);
+    if (at == start + 2 && first.is("$") && tokens.get(start + 1).type() == Token.Type.NUMBER) {
+      return new Token(
+          Token.Type.PARAMETER, tokens.get(start + 1).text(), "", first.start(), first.end());
+    }
+    if (at == start + 1 && first.is("?")) {
+      return new Token(
+          Token.Type.PARAMETER, Integer.toString(questionMarks), "", first.start(), first.end());
+    }
+    return at == start + 1 && first.isLiteral() ? first : Token.END;
   }
 
   /** Moves past the next token if it is one of these. */
@@ -83,9 +94,31 @@ final class TokenCursor {
   String path() throws Refusal {
     StringBuilder path = new StringBuilder(name());
     while (take(".")) {
-      path.append('.').append(name());
+      path.append('.').append(Keywords.asName(segment()));
     }
     return path.toString();
+  }
+
+  /** A collection's name. One that a policy would take for a name in some tenant is refused. */
+  String collection() throws Refusal {
+    Token first = peek();
+    String path = path();
+    requirePlain(path);
+    return Keywords.asName(first) + path.substring(first.text().length());
+  }
+
+  static void requirePlain(String collection) throws Refusal {
+    if (collection.startsWith("tenant/")) {
+      throw new Refusal("a collection's name may not begin with 'tenant/'. Use its plain name.");
+    }
+  }
+
+  /** After a dot, any keyword is a name. */
+  private Token segment() throws Refusal {
+    if (!peek().isName()) {
+      throw unknown();
+    }
+    return next();
   }
 
   void enter() throws Refusal {

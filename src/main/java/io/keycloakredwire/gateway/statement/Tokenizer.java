@@ -101,21 +101,22 @@ final class Tokenizer {
     int start = at;
     char c = sql.charAt(at);
     if (c == '\'' || c == '"') {
-      return new Token(c == '"' ? Token.Type.QUOTED_NAME : Token.Type.STRING, quoted(c), "", start);
+      return new Token(
+          c == '"' ? Token.Type.QUOTED_NAME : Token.Type.STRING, quoted(c), "", start, at);
     }
     if (isDigit(at)) {
-      return new Token(Token.Type.NUMBER, number(), "", start);
+      return new Token(Token.Type.NUMBER, number(), "", start, at);
     }
     if (c == '_' || (c < 0x80 && Character.isLetter(c))) {
       String word = word();
-      return new Token(Token.Type.WORD, word, word.toUpperCase(Locale.ROOT), start);
+      return new Token(Token.Type.WORD, word, word.toUpperCase(Locale.ROOT), start, at);
     }
     if (c == '{' && startsJson()) {
-      return new Token(Token.Type.JSON, json(), "", start);
+      return new Token(Token.Type.JSON, json(), "", start, at);
     }
     String symbol = symbol(c);
     at += symbol.length();
-    return new Token(Token.Type.SYMBOL, symbol, symbol, start);
+    return new Token(Token.Type.SYMBOL, symbol, symbol, start, at);
   }
 
   private String symbol(char c) throws Refusal {

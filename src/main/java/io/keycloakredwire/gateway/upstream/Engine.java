@@ -1,8 +1,11 @@
 package io.keycloakredwire.gateway.upstream;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.concurrent.CompletableFuture.failedFuture;
 
+import com.github.benmanes.caffeine.cache.AsyncCache;
+import com.github.benmanes.caffeine.cache.Caffeine;
 import io.keycloakredwire.engine.Grant;
 import io.keycloakredwire.gateway.net.EventLoops;
 import io.keycloakredwire.gateway.statement.EngineFacts;
@@ -15,22 +18,42 @@ import io.keycloakredwire.gateway.upstream.link.EngineAddress;
 import io.keycloakredwire.gateway.upstream.link.EngineException;
 import io.keycloakredwire.gateway.upstream.link.EngineLink;
 import io.keycloakredwire.gateway.upstream.link.WireLogin;
+import io.keycloakredwire.gateway.upstream.policies.ManagedPolicies;
+import io.keycloakredwire.io.Periodic;
 import io.keycloakredwire.protocol.Identity;
 import io.keycloakredwire.protocol.Role;
 import io.netty.channel.Channel;
 import io.netty.channel.EventLoop;
 import java.net.InetSocketAddress;
 import java.time.Clock;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Executors;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /** One RedDB engine, and connections to it as a realm's identity. */
 public final class Engine implements AutoCloseable {
+  private static final Executor OFFER_CALLS =
+      Executors.newSingleThreadExecutor(Periodic.daemons("redwire-offers"));
+
   private final EngineLink link;
   private final EngineHealth health;
   private final BlockingCalls workers;
   private final EngineAccounts accounts;
   private final EngineCatalog catalog;
+  private final @Nullable ManagedPolicies managed;
+  private final AccountPolicies policies;
+
+  /** What statements wait for has threads of its own, which no crowd of new accounts fills. */
+  private final BlockingCalls lookUps;
+
+  private final AsyncCache<String, Map<String, List<String>>> offers =
+      Caffeine.newBuilder().maximumSize(1000).expireAfterWrite(Duration.ofSeconds(5)).buildAsync();
 
   Engine(EventLoops transport, EngineAddress address, EngineRouter.Settings settings, Clock clock) {
     link = new EngineLink(transport, address);
@@ -41,7 +64,10 @@ public final class Engine implements AutoCloseable {
             settings.waived());
     workers = new BlockingCalls(health::report);
     accounts = new EngineAccounts(link, health, workers, settings, clock);
-    catalog = new EngineCatalog(link, health, workers);
+    lookUps = new BlockingCalls(health::report);
+    catalog = new EngineCatalog(link, health, lookUps);
+    policies = new AccountPolicies(link, health, lookUps);
+    managed = settings.managed();
     health.watch(accounts::regroup);
   }
 
@@ -78,6 +104,18 @@ public final class Engine implements AutoCloseable {
     return catalog;
   }
 
+  /**
+   * The roles that a user may ask for. They only improve a refusal, so it gives up on a slow realm.
+   */
+  CompletableFuture<Map<String, List<String>>> offersTo(String userId) {
+    ManagedPolicies realm = requireNonNull(managed);
+    return offers.get(
+        userId,
+        (id, threads) ->
+            CompletableFuture.supplyAsync(() -> realm.realm().offers(id), OFFER_CALLS)
+                .completeOnTimeout(Map.of(), 1, TimeUnit.SECONDS));
+  }
+
   /** Completes once it is known to be up. It fails with an EngineException. */
   CompletableFuture<EngineEpoch> awaitEpoch() {
     EngineEpoch known = health.epoch();
@@ -99,6 +137,7 @@ public final class Engine implements AutoCloseable {
   public void close() {
     health.close();
     workers.close();
+    lookUps.close();
   }
 
   private CompletableFuture<EngineRouter.Upstream> attempt(
@@ -114,7 +153,15 @@ public final class Engine implements AutoCloseable {
                         channel -> {
                           CompletableFuture<EngineException.Kind> unfit = new CompletableFuture<>();
                           accounts.opened(channel, identity, grant, ready, unfit::complete);
-                          return new EngineRouter.Upstream(this, channel, unfit);
+                          AccountPolicies.Slot slot = policies.slotOf(ready.account().name());
+                          ConnectionRights rights =
+                              new ConnectionRights(
+                                  identity,
+                                  this,
+                                  managed,
+                                  slot,
+                                  () -> policies.refresh(slot, ready.account(), grant));
+                          return new EngineRouter.Upstream(this, channel, rights, unfit);
                         }));
   }
 

@@ -64,7 +64,7 @@ final class EngineAccounts {
   /** It is complete at once where nothing has to be asked of the engine. */
   CompletableFuture<Ready> prepare(Identity identity, Grant grant) {
     EngineEpoch known = health.epoch();
-    if (known != null && health.isSound()) {
+    if (known != null && health.isSound() && !known.lacksPolicyFor(identity.groups())) {
       Set<String> policies = known.policies();
       ShadowAccount account = accounts.get(AccountName.of(identity, grant.groupSet(), policies));
       Optional<ShadowAccount.Pass> pass = account.ready(known, identity.role(), grant);
@@ -139,7 +139,9 @@ final class EngineAccounts {
   }
 
   private Ready prepare(Identity identity, Grant grant, long asked) throws EngineException {
-    Set<String> policies = health.verified(asked).policies();
+    EngineEpoch epoch = health.verified(asked);
+    health.providePolicies(epoch, identity.groups());
+    Set<String> policies = epoch.policies();
     ShadowAccount account = accounts.get(AccountName.of(identity, grant.groupSet(), policies));
     // Within the account's lock, so that whoever waited for it sees an outage at once.
     synchronized (account) {

@@ -84,7 +84,10 @@ public final class EngineRouter implements AutoCloseable {
    * ceases to fit.
    */
   public record Upstream(
-      Engine engine, Channel channel, CompletableFuture<EngineException.Kind> unfit) {}
+      Engine engine,
+      Channel channel,
+      ConnectionRights rights,
+      CompletableFuture<EngineException.Kind> unfit) {}
 
   public EngineRouter(EventLoops transport, Settings settings, Clock clock) {
     this.transport = transport;
@@ -101,6 +104,9 @@ public final class EngineRouter implements AutoCloseable {
   public void start() throws IOException {
     if (!settings.waived().contains(Waiver.SHADOW_SECRET)) {
       settings.store().checkSecrets();
+    }
+    if (settings.managed() != null) {
+      settings.managed().start();
     }
     for (Engine engine : byAddress.values()) {
       engine.probe();
@@ -158,6 +164,7 @@ public final class EngineRouter implements AutoCloseable {
   @Override
   public void close() {
     firstUses.close();
+    Optional.ofNullable(settings.managed()).ifPresent(ManagedPolicies::close);
     byAddress.values().forEach(Engine::close);
   }
 

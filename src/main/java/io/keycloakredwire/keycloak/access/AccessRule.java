@@ -217,6 +217,11 @@ public final class AccessRule {
         .toList();
   }
 
+  /** A role of the client {@code redwire} and those that it contains, by name. */
+  public Set<String> rolesWithin(String name) {
+    return new TreeSet<>(roles.within(Stream.ofNullable(roles.named(name))));
+  }
+
   /** A role of the client {@code redwire}. */
   public @Nullable RoleModel role(String name) {
     return roles.named(name);

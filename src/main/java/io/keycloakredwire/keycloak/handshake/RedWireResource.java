@@ -2,12 +2,14 @@ package io.keycloakredwire.keycloak.handshake;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import io.keycloakredwire.keycloak.access.LoginSituation;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.connections.ConnectionBoard;
 import io.keycloakredwire.keycloak.connections.ReportResource;
 import io.keycloakredwire.keycloak.grant.GrantQuestions;
 import io.keycloakredwire.keycloak.http.JsonHttp;
 import io.keycloakredwire.keycloak.http.RequestChecks;
+import io.keycloakredwire.keycloak.lease.AccessRequests;
 import io.keycloakredwire.keycloak.review.AdminPage;
 import io.keycloakredwire.keycloak.selfservice.AccessPage;
 import io.keycloakredwire.keycloak.selfservice.MeResource;
@@ -16,11 +18,13 @@ import io.keycloakredwire.keycloak.settings.RealmNames;
 import io.keycloakredwire.keycloak.settings.RealmSettings;
 import io.keycloakredwire.keycloak.settings.Setting;
 import io.keycloakredwire.keycloak.settings.TenantSource;
+import io.keycloakredwire.protocol.Json;
 import io.keycloakredwire.protocol.MalformedException;
 import io.keycloakredwire.protocol.RealmConfiguration;
 import io.keycloakredwire.protocol.StepReply;
 import io.keycloakredwire.protocol.StepRequest;
 import io.keycloakredwire.protocol.TableRights;
+import io.keycloakredwire.protocol.Text;
 import jakarta.ws.rs.GET;
 import jakarta.ws.rs.POST;
 import jakarta.ws.rs.Path;
@@ -35,6 +39,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
 import org.keycloak.models.RoleModel;
+import org.keycloak.models.UserModel;
 
 /** The routes under {@code /realms/{realm}/redwire}. */
 public final class RedWireResource {
@@ -117,6 +122,27 @@ public final class RedWireResource {
     Map<String, Map<String, List<String>>> attributes =
         context.roles().collect(Collectors.toMap(RoleModel::getName, RoleModel::getAttributes));
     return JsonHttp.ok(TableRights.of(attributes).toJson());
+  }
+
+  /**
+   * The roles that a user may ask for, each with the roles that it gives. A gateway names them in a
+   * refusal.
+   */
+  @POST
+  @Path("offers")
+  public Response offers(InputStream body) {
+    GatewayCaller.require(context, RealmNames.HANDSHAKE_ROLE);
+    String id = JsonHttp.read(body, json -> Text.printable(Json.text(json, "user")));
+    UserModel user = context.user(id);
+    ObjectNode answer = Json.object();
+    if (user != null) {
+      new AccessRequests(context, user)
+          .offers(LoginSituation.AT_BEST)
+          .forEach(
+              offer ->
+                  answer.set(offer.role(), Json.array(context.rule().rolesWithin(offer.role()))));
+    }
+    return JsonHttp.ok(answer);
   }
 
   @Path("connections")

@@ -18,6 +18,7 @@ import java.nio.ByteOrder;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.Random;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -56,7 +57,7 @@ class AuditedRelayTest implements AuditListener {
   }
 
   @Override
-  public void finished(RequestSummary request, Result result, long nanos) {
+  public void finished(RequestSummary request, Result result, Long rows, long nanos) {
     heard.add(
         result.wireName()
             + " "
@@ -73,7 +74,11 @@ class AuditedRelayTest implements AuditListener {
   @BeforeEach
   void join() {
     Scope scope = new Scope(Role.WRITE, "acme", EngineFacts.PLAIN, Set.of(Waiver.PREPARED_FRAMES));
-    FrameRules rules = new FrameRules(() -> scope, any -> CompletableFuture.completedFuture(true));
+    FrameRules rules =
+        new FrameRules(
+            () -> scope,
+            any -> CompletableFuture.completedFuture(true),
+            needs -> CompletableFuture.completedFuture(Optional.empty()));
     new Relay(client, engine, new Relay.Terms(rules, budget, "ann", traffic, later -> true))
         .start();
   }

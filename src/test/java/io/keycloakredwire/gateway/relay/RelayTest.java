@@ -58,7 +58,8 @@ class RelayTest {
               condition -> {
                 questions.add(new CompletableFuture<>());
                 return questions.getLast();
-              });
+              },
+              needs -> CompletableFuture.completedFuture(Optional.empty()));
       relay =
           new Relay(client, engine, new Relay.Terms(rules, budget, user, traffic, later -> true));
       relay.start();

@@ -16,6 +16,7 @@ import net.jqwik.api.Property;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -42,7 +43,7 @@ class GuardTest {
       policies|catalog|SELECT * FROM ANY
       policies|catalog|SELECT * FROM notes WHERE id IN (SELECT id FROM red.stats)
       policies|catalog|SELECT * FROM red_config
-      policies|upserts|INSERT INTO notes (id) VALUES (1) ON CONFLICT (id) DO UPDATE SET id = 2
+      tenants|upserts|INSERT INTO orders (id) VALUES (1) ON CONFLICT (id) DO UPDATE SET id = 2
       policies|tenancy|WITHIN TENANT NULL SELECT * FROM notes
       policies|views|CREATE VIEW v AS SELECT * FROM closed
       policies|queue-move|QUEUE MOVE FROM a TO b
@@ -62,7 +63,7 @@ class GuardTest {
       tenants|tenancy|SET LOCAL TENANT 'beta'
       tenants|tenancy|ALTER TABLE orders DISABLE TENANCY
       tenants|tenancy|DROP POLICY own ON diary
-      tenants|tenancy|TRUNCATE orders
+      tenants|tenancy|TRUNCATE TABLE orders
       tenants|tenancy|TRUNCATE TABLE "a:b"
       tenants|tenancy|QUEUE PEEK beta__audit
       tenants|tenancy|QUEUE PURGE acme__beta__audit
@@ -70,6 +71,13 @@ class GuardTest {
       tenants|config|SET CONFIG tenant_tables.orders.column = NULL
       plain|schedules|CREATE MATERIALIZED VIEW m AS SELECT * FROM notes REFRESH EVERY 1s
       plain|waits|SELECT PG_ADVISORY_LOCK(1)
+      plain|waits|SELECT VERIFY_PASSWORD(h, 'x') FROM (SELECT 'costly' AS h) s
+      plain|waits|SELECT VERIFY_PASSWORD(CASE WHEN true THEN 'costly' END, 'x')
+      plain|limits|SELECT CASE CASE 1 WHEN 1 THEN 1 END WHEN 1 THEN 1 END
+      plain|limits|SELECT MONEY(CONCAT('0.', body)) FROM notes
+      plain|limits|SELECT CAST(body AS MONEY) FROM notes
+      tenants|tenancy|SELECT id FROM diary WHERE id + 0 = 2 AND CAST(body AS BOOLEAN) = true
+      tenants|tenancy|SELECT id FROM diary WHERE body > 'r' AND (body > 1) = true
       plain|limits|CREATE SKETCH s WIDTH 100000000 DEPTH 1000
       plain|catalog|DELETE FROM red_config
       plain|syntax|FROBNICATE notes
@@ -132,6 +140,8 @@ class GuardTest {
         "WITH big AS (SELECT * FROM orders WHERE id > 5) SELECT COUNT(*) FROM big",
         "SELECT org, SUM(id) FROM orders GROUP BY org HAVING SUM(id) > 1",
         "SELECT rid, id FROM orders",
+        "SELECT id FROM diary WHERE (a BETWEEN 1 AND 2 OR b IN (1, 2)) AND NOT (c IS NULL) AND d = CURRENT_USER()",
+        "SELECT MONEY('12.50', 'USD'), CAST('USD 1.5' AS MONEY), CASE a WHEN 1 THEN CASE WHEN b = 1 THEN 1 END END FROM notes",
         "SELECT 'DELETE FROM notes' AS \"rid\" -- DROP TABLE notes",
         "EXPLAIN SELECT * FROM orders",
         "WITHIN TENANT 'acme' SELECT * FROM orders",
@@ -188,8 +198,6 @@ class GuardTest {
   @ParameterizedTest
   @ValueSource(
       strings = {
-        "DELETE /* from orders returning */ FROM notes RETURNING *",
-        "EXPLAIN ANALYZE DELETE FROM\tnotes WHERE t = ' FROM orders returning ' RETURNING *",
         "DELETE FROM notes WHERE t = 'é ?x' RETURNING *",
         "ALTER TABLE \"orders \" SET RETENTION 1 s",
         "ALTER TABLE bait RENAME TO \"orders --\"",
@@ -214,5 +222,44 @@ class GuardTest {
 
   private static String refusal(String sql, Scope scope) {
     return Guard.check(sql, scope, false) instanceof Ruling.Refused refused ? refused.reason() : "";
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '`',
+      textBlock =
+          """
+      DELETE /* from orders returning */ FROM notes RETURNING * | DELETE FROM notes RETURNING *
+      EXPLAIN ANALYZE DELETE FROM\tnotes RETURNING *;           | EXPLAIN ANALYZE DELETE FROM notes RETURNING *
+      SELECT 'it\\'s', 'C:\\\\' -- why                          | SELECT 'it''s', 'C:\\\\'
+      SELECT id FROM orders WHERE id + 1 = 2 OR id = 3          | SELECT id FROM orders WHERE "org" = CURRENT_TENANT() AND id + 1 = 2 OR "org" = CURRENT_TENANT() AND id = 3
+      """)
+  void engineGetsTheTokensThatWereRead(String sql, String sent) {
+    assertThat(((Ruling.Pass) Guard.check(sql, scope(Role.WRITE, "tenants"), false)).text())
+        .isEqualTo(sent);
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      quoteCharacter = '`',
+      textBlock =
+          """
+      SELECT a FROM t ORDER BY (SELECT b FROM u)                     | select t, select u
+      SELECT SUM(a) OVER (PARTITION BY (SELECT b FROM u)) FROM t     | select u, select t
+      WITH t AS (SELECT a FROM u) SELECT a FROM t                    | select u
+      UPDATE t SET a = 1                                             | update t
+      UPDATE t SET a = a + 1                                         | update t, select t
+      DELETE FROM t RETURNING *                                      | delete t, select t
+      INSERT INTO t (a) VALUES (1) ON CONFLICT DO UPDATE SET a = 2   | insert t, update t
+      QUEUE PUSH jobs 1                                              | queue:enqueue jobs
+      CREATE QUEUE q WITH DLQ t                                      | create q, queue:enqueue t
+      SHOW INDEXES ON t                                              | select t
+      """)
+  void needsAreFoundWhereverTheyStand(String sql, String needs) {
+    assertThat(((Ruling.Pass) Guard.check(sql, scope(Role.WRITE, "policies"), false)).needs())
+        .map(need -> need.action() + " " + need.name())
+        .containsExactly(needs.split(", "));
   }
 }

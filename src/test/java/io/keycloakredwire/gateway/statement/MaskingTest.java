@@ -25,7 +25,7 @@ class MaskingTest {
       INSERT INTO t (a, b, c) VALUES ($1, {"k":"}"}, true) | INSERT INTO t (a, b, c) VALUES (?, ?, ?)
       SELECT 1 /* card 4111 */ FROM t -- pin 1234 | SELECT ? /* ? */ FROM t /* ? */
       SELECT a FROM t WHERE b = 'never closed | SELECT a FROM t WHERE b = ?
-      SELECT ?x WHERE { ?x :p #b } | SELECT ?x WHERE { ?x :p ?b }
+      SELECT ?x WHERE { ?x :p #b } | SELECT ?x WHERE { ?x :? ?b }
       SELECT a FROM t WHERE b != c AND d IS NULL | SELECT a FROM t WHERE b != c AND d IS NULL
       CREATE USER bob WITH PASSWORD 'x' ROLE admin | CREATE USER bob WITH PASSWORD ? ROLE admin
       ALTER USER bob PASSWORD 'x' ADD GROUP hr | ALTER USER bob PASSWORD ? ADD GROUP hr
@@ -119,5 +119,18 @@ class MaskingTest {
       }
     }
     assertThat(readable).isGreaterThan(2000);
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "INSERT INTO d DOCUMENT VALUES ({password: \"hunter2\"})",
+        "g.V().has(\"pin\", \"hunter2\")",
+        "MATCH (n {pin: \"hunter2\"}) RETURN n",
+        "CREATE USER bob PASWORD hunter2",
+        "CREATE USER bob PASWORD \"hunter2\""
+      })
+  void whatCannotBePlacedIsLeftOut(String sql) {
+    assertThat(masked(sql)).doesNotContain("hunter2");
   }
 }

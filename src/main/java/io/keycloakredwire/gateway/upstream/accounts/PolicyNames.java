@@ -13,6 +13,9 @@ public final class PolicyNames {
   /** The gateway's own policy for everyone. With a group's name, the one for that group. */
   public static final String MANAGED = "keycloak-redwire:";
 
+  /** The gateway's policy for descriptions of tables. An earlier release leaves this name alone. */
+  public static final String CATALOG = "keycloak-redwire-catalog";
+
   private PolicyNames() {}
 
   public static boolean followsRealm(String policy) {

@@ -104,6 +104,21 @@ public final class ShadowAccount {
     return new Pass(secret, name.name(), identity.role());
   }
 
+  public AccountName name() {
+    return name;
+  }
+
+  /** An engine token of the account itself. It blocks only if the last one is about to expire. */
+  public Secret token(Epoch epoch, Grant grant) throws EngineException {
+    Opened now = opened;
+    if (now != null && now.serves(epoch, grant) && isFresh(now)) {
+      return now.token();
+    }
+    synchronized (this) {
+      return signIn(epoch, RealmCalls.personOf(grant)).token();
+    }
+  }
+
   /** Forgets a pass that the engine refused, as it does after a restart. */
   public synchronized void refused(Pass pass) throws EngineException {
     Opened now = opened;

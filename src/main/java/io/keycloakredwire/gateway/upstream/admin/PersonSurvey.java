@@ -3,6 +3,7 @@ package io.keycloakredwire.gateway.upstream.admin;
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.keycloakredwire.gateway.net.EventLoops;
+import io.keycloakredwire.gateway.rights.NamePattern;
 import io.keycloakredwire.gateway.upstream.accounts.AccountName;
 import io.keycloakredwire.gateway.upstream.accounts.AccountRoutes;
 import io.keycloakredwire.gateway.upstream.accounts.OwnAccount;
@@ -19,9 +20,6 @@ import java.util.Collection;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Set;
-import java.util.regex.Pattern;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 
 /** What {@code doctor --user} asks an engine about someone as whom it cannot connect. */
 public final class PersonSurvey implements AutoCloseable {
@@ -123,12 +121,7 @@ public final class PersonSurvey implements AutoCloseable {
 
   /** Whether a pattern, in which {@code *} stands for any text, fits a name. */
   public static boolean covers(String pattern, String name) {
-    // Each part takes its first place, and the search never goes back to try another.
-    String parts =
-        Stream.of(pattern.split("\\*", -1))
-            .map(Pattern::quote)
-            .collect(Collectors.joining(")(?>.*?"));
-    return Pattern.compile("(?s)(?>" + parts + "\\z)").matcher(name).matches();
+    return NamePattern.of(pattern).matches(name);
   }
 
   @Override

@@ -8,6 +8,7 @@ import io.keycloakredwire.gateway.upstream.link.EngineException;
 import io.keycloakredwire.gateway.upstream.link.ProbeConnection;
 import io.keycloakredwire.gateway.upstream.policies.PolicyWriter;
 import java.net.InetSocketAddress;
+import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -51,8 +52,16 @@ public final class EngineEpoch implements ShadowAccount.Epoch {
     return policies;
   }
 
+  /**
+   * Whether a managed policy for one of these groups is still to be written. The next refresh does
+   * that.
+   */
+  public boolean lacksPolicyFor(List<String> groups) {
+    return writer != null && writer.lacksPolicyFor(groups, policies);
+  }
+
   /** Brings managed policies in step, and reads the engine's facts anew. */
-  EngineFacts refresh() throws EngineException {
+  synchronized EngineFacts refresh() throws EngineException {
     if (writer != null) {
       writer.keepInStep();
     }

@@ -24,6 +24,10 @@ public final class EngineHealth implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(EngineHealth.class);
   private static final Duration WATCH_INTERVAL = Duration.ofSeconds(1);
 
+  /** An engine may have got a tenant table or a first policy since it was last asked. */
+  private static final Duration MAX_FACT_AGE = Duration.ofSeconds(30);
+
+  private volatile long learntAt = System.nanoTime();
   private final EngineLink link;
   private final EngineProbe probe;
   private final Set<Waiver> waived;
@@ -56,7 +60,16 @@ public final class EngineHealth implements AutoCloseable {
 
   /** As last seen. They stay while the engine is down, for the connections that are still open. */
   public EngineFacts facts() {
-    return facts;
+    return System.nanoTime() - learntAt < MAX_FACT_AGE.toNanos() ? facts : facts.asOutdated();
+  }
+
+  /** Writes the managed policies that these groups lack. Blocks. */
+  public void providePolicies(EngineEpoch epoch, List<String> groups) throws EngineException {
+    synchronized (epoch) {
+      if (epoch.lacksPolicyFor(groups)) {
+        epoch.refresh();
+      }
+    }
   }
 
   /** Whether it has no fault that keeps everyone out. */
@@ -161,6 +174,7 @@ public final class EngineHealth implements AutoCloseable {
     List<EngineFacts.Fault> before = facts.faults();
     boolean wasSound = isSound();
     facts = fresh;
+    learntAt = System.nanoTime();
     for (EngineFacts.Fault fault : fresh.faults()) {
       if (!before.contains(fault)) {
         warn(

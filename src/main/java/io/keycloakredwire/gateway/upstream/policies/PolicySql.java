@@ -22,6 +22,14 @@ public final class PolicySql {
   static final List<String> FOR_QUERIES =
       List.of("database:*", "table:__cte_*", "table:red.collections");
 
+  /** What DESCRIBE and its like need. The gateway passes them only for a table that is open. */
+  static final List<String> FOR_DESCRIPTIONS =
+      List.of(
+          "table:red.describe",
+          "table:red.columns",
+          "table:red.show_indexes",
+          "table:red.show_create");
+
   /** Denies everyone all tables while the mode changes. */
   static final String MIGRATION = "keycloak-redwire-migration";
 
@@ -58,8 +66,8 @@ public final class PolicySql {
         + "'";
   }
 
-  static String attach(String policy) {
-    return "ATTACH POLICY '" + policy + "' TO GROUP \"" + policy + "\"";
+  static String attach(String policy, String group) {
+    return "ATTACH POLICY '" + policy + "' TO GROUP \"" + group + "\"";
   }
 
   static String drop(String policy) {
@@ -70,7 +78,8 @@ public final class PolicySql {
     ArrayNode statements = Json.object().arrayNode();
     statements.add(statement("allow", TableRights.ACTIONS, List.of("table:example")));
     statements.add(statement("allow", List.of("select"), FOR_QUERIES));
-    return List.of(create(PolicyNames.BASE, statements), attach(PolicyNames.BASE));
+    return List.of(
+        create(PolicyNames.BASE, statements), attach(PolicyNames.BASE, PolicyNames.BASE));
   }
 
   /**

@@ -15,6 +15,7 @@ import io.keycloakredwire.protocol.TableRights;
 import io.keycloakredwire.protocol.Text;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -22,7 +23,9 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.SortedSet;
 import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.LockSupport;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -50,6 +53,10 @@ public final class PolicyWriter {
   private static final JsonNode NOTHING =
       PolicySql.allowing(Map.of("select", List.of("table:__nothing")));
 
+  /** A round writes for no longer than this, so that the engine's facts stay current. */
+  private static final Duration MAX_WRITING = Duration.ofSeconds(1);
+
+  private final Set<String> usedGroups = ConcurrentHashMap.newKeySet();
   private final EngineLink link;
   private final ManagedPolicies managed;
   private final OwnAccount admin;
@@ -73,12 +80,13 @@ public final class PolicyWriter {
    * shut.
    */
   public void keepInStep() throws EngineException {
-    TableRights rights = managed.recent().orElse(null);
-    if (applied != null && rights == null) {
-      return;
-    }
+
     // One call, which shows most changes that another gateway or the operator has made.
     List<JsonNode> seen = run("SHOW POLICIES");
+    TableRights rights =
+        inUse(
+            managed.known(),
+            seen.stream().map(row -> row.path("id").asText()).collect(Collectors.toSet()));
     if (applied != null
         && applied.equals(rights)
         && seen.equals(overview)
@@ -94,27 +102,43 @@ public final class PolicyWriter {
     secureMode(stored);
     if (rights != null && !differences(rights, stored).isEmpty()) {
       // Another gateway may have written what the realm said a moment later.
-      rights = managed.fresh().orElse(null);
+      rights = inUse(managed.realm().tables().orElse(null), stored.keySet());
     }
-    if (rights != null) {
-      write(rights, stored);
+    if (rights != null && write(rights, stored)) {
       applied = rights;
       overview = seen;
       comparedAt = System.nanoTime();
     }
   }
 
-  private void write(TableRights rights, Map<String, JsonNode> stored) throws EngineException {
-    for (Map.Entry<String, JsonNode> policy : differences(rights, stored).entrySet()) {
+  /**
+   * Tells whether it has written all. New policies come first, since a connection waits for those.
+   */
+  private boolean write(TableRights rights, Map<String, JsonNode> stored) throws EngineException {
+    long started = System.nanoTime();
+    for (Map.Entry<String, JsonNode> policy :
+        differences(rights, stored).entrySet().stream()
+            .sorted(Comparator.comparing(each -> stored.containsKey(each.getKey())))
+            .toList()) {
+      if (stored.containsKey(policy.getKey())
+          && System.nanoTime() - started > MAX_WRITING.toNanos()) {
+        return false;
+      }
       run(PolicySql.create(policy.getKey(), policy.getValue()));
       if (stored.getOrDefault(policy.getKey(), MissingNode.getInstance()).isMissingNode()) {
-        run(PolicySql.attach(policy.getKey()));
+        run(
+            PolicySql.attach(
+                policy.getKey(),
+                policy.getKey().equals(PolicyNames.CATALOG)
+                    ? PolicyNames.MANAGED
+                    : policy.getKey()));
       }
       LOG.info(
           "The engine at {} has a new version of the policy {}.",
           link.address().wire(),
           policy.getKey());
     }
+    return true;
   }
 
   private Map<String, JsonNode> differences(TableRights rights, Map<String, JsonNode> stored) {
@@ -122,6 +146,8 @@ public final class PolicyWriter {
     stored.keySet().stream()
         .filter(id -> id.startsWith(PolicyNames.MANAGED))
         .forEach(id -> wanted.put(id, NOTHING));
+    wanted.put(
+        PolicyNames.CATALOG, PolicySql.allowing(Map.of("select", PolicySql.FOR_DESCRIPTIONS)));
     wanted.put(PolicyNames.MANAGED, statements(TableRights.EVERYONE, Map.of(), rights));
     rights
         .roles()
@@ -210,11 +236,11 @@ public final class PolicyWriter {
    */
   private Map<String, JsonNode> stored() throws EngineException {
     Map<String, JsonNode> stored = new HashMap<>(attachedTo(PolicyNames.MANAGED));
-    stored.keySet().retainAll(Set.of(PolicySql.MODE_ROW));
+    stored.keySet().retainAll(Set.of(PolicySql.MODE_ROW, PolicyNames.CATALOG));
     for (String id : new AccountRoutes(link).policies()) {
       Map<String, JsonNode> attached =
           id.startsWith(PolicyNames.MANAGED) ? attachedTo(id) : Map.of();
-      stored.put(id, attached.getOrDefault(id, MissingNode.getInstance()));
+      stored.putIfAbsent(id, attached.getOrDefault(id, MissingNode.getInstance()));
     }
     return stored;
   }
@@ -260,5 +286,41 @@ public final class PolicyWriter {
                         + admin.name()
                         + "."))
         .token();
+  }
+
+  /**
+   * Notes that these groups are in use, and tells whether the engine still lacks a policy for one.
+   */
+  public boolean lacksPolicyFor(List<String> groups, Set<String> policies) {
+    TableRights rights = managed.known();
+    usedGroups.addAll(groups);
+    return rights != null
+        && groups.stream()
+            .anyMatch(
+                group ->
+                    rights.roles().containsKey(group)
+                        && TableRights.opensTables(group)
+                        && !policies.contains(PolicyNames.managed(group)));
+  }
+
+  /**
+   * A group's policy is written when someone first connects with it, since each write grows the
+   * engine's file.
+   */
+  private @Nullable TableRights inUse(@Nullable TableRights all, Set<String> written) {
+    if (all == null) {
+      return null;
+    }
+
+    TableRights used = new TableRights(new TreeMap<>(all.roles()));
+    used.roles()
+        .keySet()
+        .removeIf(
+            role ->
+                TableRights.opensTables(role)
+                    && !role.equals(TableRights.EVERYONE)
+                    && !usedGroups.contains(role)
+                    && !written.contains(PolicyNames.managed(role)));
+    return used;
   }
 }
