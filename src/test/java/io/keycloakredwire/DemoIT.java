@@ -45,12 +45,12 @@ class DemoIT {
               "Logged in to",
               "Connected as alice (role write, tenant acme) by scram-sha-256",
               "hello\n(1 row)",
-              "resource=`table:salaries` denied",
+              "you lack the right select on the table 'salaries'",
               "bob has payroll",
               "alice  5200",
               "Revoked the lease",
               "access ended (lease_ended)",
-              "resource=`table:salaries` denied")
+              "you lack the right select on the table 'salaries'")
           .doesNotContain("WRONG");
       assertThat(servers).hasSizeGreaterThanOrEqualTo(3).noneMatch(ProcessHandle::isAlive);
     } finally {

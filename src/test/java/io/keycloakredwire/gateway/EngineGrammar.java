@@ -50,6 +50,8 @@ final class EngineGrammar {
       condition: <column> BETWEEN <expression> AND <expression> ¦ <column> LIKE 'secret%' ¦ <expression> IS NULL
       condition: <column> CONTAINS 'one' ¦ <column> STARTS WITH 'secret' ¦ CAST(<column> AS BOOLEAN) = true
       condition: CAST(<expression> AS BOOLEAN) = true ¦ id + 0 = 1 AND CAST(item AS BOOLEAN) = true ¦ (item > 1) = true ¦ item > 1 ¦ item < 'p' ¦ rid = 1036
+      condition: item LIKE 's%' AND <fault> ¦ item LIKE 's%' AND (<fault>)
+      fault: nosuch NOT IN (<value>) ¦ nosuch IN (<value>) ¦ nosuch = <expression> ¦ item BETWEEN <value> AND <column> ¦ <condition>
       expression: <column> ¦ <column> ¦ <value> ¦ (<select>) ¦ (SELECT body FROM <hidden>) ¦ <expression> <operator> <expression>
       expression: CAST(<expression> AS <type>) ¦ <call> ¦ CASE WHEN <condition> THEN <expression> ELSE <expression> END
       expression: -<column> ¦ (SELECT c.body FROM closed c CROSS JOIN closed d CROSS JOIN closed e LIMIT 1)
@@ -72,6 +74,7 @@ final class EngineGrammar {
       change: INSERT INTO notes (id) VALUES (9) WITH METADATA (k = <expression>) ¦ INSERT INTO <hidden> KV (key, value) VALUES ('token', 1)
       conflict: ¦ _ON CONFLICT (id) DO UPDATE SET body = <expression>
       returning: ¦ _RETURNING id, body ¦ _RETURNING item
+      statement: SELECT id FROM orders WHERE <condition>
       command: DESCRIBE <table> ¦ SHOW SAMPLE <table><where> ¦ SHOW CREATE TABLE <table> ¦ SHOW INDEXES ON <table>
       command: SHOW SCHEMA <table> ¦ SHOW COLLECTIONS<where> ¦ SHOW STATS <table> ¦ QUEUE PEEK <hidden> ¦ QUEUE POP <hidden>
       command: QUEUE PUSH <hidden> 1 ¦ QUEUE MOVE FROM <hidden> TO jobs ¦ KV GET store.token ¦ SEARCH TEXT 'one' COLLECTION <table>

@@ -195,7 +195,7 @@ class ProductionEngineIT {
         .isEqualTo(0x05);
     assertThat(
             guarded.call(0x04, "{\"collection\":\"salaries\",\"payload\":{\"amount\":1}}").text())
-        .contains("IAM policy");
+        .contains("you lack the right");
   }
 
   @Test
@@ -237,17 +237,22 @@ class ProductionEngineIT {
     Wire guarded = gateway.connect().scram(user).accepted();
 
     assertThat(runPrepared(guarded, sql)).contains("--allow-prepared-frames");
-    assertThat(guarded.call(FrameKind.QUERY, sql).text()).contains("IAM policy");
-    assertThat(guarded.call(0x07, sql).text()).contains("IAM policy");
-    assertThat(runPrepared(second.connect().scram(user), sql)).contains("classified");
+    assertThat(guarded.call(FrameKind.QUERY, sql).text()).contains("you lack the right");
+    assertThat(guarded.call(0x07, sql).text()).contains("you lack the right");
+    assertThat(runPrepared(second.connect().scram(user), sql)).contains("you lack the right");
+    assertThat(runPrepared(withoutRights(engine), sql)).contains("classified");
     try (RedDb safe =
-            new RedDb(RedDb.Kind.PRODUCTION).with("REDDB_DISABLE_DIRECT_SCAN", "1").start();
-        TestGateway open =
-            new TestGateway(realm).before(safe).options("--allow-prepared-frames").start()) {
+        new RedDb(RedDb.Kind.PRODUCTION).with("REDDB_DISABLE_DIRECT_SCAN", "1").start()) {
       safe.sql(
           "CREATE TABLE secrets (body TEXT)", "INSERT INTO secrets (body) VALUES ('classified')");
-      assertThat(runPrepared(open.connect().scram(user), sql)).contains("IAM policy");
+      assertThat(runPrepared(withoutRights(safe), sql)).contains("IAM policy");
     }
+  }
+
+  private static Wire withoutRights(RedDb on) {
+    on.addAccount("nobody", "acme", RedDb.ROOT_PASSWORD, "read");
+    return Wire.to(on.wirePort())
+        .bearer(on.signIn("nobody", "acme", RedDb.ROOT_PASSWORD).ok().get("token").asText());
   }
 
   @Test
@@ -288,7 +293,7 @@ class ProductionEngineIT {
 
     await().until(() -> other.call(0x04, insert).text().contains("too many large inserts"));
     hoard.forEach(Wire::close);
-    await().until(() -> other.call(0x04, insert).text().contains("IAM policy"));
+    await().until(() -> other.call(0x04, insert).text().contains("you lack the right"));
   }
 
   private static String runPrepared(Wire wire, String sql) {

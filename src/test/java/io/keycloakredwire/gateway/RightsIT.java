@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.keycloakredwire.protocol.FrameKind;
+import io.keycloakredwire.testing.Carrier;
 import io.keycloakredwire.testing.FaultyProxy;
 import io.keycloakredwire.testing.RedDb;
 import io.keycloakredwire.testing.TestGateway;
@@ -122,6 +123,12 @@ class RightsIT {
         "SELECT id FROM orders WHERE id = 99 OR id + 0 = 2 AND CAST(item AS BOOLEAN) = true",
         "SELECT id FROM orders WHERE NOT (id <> 2) AND CAST(item AS BOOLEAN) = false",
         "SELECT id FROM orders WHERE item < 'i' AND (item > 1) = true",
+        "SELECT id FROM orders WHERE item LIKE 'h%' AND nosuch = CURRENT_USER()",
+        "SELECT id FROM orders WHERE item LIKE 'h%' AND nosuch NOT IN (1)",
+        "SELECT id FROM orders WHERE item LIKE 'h%' AND (nosuch IN (1, -2))",
+        "SELECT id FROM orders WHERE item LIKE 'h%' AND nosuch IN (SELECT id FROM notes)",
+        "SELECT id FROM orders WHERE item LIKE 'h%' AND item NOT BETWEEN 1 AND 2",
+        "SELECT id FROM orders WHERE item LIKE 'h%' AND (nosuch = 1 OR item > id OR nosuch IN (1, NULL) OR NOT (nosuch BETWEEN 1 AND 2) OR nosuch.a ENDS WITH 'x' OR nosuch IS NULL)",
         "SELECT o.id FROM orders o JOIN orders p ON o.id = p.id WHERE o.id + 0 = 2 AND CAST(o.item AS BOOLEAN) = true",
         "SELECT id FROM (SELECT * FROM orders) s WHERE id + 0 = 2 AND CAST(item AS BOOLEAN) = true"
       })
@@ -206,6 +213,7 @@ class RightsIT {
   @ValueSource(
       strings = {
         "SELECT CAST('éaa' AS COLOR)",
+        "SELECT H3_RING(H3_INDEX(0.0, 0.0, 0), 100000000, 1)",
         "SELECT SUM(\"*\") OVER () FROM notes",
         "SELECT SUM() OVER () FROM (SELECT 1 AS x) s",
         "SELECT * FROM (SELECT TIME_BUCKET(1ms) AS t) s",
@@ -294,12 +302,32 @@ class RightsIT {
     Wire wire = connect("helper", "support");
     await().until(() -> wire.sql("SELECT id FROM people").kind() == FrameKind.RESULT);
 
+    assertThat(wire.rows("SELECT * FROM notes WHERE id IN (SELECT id FROM people)")).hasSize(1);
     assertThat(
             List.of(
+                "SELECT * FROM (SELECT * FROM people) p",
                 "SELECT body FROM people",
                 "SELECT CONCAT(\"[body]\") FROM people",
                 "FROM people p JOIN notes n ON p.id = n.id",
                 "SELECT n.id FROM people p JOIN notes n ON p.id = n.id WHERE p.body > 'p'"))
         .allSatisfy(sql -> assertThat(wire.sql(sql).text()).startsWith(LACKS + "select on "));
+  }
+
+  @Test
+  void cachedPlanDoesNotSwapTheLiteralsOfASubquery() {
+    String sql = "SELECT %d AS tag, id FROM (SELECT * FROM notes WHERE id = 1) s";
+
+    assertThat(ann.rows(sql.formatted(1))).containsExactly("1 1");
+    assertThat(ann.rows(sql.formatted(99))).containsExactly("99 1");
+  }
+
+  @Test
+  void parameterWithoutAValueFailsAlikeForEachHiddenValue() {
+    String sql = "SELECT id FROM orders WHERE item LIKE '%s%%' AND id = $1";
+
+    for (Carrier carrier : Carrier.values()) {
+      assertThat(carrier.answer(ann, 900, sql.formatted("h")).contains("param"))
+          .isEqualTo(carrier.answer(ann, 901, sql.formatted("z")).contains("param"));
+    }
   }
 }

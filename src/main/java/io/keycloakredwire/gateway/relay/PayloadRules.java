@@ -101,7 +101,7 @@ final class PayloadRules {
   }
 
   private static Ruling bareSql(byte[] payload, Scope scope) throws MalformedException {
-    return sql(payload, 0, payload.length, scope, number -> null);
+    return sql(payload, 0, payload.length, scope, null);
   }
 
   private static Ruling countedSql(byte[] payload, int at, Scope scope) throws MalformedException {
@@ -114,14 +114,20 @@ final class PayloadRules {
             start,
             length,
             scope,
-            at == 0 ? new BoundParameters.Texts(payload, start + length) : number -> null);
+            at == 0 && hasValues(payload, start + (long) length)
+                ? new BoundParameters.Texts(payload, start + length)
+                : null);
     return statement instanceof Ruling.Pass
         ? statement.and(DataGuard.parameters(payload, start + length, scope))
         : statement;
   }
 
   private static Ruling sql(
-      byte[] payload, int start, int length, Scope scope, IntFunction<@Nullable String> parameters)
+      byte[] payload,
+      int start,
+      int length,
+      Scope scope,
+      @Nullable IntFunction<@Nullable String> parameters)
       throws MalformedException {
     return length > Guard.MAX_BYTES
         ? Guard.TOO_LONG
@@ -177,5 +183,11 @@ final class PayloadRules {
 
   static ByteBuffer littleEndian(byte[] payload) {
     return ByteBuffer.wrap(payload).order(ByteOrder.LITTLE_ENDIAN);
+  }
+
+  private static boolean hasValues(byte[] payload, long countAt) {
+    return countAt >= 0
+        && countAt + Integer.BYTES <= payload.length
+        && littleEndian(payload).getInt((int) countAt) > 0;
   }
 }

@@ -16,6 +16,7 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -34,10 +35,14 @@ public record AccessEntry(
     JsonNode condition) {
   private static final String COLUMN = "column:";
 
+  /** The engine matches no other pattern. */
+  private static final Pattern KNOWN_FORM = Pattern.compile("(?s)\\*|(\\*|[^*:]+):.*");
+
   static AccessEntry of(
       boolean denies, List<String> actions, List<String> resources, JsonNode condition) {
     Map<Boolean, List<String>> byPlain =
         resources.stream()
+            .filter(resource -> KNOWN_FORM.matcher(resource).matches())
             // The engine finds some columns in any case of their letters.
             .map(
                 resource ->

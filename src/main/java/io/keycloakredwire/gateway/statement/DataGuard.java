@@ -166,7 +166,13 @@ public final class DataGuard {
         filtered.isEmpty() ? List.of() : List.of(new Query.Source(table, change == null));
     Query query =
         new Query(
-            reads, List.of(), change == null ? Set.of("*") : filtered, filtered, List.of(), change);
+            reads,
+            List.of(),
+            filtered,
+            change == null ? Set.of(table) : Set.of(),
+            filtered,
+            List.of(),
+            change);
     return new Ruling.Pass(
         TableRules.check(query, scope, number -> null),
         scope.facts().hasPolicies() ? query.needs() : List.of(),

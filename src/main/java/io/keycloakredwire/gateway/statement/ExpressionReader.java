@@ -61,7 +61,7 @@ final class ExpressionReader {
     /** A call that reads the query's rows. */
     void aggregate();
 
-    /** A call, a cast, arithmetic or a nested comparison, any of which can fail for some values. */
+    /** A call, a cast or arithmetic. */
     void computation();
 
     /** Reads a subquery, from its SELECT to before its closing parenthesis. */
@@ -105,8 +105,7 @@ final class ExpressionReader {
 
   private void expression(@Nullable List<Integer> branches) throws Refusal {
     in.enter();
-    int operands = 0;
-    boolean grouped = false;
+
     do {
       if (branches != null && (branches.isEmpty() || in.peek(-1).is("OR"))) {
         branches.add(in.peek().start());
@@ -116,21 +115,10 @@ final class ExpressionReader {
           findings.computation();
         }
       }
-      grouped |= in.peek().is("(") && !in.peek(1).is("SELECT") && !in.peek(-1).is("IN");
       operand();
-      operands++;
       while (in.take("IS")) {
         in.take("NOT");
         in.expect("NULL");
-        operands++;
-      }
-      // A comparison whose result is compared again is no plain filter, and fails on mixed types.
-      if (operands > (grouped ? 1 : 2)) {
-        findings.computation();
-      }
-      if (in.peek().is("AND") || in.peek().is("OR")) {
-        operands = 0;
-        grouped = false;
       }
     } while (infix());
     in.leave();

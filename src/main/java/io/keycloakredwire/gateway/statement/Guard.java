@@ -55,6 +55,9 @@ public final class Guard {
           "FILTER",
           "VIA");
 
+  /** The engine keeps no plan for a text that has this in it. */
+  private static final String UNCACHED = " /* random() */";
+
   private static final int MAX_WRAPPERS = 4;
 
   private final String sql;
@@ -62,13 +65,15 @@ public final class Guard {
   private final List<Ruling.Condition> conditions = new ArrayList<>(0);
   private final List<Need> needs = new ArrayList<>(2);
   private final Map<Integer, String> insertions = new HashMap<>(0);
-  private final IntFunction<@Nullable String> parameters;
+  private final @Nullable IntFunction<@Nullable String> parameters;
   private boolean streamed;
   private boolean takesLock;
+  private boolean trustsLiterals;
+  private boolean isQuery;
   private int wrappers;
   private int inDefinitions;
 
-  private Guard(String sql, Scope scope, IntFunction<@Nullable String> parameters) {
+  private Guard(String sql, Scope scope, @Nullable IntFunction<@Nullable String> parameters) {
     this.parameters = parameters;
     this.sql = sql;
     this.scope = scope;
@@ -80,12 +85,18 @@ public final class Guard {
    * @param streamed whether it opens a stream, which the engine runs on one of its few I/O threads
    */
   public static Ruling check(String sql, Scope scope, boolean streamed) {
-    return check(sql, scope, streamed, number -> null);
+    return check(sql, scope, streamed, null);
   }
 
-  /** The same with a function that gives each text parameter by its number, from 1. */
+  /**
+   * The same with a function that gives each text parameter by its number, from 1. It is null if no
+   * values are bound.
+   */
   public static Ruling check(
-      String sql, Scope scope, boolean streamed, IntFunction<@Nullable String> parameters) {
+      String sql,
+      Scope scope,
+      boolean streamed,
+      @Nullable IntFunction<@Nullable String> parameters) {
     if (sql.length() > MAX_BYTES) {
       return TOO_LONG;
     }
@@ -105,7 +116,7 @@ public final class Guard {
 
   /** The collections that a statement names, sorted, as far as the gateway can read it. */
   public static List<String> collections(String sql) {
-    Guard guard = new Guard(sql, Scope.UNCHECKED, number -> null);
+    Guard guard = new Guard(sql, Scope.UNCHECKED, null);
     try {
       guard.text();
     } catch (Refusal unreadable) {
@@ -146,7 +157,9 @@ public final class Guard {
     statement(statement);
     String text = StatementPrinter.print(sql, statement, insertions);
     checkAsText(text);
-    return text;
+    // With a subquery, the engine's cached plan can take the literals in another order than the
+    // text has them.
+    return isQuery && (trustsLiterals || statement.has("(", "SELECT")) ? text + UNCACHED : text;
   }
 
   /** What the engine looks for by substring, inside strings too. */
@@ -233,6 +246,7 @@ public final class Guard {
       throw new Refusal(kind.words() + " needs the role admin. Ask an admin to run it.");
     }
     PastedText.check(sql, statement, scope);
+    isQuery = kind.reach() == StatementKind.Reach.TABLES && kind.least() == Role.READ;
     if (kind.words().equals("WITH")) {
       definitions(statement);
     } else {
@@ -280,8 +294,9 @@ public final class Guard {
         }
         throw unknown;
       }
-      conditions.addAll(TableRules.check(query, scope, parameters));
-      conditions.addAll(HiddenRows.protect(query, scope, insertions));
+      conditions.addAll(
+          TableRules.check(query, scope, parameters == null ? number -> null : parameters));
+      conditions.addAll(HiddenRows.protect(query, scope, parameters != null, insertions));
       needs.addAll(query.needs());
     }
   }
@@ -314,7 +329,7 @@ public final class Guard {
           && !isCollection
           && !(i == 3 && token.is("KV") && kind.words().equals("INSERT"))) {
         call(kind, token);
-        CallArguments.check(statement, i, scope, streamed);
+        trustsLiterals |= CallArguments.check(statement, i, scope, streamed);
       }
     }
   }
@@ -353,7 +368,7 @@ public final class Guard {
   private void functionBody(Statement statement) throws Refusal {
     for (Token literal : statement.list()) {
       if (literal.type() == Token.Type.STRING) {
-        Guard body = new Guard(literal.text(), scope, number -> null);
+        Guard body = new Guard(literal.text(), scope, null);
         body.wrappers = wrappers;
         Statement rest = new Statement(Tokenizer.read(literal.text()));
         SizeLimits.check(rest, scope);

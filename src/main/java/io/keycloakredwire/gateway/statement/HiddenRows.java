@@ -12,24 +12,26 @@ import java.util.stream.Stream;
  */
 final class HiddenRows {
   private static final String REASON =
-      "this condition computes on rows that may be hidden from you. Compare columns with values, or filter a subquery: SELECT … FROM (SELECT * FROM t) s WHERE ….";
+      "this condition could fail on a row that is hidden from you, and so show it. Compare columns with values, or filter a subquery: SELECT … FROM (SELECT * FROM t) s WHERE ….";
 
   private HiddenRows() {}
 
   /**
-   * On a tenant table, has each branch of such a filter begin with the tenant's own condition.
-   * Where the engine's condition is not known, it refuses.
+   * On a tenant table, has each branch of a filter that is not plain begin with the tenant's own
+   * condition. Where the engine's condition is not known, it refuses.
    *
+   * @param bound whether its parameters have values
    * @param insertions gets the texts to put into the statement, by their place
    */
-  static List<Ruling.Condition> protect(Query query, Scope scope, Map<Integer, String> insertions)
-      throws Refusal {
+  static List<Ruling.Condition> protect(
+      Query query, Scope scope, boolean bound, Map<Integer, String> insertions) throws Refusal {
     List<Ruling.Condition> conditions = new ArrayList<>(0);
     if (!scope.hidesRows() || scope.waives(Waiver.TENANCY)) {
       return conditions;
     }
     for (Query.Filter filter : query.filters()) {
-      for (Query.Source source : filter.over()) {
+      for (Query.Source source :
+          PlainFilter.is(filter.condition(), bound) ? List.<Query.Source>of() : filter.over()) {
         String column = scope.facts().tenantColumns().get(source.name());
         if (column != null && scope.tenant() != null) {
           // With the tenant's name in its place, the engine would fetch all of the tenant's rows by

@@ -15,8 +15,8 @@ import org.jspecify.annotations.Nullable;
  * @param reads each collection that it reads. A query without FROM that names a column reads {@code
  *     any}
  * @param queues those that it reads by {@code FROM QUEUE}
- * @param columns every name, in lower case, that could be a column which it reads; {@code *} for
- *     all
+ * @param columns every name, in lower case, that could be a column which it reads
+ * @param whole the collections of which it reads every column
  * @param filtered those of them that occur in a condition
  * @param change null if it only reads
  */
@@ -24,6 +24,7 @@ record Query(
     List<Source> reads,
     List<String> queues,
     Set<String> columns,
+    Set<String> whole,
     Set<String> filtered,
     List<Filter> filters,
     @Nullable Change change) {
@@ -35,12 +36,12 @@ record Query(
   record Source(String name, boolean outermost) {}
 
   /**
-   * A WHERE clause that could fail or take a lock, depending on a row's values.
+   * A WHERE clause that the engine runs before it hides rows.
    *
    * @param over the collection that it filters, unless that is a subquery
    * @param branches where each of its branches between ORs begins in the text
    */
-  record Filter(List<Source> over, List<Integer> branches) {}
+  record Filter(List<Source> over, Statement condition, List<Integer> branches) {}
 
   /**
    * An INSERT, UPDATE or DELETE.
@@ -86,7 +87,7 @@ record Query(
                 "select",
                 Need.TABLE,
                 source.name,
-                columns,
+                whole.contains(source.name) ? Set.of("*") : columns,
                 source.outermost,
                 ReservedNames.internalTwin(source.name)));
       }

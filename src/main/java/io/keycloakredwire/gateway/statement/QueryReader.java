@@ -24,6 +24,7 @@ final class QueryReader implements ExpressionReader.Findings {
   private final List<Query.Source> reads = new ArrayList<>(2);
   private final List<String> queues = new ArrayList<>(0);
   private final Set<String> columns = new HashSet<>();
+  private final Set<String> whole = new HashSet<>();
   private final Set<String> filtered = new HashSet<>();
   private final List<Query.Filter> filters = new ArrayList<>(1);
 
@@ -41,6 +42,7 @@ final class QueryReader implements ExpressionReader.Findings {
     final boolean inExpression;
     final List<Query.Source> sources = new ArrayList<>(2);
     int sides;
+    boolean readsAll;
     boolean namesColumn;
 
     Block(@Nullable Block outer, boolean inExpression) {
@@ -59,8 +61,15 @@ final class QueryReader implements ExpressionReader.Findings {
     Query.Change change = reader.statement();
     reader.in.take(";");
     reader.in.expect(Token.Type.END);
+    reader.noteWholeRows();
     return new Query(
-        reader.reads, reader.queues, reader.columns, reader.filtered, reader.filters, change);
+        reader.reads,
+        reader.queues,
+        reader.columns,
+        reader.whole,
+        reader.filtered,
+        reader.filters,
+        change);
   }
 
   @Override
@@ -70,7 +79,8 @@ final class QueryReader implements ExpressionReader.Findings {
     // In an upsert, 'excluded' is the row that was offered.
     if (block.outer != null || !offersRow || parts.size() < 2 || !parts.get(0).equals("excluded")) {
       block.namesColumn = true;
-      columns.addAll(parts);
+      block.readsAll |= path.equals("*");
+      columns.addAll(path.equals("*") ? List.of() : parts);
     }
     if (conditions > 0) {
       filtered.addAll(parts);
@@ -99,6 +109,7 @@ final class QueryReader implements ExpressionReader.Findings {
     query();
     // It could name a column of the query around it.
     outer.namesColumn |= inExpression && block.namesColumn && block.sources.isEmpty();
+    noteWholeRows();
     block = outer;
     in.leave();
   }
@@ -174,9 +185,7 @@ final class QueryReader implements ExpressionReader.Findings {
       reads.add(new Query.Source("any", false));
     }
     // Such a join can answer with every column, whichever it lists.
-    if (!listsItems || block.sides > 2) {
-      columns.add("*");
-    }
+    block.readsAll |= !listsItems || block.sides > 2;
   }
 
   private void items() throws Refusal {
@@ -260,13 +269,13 @@ final class QueryReader implements ExpressionReader.Findings {
   }
 
   private void where() throws Refusal {
-    int before = computations;
+    int start = in.position();
     conditions++;
     List<Integer> branches = expressions.branches();
     conditions--;
     // The engine hides rows on each side of a join before it filters the join.
-    if (computations > before && block.sides < 2) {
-      filters.add(new Query.Filter(block.sources, branches));
+    if (block.sides < 2) {
+      filters.add(new Query.Filter(block.sources, in.since(start), branches));
     }
   }
 
@@ -274,5 +283,11 @@ final class QueryReader implements ExpressionReader.Findings {
     conditions++;
     expressions.expression();
     conditions--;
+  }
+
+  private void noteWholeRows() {
+    if (block.readsAll) {
+      block.sources.forEach(source -> whole.add(source.name()));
+    }
   }
 }

@@ -1,7 +1,6 @@
 package io.keycloakredwire.gateway.statement;
 
 import java.util.HashMap;
-import java.util.Locale;
 import java.util.Map;
 import java.util.Set;
 
@@ -15,7 +14,7 @@ final class SizeLimits {
   private static final int MAX_JOINS = 16;
   private static final int MAX_QUERIES = 256;
   private static final double MAX_CELLS = 16_000_000;
-  private static final double MAX_RING = 100;
+
   private static final double MAX_DIMENSIONS = 65_536;
 
   private static final Set<String> WORD_OPERATORS = Set.of("AND", "OR", "IS", "IN", "BETWEEN");
@@ -58,9 +57,7 @@ final class SizeLimits {
         scope.refuse(
             Waiver.LIMITS, "the engine aborts on a column named \"*\". Leave the quotes out.");
       }
-      if (statement.get(i).isName() && statement.get(i + 1).is("(")) {
-        checkCall(statement.from(i), scope);
-      }
+
       if (key.equals("DIM")
           && statement.get(i + 1).type() == Token.Type.NUMBER
           && value(statement.get(i + 1)) > MAX_DIMENSIONS) {
@@ -92,19 +89,6 @@ final class SizeLimits {
     if (cells * (!usesDefaults ? 1 : create.has("WIDTH") ? 5 : 1000) > MAX_CELLS) {
       scope.refuse(
           Waiver.LIMITS, "a sketch or filter may have at most 16,000,000 cells. Make it smaller.");
-    }
-  }
-
-  /** A ring's size grows with the square of its last argument. */
-  private static void checkCall(Statement call, Scope scope) throws Refusal {
-    if (call.get(0).text().toUpperCase(Locale.ROOT).startsWith("H3_RING")) {
-      int end = call.closing(1);
-      Token radius = call.get(end - 1);
-      if (!call.get(end - 2).is(",")
-          || radius.type() != Token.Type.NUMBER
-          || value(radius) > MAX_RING) {
-        scope.refuse(Waiver.LIMITS, "H3_RING takes a number up to 100 as its radius.");
-      }
     }
   }
 

@@ -138,4 +138,9 @@ final class TokenCursor {
             + peek().shown()
             + " on. Use plain SQL, and put a name that is a keyword in double quotes.");
   }
+
+  /** What was read since this position. */
+  Statement since(int start) {
+    return tokens.between(start, at);
+  }
 }

@@ -93,7 +93,7 @@ public final class ConnectionRights {
           age < MAX_AGE / 2 || !rights.ofRealm.lacking(needs, now).isEmpty()
               ? MAX_AGE
               : MAX_AGE_OF_DENIALS;
-      if (age < limit && rights.all.lacking(needs, now).isEmpty()) {
+      if (age < limit && isCheckable(rights, needs) && rights.all.lacking(needs, now).isEmpty()) {
         if (age > limit / 2) {
           // Should this fail, a later statement waits for an answer of its own.
           refresh.get().exceptionally(fault -> seen);
@@ -106,6 +106,11 @@ public final class ConnectionRights {
   }
 
   private CompletableFuture<Optional<String>> decide(Built rights, List<Need> needs) {
+    if (!isCheckable(rights, needs)) {
+      return completedFuture(
+          Optional.of(
+              "the engine does not show the gateway one of your policies, so it passes only plain queries. Ask an admin to name that policy without spaces."));
+    }
     CompletableFuture<Optional<String>> verdict = ALLOWED;
     for (Rights.Lack lack : rights.all.lacking(needs, Instant.now())) {
       verdict =
@@ -201,5 +206,10 @@ public final class ConnectionRights {
   @SuppressWarnings("ReferenceEquality") // Each is replaced when it changes, and may be large.
   private static boolean isSame(@Nullable Object one, @Nullable Object other) {
     return one == other;
+  }
+
+  /** A policy that is not shown could deny something, which only the engine would notice. */
+  private static boolean isCheckable(Built rights, List<Need> needs) {
+    return !rights.partial || needs.stream().allMatch(Need::checkedByEngine);
   }
 }

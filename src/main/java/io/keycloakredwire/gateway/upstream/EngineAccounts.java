@@ -96,7 +96,10 @@ final class EngineAccounts {
     Set<String> policies = epoch.policies();
     List<Channel> behind =
         open.entrySet().stream()
-            .filter(entry -> !entry.getValue().policies().equals(policies))
+            .filter(
+                entry ->
+                    !entry.getValue().policies().equals(policies)
+                        || epoch.lacksPolicyFor(entry.getValue().identity().groups()))
             .map(Map.Entry::getKey)
             .toList();
     if (!behind.isEmpty() && health.isSound() && regrouping.compareAndSet(false, true)) {
