@@ -18,6 +18,7 @@ import org.junit.jupiter.api.Test;
 
 /** The demo as a newcomer runs it. */
 @Tag("own-servers")
+@Tag("slow")
 class DemoIT {
   @Test
   void checkPassesWithTheUsualPortsTakenAndLeavesNothingRunning() throws IOException {

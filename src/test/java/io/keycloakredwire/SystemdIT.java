@@ -16,11 +16,13 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** What can be checked of the units without a running systemd. */
+@Tag("slow")
 class SystemdIT {
   private static final String GATEWAY = "redwire-gateway.service";
   private static final String ENGINE = "reddb.service";

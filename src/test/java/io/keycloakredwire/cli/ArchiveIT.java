@@ -17,9 +17,11 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
+@Tag("slow")
 class ArchiveIT {
   private static final Pattern LINK = Pattern.compile("(?:]\\(|src=\")(?!\\w+:)([^)\"#]+)");
   private static final Pattern OWN_PATH = Pattern.compile("`([a-z]+/[\\w./-]*)`");

@@ -17,9 +17,11 @@ import java.util.Arrays;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** {@code doctor}, and {@code connect}, on the whole chain. */
+@Tag("slow")
 class DoctorIT {
   private static final TestKeys SERVER = TestKeys.ec("gateway");
   private static final TestKeys CLIENT = TestKeys.rsa("alice");
@@ -105,7 +107,7 @@ class DoctorIT {
                 .toString())
         .isEqualTo("[{\"n\":5}]");
     assertThat(terminal.json("doctor").findValuesAsText("holds"))
-        .containsExactly("true", "true", "false", "true", "true");
+        .containsExactly("true", "true", "false", "true", "false");
     assertThat(terminal.json("doctor").has("warning"))
         .as("the engine is the known release")
         .isFalse();

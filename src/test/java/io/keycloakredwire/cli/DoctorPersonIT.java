@@ -19,9 +19,11 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** {@code doctor --user}, on an engine that has policies for groups and none for everyone. */
+@Tag("slow")
 class DoctorPersonIT {
   private static TestRealm realm;
   private static RedDb engine;

@@ -14,10 +14,12 @@ import io.keycloakredwire.testing.Wire;
 import java.util.Map;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
+@Tag("slow")
 class GrantIT {
   private final TestRealm realm = TestRealm.create("tenant.name=acme");
   private final Terminal terminal =

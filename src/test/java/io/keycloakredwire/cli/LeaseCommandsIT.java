@@ -10,9 +10,11 @@ import io.keycloakredwire.testing.TestRealm;
 import io.keycloakredwire.testing.TestUser;
 import java.util.List;
 import java.util.Map;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Leases, requests and conditions by command. */
+@Tag("slow")
 class LeaseCommandsIT {
   private final TestRealm realm = TestRealm.create("tenant.name=acme");
   private final Terminal terminal = new Terminal().with("REDWIRE_REALM_URL", realm.url());

@@ -13,9 +13,11 @@ import java.time.Duration;
 import java.util.Map;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** An engine that is up, but needs longer for a new account than a handshake may last. */
+@Tag("slow")
 class BusyEngineIT {
   private static TestRealm realm;
   private static RedDb engine;

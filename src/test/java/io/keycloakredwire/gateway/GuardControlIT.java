@@ -28,6 +28,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.FieldSource;
@@ -37,6 +38,7 @@ import org.junit.jupiter.params.provider.MethodSource;
  * Each attempt of {@link GuardIT} works straight on an engine, by the measure that is used there.
  * So that test can fail for each of them.
  */
+@Tag("slow")
 class GuardControlIT {
   private static final String ATTEMPTS = "io.keycloakredwire.gateway.GuardAttempts#";
 

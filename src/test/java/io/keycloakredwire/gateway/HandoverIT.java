@@ -18,9 +18,11 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Engine accounts that exist already, and a change of the shadow secret. */
+@Tag("slow")
 class HandoverIT {
   private static final String NEW_SECRET = "another-shadow-secret-0123456789-0123456789";
 

@@ -23,9 +23,11 @@ import java.util.Map;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** A user with 1,100 roles, whose token is larger than any other handshake frame may be. */
+@Tag("slow")
 class LargeTokenIT {
   private static TestRealm realm;
   private static TestUser ann;

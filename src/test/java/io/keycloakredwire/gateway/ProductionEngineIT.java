@@ -170,7 +170,19 @@ class ProductionEngineIT {
 
   @Test
   void framesThatSkipPoliciesNeedTheOperatorsOption() {
-    TestUser user = realm.addUser("loader", "write");
+    engine.policy("redwire-graphs", "table:web", "insert");
+    TestUser user = realm.addUser("loader", "write", "graphs");
+    await()
+        .until(
+            () ->
+                Stream.of(gateway, second)
+                    .allMatch(
+                        each ->
+                            each.connect()
+                                .scram(user)
+                                .sql("SHOW POLICIES FOR USER loader")
+                                .text()
+                                .contains("redwire-graphs")));
     Wire guarded = gateway.connect().scram(user).accepted();
     String rows = "{\"collection\":\"salaries\",\"payloads\":[{\"fields\":{\"amount\":1}}],";
     List<String> skipping =

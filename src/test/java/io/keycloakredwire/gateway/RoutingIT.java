@@ -21,9 +21,11 @@ import java.net.Socket;
 import java.util.List;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** Which engines a gateway starts with, and who reaches which. */
+@Tag("slow")
 class RoutingIT {
   private static TestRealm realm;
   private static RedDb first;

@@ -27,6 +27,7 @@ import org.junit.jupiter.api.Test;
 
 /** One realm on two real nodes. */
 @Tag("own-servers")
+@Tag("slow")
 class ClusterIT {
   private static final int CLIENTS = 4;
   private static Cluster cluster;

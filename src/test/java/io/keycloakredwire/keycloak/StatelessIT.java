@@ -29,6 +29,7 @@ import org.junit.jupiter.api.Test;
  * user. It has the older token exchange too, which can impersonate.
  */
 @Tag("own-servers")
+@Tag("slow")
 class StatelessIT {
   private static final Duration STALL = Duration.ofSeconds(10);
   private static Postgres postgres;

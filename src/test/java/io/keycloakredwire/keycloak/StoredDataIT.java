@@ -29,6 +29,7 @@ import org.junit.jupiter.api.TestMethodOrder;
 /** One database through an upgrade, an export, the JAR's removal and return, and an import. */
 @Tag("own-servers")
 @TestMethodOrder(MethodOrderer.OrderAnnotation.class)
+@Tag("slow")
 class StoredDataIT {
   private static final String[] SETTINGS = {
     "methods=scram-sha-256,bearer", "audience=db", "tenant.source=group-attribute",
