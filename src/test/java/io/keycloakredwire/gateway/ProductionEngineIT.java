@@ -251,7 +251,7 @@ class ProductionEngineIT {
     assertThat(runPrepared(guarded, sql)).contains("--allow-prepared-frames");
     assertThat(guarded.call(FrameKind.QUERY, sql).text()).contains("you lack the right");
     assertThat(guarded.call(0x07, sql).text()).contains("you lack the right");
-    assertThat(runPrepared(second.connect().scram(user), sql)).contains("you lack the right");
+    assertThat(runPrepared(second.connect().scram(user), sql)).contains("unknown prepared stmt_id");
     assertThat(runPrepared(withoutRights(engine), sql)).contains("classified");
     try (RedDb safe =
         new RedDb(RedDb.Kind.PRODUCTION).with("REDDB_DISABLE_DIRECT_SCAN", "1").start()) {

@@ -124,11 +124,11 @@ class RightsIT {
         "SELECT id FROM orders WHERE NOT (id <> 2) AND CAST(item AS BOOLEAN) = false",
         "SELECT id FROM orders WHERE item < 'i' AND (item > 1) = true",
         "SELECT id FROM orders WHERE item LIKE 'h%' AND nosuch = CURRENT_USER()",
-        "SELECT id FROM orders WHERE item LIKE 'h%' AND nosuch NOT IN (1)",
+        "SELECT id FROM orders WHERE item < 'i' AND nosuch NOT IN (1)",
         "SELECT id FROM orders WHERE item LIKE 'h%' AND (nosuch IN (1, -2))",
         "SELECT id FROM orders WHERE item LIKE 'h%' AND nosuch IN (SELECT id FROM notes)",
         "SELECT id FROM orders WHERE item LIKE 'h%' AND item NOT BETWEEN 1 AND 2",
-        "SELECT id FROM orders WHERE item LIKE 'h%' AND (nosuch = 1 OR item > id OR nosuch IN (1, NULL) OR NOT (nosuch BETWEEN 1 AND 2) OR nosuch.a ENDS WITH 'x' OR nosuch IS NULL)",
+        "SELECT id FROM orders WHERE item LIKE 'h%' AND (nosuch = 1 OR item > id OR nosuch IN (1, NULL) OR NOT (nosuch BETWEEN 1 AND 2) OR nosuch IS NULL) AND nosuch.a ENDS WITH 'x'",
         "SELECT o.id FROM orders o JOIN orders p ON o.id = p.id WHERE o.id + 0 = 2 AND CAST(o.item AS BOOLEAN) = true",
         "SELECT id FROM (SELECT * FROM orders) s WHERE id + 0 = 2 AND CAST(item AS BOOLEAN) = true"
       })
