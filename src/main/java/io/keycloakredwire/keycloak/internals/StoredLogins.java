@@ -16,6 +16,7 @@ import org.keycloak.common.util.Time;
 import org.keycloak.connections.infinispan.InfinispanConnectionProvider;
 import org.keycloak.events.EventBuilder;
 import org.keycloak.infinispan.util.InfinispanUtils;
+import org.keycloak.models.AuthenticatedClientSessionModel;
 import org.keycloak.models.ClientModel;
 import org.keycloak.models.KeycloakSession;
 import org.keycloak.models.KeycloakSessionFactory;
@@ -127,7 +128,20 @@ public final class StoredLogins {
     evictions.forEach(Runnable::run);
   }
 
-  /** The cache would keep the old time. Unlike a write to it, a removal revives nothing. */
+  /** Ends one client's part of an online login, so that its next sign-in starts with no notes. */
+  public static void dropPart(KeycloakSession session, AuthenticatedClientSessionModel part) {
+    if (ALL_HAVE_ROWS) {
+      StoredLogin login = new StoredLogin(part.getUserSession(), part.getClient(), part);
+      KeycloakModelUtils.runJobInTransaction(
+          session.getKeycloakSessionFactory(),
+          own ->
+              rows(own)
+                  .removeClientSession(login.session().getId(), login.client().getId(), false));
+      eviction(session, login).run();
+    }
+  }
+
+  /** The cache would keep the old state. Unlike a write to it, a removal revives nothing. */
   private static Runnable eviction(KeycloakSession session, StoredLogin login) {
     InfinispanConnectionProvider caches = session.getProvider(InfinispanConnectionProvider.class);
     boolean offline = login.session().isOffline();

@@ -4,6 +4,7 @@ import io.keycloakredwire.keycloak.access.AuthLevels;
 import io.keycloakredwire.keycloak.access.LoginSituation;
 import io.keycloakredwire.keycloak.access.RealmContext;
 import io.keycloakredwire.keycloak.http.ThemedPage;
+import io.keycloakredwire.keycloak.internals.StoredLogins;
 import io.keycloakredwire.keycloak.lease.LeaseActor;
 import io.keycloakredwire.keycloak.login.PageSignIn;
 import io.keycloakredwire.keycloak.settings.PageClient;
@@ -67,8 +68,12 @@ final class PageLogin {
     AuthenticatedClientSessionModel part = code.part();
     long since = FreshLogin.authenticated(part.getUserSession());
     // Whoever holds the browser can take 'prompt' out of the URL, so look at how it signed in.
-    if (part.getNote(AuthenticationManager.SSO_AUTH) != null
-        || !isFreshAndOwn(since, part.getUserSession())) {
+    if (part.getNote(AuthenticationManager.SSO_AUTH) != null) {
+      // Keycloak 26.4 never takes that note out of the row, so it would refuse later sign-ins too.
+      StoredLogins.dropPart(context.session(), part);
+      return Optional.empty();
+    }
+    if (!isFreshAndOwn(since, part.getUserSession())) {
       return Optional.empty();
     }
     // A code can be held back until a stronger sign-in has replaced what its client session says.
