@@ -127,7 +127,7 @@ class RightsIT {
         "SELECT id FROM orders WHERE item < 'i' AND nosuch NOT IN (1)",
         "SELECT id FROM orders WHERE item LIKE 'h%' AND (nosuch IN (1, -2))",
         "SELECT id FROM orders WHERE item LIKE 'h%' AND nosuch IN (SELECT id FROM notes)",
-        "SELECT id FROM orders WHERE item LIKE 'h%' AND item NOT BETWEEN 1 AND 2",
+        "SELECT id FROM orders WHERE item < 'i' AND (item NOT BETWEEN 1 AND 2)",
         "SELECT id FROM orders WHERE item LIKE 'h%' AND (nosuch = 1 OR item > id OR nosuch IN (1, NULL) OR NOT (nosuch BETWEEN 1 AND 2) OR nosuch IS NULL) AND nosuch.a ENDS WITH 'x'",
         "SELECT o.id FROM orders o JOIN orders p ON o.id = p.id WHERE o.id + 0 = 2 AND CAST(o.item AS BOOLEAN) = true",
         "SELECT id FROM (SELECT * FROM orders) s WHERE id + 0 = 2 AND CAST(item AS BOOLEAN) = true"
@@ -299,7 +299,7 @@ class RightsIT {
         {"effect":"allow","actions":["select"],"resources":["table:people"]},
         {"effect":"deny","actions":["select"],"resources":["column:people.body"]}]}'""",
         "ATTACH POLICY 'redwire-support' TO GROUP \"redwire-support\"");
-    Wire wire = connect("helper", "support");
+    Wire wire = connect("sam", "support");
     await().until(() -> wire.sql("SELECT id FROM people").kind() == FrameKind.RESULT);
 
     assertThat(wire.rows("SELECT * FROM notes WHERE id IN (SELECT id FROM people)")).hasSize(1);
