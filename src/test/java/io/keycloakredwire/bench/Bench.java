@@ -40,7 +40,6 @@ public final class Bench {
     switch (part) {
       case "logins" -> new Logins(report).run();
       case "relay" -> new Relaying(report).run();
-      case "tables" -> new ManyTables(report).run();
       case "audit" -> Auditing.run(report);
       case "http" -> HttpQueries.run(report);
       case "scale" -> new Scale(report).run();

@@ -83,7 +83,7 @@ record Relaying(Report report) {
         };
   }
 
-  static void query(Wire wire, String sql, int leastBytes) {
+  private static void query(Wire wire, String sql, int leastBytes) {
     Frame answer = wire.write(Frame.query(1, sql).encode()).read();
     if (answer.kind() != FrameKind.RESULT || answer.payload().length < leastBytes) {
       throw new IllegalStateException(wire.text());
